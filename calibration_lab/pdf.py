@@ -1,6 +1,7 @@
 """HTML to PDF, with nothing fetched but our own fonts and embedded data."""
 
 import atexit
+import os
 import threading
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -50,9 +51,6 @@ def _fonts() -> "FontConfiguration":
         for family, weight, style, path in _FACES
     )
     CSS(string=rules, font_config=configuration, url_fetcher=_fetcher())
-    # It removes its temporary folder when collected, which fails once the interpreter is closing.
-    atexit.register(_fonts.cache_clear)
-    atexit.register(_stylesheet.cache_clear)
     return configuration
 
 
@@ -64,11 +62,35 @@ def _stylesheet(name: str) -> "CSS":
     return CSS(string=text, font_config=_fonts(), url_fetcher=_fetcher())
 
 
+# The fonts remove their temporary folder when collected, which fails once Python is closing.
+@atexit.register
+def _forget_fonts() -> None:
+    _fonts.cache_clear()
+    _stylesheet.cache_clear()
+
+
+def _renew_font_files() -> bool:
+    """WeasyPrint keeps copies of the fonts in the temporary folder, where systems sweep away old
+    files. With a copy gone, it would leave that font's text out of the PDF without a word."""
+    try:
+        copies = list(_fonts()._folder.iterdir())
+        for copy in copies:
+            os.utime(copy)
+    except FileNotFoundError:
+        return False
+    return len(copies) == len(_FACES)
+
+
 def render_pdf(html: str, *stylesheets: str, **options: Any) -> bytes:
     """`stylesheets` are static files, applied after print.css; `options` go to WeasyPrint."""
     from weasyprint import HTML
 
     with _LOCK:
+        if not _renew_font_files():
+            _forget_fonts()
         sheets = [_stylesheet(name) for name in ("calibration_lab/print.css", *stylesheets)]
         document = HTML(string=html, url_fetcher=_fetcher())
-        return bytes(document.write_pdf(stylesheets=sheets, font_config=_fonts(), **options))
+        content = bytes(document.write_pdf(stylesheets=sheets, font_config=_fonts(), **options))
+        if not _renew_font_files():
+            raise RuntimeError("The fonts were removed from the temporary folder meanwhile.")
+        return content
