@@ -1,4 +1,8 @@
-"""Limits guessing. Logins, one-time codes and re-entered passwords share one count per user."""
+"""Limits guessing. Logins, one-time codes and re-entered passwords share one count per user.
+
+A second count holds only the failures of *known* callers: an open session, or a browser in which
+that user has logged in before. They answer to it alone, so a stranger cannot lock them out.
+"""
 
 import logging
 import math
@@ -60,11 +64,17 @@ def _refuse_at(limit: int, kind: str, name: str) -> None:
 
 
 def is_locked(username: str) -> bool:
-    return _current("user", username).filter(count__gte=FAILURES_PER_USER).exists()
+    tallies = _current("user", username) | _current("known", username)
+    return tallies.filter(count__gte=FAILURES_PER_USER).exists()
 
 
 def attempt(
-    username: str, check: Callable[[], bool], *, address: str = "", is_last_step: bool = True
+    username: str,
+    check: Callable[[], bool],
+    *,
+    address: str = "",
+    is_known: bool = False,
+    is_last_step: bool = True,
 ) -> bool:
     """Whether `check` passed. While the name is locked out, it refuses without checking.
 
@@ -73,23 +83,28 @@ def attempt(
     with change(by=None):
         # One at a time, or a burst of guesses would all be checked before the first is counted.
         hold_lock(_key("user", username))
-        _refuse_at(FAILURES_PER_USER, "user", username)
-        if address:
-            _refuse_at(FAILURES_PER_ADDRESS, "address", address)
+        _refuse_at(FAILURES_PER_USER, "known", username)
+        if not is_known:
+            _refuse_at(FAILURES_PER_USER, "user", username)
+            if address:
+                _refuse_at(FAILURES_PER_ADDRESS, "address", address)
         if check():
             if is_last_step:
-                _current("user", username).delete()
+                _current("known", username).delete()
+                # The owner's success does not free a stranger who has used up their guesses.
+                _current("user", username).filter(count__lt=FAILURES_PER_USER).delete()
             return True
         if address:
             count("address", address, limit=FAILURES_PER_ADDRESS)
-        is_over = count("user", username, limit=FAILURES_PER_USER) == FAILURES_PER_USER
+        kinds = ["user", "known"] if is_known else ["user"]
+        is_over = FAILURES_PER_USER in [count(k, username, limit=FAILURES_PER_USER) for k in kinds]
         if is_over and User.objects.filter(username=username).update(locked_out_at=timezone.now()):
             logger.warning("Locked out %s; last attempt from %s", username, address or "a session")
     return False
 
 
 def forget(user: User) -> None:
-    _current("user", user.username).delete()
+    (_current("user", user.username) | _current("known", user.username)).delete()
     User.objects.filter(pk=user.pk).update(locked_out_at=None)
 
 

@@ -13,7 +13,7 @@ from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 from django.utils.translation import gettext as _
 
 from ..pages.forms import show_refusal
-from . import lockout, second_factor, sessions
+from . import known_browsers, lockout, second_factor, sessions
 from .access import Permission, requires
 from .forms import CodeForm, LoginForm
 from .models import User
@@ -48,6 +48,7 @@ def _enter(request: HttpRequest, user: User) -> HttpResponse:
     else:
         response = redirect(_target(request))
     sessions.remember_language(response, user.language)
+    known_browsers.remember(response, user)
     return response
 
 
@@ -59,6 +60,7 @@ def _check_password(request: HttpRequest, *, username: str, password: str) -> tu
         username,
         lambda: auth.authenticate(request, username=username, password=password) is not None,
         address=_address(request),
+        is_known=user is not None and known_browsers.is_known(request, user),
         is_last_step=not needs_code,
     )
     if user is None or not is_right:
@@ -94,7 +96,12 @@ def login_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
-            second_factor.confirm_code(user=user, address=_address(request), **form.cleaned_data)
+            second_factor.confirm_code(
+                user=user,
+                code=form.cleaned_data["code"],
+                address=_address(request),
+                is_known=known_browsers.is_known(request, user),
+            )
         except ValidationError as error:
             show_refusal(form, error)
         else:

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import secrets
 import time
+from functools import partial
 
 from cryptography.fernet import Fernet, InvalidToken
 from cryptography.hazmat.primitives.hashes import SHA1
@@ -119,6 +120,7 @@ def _spend(user: User, code: str) -> bool:
     return True
 
 
-def confirm_code(*, user: User, code: str, address: str = "") -> None:
-    if not lockout.attempt(user.username, lambda: _spend(user, code), address=address):
+def confirm_code(*, user: User, code: str, address: str = "", is_known: bool = False) -> None:
+    check = partial(_spend, user, code)
+    if not lockout.attempt(user.username, check, address=address, is_known=is_known):
         raise _wrong_code()

@@ -58,7 +58,7 @@ def confirm_password(*, user: User, password: str) -> None:
 
     Call it outside any transaction: a rollback would also forget the failed attempt.
     """
-    if not lockout.attempt(user.username, lambda: user.check_password(password)):
+    if not lockout.attempt(user.username, lambda: user.check_password(password), is_known=True):
         raise ValidationError({"password": _("The password is not right.")})
 
 

@@ -5,6 +5,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.db import connection
 from django.db.models import F
+from django.test import Client
 
 from calibration_lab.audit.models import AuditEvent
 from calibration_lab.people import lockout
@@ -54,6 +55,35 @@ def test_the_approval_password_locks_out_too(lab, client):
     with pytest.raises(ValidationError, match="Too many"):
         confirm_password(user=manager, password=PASSWORD)
     assert LOCKED in log_in(client).text
+
+
+def test_a_stranger_cannot_lock_out_a_known_browser_or_an_approval(lab, client):
+    stranger = Client()
+    log_in(client)
+    client.post("/logout/")
+    fail(stranger, 5)
+    assert log_in(client).url == "/"
+    confirm_password(user=lab.users["manager"], password=PASSWORD)
+    assert LOCKED in log_in(stranger).text
+
+
+def test_five_failures_in_a_known_browser_lock_out_every_browser(lab, client):
+    log_in(client)
+    fail(client, 5)
+    assert LOCKED in log_in(client).text
+    assert LOCKED in log_in(Client()).text
+
+
+def test_a_browser_is_known_for_one_user_and_one_password(lab, client):
+    manager, technician = lab.users["manager"], lab.users["technician"]
+    log_in(client, "technician")
+    client.cookies[f"known_browser_{manager.pk}"] = client.cookies[
+        f"known_browser_{technician.pk}"
+    ].value
+    save_user(by=None, user=technician, values={}, password="another-sample-password")
+    for username, password in [("manager", PASSWORD), ("technician", "another-sample-password")]:
+        fail(Client(), 5, username)
+        assert LOCKED in log_in(client, username, password).text
 
 
 @pytest.mark.parametrize(("is_right", "checks"), [(False, 5), (True, 12)])
