@@ -60,6 +60,7 @@ SUBJECTS = [
     "certificates.recall",
     "certificates.card",
     "certificates.appearance",
+    "certificates.series",
     "certificates.batches",
     "certificates.delivery",
     "certificates.portal",

@@ -13,6 +13,7 @@ from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.laboratory.numbering import format_certificate_number
 
 from .models import Certificate
+from .series.models import Continuation
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,19 @@ def lock_archive() -> None:
     hold_lock("calibration_lab.archive")
 
 
+def last_sequence(year: int) -> int:
+    issued = Certificate._base_manager.filter(year=year)
+    return int(issued.aggregate(last=Max("sequence"))["last"] or 0)
+
+
 def next_place(year: int) -> Place:
     rows = Certificate._base_manager
     position, previous = rows.order_by("-position").values_list(
         "position", "chain_hash"
     ).first() or (0, "")
-    sequence = (rows.filter(year=year).aggregate(last=Max("sequence"))["last"] or 0) + 1
+    last = last_sequence(year)
+    stated = Continuation.objects.filter(year=year, last_sequence=last).order_by("pk").last()
+    sequence = stated.next_sequence if stated else last + 1
     pattern = Laboratory.current().number_pattern
     number = format_certificate_number(pattern, year=year, number=sequence)
     return Place(position + 1, sequence, number, previous)

@@ -9,6 +9,7 @@ from django.core.management import call_command
 from django.core.management.base import CommandError
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 from psycopg import sql
 
 from ..database.schema import prepare_database, require_suitable_server, schema_lock
@@ -16,6 +17,7 @@ from ..secret_key import VARIABLE, store_key
 from ..startup.demo import holds_records
 from . import tables
 from .archive import SECRET_KEY, Manifest, open_backup, read_table
+from .models import Restoration
 
 _ELSEWHERE = "Restore into a new data folder or an empty database."
 
@@ -93,5 +95,6 @@ def restore_backup(path: Path) -> tuple[Manifest, list[str]]:
             _build_schema(manifest)
             left = _load(archive, manifest, key)
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            Restoration.objects.create(backup_made_at=manifest.made_at, restored_at=timezone.now())
             prepare_database()
     return manifest, left

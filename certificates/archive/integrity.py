@@ -18,6 +18,7 @@ from ..dcc.source import attachments, open_dcc
 from ..dcc.writing import SNAPSHOT_HASH
 from ..models import Certificate, Withdrawal
 from ..numbering import chain_hash, snapshot_hash
+from ..series.models import Continuation
 from ..snapshot import Snapshot
 
 
@@ -101,8 +102,12 @@ def _gaps() -> Iterator[tuple[str, Text]]:
     ).order_by("position")
     for number in rows.exclude(position=F("position_before") + 1).values_list("number", flat=True):
         yield number, worded(N_("The certificate before it in the archive is missing."))
-    for number in rows.exclude(sequence=F("sequence_before") + 1).values_list("number", flat=True):
-        yield number, worded(N_("Its number does not follow the previous one of its year."))
+    jumps = rows.exclude(sequence=F("sequence_before") + 1)
+    for number, year, last, own in jumps.values_list(
+        "number", "year", "sequence_before", "sequence"
+    ):
+        if not Continuation.objects.filter(year=year, last_sequence=last, next_sequence=own):
+            yield number, worded(N_("Its number does not follow the previous one of its year."))
 
 
 def _inserted(model: type[Certificate | Withdrawal]) -> QuerySet[AuditEvent]:

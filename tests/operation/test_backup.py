@@ -15,8 +15,8 @@ from instruments.customers.models import Customer
 from tests.support.installations import Installation, Visitor
 
 AWKWARD = "Řehoř \\N \\. \t 5 µΩ\r\n\\"
-# Their rows record the migrations, jobs and archive checks of each installation.
-OWN_TABLES = ("django_", "auth_", "procrastinate_", "archive_check")
+# Their rows record the migrations, jobs, restores and archive checks of each installation.
+OWN_TABLES = ("django_", "auth_", "procrastinate_", "backups_", "archive_check")
 
 
 @pytest.fixture
@@ -73,6 +73,7 @@ def test_a_laboratory_moves_to_an_outside_server_and_back(file, outside):
         home.succeed("restore", file)
         assert (home.folder / "secret_key").read_text() == secret_key()
         assert home.query("SELECT count(*) FROM archive_check") == [(2,)]
+        assert home.query("SELECT count(*) FROM backups_restoration") == [(2,)]
         for installation in (moved, home):
             with installation.connect() as restored:
                 found = contents(restored.cursor())
@@ -81,6 +82,7 @@ def test_a_laboratory_moves_to_an_outside_server_and_back(file, outside):
             with pytest.raises(psycopg.Error, match="Cannot"):
                 installation.query("DELETE FROM audit_auditevent")
 
+        assert "restored from a backup of" in Visitor(home.url).log_in("manager").get("/").text
         visitor = Visitor(home.url).log_in("technician")
         added = visitor.send_form("/customers/new/", {"name": "Nový", "address": "Vzorov"})
         assert added.headers["Location"] == f"/customers/{Customer.objects.latest('pk').pk + 1}/"

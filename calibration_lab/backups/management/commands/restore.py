@@ -22,4 +22,8 @@ class Command(LabCommand):
             self.stderr.write(f"Not Calibration Lab's, and left in the file: {', '.join(left)}")
         made_at = timezone.localtime(manifest.made_at)
         self.stdout.write(f"Restored the laboratory as it was on {made_at:%Y-%m-%d at %H:%M}.")
+        self.stdout.write(
+            "Certificates issued after that are not here. So that their numbers are not given out "
+            "again, a manager sets the next one under Settings, Certificate numbers."
+        )
         call_command("verify_archive", stdout=self.stdout, stderr=self.stderr)

@@ -1,0 +1,1 @@
+"""Where the series of certificate numbers goes on, after numbers were used elsewhere."""
