@@ -1,7 +1,6 @@
 """Real processes, killed while a certificate is stored but not yet committed."""
 
 import hashlib
-import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -58,15 +57,19 @@ def acknowledged_pdf(manager, approval, *, fetched_by=None):
     return (fetched_by or manager).get(f"{page}pdf/").content
 
 
-def defer(lab, approval):
-    statement = "INSERT INTO procrastinate_jobs (queue_name, task_name, args) VALUES ('', %s, %s)"
-    lab.query(statement, ["tests.issue", json.dumps(approval)])
+def approve_in_batch(lab, manager, *, run, fingerprint):
+    """This leaves the issuing to a worker."""
+    manager.send_form(f"/runs/{run}/reviewed/", {"fingerprint": fingerprint})
+    [(review,)] = lab.query("SELECT id FROM batches_review WHERE run_id = %s", [run])
+    answer = manager.send_form("/runs/approvals/new/", {"reviews": review, "password": PASSWORD})
+    assert answer.headers["Location"].startswith("/runs/approvals/")
 
 
 def await_jobs(lab):
-    left = "SELECT status::text FROM procrastinate_jobs WHERE task_name = 'tests.issue'"
+    left = "SELECT status::text FROM procrastinate_jobs WHERE task_name = 'batches.issue'"
     until(lambda: not {("todo",), ("doing",)} & set(lab.query(left)), "the jobs to end")
     assert lab.query(left) == []
+    assert lab.query("SELECT problem FROM batches_batchitem WHERE problem <> ''") == []
 
 
 def assert_whole(lab, count, acknowledged):
@@ -108,7 +111,7 @@ def test_killing_the_web_server_the_database_and_the_worker_loses_nothing(prepar
         acknowledged.append(acknowledged_pdf(manager, waiting[1]))
 
         with gate_closed(lab) as reached:
-            defer(lab, waiting[3])
+            approve_in_batch(lab, manager, **waiting[3])
             worker = lab.spawn("worker")
             reached()
             kill_with_children(psutil.Process(worker.pid))
@@ -118,7 +121,7 @@ def test_killing_the_web_server_the_database_and_the_worker_loses_nothing(prepar
         await_jobs(lab)
 
         with gate_closed(lab) as reached:
-            defer(lab, waiting[4])
+            approve_in_batch(lab, manager, **waiting[4])
             reached()
             kill_with_children(lab.server.postmaster())
         until(lab.is_healthy, "the database to come back by itself")
@@ -150,7 +153,7 @@ def test_two_web_servers_and_two_workers_share_one_outside_database(prepared, ou
 
         with gate_closed(first):
             for approval in waiting[:3]:
-                defer(first, approval)
+                approve_in_batch(first, on(first), **approval)
             # The last run is approved on both servers at once.
             orders = [
                 (first, second, 3),
@@ -174,7 +177,7 @@ def test_two_web_servers_and_two_workers_share_one_outside_database(prepared, ou
             assert "The database is not available" in on(lab).get("/").text
         outside.start()
         acknowledged.append(acknowledged_pdf(on(second), waiting[6], fetched_by=on(first)))
-        defer(first, waiting[7])
+        approve_in_batch(first, on(first), **waiting[7])
         await_jobs(first)
 
         assert [worker.poll() for worker in workers] == [None, None]
