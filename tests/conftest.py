@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from django.db.backends.postgresql.operations import DatabaseOperations
 from django.utils import translation
@@ -7,20 +9,27 @@ from calibration_lab.paths import ASSETS
 from tests.support.api import Api
 from tests.support.browser import chromium, page  # noqa: F401
 from tests.support.laboratory import build_laboratory
+from tests.support.prebuilt import prebuilt
 
 compile_catalogues(ASSETS / "locale")
 
 
+def pytest_collection_finish():
+    """Otherwise the collector keeps walking through all modules and tests, which never go."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def _delete_all_rows(self, style, tables, **options):
+    deletions = (f"DELETE FROM {self.quote_name(table)}" for table in tables)
+    return ["SET LOCAL session_replication_role = replica", *deletions]
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _flush_past_the_triggers():
-    """The triggers refuse TRUNCATE, with which Django empties the database between tests."""
-    flush = DatabaseOperations.execute_sql_flush
+    """Django empties the database between tests by TRUNCATE, which is slow and is refused."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            DatabaseOperations,
-            "execute_sql_flush",
-            lambda self, sql: flush(self, ["SET LOCAL session_replication_role = replica", *sql]),
-        )
+        patch.setattr(DatabaseOperations, "sql_flush", _delete_all_rows)
         yield
 
 
@@ -33,13 +42,13 @@ def _english():
 @pytest.fixture
 def lab(db):
     """The demo's people, customers, equipment and standards, without any run."""
-    return build_laboratory()
+    return prebuilt(build_laboratory)
 
 
 @pytest.fixture
 def live_lab(transactional_db):
     """The same, committed, for a browser or for threads."""
-    return build_laboratory()
+    return prebuilt(build_laboratory)
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from django.urls import resolve
 
 from calibration_lab.people.access import may
 from calibration_lab.startup.demo import build_demo
+from tests.support.prebuilt import prebuilt
 
 # A tablet in Czech, whose words are the longer ones, is where a page runs out of width first.
 VISITORS = [
@@ -84,7 +85,7 @@ def inspect(page, responses):
 
 
 def test_every_linked_page_answers_fits_and_is_accessible(page, client, live_server):
-    demo, faults, inspected, ends = build_demo(), [], set(), set()
+    demo, faults, inspected, ends = prebuilt(build_demo), [], set(), set()
     for name, language, width in VISITORS:
         client.force_login(demo.users[name])
         client.post("/language/", {"language": language, "next": "/"})

@@ -24,6 +24,7 @@ from instruments.customers.models import Customer
 from instruments.customers.services import set_logins
 from instruments.equipment.models import Equipment
 from tests.support.api import Api
+from tests.support.prebuilt import prebuilt
 
 pytestmark = pytest.mark.django_db
 CHECKS = [
@@ -50,7 +51,7 @@ def cases_for(method, path):
 @pytest.fixture(scope="module")
 def demo(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
-        made = build_demo()
+        made = prebuilt(build_demo)
         roles = ["technician", "manager", "administrator"]
         values = {"username": "everything", "full_name": "Vzorový všeuměl", "roles": roles}
         made.users["everything"] = save_user(by=None, values=values, password=PASSWORD)

@@ -15,13 +15,14 @@ from calibration_lab.people import sessions
 from calibration_lab.startup.demo import build_demo
 from tests.support import bulk, crawl
 from tests.support.api import Api
+from tests.support.prebuilt import prebuilt
 
 PINS = Path(__file__).with_name("query_counts.json")
 
 
 def test_no_page_makes_more_queries_than_are_pinned(db, monkeypatch):
     monkeypatch.setattr(sessions, "_PRECISION_SECONDS", 3600)
-    demo = build_demo()
+    demo = prebuilt(build_demo)
     with connection.cursor() as cursor:
         for statement in bulk.copying_statements(bulk.make_originals(demo), 110):
             cursor.execute(statement)
