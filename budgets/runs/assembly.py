@@ -6,6 +6,7 @@ from typing import Any
 
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.models import User
+from instruments.customers.models import Customer
 
 from ..procedures.definition import named
 from ..procedures.evaluation import evaluate
@@ -99,12 +100,25 @@ def issuer() -> Issuer:
     )
 
 
-def _instrument(run: Run) -> Instrument:
+def _ownership(run: Run) -> tuple[Customer | None, str]:
+    """The customer and their inventory number. A replacement is for whoever got the original, and
+    tells them nothing of a later owner."""
+    if run.replaces_id:
+        stated = Run.objects.values_list(
+            "frozen__customer__id", "frozen__instrument__inventory_number"
+        )
+        customer_id, number = stated.get(pk=run.replaces_id)
+        if customer_id != run.equipment.customer_id:
+            return Customer.objects.filter(pk=customer_id).first(), number
+    return run.equipment.customer, run.equipment.inventory_number
+
+
+def _instrument(run: Run, inventory_number: str) -> Instrument:
     parts = run.equipment.parts.all()
     return Instrument(
         parts=[InstrumentPart(**_copied(part, "kind", "type", "serial_number")) for part in parts],
-        **_copied(run.equipment, "id", "name", "type", "manufacturer"),
-        **_copied(run.equipment, "serial_number", "inventory_number"),
+        inventory_number=inventory_number,
+        **_copied(run.equipment, "id", "name", "type", "manufacturer", "serial_number"),
     )
 
 
@@ -112,7 +126,7 @@ def assemble(run: Run) -> Dossier:
     """From the records as they are now, whatever `run` has cached."""
     related = ("setup__procedure_version", "equipment__customer")
     run = Run.objects.select_related(*related).defer("frozen").get(pk=run.pk)
-    setup, customer = run.setup, run.equipment.customer
+    setup, (customer, inventory_number) = run.setup, _ownership(run)
     everyones = setup.readings.select_related("author", "step")
     readings = [reading for reading in everyones if reading.run_id in (None, run.pk)]
     measurement = _measurement(run, readings)
@@ -132,7 +146,7 @@ def assemble(run: Run) -> Dossier:
         customer=Party(**_copied(customer, "id", "name", "address", "registration_number"))
         if customer
         else None,
-        instrument=_instrument(run),
+        instrument=_instrument(run, inventory_number),
         procedure_version=setup.procedure_version.number,
         definition=setup.definition.model_copy(update={"example": None}),
         next_calibration=next_calibration,

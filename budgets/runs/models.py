@@ -93,6 +93,9 @@ class Step(models.Model):
             never_truncated(),
         ]
 
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.nominal, self.series))) or self.key
+
 
 class Run(Identified):
     class State(models.TextChoices):

@@ -77,13 +77,11 @@ def revision_problems(run: Run, dossier: Dossier) -> Iterator[Problem]:
         yield Problem(code="superseded", severity="block", text=text)
     if run.document == Run.Document.RECORD:
         yield Problem(code="document", severity="block", text=worded(ONLY_A_CERTIFICATE))
-    before = Dossier.model_validate(original.frozen)
-    if (before.customer and before.customer.id) != (dossier.customer and dossier.customer.id):
+    if (dossier.customer and dossier.customer.id) != run.equipment.customer_id:
         template = N_(
-            "The original was issued to %(before)s. The instrument now belongs to %(now)s, who "
-            "will get the replacement."
+            "The instrument has changed its owner. The replacement is issued to %(customer)s, "
+            "like the original. If that was the wrong customer, withdraw the original instead."
         )
-        owners = [(one.customer or one.laboratory).name for one in (before, dossier)]
-        text = worded(template, before=owners[0], now=owners[1])
+        text = worded(template, customer=(dossier.customer or dossier.laboratory).name)
         yield Problem(code="other_customer", severity="warning", text=text)
     yield from _shared_changes(run, original)

@@ -1,7 +1,8 @@
 """Lists that all search, filter, sort, page and export alike."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from django.db.models import F, Model, QuerySet
@@ -58,7 +59,8 @@ class Column(Generic[M]):
 @dataclass(frozen=True)
 class Listing(Generic[M]):
     """In a spreadsheet, `export_columns` stand in for `columns`, and `further_export_columns`
-    follow them. Both may read the `export_annotations`."""
+    follow them. Both may read the `export_annotations`. `prepare` gets many rows at a time before
+    their columns are read, to fetch together what a join cannot."""
 
     title: Any
     columns: Sequence[Column[M]]
@@ -69,6 +71,7 @@ class Listing(Generic[M]):
     export_columns: Sequence[Column[M]] = ()
     further_export_columns: Sequence[Column[M]] = ()
     export_annotations: Mapping[str, Any] = field(default_factory=dict)
+    prepare: Callable[[Sequence[M]], None] = field(default=lambda rows: None)
 
     def _order(self, request: HttpRequest) -> str:
         asked = request.GET.get("sort", "")
@@ -101,7 +104,13 @@ class Listing(Generic[M]):
         return queryset.order_by(key.asc(), "pk")
 
     def _cells(self, rows: Sequence[M]) -> list[list[tuple[Any, str, bool]]]:
+        self.prepare(rows)
         return [[(c.value(row), c.url(row), c.numeric) for c in self.columns] for row in rows]
+
+    def _prepared(self, records: Iterator[M]) -> Iterator[M]:
+        while rows := list(islice(records, 500)):
+            self.prepare(rows)
+            yield from rows
 
     def export(self, request: HttpRequest, queryset: QuerySet[M], *, title: Any) -> HttpResponse:
         """Every row that the page would show on any of its pages, read from one cursor."""
@@ -111,7 +120,9 @@ class Listing(Generic[M]):
         offered = [*(self.export_columns or self.columns), *self.further_export_columns]
         columns = [column for column in offered if column.export]
         records = queryset.annotate(**self.export_annotations).iterator(chunk_size=5000)
-        rows = ([column.exported(record) for column in columns] for record in records)
+        rows = (
+            [column.exported(record) for column in columns] for record in self._prepared(records)
+        )
         return spreadsheet_response(
             [Sheet(title, [column.label for column in columns], rows)],
             name=f"{title} {timezone.localdate()}",

@@ -13,6 +13,7 @@ from budgets.runs.models import Run
 from budgets.runs.readiness import problems_of
 from budgets.runs.sheet.services import remove_point, strike_reading
 from budgets.runs.starting import join_setup, revise_run, start_run
+from calibration_lab.laboratory.models import Laboratory
 from certificates import withdrawals
 from certificates.demo import issue
 from instruments.equipment.models import Channel
@@ -147,11 +148,17 @@ def test_a_withdrawal_is_decided_before_a_replacement_is_approved(lab):
         workflow.approve_run(by=manager, run=revision, fingerprint=seen)
 
 
-def test_a_replacement_for_a_new_owner_is_pointed_out(lab):
+@pytest.mark.parametrize("owner", ["refinery", None])
+def test_a_replacement_goes_to_the_original_customer_and_not_a_later_owner(lab, owner):
+    glass, owner, buyer = lab.records["glass"], lab.records.get(owner), lab.records["ventilation"]
+    save_equipment(by=None, equipment=glass, values={"customer": owner, "inventory_number": "007"})
     run = issue(lab, glass_run(lab)).run
     revision = revise_run(by=lab.users["technician"], run=run, reason="Wrong humidity")
     assert "other_customer" not in notes(revision)
-    save_equipment(
-        by=None, equipment=run.equipment, values={"customer": lab.records["ventilation"]}
-    )
-    assert lab.records["refinery"].name in notes(revision)["other_customer"]
+    save_equipment(by=None, equipment=glass, values={"customer": buyer, "inventory_number": "B-1"})
+    revision = Run.objects.get(pk=revision.pk)
+    assert (owner or Laboratory.current()).name in notes(revision)["other_customer"]
+    replacement = issue(lab, revision)
+    snapshot = replacement.read_snapshot()
+    assert (replacement.customer, snapshot.instrument.inventory_number) == (owner, "007")
+    assert buyer.name not in snapshot.model_dump_json()
