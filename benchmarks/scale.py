@@ -30,7 +30,7 @@ from tests.support.installations import Installation, Visitor
 
 SMALL, LARGE = 10_000, 100_000
 USERS, LOAD_SECONDS, CERTIFICATES = 50, 15, 16
-SHOWN = 15
+SHOWN, PASSES = 15, 4
 # Common, one record's, in two fields, a customer's, short, and in no record.
 WORDS = ["teplomer", bulk.serial_number(77), "hustomer t-13", "podnik 123", "zq", "nenalezeno"]
 TARGETS = {
@@ -112,9 +112,11 @@ def _time_pages(
                 raise
             tqdm.write(f"Left out, as its form is incomplete: {page[1]}", file=sys.stderr)
             pages.remove(page)
-    # Most of what looks slow after one round is noise, so those pages get more rounds.
-    for page in [page for page in pages if growth(page) > 1.4]:
-        time_page(page, 7)
+    # Most of what looks slow after one round is noise, so those pages get more rounds. They come
+    # in passes, because one busy spell can outlast all the rounds of a quick page.
+    for _ in range(PASSES):
+        for page in [page for page in pages if growth(page) > 1.4]:
+            time_page(page, 4)
     for page in sorted(pages, key=growth, reverse=True)[:SHOWN]:
         before, after = (1000 * seconds for seconds in times[page])
         print(f"{growth(page):5.2f}  {before:6.1f} ms  {after:6.1f} ms  {' '.join(page)}")
