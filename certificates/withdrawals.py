@@ -11,8 +11,8 @@ from budgets.procedures.results import Problem
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
 from budgets.runs.readiness import block
-from budgets.runs.workflow import locked_run, mark_superseded, require_reason
-from calibration_lab.audit.changes import change
+from budgets.runs.workflow import locked_run, mark_superseded
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require

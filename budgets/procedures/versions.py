@@ -8,7 +8,7 @@ from django.db.models import ProtectedError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import digest, hold_lock, locked
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
@@ -127,7 +127,7 @@ def revise_procedure(
 def decline_upgrade(*, by: User, procedure: Procedure, reason: str) -> Procedure:
     """Keeps the laboratory's version. The library's next edition is offered again."""
     require(by, Permission.MANAGE)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         procedure = locked(procedure)
         procedure.declined_digest = library_digest(_library_origin(procedure))
         procedure.save()
@@ -214,7 +214,7 @@ def submit_version(
 
 def return_version(*, by: User, version: ProcedureVersion, reason: str) -> ProcedureVersion:
     require(by, Permission.MANAGE)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         version = _held(version, State.SUBMITTED)
         version.state, version.return_comment = State.DRAFT, reason
         version.submitted_by = version.submitted_at = None
@@ -245,7 +245,7 @@ def approve_version(*, by: User, version: ProcedureVersion, fingerprint: str) ->
 def set_in_use(*, by: User, procedure: Procedure, is_active: bool, reason: str) -> Procedure:
     """A retired procedure starts no new run. Runs that have begun are not affected."""
     require(by, Permission.MANAGE)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         procedure = locked(procedure)
         _current(procedure)
         procedure.is_active = is_active

@@ -8,7 +8,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import LONGEST_REASON, change, require_reason
 from calibration_lab.database.records import save_record
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
@@ -22,7 +22,7 @@ from .extension import AFTER_STATE_CHANGE, PREFILL
 from .models import Reading, Run, Setup
 from .sharing import unit_clash
 from .sheet.state import Sheet
-from .workflow import cancel_run, locked_run, require_reason
+from .workflow import cancel_run, locked_run
 
 M = TypeVar("M", bound=models.Model)
 
@@ -164,7 +164,7 @@ def separate_run(*, by: User, run: Run, reason: str) -> Run:
             raise Conflict(_("This run already has a set-up of its own."))
         copy = _started(copy_run(by=by, run=run))
         note = _("Continued as run %(run)s: %(reason)s") % {"run": copy.pk, "reason": reason}
-        cancel_run(by=by, run=run, reason=note[:2000])
+        cancel_run(by=by, run=run, reason=note[:LONGEST_REASON])
         return copy
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import locked
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
@@ -33,14 +33,6 @@ def locked_run(run: Run, *states: str) -> Run:
         problem = _("That cannot be done now, because the run's status is “%(state)s”.")
         raise Conflict(problem % {"state": run.get_state_display()})
     return run
-
-
-def require_reason(reason: str, field: str = "reason") -> str:
-    if not reason.strip():
-        raise ValidationError({field: _("Give a reason.")})
-    if len(reason) > 2000 or "\0" in reason:
-        raise ValidationError({field: _("The text is too long, or holds a null character.")})
-    return reason.strip()
 
 
 def _move(run: Run, state: str, **values: Any) -> Run:

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import save_record
 from calibration_lab.numbers import canonical
 from calibration_lab.people.access import Permission, require
@@ -58,7 +58,7 @@ def save_line(
 def remove_line(*, by: User | None, line: ScopeLine, reason: str) -> None:
     """For a line entered by mistake. One that did hold gets a last day instead."""
     require(by, Permission.MANAGE)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         line.delete()
 
 

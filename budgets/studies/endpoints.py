@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from calibration_lab.api.operations import File, operation
 from calibration_lab.api.serializers import Link, Number, RecordSerializer, Serializer
 from calibration_lab.api.views import Register
+from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.writer import XLSX
@@ -61,7 +62,7 @@ class IncludeSerializer(Serializer):
 class ExcludeSerializer(IncludeSerializer):
     example = {"keys": ["archive-17"], "reason": "The propeller was bent"}
 
-    reason = serializers.CharField(max_length=services.REASON_LENGTH)
+    reason = serializers.CharField(max_length=LONGEST_REASON)
 
 
 class Reports(Register):

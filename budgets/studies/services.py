@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import digest, locked
 from calibration_lab.errors import Conflict
 from calibration_lab.people.access import Permission, require
@@ -16,7 +16,6 @@ from calibration_lab.people.models import User
 from .models import FrozenInputs, Study
 
 S = TypeVar("S", bound=Study)
-REASON_LENGTH = 500
 
 
 def freeze(content: Any) -> FrozenInputs:
@@ -33,15 +32,6 @@ def opened(study: S) -> S:
     return stored
 
 
-def checked_reason(reason: str) -> str:
-    if not (reason := " ".join(reason.replace("\0", " ").split())):
-        raise ValidationError({"reason": _("Give a reason.")})
-    if len(reason) > REASON_LENGTH:
-        problem = _("Keep the reason within %(limit)s characters.") % {"limit": REASON_LENGTH}
-        raise ValidationError({"reason": problem})
-    return reason
-
-
 def _require_among(keys: Collection[str], known: Collection[str], problem: str) -> None:
     for key in keys:
         if key not in known:
@@ -53,7 +43,7 @@ def exclude(*, by: User | None, study: S, reasons: Mapping[str, str]) -> S:
     reason."""
     require(by, Permission.MEASURE)
     stamp = {"by": str(by or ""), "excluded_on": timezone.localdate().isoformat()}
-    new = {key: {"reason": checked_reason(reason), **stamp} for key, reason in reasons.items()}
+    new = {key: {"reason": require_reason(reason), **stamp} for key, reason in reasons.items()}
     with change(by=by):
         stored = opened(study)
         _require_among(new, stored.input_keys(), _("This study has no input “%(key)s”."))

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from ..audit.changes import LONGEST_REASON
 from ..database import fields as columns
 from ..database.records import Identified
 from ..numbers import canonical
@@ -216,13 +217,15 @@ class RecordSerializer(Serializer, serializers.ModelSerializer[Any]):
 class ReasonSerializer(Serializer):
     example = {"reason": "Entered by mistake"}
 
-    reason = serializers.CharField(max_length=2000, help_text="Goes into the audit trail.")
+    reason = serializers.CharField(
+        max_length=LONGEST_REASON, help_text="Goes into the audit trail."
+    )
 
 
 class CommentSerializer(Serializer):
     example = {"comment": "Please check the point at 40 °C."}
 
-    comment = serializers.CharField(max_length=2000)
+    comment = serializers.CharField(max_length=LONGEST_REASON)
 
 
 class ApprovalSerializer(Serializer):

@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
+from django.core.exceptions import ValidationError
 from django.db import connection, transaction
+from django.utils.translation import gettext as _
 
 if TYPE_CHECKING:
     from ..people.models import User
 
+LONGEST_REASON = 2000
 # Where changes are coming from: one of AuditEvent.Source.
 SOURCE: ContextVar[str] = ContextVar("audit_source", default="command")
 _ENCLOSING: ContextVar[str] = ContextVar("audit_context", default="")
@@ -43,3 +46,12 @@ def change(*, by: "User | None", reason: str = "") -> Iterator[None]:
                 _announce(enclosing)
     finally:
         _ENCLOSING.reset(token)
+
+
+def require_reason(reason: str, field: str = "reason") -> str:
+    """The reason without surrounding space, for a change that may not be made without one."""
+    if not (reason := reason.strip()):
+        raise ValidationError({field: _("Give a reason.")})
+    if len(reason) > LONGEST_REASON or "\0" in reason:
+        raise ValidationError({field: _("The text is too long, or holds a null character.")})
+    return reason

@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from ..audit.changes import LONGEST_REASON
 from ..database.records import record_version
 
 Form = TypeVar("Form", bound=forms.BaseForm)
@@ -71,7 +72,7 @@ class RecordForm(forms.ModelForm[Any]):
 
 
 class ReasonForm(forms.Form):
-    reason = forms.CharField(max_length=2000, widget=forms.Textarea({"rows": 3}))
+    reason = forms.CharField(max_length=LONGEST_REASON, widget=forms.Textarea({"rows": 3}))
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

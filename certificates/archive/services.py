@@ -7,9 +7,8 @@ from procrastinate.contrib.django import app
 
 from budgets.engine.messages import N_
 from budgets.procedures.schema import Text, worded
-from budgets.runs.workflow import require_reason
 from budgets.software import software_versions
-from calibration_lab.audit.changes import SOURCE, change
+from calibration_lab.audit.changes import SOURCE, change, require_reason
 from calibration_lab.database.records import locked
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_variables
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import locked, save_record
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.pages.parts import display
@@ -78,7 +78,7 @@ def install_key(*, by: User | None, content: bytes, password: str) -> SealKey:
 
 def use_generated_key(*, by: User | None, reason: str) -> SealKey:
     require(by, Permission.ADMINISTER)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         return _put_in_use(_generated())
 
 

@@ -2,7 +2,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.backups.models import Restoration
 from calibration_lab.database.records import save_record
 from calibration_lab.people.access import Permission, require
@@ -15,7 +15,7 @@ from .models import Continuation
 def continue_numbers(*, by: User, next_sequence: int, reason: str) -> Continuation:
     """For this year. Until a certificate takes that number, another call can correct it."""
     require(by, Permission.MANAGE)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         lock_archive()
         now = timezone.now()
         year = timezone.localdate(now).year

@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from PIL import Image, ImageOps
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import save_record
 from calibration_lab.files.models import StoredFile
 from calibration_lab.files.services import IMAGES, store_file
@@ -64,5 +64,5 @@ def attach(
 def remove_attachment(*, by: User | None, attachment: Attachment, reason: str) -> None:
     """The file itself stays in the database, and the history names it by its hash."""
     require(by, Permission.EDIT_REGISTERS)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         attachment.delete()

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import locked, save_record
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
@@ -63,7 +63,7 @@ def record_use(*, by: User | None, equipment: Equipment, values: Mapping[str, An
 
 def remove_use(*, by: User | None, use: Use, reason: str) -> None:
     require(by, Permission.EDIT_REGISTERS)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         equipment = locked(use.equipment)
         use.delete()
         recount_hours(equipment)

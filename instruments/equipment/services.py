@@ -7,7 +7,7 @@ from django.db.models import ProtectedError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import locked, save_record
 from calibration_lab.errors import Conflict
 from calibration_lab.people.access import Permission, may, require
@@ -59,8 +59,7 @@ def _end_suspension(by: User | None, equipment: Equipment, reason: str) -> None:
 
 
 def _set_status(by: User | None, equipment: Equipment, status: str, reason: str) -> Equipment:
-    if not reason.strip():
-        raise ValidationError({"reason": _("Give a reason.")})
+    reason = require_reason(reason)
     return save_equipment(by=by, equipment=equipment, values={"status": status}, reason=reason)
 
 
@@ -108,7 +107,7 @@ def save_detail(
 
 def remove_detail(*, by: User | None, detail: Channel | Part | Property, reason: str) -> None:
     require(by, Permission.EDIT_REGISTERS)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         equipment = locked(detail.equipment)
         if isinstance(detail, Channel) and equipment.channels.count() == 1:
             raise ValidationError(_("Equipment keeps at least one channel."))

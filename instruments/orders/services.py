@@ -7,7 +7,7 @@ from django.db.models import Max, ProtectedError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import hold_lock, locked, save_record
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
@@ -129,7 +129,7 @@ def save_item(
 def remove_item(*, by: User | None, item: OrderItem, reason: str) -> None:
     """For an item entered by mistake. One that was really received is returned instead."""
     require(by, Permission.EDIT_REGISTERS)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=require_reason(reason)):
         order, stored = locked(item.order), locked(item)
         if order.items.count() == 1:
             raise ValidationError(_("An order needs at least one instrument."))

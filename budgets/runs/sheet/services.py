@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import LONGEST_REASON, change, require_reason
 from calibration_lab.errors import Conflict
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
 from ..models import Point, Run
-from ..workflow import locked_run, require_reason
+from ..workflow import locked_run
 from .addresses import Address
 from .state import Sheet
 from .vocabulary import check_cell, has_summary
@@ -56,7 +56,7 @@ def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -
     """Saves every edit that it can, and reports the others. A missing reason refuses them all."""
     require(by, Permission.MEASURE)
     saved = Saved()
-    with change(by=by, reason=reason.strip()[:2000]):
+    with change(by=by, reason=reason.strip()[:LONGEST_REASON]):
         sheet = Sheet(locked_run(run).setup)
         cells, writer = sheet.cells(), Writer(sheet, by)
         for edit in edits:

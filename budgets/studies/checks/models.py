@@ -131,7 +131,7 @@ class CheckRecord(Limited):
     # Recalls belong to a higher app, so this cannot be a foreign key.
     recall = models.PositiveBigIntegerField(_("recall"), null=True, blank=True, editable=False)
     struck_reason = models.CharField(
-        _("reason for striking out"), max_length=500, blank=True, editable=False
+        _("reason for striking out"), max_length=2000, blank=True, editable=False
     )
 
     class Meta:

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import locked, save_record
 from calibration_lab.errors import Conflict
 from calibration_lab.numbers import format_date
@@ -19,7 +19,6 @@ from instruments.equipment.models import Equipment
 from instruments.equipment.services import suspend
 
 from ...engine.studies.control import judge
-from ..services import checked_reason
 from .models import LIMITS, CheckPlan, CheckRecord
 
 FAIL = CheckRecord.Verdict.FAIL
@@ -139,6 +138,6 @@ def strike_out(*, by: User | None, record: CheckRecord, reason: str) -> CheckRec
         plan = locked(record.plan)
         if locked(record).struck_reason:
             raise Conflict(_("This record is already struck out."))
-        struck = save_record(record, {"struck_reason": checked_reason(reason)})
+        struck = save_record(record, {"struck_reason": require_reason(reason)})
         _reschedule(plan)
     return struck

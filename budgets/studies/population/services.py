@@ -4,14 +4,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.changes import change
+from calibration_lab.audit.changes import LONGEST_REASON, change
 from calibration_lab.database.records import save_record
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
 from ...engine.studies.population import propose_grid
 from ..report import typed
-from ..services import REASON_LENGTH, exclude, freeze, opened
+from ..services import exclude, freeze, opened
 from .analysis import Analysis
 from .collecting import Pool, collect
 from .models import PopulationStudy
@@ -96,7 +96,7 @@ def exclude_flagged(*, by: User | None, study: PopulationStudy, group: str = "")
     with change(by=by):
         analysis = Analysis(opened(study))
         reasons = {
-            key: finding_text(analysis.pool, analysis.equations[key], flag)[:REASON_LENGTH]
+            key: finding_text(analysis.pool, analysis.equations[key], flag)[:LONGEST_REASON]
             for name, studied in analysis.groups.items()
             if group in ("", name)
             for key, flag in analysis.suspects(studied.group).items()
