@@ -19,9 +19,10 @@ from instruments.equipment.models import Channel, Equipment
 from ..procedures.models import Procedure
 from .entry import PointEntry, fill_run
 from .extension import AFTER_STATE_CHANGE, PREFILL
-from .models import Reading, Run, Setup
+from .models import Run, Setup
 from .sharing import unit_clash
 from .sheet.state import Sheet
+from .sheet.writing import add_readings
 from .workflow import cancel_run, locked_run
 
 M = TypeVar("M", bound=models.Model)
@@ -146,10 +147,12 @@ def copy_run(*, by: User, run: Run, **values: Any) -> Run:
     copies = {step.pk: _saved(_copy(step, setup=setup)) for step in steps}
     for point in run.points.all():
         _saved(_copy(point, run=copy, step=copies[point.step_id]))
-    Reading.objects.bulk_create(
-        _copy(r, setup=setup, step=copies[r.step_id], run=copy if r.run_id else None)
-        for r in own
-        if r.step_id in copies
+    add_readings(
+        [
+            _copy(r, setup=setup, step=copies[r.step_id], run=copy if r.run_id else None)
+            for r in own
+            if r.step_id in copies
+        ]
     )
     return copy
 

@@ -21,10 +21,9 @@ from ..procedures.definition import named
 from ..runs.entry import PointEntry, fill_run
 from ..runs.models import Run, Step
 from ..runs.sheet.state import Sheet
+from ..runs.sheet.writing import MOST_READINGS
 from ..runs.workflow import locked_run
 from .reading_fields import READING, VALUE, fields_of, template_rows
-
-MOST_READINGS = 20_000
 
 
 @dataclass(frozen=True)

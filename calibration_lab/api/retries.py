@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable
 from datetime import timedelta
 
-from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 
+from ..database.records import hold_lock
 from ..people.models import User
 from .models import StoredAnswer
 from .problems import Problem
@@ -37,11 +37,8 @@ def answer_once(
     asked = f"{request.method} {request.get_full_path()}\n".encode()
     # Keyed, because a body may hold a password.
     request_hash = salted_hmac(__name__, asked + body, algorithm="sha256").hexdigest()
-    with connection.cursor() as cursor:
-        # A retry that overtakes the first attempt waits here for its outcome.
-        cursor.execute(
-            "SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [f"retry {user.pk} {key}"]
-        )
+    # A retry that overtakes the first attempt waits here for its outcome.
+    hold_lock(f"retry {user.pk} {key}")
     _forget_old_answers()
     stored = StoredAnswer.objects.filter(user=user, key=key).first()
     if stored is None:

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
 from django.db import connection, models
@@ -66,6 +67,16 @@ def hold_lock(name: str) -> None:
     """Where there is no row to lock: others who ask for `name` wait until the transaction ends."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [name])
+
+
+@contextmanager
+def keys_checked_at_once() -> Iterator[None]:
+    """For writing many audited rows in one transaction. While checks of foreign keys wait for the
+    commit, each row takes longer than the one before, and the time grows with their square."""
+    with connection.cursor() as cursor:
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        yield
+        cursor.execute("SET CONSTRAINTS ALL DEFERRED")
 
 
 def save_record(record: M, values: Mapping[str, Any], *, version: str | None = None) -> M:

@@ -11,14 +11,14 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from procrastinate.contrib.django import app
 
 from ..audit.changes import change
-from ..database.records import digest, hold_lock
+from ..database.records import digest, hold_lock, keys_checked_at_once
 from ..errors import Conflict
 from ..files.http import safe_file_name
 from ..files.services import check_size, store_file
@@ -249,12 +249,8 @@ def _save(importer: Importer, batch: Batch, form: forms.Form) -> None:
         # One at a time, or two imports of one file would not see each other's records.
         hold_lock("calibration_lab.imports")
     with transaction.atomic():
-        with change(by=batch.by, reason=batch.reason), connection.cursor() as cursor:
-            # While checks of foreign keys wait for the commit, PostgreSQL takes longer over each
-            # audited row than over the one before, and the time grows with the square of the file.
-            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+        with change(by=batch.by, reason=batch.reason), keys_checked_at_once():
             importer.save(batch)
-            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         transaction.set_rollback(batch.is_trial or not batch.table.is_sound)
 
 

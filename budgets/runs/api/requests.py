@@ -22,9 +22,8 @@ from ...procedures.models import Procedure
 from ..models import CELL_LENGTH, Run, Step
 from ..sheet.addresses import Address
 from ..sheet.vocabulary import holds_number, value_is_shared
-from ..sheet.writing import MOST_STEPS
+from ..sheet.writing import MOST_READINGS, MOST_STEPS
 
-MOST_READINGS = 20_000
 _POINT = {
     "nominal": "40",
     "readings": {

@@ -7,6 +7,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration_lab.database.records import keys_checked_at_once
 from calibration_lab.people.models import User
 from instruments.equipment.models import Channel, Equipment
 
@@ -16,6 +17,8 @@ from .addresses import Address
 from .state import Sheet
 
 MOST_STEPS = 1000
+# In one request or one file.
+MOST_READINGS = 20_000
 
 
 def _channel(text: str) -> Channel:
@@ -38,6 +41,12 @@ def _cleaned(record: models.Model, name: str, text: str) -> Any:
         raise ValidationError(_("The text is too long, or holds a null character."))
     empty = None if field.null else field.get_default() or ""
     return field.clean(text or empty, record)
+
+
+def add_readings(readings: list[Reading]) -> None:
+    if readings:
+        with keys_checked_at_once():
+            Reading.objects.bulk_create(readings, batch_size=1000)
 
 
 class Writer:
@@ -131,4 +140,4 @@ class Writer:
         for row in self._changed.values():
             if row.pk or not isinstance(row, Reading):
                 row.save()
-        Reading.objects.bulk_create(new, batch_size=1000)
+        add_readings(new)
