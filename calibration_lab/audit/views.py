@@ -27,6 +27,12 @@ def _changes(event: AuditEvent, people: dict[str, str]) -> str:
     return render_to_string("calibration_lab/audit_changes.html", context)
 
 
+def _changes_text(event: AuditEvent, people: dict[str, str]) -> str:
+    """For a spreadsheet: the page's template shortens long values, and is slow for many rows."""
+    found = differences(event, people)
+    return "; ".join(f"{d.label}: {' → '.join(filter(None, (d.old, d.new)))}" for d in found)
+
+
 def _record_model(record_type: str) -> Any:
     """The model, if its records have a page and so a history tab."""
     try:
@@ -69,7 +75,11 @@ def _listing(people: dict[str, str]) -> Listing[AuditEvent]:
                 lambda e: f"{capfirst(subject_of(e))}: {e.get_action_display()}",
                 link=_history_url,
             ),
-            Column(_("Changes"), lambda e: _changes(e, people)),
+            Column(
+                _("Changes"),
+                lambda e: _changes(e, people),
+                export=lambda e: _changes_text(e, people),
+            ),
             Column(_("Reason"), lambda e: e.reason),
         ],
         order="-id",
@@ -78,16 +88,13 @@ def _listing(people: dict[str, str]) -> Listing[AuditEvent]:
     )
 
 
-EVENTS = _listing({})
-
-
-def _events() -> Listing[AuditEvent]:
+def events_listing() -> Listing[AuditEvent]:
     return _listing({str(pk): name for pk, name in User.objects.values_list("pk", "full_name")})
 
 
 @requires(Permission.READ)
 def trail(request: HttpRequest) -> HttpResponse:
-    return _events().page(request, AuditEvent.objects.all())
+    return events_listing().page(request, AuditEvent.objects.all())
 
 
 @requires(Permission.READ)
@@ -100,4 +107,4 @@ def history(request: HttpRequest, record_type: str, pk: int) -> HttpResponse:
     for part in getattr(record, "history_records", [record]):
         wanted |= Q(record_type=part._meta.label_lower, record_id=str(part.pk))
     events = AuditEvent.objects.filter(wanted)
-    return _events().page(request, events, title=str(record), record=record, tab="history")
+    return events_listing().page(request, events, title=str(record), record=record, tab="history")

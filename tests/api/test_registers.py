@@ -1,3 +1,5 @@
+import pytest
+
 from instruments.equipment.models import Equipment
 from tests.support.api import Api, fields_of
 from tests.support.pictures import picture
@@ -111,3 +113,14 @@ def test_an_export_takes_the_lists_filters(api, lab):
 def test_a_null_byte_in_a_file_of_doubtful_encoding_still_gets_its_question(api):
     made = api.post("imports/?kind=customers", b"Name\n\0\xe8\xf8\x98\xa4\xa4\n", expect=201)
     assert [question["key"] for question in made["report"]["questions"]] == ["encoding"]
+
+
+@pytest.mark.parametrize("path", ["/audit/?export=csv", "/api/v1/audit-events/export/?format=csv"])
+def test_the_exported_trail_has_long_values_whole_and_people_by_name(api, lab, technician, path):
+    notes, login = "<b>" + "x" * 1000, lab.users["customer"]
+    for text in ("short", notes):
+        api.patch(f"customers/{lab.records['refinery'].pk}/", {"notes": text}, expect=200)
+    response = (api if "/api/" in path else technician).get(path)
+    exported = b"".join(response.streaming_content).decode()
+    assert f"notes: short → {notes}" in exported
+    assert f"user: {login.full_name} (#{login.pk})" in exported

@@ -152,6 +152,19 @@ def test_a_longer_page_takes_no_more_queries(demo):
     assert [p for p in lists if queries(f"{p}?limit=100") > queries(f"{p}?limit=1") + 3] == []
 
 
+def test_no_export_takes_a_query_per_row(demo):
+    api = Api(demo.users["everything"])
+
+    def queries(path):
+        with CaptureQueriesContext(connection) as made:
+            b"".join(api.get(f"{path}?format=csv").streaming_content)
+        return [re.sub(r"\d+", "", query["sql"]) for query in made]
+
+    exports = {p: queries(p) for p in READS if p.endswith("/export/") and "{" not in p}
+    assert len(exports) > 5
+    assert [path for path, made in exports.items() if len(set(made)) < len(made)] == []
+
+
 @pytest.fixture
 def logins(demo):
     """A client for each customer, and under None one whose login belongs to no customer."""
