@@ -71,6 +71,11 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text}{'' if unit in ('', '°') else NBSP}{unit}" if text else ""
 
 
+def labelled(label: object, unit: str) -> str:
+    """A heading, label or axis with its unit."""
+    return f"{label} ({unit})" if unit else str(label)
+
+
 def format_range(
     low: Decimal | str | None, high: Decimal | str | None, unit: str, language: str | None = None
 ) -> str:

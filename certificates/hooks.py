@@ -10,7 +10,7 @@ from calibration_lab.people.access import Permission
 from instruments.customers.models import Customer
 
 from .first_steps import first_steps
-from .listings import CERTIFICATES
+from .listings import CERTIFICATES, certificates_for
 from .models import Certificate
 from .review import approval_panel
 from .views import visible_certificates
@@ -44,7 +44,7 @@ def withdrawals_to_review(request: HttpRequest, subject: None) -> str:
 
 @panel("home", Permission.SIGNED_IN, order=70)
 def latest_certificates(request: HttpRequest, subject: None) -> str:
-    return CERTIFICATES.panel(
+    return certificates_for(request).panel(
         request,
         visible_certificates(request).order_by("-position"),
         title=_("Latest certificates"),

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import django_filters
 from django.db.models import Exists, OuterRef, QuerySet
+from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -7,6 +10,7 @@ from budgets.procedures.presentation.words import VERDICT_TONES, VERDICTS
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
+from calibration_lab.people.access import Permission, may
 
 from .models import STATUSES, Certificate, Withdrawal
 
@@ -36,13 +40,14 @@ class CertificateFilter(django_filters.FilterSet):
     until = django_filters.DateFilter("calibrated_on", "lte", label=_("To"), widget=DateInput)
 
 
+_CUSTOMER = Column[Certificate](_("Customer"), lambda c: c.customer_name)
 CERTIFICATES = Listing[Certificate](
     title=_("Certificates"),
     columns=[
         Column(_("Number"), lambda c: c.number, sort="position", link=True),
         Column(_("Instrument"), lambda c: c.instrument_name),
         Column(_("Serial number"), lambda c: c.serial_number),
-        Column(_("Customer"), lambda c: c.customer_name),
+        _CUSTOMER,
         Column(_("Date of calibration"), lambda c: c.calibrated_on, sort="calibrated_on"),
         Column(_("Verdict"), lambda c: verdict_word(c.verdict)),
         Column(_("Status"), lambda c: c.status_word),
@@ -52,3 +57,10 @@ CERTIFICATES = Listing[Certificate](
     filters=CertificateFilter,
     empty=_("No certificate yet. One is issued when the laboratory approves a calibration."),
 )
+
+
+def certificates_for(request: HttpRequest) -> Listing[Certificate]:
+    """A customer needs no column with their own name."""
+    if may(request.user, Permission.READ):
+        return CERTIFICATES
+    return replace(CERTIFICATES, columns=[c for c in CERTIFICATES.columns if c is not _CUSTOMER])

@@ -18,7 +18,7 @@ from instruments.customers.access import visible_to
 from . import withdrawals
 from .documents.facts import general_facts, instrument_facts, procedure_name
 from .forms import PasswordForm
-from .listings import CERTIFICATES, verdict_word
+from .listings import certificates_for, verdict_word
 from .models import Certificate, Withdrawal, WithdrawalRequest
 
 
@@ -28,7 +28,7 @@ def visible_certificates(request: HttpRequest) -> QuerySet[Certificate]:
 
 @requires(Permission.SIGNED_IN)
 def certificate_list(request: HttpRequest) -> HttpResponse:
-    return CERTIFICATES.page(request, visible_certificates(request))
+    return certificates_for(request).page(request, visible_certificates(request))
 
 
 def _actions(certificate: Certificate) -> list[Action]:

@@ -18,7 +18,7 @@ from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.people.models import Role, User
 from calibration_lab.periods import period_status, valid_on
 
-from ..procedures.models import Procedure
+from ..procedures.models import Procedure, ShownTitle
 from . import services
 from .models import Authorisation
 
@@ -78,7 +78,7 @@ def status_of(authorisation: Authorisation) -> Status:
 class AuthorisationFilter(django_filters.FilterSet):
     procedure = django_filters.ModelChoiceFilter(
         label=_("Procedure"),
-        queryset=Procedure.objects.order_by("code"),
+        queryset=Procedure.objects.order_by(ShownTitle()),
         method=lambda rows, name, chosen: rows.filter(Q(procedure=chosen) | Q(procedure=None)),
     )
     day = django_filters.DateFilter(

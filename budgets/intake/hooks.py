@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from unicodedata import normalize
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -27,8 +28,9 @@ USUAL_PROCEDURE.register(usual_procedure)
 @METHODS.register
 def procedures_in_use() -> Iterator[Method]:
     approved = ProcedureVersion.objects.filter(state="approved", procedure__is_active=True)
-    for version in approved.order_by("procedure__code", "-number").distinct("procedure__code"):
-        definition = version.definition
+    latest = approved.order_by("procedure__code", "-number").distinct("procedure__code")
+    definitions = [version.definition for version in latest]
+    for definition in sorted(definitions, key=lambda one: normalize("NFD", str(one.title).lower())):
         judged = named(definition.outputs, definition.judged_output)
         units = (definition.nominal.unit, judged.unit if judged else "")
         yield Method(

@@ -88,7 +88,8 @@ class ScopeLine(Schema):
 
 class MeasuredPoint(Schema):
     """As typed, without struck readings. A summary stands for readings in `values`, as
-    `NAME.mean`, `NAME.s` and `NAME.n`. `channel` is an index into the measurement's channels."""
+    `NAME.mean`, `NAME.s` and `NAME.n`. `channel` is an index into the measurement's channels.
+    `rows` numbers the readings of each column that has a struck one, or a gap between two."""
 
     key: str = ""
     channel: int = 0
@@ -96,6 +97,7 @@ class MeasuredPoint(Schema):
     stage: Stage = "as_found"
     series: str = ""
     readings: dict[str, list[str]] = {}
+    rows: dict[str, list[int]] = {}
     values: dict[str, str] = {}
     lower: str = ""
     upper: str = ""

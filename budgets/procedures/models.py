@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
@@ -7,12 +8,22 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited, never_truncated
-from calibration_lab.database.fields import search_field
+from calibration_lab.database.fields import Fold, search_field
 from calibration_lab.database.records import digest
 from calibration_lab.numbers import is_czech
 from calibration_lab.people.models import User
 
 from .definition import Definition
+
+
+class ShownTitle(Fold):
+    """For ordering. The language is that of the moment when the query runs."""
+
+    def __init__(self) -> None:
+        super().__init__("title_en", "title_cs")
+
+    def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> Any:
+        return Fold(self.get_source_expressions()[is_czech()]).as_sql(compiler, connection)
 
 
 class Procedure(models.Model):

@@ -34,6 +34,18 @@ def _is_struck_out(step: Step, own: Point, readings: Sequence[Reading]) -> bool:
     return bool(readings) and all(reading.struck_reason for reading in instruments or readings)
 
 
+def _rows(readings: Sequence[Reading]) -> dict[str, list[int]]:
+    kept, with_struck = defaultdict(list), set()
+    for reading in readings:
+        if reading.struck_reason:
+            with_struck.add(reading.input)
+        else:
+            kept[reading.input].append(reading.position)
+    return {
+        name: rows for name, rows in kept.items() if name in with_struck or 1 < len(rows) < rows[-1]
+    }
+
+
 def _points(run: Run, readings: Sequence[Reading]) -> tuple[list[MeasuredPoint], list[int]]:
     """The points that the instrument was measured at, and the ids of their channels."""
     texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -59,6 +71,7 @@ def _points(run: Run, readings: Sequence[Reading]) -> tuple[list[MeasuredPoint],
             MeasuredPoint(
                 channel=channels.setdefault(own.channel_id or run.channel_id, len(channels)),
                 readings=texts.get(step.pk, {}),
+                rows=_rows(at_step[step.pk]),
                 values={**step.values, **own.values},
                 **_copied(step, "key", "nominal", "stage", "series"),
                 **_copied(own, "lower", "upper", "outcome"),

@@ -35,7 +35,9 @@ def example_run(
     definition = library_definition(code)
     example = definition.example
     assert example is not None
-    stated: list[Any] = [point.model_dump(exclude={"key", "channel"}) for point in example.points]
+    stated: list[Any] = [
+        point.model_dump(exclude={"key", "channel", "rows"}) for point in example.points
+    ]
     roles = _EQUIPMENT[code] if equipment is None else equipment
     return start_run(
         by=demo.users["technician"],

@@ -3,12 +3,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.database.fields import Fold
-from calibration_lab.numbers import is_czech
 from calibration_lab.pages.choosers import Chooser
 from instruments.equipment.models import Equipment
 
-from ..procedures.models import Procedure
+from ..procedures.models import Procedure, ShownTitle
 
 
 class InstrumentForm(forms.Form):
@@ -24,4 +22,4 @@ class StartForm(InstrumentForm):
         super().__init__(*args, **kwargs)
         field: Any = self.fields["procedure"]
         usable = Procedure.objects.filter(is_active=True, versions__state="approved")
-        field.queryset = usable.distinct().order_by(Fold("title_cs" if is_czech() else "title_en"))
+        field.queryset = usable.distinct().order_by(ShownTitle())

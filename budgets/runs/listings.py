@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.pages.lists import Column, Listing
 
-from ..procedures.models import Procedure, ProcedureVersion
+from ..procedures.models import Procedure, ProcedureVersion, ShownTitle
 from .models import Run
 
 
@@ -24,7 +24,7 @@ class RunFilter(django_filters.FilterSet):
     state = django_filters.ChoiceFilter(choices=Run.State.choices, label=_("Status"))
     procedure = django_filters.ModelChoiceFilter(
         method="with_procedure",
-        queryset=Procedure.objects.order_by("code"),
+        queryset=Procedure.objects.order_by(ShownTitle()),
         label=_("Procedure"),
     )
     since = django_filters.DateFilter(

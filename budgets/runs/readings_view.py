@@ -4,6 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+from calibration_lab.numbers import labelled
+
 from ..engine.messages import N_
 from ..procedures.definition import CHANNEL, Parameter, named
 from ..procedures.evaluation.signals import reading_unit
@@ -71,7 +73,7 @@ def point_readings(dossier: Dossier, voice: Voice) -> list[PointReadings]:
         facts, columns = value_facts(dossier, point.values, voice), []
         for item in dossier.definition.read_inputs:
             unit = _unit(dossier, reading_unit(item, dossier.measurement.equipment), point.channel)
-            label = f"{voice.plain(item.title)} ({unit})" if unit else voice.plain(item.title)
+            label = labelled(voice.plain(item.title), unit)
             if readings := recorded[point.key, item.name]:
                 columns.append((label, readings))
             if mean := point.values.get(f"{item.name}.mean"):

@@ -17,7 +17,7 @@ from calibration_lab.tables.fields import Field, Kind, fold, is_unit, split_head
 from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
 
-from ..procedures.models import Procedure
+from ..procedures.models import Procedure, ShownTitle
 from .models import ScopeLine
 from .services import save_line
 
@@ -80,7 +80,7 @@ def details(target: None) -> dict[str, forms.Field]:
     unstated: dict[str, Any] = {"required": False, "help_text": _("Where the table gives none.")}
     return {
         "procedure": forms.ModelChoiceField(
-            Procedure.objects.order_by("code"), label=_("Procedure"), **unstated
+            Procedure.objects.order_by(ShownTitle()), label=_("Procedure"), **unstated
         ),
         "quantity": forms.CharField(label=_("Quantity"), max_length=200, **unstated),
         "unit": forms.CharField(label=_("Unit"), max_length=60, **unstated),

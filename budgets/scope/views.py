@@ -11,7 +11,7 @@ from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.periods import period_status, valid_on
 
-from ..procedures.models import Procedure
+from ..procedures.models import Procedure, ShownTitle
 from . import services
 from .models import ScopeLine
 
@@ -37,7 +37,7 @@ class ScopeLineForm(RecordForm):
 
 class ScopeFilter(django_filters.FilterSet):
     procedure = django_filters.ModelChoiceFilter(
-        label=_("Procedure"), queryset=Procedure.objects.order_by("code")
+        label=_("Procedure"), queryset=Procedure.objects.order_by(ShownTitle())
     )
     day = django_filters.DateFilter(
         label=_("Valid on"), widget=DateInput, method=lambda rows, name, day: valid_on(rows, day)

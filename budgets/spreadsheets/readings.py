@@ -18,6 +18,7 @@ from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row, Table
 
 from ..procedures.definition import named
+from ..procedures.evaluation.pairing import first_unpaired, paired_inputs
 from ..runs.entry import PointEntry, fill_run
 from ..runs.models import Run, Step
 from ..runs.sheet.state import Sheet
@@ -123,7 +124,24 @@ def _step_for(place: Place, free: list[Step], sheet: Sheet, run: Run) -> Step | 
     return None
 
 
+def _refuse_unpaired(table: Table, block: Block, run: Run) -> None:
+    """A point's empty cells are skipped, which must not move a reading into another row."""
+    for group in paired_inputs(run.setup.definition):
+        filled = {
+            name: [n for n, row in enumerate(block.rows) for _one in row.values.get(name) or ()]
+            for name in (READING + item.name for item in group)
+        }
+        names = [name for name, rows in filled.items() if len(rows) > 1]
+        # Each column may also have a row of its own, with its readings side by side.
+        if any(len(set(filled[name])) == 1 for name in names):
+            continue
+        if unpaired := first_unpaired([filled[name] for name in names]):
+            problem = _("The cell is empty, but these readings are paired row by row.")
+            table.refuse(problem, block.rows[unpaired[0]], names[unpaired[1]])
+
+
 def _entry(table: Table, block: Block, step: Step | None, run: Run) -> dict[str, Any]:
+    _refuse_unpaired(table, block, run)
     entry: dict[str, Any] = {"readings": {}, "values": {}}
     if step is None:
         place = block.place
@@ -153,6 +171,17 @@ def _stored_readings(sheet: Sheet, run: Run) -> dict[tuple[str, str], list[tuple
             column = stored.setdefault((address.step, address.name), [])
             column.append((reading.text, bool(reading.struck_reason)))
     return stored
+
+
+def _in_their_rows(sheet: Sheet, run: Run, key: str, name: str) -> list[str]:
+    """A column as `fill_run` leaves it unchanged: with its gaps, and without struck readings."""
+    column = {
+        address.position or 0: reading
+        for address, reading in sheet.readings.items()
+        if (address.step, address.name) == (key, name) and address.run in (None, run.pk)
+    }
+    cells = (column.get(row) for row in range(1, max(column, default=0) + 1))
+    return [cell.text if cell else "" for cell in cells if not (cell and cell.struck_reason)]
 
 
 def _already_there(texts: list[str], column: list[tuple[str, bool]]) -> int | None:
@@ -189,12 +218,14 @@ def _reconcile(batch: Batch, entries: list[dict[str, Any]], sheet: Sheet, run: R
             batch.unchanged += count
             batch.created += len(new)
             if new:
-                readings[name] = kept + new
+                readings[name] = _in_their_rows(sheet, run, entry.get("key", ""), name) + new
     if clashes:
-        _settle_clashes(batch, clashes, sheet)
+        _settle_clashes(batch, clashes, sheet, run)
 
 
-def _settle_clashes(batch: Batch, clashes: list[tuple[Any, str, list[str]]], sheet: Sheet) -> None:
+def _settle_clashes(
+    batch: Batch, clashes: list[tuple[Any, str, list[str]]], sheet: Sheet, run: Run
+) -> None:
     points = list(dict.fromkeys(sheet.steps[entry["key"]].nominal for entry, *_rest in clashes))
     question = _("The run has other readings at the points %(points)s. What is to become of them?")
     options = [
@@ -210,7 +241,7 @@ def _settle_clashes(batch: Batch, clashes: list[tuple[Any, str, list[str]]], she
             batch.note_change(sheet.steps[entry["key"]].nominal, change)
             batch.changed += len(texts) - 1
         else:
-            entry["readings"][name] = kept + texts
+            entry["readings"][name] = _in_their_rows(sheet, run, entry["key"], name) + texts
             batch.created += len(texts)
     if len(sheet.runs) > 1:
         batch.note(_("The standard's readings are shared with the other runs of this set-up."))

@@ -57,10 +57,6 @@ def place_for(uncertainties: Iterable[float | None]) -> int:
     return max(math.floor(math.log10(smallest)) - 1, -15)
 
 
-def labelled(label: Any, unit: str) -> str:
-    return f"{label} [{unit}]" if unit else str(label)
-
-
 def said(message: Message) -> str:
     """An engine's message in the reader's language."""
     return str(from_engine(message))

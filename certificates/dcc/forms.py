@@ -49,7 +49,7 @@ class MappingForm(forms.Form):
         super().__init__(*args, **kwargs)
         fields: dict[str, Any] = self.fields
         fields["channel"].queryset = equipment.channels.all()
-        fields["channel"].label_from_instance = lambda c: f"{c.name or _('main')} [{c.unit}]"
+        fields["channel"].label_from_instance = lambda c: c.name_with_unit
         columns = [(at, label_of(table, at)) for at in range(len(table.columns))]
         for role in ROLES:
             fields[role].choices = [("", "–"), *columns]

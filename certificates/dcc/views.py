@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration_lab.files.models import StoredFile
-from calibration_lab.numbers import aligned, format_number
+from calibration_lab.numbers import aligned, format_number, labelled
 from calibration_lab.pages.forms import form_page
 from calibration_lab.people.access import Permission, requires, user_of
 from instruments.equipment.models import Equipment
@@ -59,7 +59,7 @@ def _as_in_the_file(table: Table) -> dict[str, Any]:
             continue
         symbol = from_dsi(figures[0].unit)
         unit = figures[0].unit if symbol is None else symbol or "1"
-        headings.append(f"{mapping.label_of(table, position)} [{unit}]")
+        headings.append(labelled(mapping.label_of(table, position), unit))
         columns.append([figure.value for figure in figures])
         if table.columns[position].has_uncertainty:
             headings.append(f"U ({position + 1})")

@@ -3,7 +3,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import Fold
@@ -12,23 +11,23 @@ from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status, facts
 from calibration_lab.people.access import Permission, requires
 from instruments.customers.access import own_customer_ids
+from instruments.due.listings import urgency, with_presence
 from instruments.equipment.models import Equipment
 
-from ..listings import CERTIFICATES
+from ..listings import CERTIFICATES, certificates_for
 from ..views import visible_certificates
 
 _SHOWN = ("type", "manufacturer", "serial_number", "inventory_number", "last_calibrated", "due_on")
 
 
 def own_equipment(request: HttpRequest) -> QuerySet[Equipment]:
-    return Equipment.objects.filter(customer__in=own_customer_ids(request.user))
+    return with_presence(Equipment.objects.filter(customer__in=own_customer_ids(request.user)))
 
 
 def _standing(equipment: Equipment) -> Status | None:
     if equipment.status == Equipment.Status.RETIRED:
         return Status(equipment.get_status_display())
-    is_late = equipment.due_on is not None and equipment.due_on < timezone.localdate()
-    return Status(_("overdue"), "bad") if is_late else None
+    return urgency(equipment)
 
 
 class DueFilter(django_filters.FilterSet):
@@ -70,7 +69,7 @@ def instruments(request: HttpRequest) -> HttpResponse:
 def instrument(request: HttpRequest, pk: int) -> HttpResponse:
     equipment = get_object_or_404(own_equipment(request), pk=pk)
     issued = visible_certificates(request).filter(equipment=equipment).order_by("-position")
-    listed = CERTIFICATES.panel(
+    listed = certificates_for(request).panel(
         request, issued, title=_("Certificates"), empty=CERTIFICATES.empty, limit=500
     )
     context = {

@@ -48,7 +48,7 @@ class RecallForm(RecordForm):
         super().__init__(*args, **kwargs)
         channel: Any = self.fields["channel"]
         channel.queryset = equipment.channels.all()
-        channel.label_from_instance = lambda c: f"{c.name or _('main')} [{c.unit}]"
+        channel.label_from_instance = lambda c: c.name_with_unit
         if len(channel.queryset) == 1:
             channel.widget = forms.HiddenInput()
         found: Any = self.fields["found_certificate"]

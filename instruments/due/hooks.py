@@ -37,8 +37,11 @@ def customers_due(request: HttpRequest, customer: Customer) -> str:
 
 @panel("equipment.equipment:notices", order=20)
 def overdue(request: HttpRequest, equipment: Equipment) -> str | None:
-    is_late = equipment.due_on is not None and equipment.due_on < timezone.localdate()
-    if not is_late or equipment.status == Equipment.Status.RETIRED:
+    if equipment.status == Equipment.Status.RETIRED:
+        return None
+    if equipment.calibration_withdrawn_on and equipment.last_calibrated is None:
+        return notice(_("Its only certificate was withdrawn, so it needs calibration."))
+    if equipment.due_on is None or equipment.due_on >= timezone.localdate():
         return None
     return notice(_("Calibration was due on %(day)s.") % {"day": format_date(equipment.due_on)})
 

@@ -31,17 +31,31 @@ def days_ahead(asked: str | None) -> int:
     return int(asked) if asked and asked in dict(_HORIZONS) else DAYS_AHEAD
 
 
-def due_rows(days: int = DAYS_AHEAD) -> QuerySet[Any]:
+def with_presence(equipment: QuerySet[Equipment]) -> QuerySet[Any]:
     here = OrderItem.objects.filter(equipment=OuterRef("pk"), returned_on=None)
-    return due_equipment(days).annotate(is_here=Exists(here))
+    return equipment.annotate(is_here=Exists(here))
 
 
-def urgency(equipment: Any) -> Status:
+def due_rows(days: int = DAYS_AHEAD) -> QuerySet[Any]:
+    return with_presence(due_equipment(days))
+
+
+def urgency(equipment: Any) -> Status | None:
+    """Of a row from `with_presence`."""
     if equipment.is_here:
         return Status(_("in the laboratory"), "active")
-    if equipment.due_on < timezone.localdate():
+    if equipment.due_on is None:
+        return None
+    days_left = (equipment.due_on - timezone.localdate()).days
+    if days_left < 0:
         return Status(_("overdue"), "bad")
-    return Status(_("due"), "warning")
+    return Status(_("due soon"), "warning") if days_left <= DAYS_AHEAD else None
+
+
+def _cause(equipment: Equipment) -> Any:
+    if equipment.last_calibrated is None and equipment.due_on == equipment.calibration_withdrawn_on:
+        return _("certificate withdrawn")
+    return _("hours") if equipment.due_on == equipment.hours_used_up_on else _("months")
 
 
 class DueFilter(django_filters.FilterSet):
@@ -67,9 +81,7 @@ DUE = Listing[Equipment](
         Column(_("Customer"), lambda e: e.customer),
         Column(_("Last calibrated"), lambda e: e.last_calibrated),
         Column(_("Due date"), lambda e: e.due_on, sort="due_on"),
-        Column(
-            _("Due by"), lambda e: _("hours") if e.due_on == e.hours_used_up_on else _("months")
-        ),
+        Column(_("Due by"), _cause),
         Column(_("Status"), urgency),
     ],
     order="due_on",

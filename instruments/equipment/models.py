@@ -12,7 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.audit.triggers import audited, never_deleted
 from calibration_lab.database.fields import Fold, NumberField, search_field, to_decimal
 from calibration_lab.database.records import Identified
-from calibration_lab.numbers import canonical, format_number, format_range, parse_number, with_unit
+from calibration_lab.numbers import (
+    canonical,
+    format_number,
+    format_range,
+    labelled,
+    parse_number,
+    with_unit,
+)
 from calibration_lab.units import validate_unit
 
 from ..customers.models import Customer
@@ -26,10 +33,13 @@ def validate_day(day: date) -> None:
         )
 
 
-# The database's own `Equipment.due_after`, or the day the hours ran out if that came first. As a
-# generated column it stays right after an import in bulk, and lists can use an index on it.
+# The database's own `Equipment.due_after`, or the day the hours ran out if that came first, or the
+# day on which the only calibration was withdrawn. As a generated column it stays right after an
+# import in bulk, and lists can use an index on it.
 _DUE_ON = (
-    "LEAST(hours_used_up_on, (CASE WHEN due_at_month_end"
+    "LEAST(hours_used_up_on, CASE WHEN last_calibrated IS NULL"
+    " AND COALESCE(interval_months, interval_hours) IS NOT NULL THEN calibration_withdrawn_on END,"
+    " (CASE WHEN due_at_month_end"
     " THEN date_trunc('month', last_calibrated::timestamp)"
     " + make_interval(months => interval_months + 1, days => -1)"
     " ELSE last_calibrated + make_interval(months => interval_months) END)::date)"
@@ -84,6 +94,9 @@ class Equipment(Identified):
     )
     hours_used_up_on = models.DateField(
         _("hours of use ran out"), null=True, blank=True, editable=False
+    )
+    calibration_withdrawn_on = models.DateField(
+        _("only calibration withdrawn"), null=True, blank=True, editable=False
     )
     due_on = models.GeneratedField(
         verbose_name=_("due date"),
@@ -206,6 +219,10 @@ class Channel(models.Model):
             raise ValidationError({"resolution": _("This cannot be negative.")})
 
     @property
+    def name_with_unit(self) -> str:
+        return labelled(self.name or _("main"), self.unit)
+
+    @property
     def range_text(self) -> str:
         return format_range(self.range_min, self.range_max, self.unit)
 
@@ -248,7 +265,7 @@ class Property(models.Model):
             raise ValidationError({"value": _("Give either one value or values by point.")})
         if self.channel is not None and self.channel.equipment_id != self.equipment_id:
             raise ValidationError({"channel": _("This channel belongs to other equipment.")})
-        if (number := parse_number(self.value)) is not None:
+        if (number := parse_number(self.value.removesuffix(self.unit))) is not None:
             self.value = canonical(number)
         rows = sorted((to_decimal(at), to_decimal(value)) for at, value in self.table)
         if len({at for at, _value in rows}) < len(rows):

@@ -133,6 +133,7 @@ def retract_calibration(*, equipment: Equipment, day: date, previous: date | Non
 
 def _set_last_calibrated(equipment: Equipment, day: date | None) -> None:
     equipment.last_calibrated = day
-    equipment.save(update_fields=["last_calibrated"])
+    equipment.calibration_withdrawn_on = None if day else timezone.localdate()
+    equipment.save(update_fields=["last_calibrated", "calibration_withdrawn_on"])
     for step in AFTER_SAVING:
         step(equipment)

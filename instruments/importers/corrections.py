@@ -85,7 +85,7 @@ FIELDS = [
 def details(standard: Equipment) -> dict[str, forms.Field]:
     channel: Any = forms.ModelChoiceField(standard.channels.all(), empty_label=None)
     channel.label = _("Channel")
-    channel.label_from_instance = lambda c: f"{c.name or _('main')} [{c.unit}]"
+    channel.label_from_instance = lambda c: c.name_with_unit
     stated = forms.fields_for_model(StandardCertificate, _STATED)
     for name in ("calibrated_on", "valid_until"):
         stated[name].widget = DateInput()

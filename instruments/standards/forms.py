@@ -103,7 +103,7 @@ class CertificateForm(RecordForm):
         super().__init__(*args, **kwargs)
         channel: Any = self.fields["channel"]
         channel.queryset, channel.empty_label = equipment.channels.all(), None
-        channel.label_from_instance = lambda c: f"{c.name or _('main')} [{c.unit}]"
+        channel.label_from_instance = lambda c: c.name_with_unit
         source: Any = self.fields["source"]
         source.required = False
         source.choices = [(s.value, s.label) for s in _SOURCE if s != _SOURCE.OWN]

@@ -1,5 +1,15 @@
 // What every page has: a menu that folds, choosers that search a large register, and forms that are sent once.
 
+import { withoutOwnUnit } from "./units.js";
+
+// Only once the field is left: on the way to "5 mm" it holds "5 m".
+document.addEventListener("change", ({ target }) => {
+  const text = target.matches("input.number") ? withoutOwnUnit(target, target.value) : target.value;
+  if (text === target.value) return;
+  target.value = text;
+  target.dispatchEvent(new Event("input", { bubbles: true }));
+}, true);
+
 async function narrow(box) {
   const asked = box.value;
   const url = new URL(box.dataset.chooser, location.href);

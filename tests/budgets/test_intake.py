@@ -10,6 +10,7 @@ from budgets.runs.starting import revise_run
 from budgets.runs.workflow import cancel_run, reject_run, return_run, submit_run
 from calibration_lab.startup.past import days_ago
 from certificates.demo import issue
+from instruments.due.services import due_equipment
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import save_equipment, suspend
 from instruments.orders.services import receive_order, return_items
@@ -141,3 +142,17 @@ def test_the_certificate_and_the_card_give_one_due_date_until_it_is_withdrawn(la
     assert date.fromordinal(due_on.toordinal() + 1).day == 1
     withdraw(lab, latest)
     assert Equipment.objects.get(pk=glass.pk).last_calibrated == days_ago(100)
+
+
+def test_an_instrument_whose_only_certificate_is_withdrawn_is_due_at_once(lab, client_as):
+    glass = save_equipment(
+        by=None, equipment=lab.records["glass"], values={"last_calibrated": None}
+    )
+    withdraw(lab, calibrate(lab, "glass", STANDARD, 10))
+    assert due_equipment().get(pk=glass.pk).due_on == days_ago(0)
+    assert "certificate withdrawn" in client_as(lab.users["technician"]).get("/due/").text
+    assert (
+        "needs calibration" in client_as(lab.users["technician"]).get(glass.get_absolute_url()).text
+    )
+    calibrate(lab, "glass", STANDARD, 5)
+    assert not due_equipment().filter(pk=glass.pk).exists()

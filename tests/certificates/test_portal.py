@@ -1,4 +1,6 @@
+from calibration_lab.startup.past import days_ago
 from certificates.demo import issue
+from instruments.equipment.services import save_equipment
 from tests.support.runs import glass_run
 
 
@@ -13,3 +15,16 @@ def test_a_customer_sees_their_own_instruments_with_due_dates_and_no_others(lab,
     card = client.get(f"/instruments/{own.pk}/").text
     assert certificate.number in card and own.due_on.isoformat() in card
     assert client.get(f"/instruments/{other.pk}/").status_code == 404
+
+
+def test_a_customer_is_told_what_is_due_soon_and_not_their_own_name(lab, client_as):
+    issue(lab, glass_run(lab))
+    client, own = client_as(lab.users["customer"]), lab.records["glass"]
+    for url in ("/", "/certificates/", f"/instruments/{own.pk}/"):
+        assert ">Customer</th>" not in client.get(url).text, url
+    for days, word in ((300, None), (350, "due soon"), (370, "overdue")):
+        values = {"interval_months": 12, "last_calibrated": days_ago(days)}
+        save_equipment(by=None, equipment=own, values=values)
+        page = client.get(f"/instruments/{own.pk}/").text
+        assert [w for w in ("due soon", "overdue") if w in page] == ([word] if word else [])
+    assert ">Customer</th>" in client_as(lab.users["technician"]).get("/certificates/").text

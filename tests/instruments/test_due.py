@@ -92,7 +92,7 @@ def test_lists_of_what_is_due(due, client_as):
     def listed(**query):
         return [(row[2][0], str(row[-1][0])) for row in client.get("/due/", query).context["rows"]]
 
-    assert listed() == [("00412", "overdue"), ("00413", "due"), ("A-2024/07", "due")]
+    assert listed() == [("00412", "overdue"), ("00413", "due soon"), ("A-2024/07", "due soon")]
     assert listed(days=-1) == [("00412", "overdue")]
     assert [n for n, _ in listed(days=60, customer=due.records["refinery"].pk)] == [
         "00412",

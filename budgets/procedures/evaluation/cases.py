@@ -16,6 +16,7 @@ from ..measurement import Measurement
 from ..schema import worded
 from .case import Case, Origin, needed_for
 from .links import Neighbours
+from .pairing import require_whole_rows
 from .problems import Blocked, concerning
 from .quantities import Quantities
 from .terms import add_correlations, add_input
@@ -70,6 +71,7 @@ def _own_case(quantities: Quantities) -> Case:
     definition = quantities.definition
     case = Case(quantities, definition.model.strip())
     quantities.nominal()
+    require_whole_rows(definition, quantities.point)
     for item in definition.inputs:
         add_input(case, item)
     for name in model_names(definition.model):

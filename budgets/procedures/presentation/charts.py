@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from django.utils.safestring import SafeString
 
 from calibration_lab.charts import FAIL, MARKERS, MUTED, SERIES, chart_svg
+from calibration_lab.numbers import labelled
 
 from ...engine.messages import N_
 from ..definition import Definition, Output, named
@@ -22,7 +23,7 @@ Series = list[tuple[Text, list[PointResult]]]
 
 
 def axis_label(label: Text, unit: str, voice: Voice) -> str:
-    return f"{voice.plain(label)} ({unit})" if unit else voice.plain(label)
+    return labelled(voice.plain(label), unit)
 
 
 def _draw_limits(axes: "Axes", points: list[PointResult], voice: Voice) -> None:
@@ -68,7 +69,7 @@ def _draw(axes: "Axes", output: Output, series: Series, voice: Voice) -> None:
 def result_charts(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> list[SafeString]:
-    """One for each channel."""
+    """One for each channel that has more than one result: a lone point shows nothing."""
     output = named(definition.outputs, definition.judged_output)
     if output is None or not definition.chart:
         return []
@@ -78,6 +79,8 @@ def result_charts(
             by_channel.setdefault(shown[0].channel, []).append((title, shown))
     charts = []
     for channel, series in by_channel.items():
+        if sum(len(points) for _title, points in series) == 1:
+            continue
         first, name = series[0][1][0], measurement.channels[channel].channel_name
         x_label = axis_label(definition.nominal.label, first.unit, voice)
         charts.append(

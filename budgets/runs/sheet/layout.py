@@ -9,7 +9,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibration_lab.laboratory.models import DocumentLanguage
-from calibration_lab.numbers import format_number, significant
+from calibration_lab.numbers import format_number, labelled, significant
 from instruments.equipment.models import Channel, Equipment
 
 from ...procedures.definition import CHANNEL, Named, Parameter, Role, named
@@ -37,10 +37,6 @@ class Field:
     kind: str = "number"
     choices: Choices = ()
     help: str = ""
-
-
-def _labelled(label: object, unit: str) -> str:
-    return f"{label} ({unit})" if unit else str(label)
 
 
 def _options(items: Iterable[Named], empty: str = "—") -> list[tuple[str, str]]:
@@ -81,7 +77,7 @@ class Layout:
     def _heading(self, label: object, declared: str, unit: str) -> str:
         """A column cannot name one unit where each point may choose a channel in another."""
         is_open = declared == CHANNEL and len({channel.unit for channel in self._channels}) > 1
-        return _labelled(label, _("in the channel's unit") if is_open else unit)
+        return labelled(label, _("in the channel's unit") if is_open else unit)
 
     def _role(self, role: Role) -> Field:
         kind = Equipment.Role.STANDARD if role.standard else Equipment.Role.AUXILIARY
@@ -91,7 +87,7 @@ class Layout:
             equipment__status=Equipment.Status.RETIRED
         )
         offered |= channels.filter(pk=chosen.channel_id or 0) if chosen else channels.none()
-        choices = [("", "—"), *((c.pk, _labelled(c, c.unit)) for c in offered)]
+        choices = [("", "—"), *((c.pk, labelled(c, c.unit)) for c in offered)]
         hint = ""
         if len(choices) == 1:
             hint = _("None is registered. Add it under Instruments and equipment, as “%(role)s”.")
@@ -104,7 +100,7 @@ class Layout:
         limits = _("Limits: %(limits)s") % {"limits": limits_text(parameter, unit)}
         kind = "choice" if parameter.choices else "text" if parameter.free_text else "number"
         help = f"{parameter.help} {limits if parameter.limits else ''}".strip()
-        label = _labelled(parameter.title, unit)
+        label = labelled(parameter.title, unit)
         return Field(address, label, kind, _options(parameter.choices), help)
 
     def _offered(self, parameters: Iterable[Parameter]) -> list[Field]:
@@ -148,9 +144,9 @@ class Layout:
             ("percent_of_reading", _("± per cent of the reading"), ()),
             ("percent_of_range", _("+ per cent of the range"), ()),
             ("digits", _("+ digits"), ()),
-            ("absolute", _labelled(_("+ constant"), unit), ()),
-            ("lower", _labelled(_("Or: lower limit"), unit), ()),
-            ("upper", _labelled(_("Upper limit"), unit), ()),
+            ("absolute", labelled(_("+ constant"), unit), ()),
+            ("lower", labelled(_("Or: lower limit"), unit), ()),
+            ("upper", labelled(_("Upper limit"), unit), ()),
             ("rule", _("Decision rule"), rules),
             ("guard", _("Guard band as a multiple of U"), ()),
         ]
@@ -228,7 +224,7 @@ class Layout:
         """Those that are `rare` stay folded away until they are asked for or filled in."""
         definition, own = self.definition, self.run.channel
         stages = [("", _("as found")), ("as_left", _("as left"))]
-        others = [(c.pk, _labelled(c.name, c.unit)) for c in self._channels if c != own]
+        others = [(c.pk, labelled(c.name, c.unit)) for c in self._channels if c != own]
         fields: list[tuple[str, bool, str, Choices | None, bool]] = []
         if definition.series:
             fields.append(("series", True, _("Series"), _options(definition.series), False))
@@ -238,7 +234,7 @@ class Layout:
                     "channel",
                     False,
                     _("Channel"),
-                    [("", _labelled(own.name, own.unit)), *others],
+                    [("", labelled(own.name, own.unit)), *others],
                     False,
                 )
             )

@@ -3,10 +3,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.numbers import labelled
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm
 
-from ..report import labelled
 from .models import LIMITS, CheckPlan, CheckRecord
 from .services import checkable
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
 from calibration_lab import charts
-from calibration_lab.numbers import format_date, format_number, with_unit
+from calibration_lab.numbers import format_date, format_number, labelled, with_unit
 from calibration_lab.pages.parts import Status, facts
 
 from ..report import (
@@ -22,7 +22,6 @@ from ..report import (
     Table,
     date_axis,
     figure,
-    labelled,
     report_of,
 )
 from .analysis import analyse, charted

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration_lab import charts
-from calibration_lab.numbers import NBSP, format_date, format_number, with_unit
+from calibration_lab.numbers import NBSP, format_date, format_number, labelled, with_unit
 from calibration_lab.pages.parts import Status, facts
 
 from ...engine.studies.comparison import Standing
@@ -22,7 +22,6 @@ from ..report import (
     Table,
     exclusions_section,
     fixed,
-    labelled,
     place_for,
     report_of,
 )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from calibration_lab import charts
-from calibration_lab.numbers import format_date, format_number, format_range, with_unit
+from calibration_lab.numbers import format_date, format_number, format_range, labelled, with_unit
 from calibration_lab.pages.parts import Status, facts
 
 from ...engine.studies import drift
@@ -25,7 +25,6 @@ from ..report import (
     date_axis,
     exclusions_section,
     fixed,
-    labelled,
     place_for,
     report_of,
     typed,

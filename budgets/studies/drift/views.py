@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.numbers import labelled
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import form_page
 from calibration_lab.pages.lists import Column, Listing
@@ -14,7 +15,7 @@ from calibration_lab.people.access import Permission, requires, user_of
 from instruments.equipment.models import Channel, Equipment, Property
 
 from ..pages import CREATED, SYNTHETIC, TITLE, export_or_page
-from ..report import Link, Note, Report, Section, Table, labelled
+from ..report import Link, Note, Report, Section, Table
 from . import services
 from .analysis import analyse
 from .forms import DriftStudyForm, HistoryEntryForm

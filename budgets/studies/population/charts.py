@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from scipy.special import ndtri
 
 from calibration_lab import charts
-from calibration_lab.numbers import format_number
+from calibration_lab.numbers import format_number, labelled
 
 from ...engine.fits import Fit
 from ...engine.fits.curve import values_and_slopes
 from ...engine.studies.population import Group
 from ...engine.studies.random_part import RandomModel
-from ..report import Chart, labelled, typed
+from ..report import Chart, typed
 from .collecting import Pool
 from .wording import published_name
 

@@ -6,13 +6,12 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import NumberFormField, to_decimal
-from calibration_lab.numbers import format_number
+from calibration_lab.numbers import format_number, labelled
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm
 
 from ...engine.studies.random_part import published_models
 from ..issued import choosable_runs
-from ..report import labelled
 from .models import CONSTANTS, ArchivedEquation, PopulationStudy
 from .run_curves import procedures_with_curves
 from .services import CHOICE, SETTINGS

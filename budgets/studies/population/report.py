@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_number
+from calibration_lab.numbers import format_number, labelled
 from calibration_lab.pages.parts import Status, facts
 
 from ...engine.fits import Fit
@@ -25,7 +25,6 @@ from ..report import (
     exclusions_section,
     figure,
     fixed,
-    labelled,
     place_for,
     report_of,
     typed,

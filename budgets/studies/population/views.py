@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from calibration_lab.numbers import format_number, format_range
+from calibration_lab.numbers import format_number, format_range, labelled
 from calibration_lab.pages.forms import form_page, show_refusal
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, allowed, facts, notice, record_page
@@ -21,7 +21,7 @@ from calibration_lab.people.access import Permission, requires, user_of
 from ...engine.studies.population import WEAK_BELOW
 from ...engine.studies.random_part import published_models
 from ..pages import CREATED, SYNTHETIC, TITLE, act, export_or_page, same_page
-from ..report import Note, Report, Section, Table, figure, labelled, typed
+from ..report import Note, Report, Section, Table, figure, typed
 from . import services
 from .analysis import Analysis
 from .archive import findings_text, save_equation

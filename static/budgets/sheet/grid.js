@@ -26,7 +26,10 @@ export class Grid {
       const { label, unit } = columns.find((c) => c.input === column.input && c.run === column.run) ?? column;
       if (label === column.label) return;
       for (const { rows } of this.points.values()) {
-        for (const inputs of rows) inputs[index].ariaLabel = inputs[index].ariaLabel.replace(column.label, () => label);
+        for (const inputs of rows) {
+          inputs[index].ariaLabel = inputs[index].ariaLabel.replace(column.label, () => label);
+          inputs[index].dataset.label = label;
+        }
       }
       Object.assign(column, { label, unit });
       this.headings[index].lastChild.textContent = label;
@@ -80,7 +83,7 @@ export class Grid {
     const point = { key, rows: [], name: `${words.point} ${this.points.size + 1}` };
     point.nominal = element("input", {
       "data-cell": `step/${key}/nominal`, class: "number", inputmode: "decimal", autocomplete: "off",
-      "aria-label": `${point.name}, ${nominal.label}`, placeholder: point.name,
+      "aria-label": `${point.name}, ${nominal.label}`, "data-label": nominal.label, placeholder: point.name,
     });
     const more = element("details", {}, element("summary", {}, words.more),
       ...rare.map((field) => this.control(key, field)), button(words.remove, () => this.removePoint(point)));
@@ -104,6 +107,7 @@ export class Grid {
       const inputs = this.layout.columns.map((column) => element("input", {
         "data-cell": this.readingAddress(point.key, column, row), class: "number", inputmode: "decimal",
         autocomplete: "off", "aria-label": `${point.name}, ${[column.whose, column.label].join(" ").trim()}, ${row + 1}`,
+        "data-label": column.label,
         ...(column.editable ? {} : { "data-closed": "" }),
       }));
       const cells = [element("td", { class: "count" }, inputs.length ? row + 1 : ""),

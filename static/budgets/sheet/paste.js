@@ -1,5 +1,6 @@
 // A block pasted from a spreadsheet or a CSV file, with or without headings.
 
+import { withoutOwnUnit } from "../../calibration_lab/units.js";
 import { fill, words } from "./elements.js";
 
 const UNIT = /\s*[[(]([^\])]*)[\])]\s*$/;
@@ -69,7 +70,7 @@ function write(grid, point, firstRow, rows, columns) {
   grid.ensureRows(point, firstRow + rows.length);
   rows.forEach((cells, row) => cells.forEach((text, index) => {
     const input = point.rows[firstRow + row]?.[columns[index]];
-    if (input) grid.store.set(input.dataset.cell, text);
+    if (input) grid.store.set(input.dataset.cell, withoutOwnUnit(input, text));
   }));
 }
 
@@ -96,6 +97,7 @@ export function pasteBlock(grid, place, text) {
     write(grid, place.point, place.row, rows, columns);
     return true;
   }
+  for (const cells of rows) cells[at] &&= withoutOwnUnit(place.point.nominal, cells[at]);
   for (const group of byPoint(rows, at)) {
     const point = pointFor(grid, place.point, group.nominal, columns);
     if (group.nominal) grid.store.set(point.nominal.dataset.cell, group.nominal);

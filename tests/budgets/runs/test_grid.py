@@ -38,6 +38,26 @@ def type_cells(page, *texts):
         page.keyboard.press("Enter")
 
 
+def test_a_figure_may_be_typed_or_pasted_with_its_own_unit_and_no_other(page, run):
+    page.get_by_label("humidity (%)").fill("47,5 %")
+    cell(page, "Standard", 1).click()
+    type_cells(page, "40,00 °C", "−0,10°C", "313,15 K")
+    cell(page, "Indication", 1).click()
+    paste(page, "40,10 °C\n104 °F")
+    expect(cell(page, "Indication", 2)).to_have_attribute("aria-invalid", "true")
+    saved(page)
+    typed = {"reference": ["40,00", "−0,10", "313,15 K"], "indicated": ["40,10", "104 °F"]}
+    assert stored(run) == [("40", typed)]
+    assert assemble(run).measurement.values["room_humidity"] == "47,5"
+    page.goto("/equipment/new/")
+    page.fill("[name=unit]", "m")
+    for name, text in {"range_max": "5 mm", "range_min": "1 000,0 m"}.items():
+        page.locator(f"[name={name}]").press_sequentially(text)
+    page.keyboard.press("Tab")
+    expect(page.locator("[name=range_min]")).to_have_value("1 000,0")
+    expect(page.locator("[name=range_max]")).to_have_value("5 mm")
+
+
 def test_keys_move_as_in_a_spreadsheet_and_text_is_kept_as_typed(page, run):
     cell(page, "Standard", 1).click()
     type_cells(page, "40,00", "40.00", "40,0", "40", "", "39,98", "4O,01")
@@ -55,7 +75,8 @@ def test_keys_move_as_in_a_spreadsheet_and_text_is_kept_as_typed(page, run):
     expect(page.locator("#grid .result").first).to_contain_text("(0.000 ± 0.052) °C")
     page.get_by_role("button", name="Budget", exact=True).click()
     expect(page.locator("details.budget[open]")).to_contain_text("Standard thermometer: drift")
-    expect(page.locator("#results svg")).to_be_visible()
+    expect(page.locator("#results table.results").first).to_be_visible()
+    expect(page.locator("#results svg")).to_have_count(0)
 
 
 def test_blocks_from_excel_fill_cells_and_points(page, run):

@@ -211,7 +211,7 @@ def test_the_report_as_pdf_and_workbook(lab, client_as):
     headings, *rows = sheets["Statistics"]
     at_five = dict(zip(headings, next(row for row in rows if row[1] == 5), strict=True))
     speeds = [float(e.a2 + 5 * e.b2) for i, e in enumerate(fleet) if i not in (5, 9)]
-    assert at_five["s [m/s]"] == pytest.approx(np.std(speeds, ddof=1), rel=1e-12)
+    assert at_five["s (m/s)"] == pytest.approx(np.std(speeds, ddof=1), rel=1e-12)
     assert 'name="exclude"' not in client.get(url).text
 
 

@@ -48,7 +48,7 @@ def test_issued_and_archived_equations_are_pooled(lab, meter, client_as):
         pytest.approx(np.mean(speeds)),
     )
     page = client_as(lab.users["manager"]).get(both.get_absolute_url()).text
-    assert meter.get_absolute_url() in page and "n [1/s]" in page
+    assert meter.get_absolute_url() in page and "n (1/s)" in page
     assert results_of(study(source="issued")).groups[0].used == 1
     assert results_of(study(calibrated_until="2020-01-01")).groups[0].used == 2
     mark_superseded(meter)

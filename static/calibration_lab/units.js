@@ -1,0 +1,20 @@
+// "45 %" is 45 in a field whose unit is %. Any other unit stays, and is refused as no number.
+
+const NUMBER_AND_REST = /^\s*([-+−–]?[\d.,][\d.,\s]*?(?:[eE][-+]?\d+)?)\s*([^\d.,\s].*?)\s*$/u;
+const IN_THE_CHANNELS_UNIT = /(?:range_min|range_max|resolution)$/;
+
+// The one that its label ends with, or else the one that its name implies.
+function unitOf(input) {
+  const label = input.dataset.label ?? input.labels[0]?.firstChild.textContent ?? "";
+  const stated = label.match(/ \(((?:[^()]|\([^()]*\))+)\)\s*$/)?.[1];
+  if (stated) return stated;
+  if (/percent/.test(input.name || input.dataset.cell)) return "%";
+  if (!IN_THE_CHANNELS_UNIT.test(input.name)) return "";
+  return input.form?.elements[input.name.replace(IN_THE_CHANNELS_UNIT, "unit")]?.value.trim() ?? "";
+}
+
+export function withoutOwnUnit(input, text) {
+  const [, number, rest] = text.match(NUMBER_AND_REST) ?? [];
+  // NFKC makes one of the two signs for micro, and of the two for ohm.
+  return rest && rest.normalize("NFKC") === unitOf(input).normalize("NFKC") ? number : text;
+}
