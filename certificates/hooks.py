@@ -1,9 +1,14 @@
+from typing import Any
+
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from budgets.procedures.presentation.words import VERDICTS
 from budgets.runs.extension import CHECKS
 from budgets.runs.models import Run
+from calibration_lab.audit.presentation import Difference, json_differences, word_changes
 from calibration_lab.pages.parts import Action, buttons
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
@@ -16,6 +21,19 @@ from .review import approval_panel
 from .views import visible_certificates
 from .withdrawals import undecided_withdrawal
 
+
+def _verdict_changes(old: str | None, new: str | None, label: str = "") -> list[Difference]:
+    words = (gettext(VERDICTS[one]) if one in VERDICTS else one or "" for one in (old, new))
+    return [Difference(label or gettext("verdict"), *words)]
+
+
+def _inspection_changes(old: Any, new: Any) -> list[Difference]:
+    found = json_differences(gettext("inspection"), old, new)
+    return [worded for d in found for worded in _verdict_changes(d.old, d.new, d.label)]
+
+
+word_changes(Certificate, "verdict", _verdict_changes)
+word_changes(Run, "checks", _inspection_changes)
 CHECKS.register(undecided_withdrawal)
 add_link("work", _("Certificates"), "certificates", Permission.SIGNED_IN, order=30)
 panel("home", Permission.EDIT_REGISTERS, order=4)(first_steps)

@@ -2,8 +2,9 @@ from calibration_lab.people.models import Role
 from calibration_lab.people.services import save_user
 from calibration_lab.startup.demo import PASSWORD, STEPS, Demo
 
+from ..procedures.models import Procedure
 from ..procedures.schema import Text
-from ..procedures.versions import create_procedure, save_draft, submit_version
+from ..procedures.versions import create_procedure, record_review, save_draft, submit_version
 
 
 def procedure_for_approval(demo: Demo) -> None:
@@ -15,6 +16,8 @@ def procedure_for_approval(demo: Demo) -> None:
         password=PASSWORD,
     )
     demo.users["deputy"] = deputy
+    glass = Procedure.objects.get(code="glass-thermometer")
+    record_review(by=deputy, procedure=glass, note="Souhlasí se vzorovým pracovním postupem PP-01.")
     title = Text(en="Liquid-in-glass thermometer, on site", cs="Skleněný teploměr u zákazníka")
     draft = create_procedure(
         by=deputy, code="glass-on-site", source="glass-thermometer", title=title

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.audit.presentation import Difference
+from calibration_lab.audit.presentation import Difference, json_differences
 
+from ..procedures.checks.wellformed import draft_content
 from ..procedures.shapes import ROOT, Shape
 from .labels import choice_label, label_of, row_title
 from .typed import as_text, is_composite
@@ -64,3 +66,13 @@ def _between(shape: Shape, old: Any, new: Any, where: list[str]) -> Iterator[Dif
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Difference]:
     return list(_between(ROOT, old, new, []))
+
+
+def audited_differences(old: Any, new: Any) -> list[Difference]:
+    """Content that was written directly in the database may fit no form, and is shown as it is."""
+    try:
+        for content in filter(None, (old, new)):
+            draft_content(content)
+    except ValidationError:
+        return list(json_differences(_("definition"), old, new))
+    return differences(old or {}, new or {})

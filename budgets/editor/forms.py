@@ -66,3 +66,12 @@ class SubmitForm(forms.Form):
 class ApproveForm(forms.Form):
     password = own_password_field()
     fingerprint = forms.CharField(widget=forms.HiddenInput)
+
+
+class ReviewForm(forms.Form):
+    note = forms.CharField(
+        label=_("What was reviewed"),
+        max_length=2000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_("For example, the laboratory's own written procedure that it agrees with."),
+    )

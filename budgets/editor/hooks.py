@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.audit.presentation import word_changes
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import panel
@@ -12,6 +13,10 @@ from calibration_lab.people.access import Permission, user_of
 
 from ..procedures.library import offered_upgrades
 from ..procedures.models import Procedure, ProcedureVersion
+from ..procedures.views import UNREVIEWED
+from ..runs.dossier import Dossier
+from ..runs.models import Run
+from .differences import audited_differences
 from .pages import State, review_url, status_of
 
 MANAGE = Permission.MANAGE
@@ -38,6 +43,7 @@ WAITING = Listing[ProcedureVersion](
     ],
     order="pk",
 )
+word_changes(ProcedureVersion, "content", audited_differences)
 
 
 def _linked(url: str, text: Any, tone: str = "") -> str:
@@ -101,3 +107,12 @@ def notices(request: HttpRequest, procedure: Procedure) -> str:
 def all_versions(request: HttpRequest, procedure: Procedure) -> str:
     rows = procedure.versions.select_related("approved_by").defer("content")
     return VERSIONS.panel(request, rows, title=VERSIONS.title, limit=1000)
+
+
+@panel("runs.review", order=10)
+def unreviewed_procedure(request: HttpRequest, subject: tuple[Run, Dossier]) -> str:
+    run, _dossier = subject
+    version = run.setup.procedure_version
+    if run.state not in Run.OPEN or version.is_reviewed:
+        return ""
+    return _linked(version.get_absolute_url(), UNREVIEWED, "warning")

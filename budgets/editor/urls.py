@@ -10,6 +10,7 @@ urlpatterns = [
     path(f"{_ONE}/revise/", views.revise, name="procedure_revise"),
     path(f"{_ONE}/upgrade/", views.upgrade, name="procedure_upgrade"),
     path(f"{_ONE}/adopt/", views.revise, {"from_library": True}, name="procedure_adopt"),
+    path(f"{_ONE}/review/", views.record_review, name="procedure_review"),
     path(f"{_ONE}/retire/", views.set_in_use, {"is_active": False}, name="procedure_retire"),
     path(f"{_ONE}/reinstate/", views.set_in_use, {"is_active": True}, name="procedure_reinstate"),
     path(f"{_VERSION}/", views.review, name="procedure_version"),

@@ -23,7 +23,7 @@ from ..procedures.models import Procedure, ProcedureVersion
 from ..procedures.schema import Text
 from ..procedures.views import toml_response
 from .differences import differences
-from .forms import ApproveForm, ImportForm, NewProcedureForm, SubmitForm
+from .forms import ApproveForm, ImportForm, NewProcedureForm, ReviewForm, SubmitForm
 from .pages import State, frame, listed_mistakes, review_url, section_url, trial_context
 
 MANAGE = Permission.MANAGE
@@ -194,6 +194,27 @@ def revise(request: HttpRequest, pk: int, from_library: bool = False) -> HttpRes
         messages.error(request, " ".join(error.messages))
         return redirect(procedure)
     return redirect(review_url(draft) if from_library else section_url(draft, "general"))
+
+
+@requires(MANAGE)
+def record_review(request: HttpRequest, pk: int) -> HttpResponse:
+    procedure = get_object_or_404(Procedure, pk=pk)
+    about = _(
+        "You confirm that the method, the limits and every uncertainty term suit this "
+        "laboratory's equipment and practice. If anything has to change, make a new version "
+        "instead."
+    )
+    return form_page(
+        request,
+        ReviewForm,
+        lambda form: versions.record_review(
+            by=user_of(request), procedure=procedure, **form.cleaned_data
+        ),
+        title=f"{_('Record a review')}: {procedure}",
+        submit=_("Record a review"),
+        back=procedure.get_absolute_url(),
+        context={"introduction": about},
+    )
 
 
 @requires(MANAGE)

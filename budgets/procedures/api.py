@@ -6,7 +6,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from calibration_lab.api.operations import File, operation
-from calibration_lab.api.serializers import ReasonSerializer, RecordSerializer
+from calibration_lab.api.serializers import ReasonSerializer, RecordSerializer, Serializer
 from calibration_lab.api.stored import Stored
 from calibration_lab.api.views import Records
 from calibration_lab.people.access import Permission
@@ -35,6 +35,13 @@ class ProcedureSerializer(RecordSerializer):
     class Meta:
         model = Procedure
         fields = ["code", "title_en", "title_cs", "is_active", "current_version"]
+        fields += ["reviewed_by", "reviewed_at", "review_note"]
+
+
+class ProcedureReviewSerializer(Serializer):
+    example = {"note": "Agrees with our written procedure PP-01."}
+
+    note = serializers.CharField(max_length=2000, help_text="What was reviewed, and against what.")
 
 
 class Procedures(Records):
@@ -52,6 +59,11 @@ class Procedures(Records):
         return versions.set_in_use(
             by=self.user, procedure=procedure, is_active=is_active, **self.values
         )
+
+    @operation("post", "<int:pk>/review/", request=ProcedureReviewSerializer)
+    def review(self, request: Request, pk: int) -> Procedure:
+        """Record that the version installed from the library suits this laboratory."""
+        return versions.record_review(by=self.user, procedure=self.get_object(), **self.values)
 
     @operation("post", "<int:pk>/retire/", request=ReasonSerializer)
     def retire(self, request: Request, pk: int) -> Procedure:

@@ -37,6 +37,12 @@ class Procedure(models.Model):
     title_cs = models.CharField(_("title in Czech"), max_length=300)
     is_active = models.BooleanField(_("offered for new runs"), default=True)
     declined_digest = models.CharField(_("library edition declined"), max_length=64, blank=True)
+    # Of the version that came from the library, which nobody here approved.
+    reviewed_by = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("reviewed by"), null=True, blank=True, related_name="+"
+    )
+    reviewed_at = models.DateTimeField(_("reviewed on"), null=True, blank=True)
+    review_note = models.TextField(_("what was reviewed"), blank=True)
     search_text = search_field("code", "title_en", "title_cs")
 
     class Meta:
@@ -128,6 +134,11 @@ class ProcedureVersion(models.Model):
     @property
     def fingerprint(self) -> str:
         return digest(self.content)
+
+    @property
+    def is_reviewed(self) -> bool:
+        """Whether anyone in this laboratory has answered for it."""
+        return bool(self.approved_by_id or self.procedure.reviewed_by_id)
 
     def previous(self) -> "ProcedureVersion | None":
         return self.procedure.versions.filter(number__lt=self.number).first()

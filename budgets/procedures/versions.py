@@ -242,6 +242,21 @@ def approve_version(*, by: User, version: ProcedureVersion, fingerprint: str) ->
         return version
 
 
+def record_review(*, by: User, procedure: Procedure, note: str) -> Procedure:
+    """A manager's word that the version installed from the library suits this laboratory."""
+    require(by, Permission.MANAGE)
+    if not note.strip():
+        raise ValidationError({"note": _("Say what you reviewed, and against what.")})
+    with change(by=by):
+        procedure = locked(procedure)
+        if _current(procedure).is_reviewed:
+            raise Conflict(_("This procedure has already been reviewed in this laboratory."))
+        procedure.reviewed_by, procedure.reviewed_at = by, timezone.now()
+        procedure.review_note = note.strip()
+        procedure.save()
+        return procedure
+
+
 def set_in_use(*, by: User, procedure: Procedure, is_active: bool, reason: str) -> Procedure:
     """A retired procedure starts no new run. Runs that have begun are not affected."""
     require(by, Permission.MANAGE)

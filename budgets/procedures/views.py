@@ -18,6 +18,10 @@ from .models import Procedure, ProcedureVersion
 from .presentation.page import results_html
 
 State = ProcedureVersion.State
+UNREVIEWED = _(
+    "Nobody in this laboratory has reviewed this procedure yet. It came with the program, and its "
+    "limits and uncertainty terms are only starting values."
+)
 
 
 def _status(procedure: Procedure, current: int | None) -> Status | None:
@@ -33,6 +37,14 @@ def _unfinished(state: str | None) -> Status | None:
     return Status(State(state).label, tone) if state else None
 
 
+def _review(procedure: Any) -> Status | None:
+    if procedure.current is None or not procedure.is_active:
+        return None
+    if procedure.approver or procedure.reviewed_by_id:
+        return Status(_("reviewed"), "good")
+    return Status(_("not reviewed"), "warning")
+
+
 PROCEDURES = Listing[Any](
     title=_("Procedures"),
     columns=[
@@ -40,6 +52,7 @@ PROCEDURES = Listing[Any](
         Column(_("Title"), str, link=True),
         Column(_("Version"), lambda p: p.current, numeric=True),
         Column(_("Status"), lambda p: _status(p, p.current)),
+        Column(_("Review"), _review),
         Column(_("Next version"), lambda p: _unfinished(p.unfinished)),
     ],
     order="code",
@@ -52,6 +65,7 @@ def procedure_list(request: HttpRequest) -> HttpResponse:
     own = ProcedureVersion.objects.filter(procedure=OuterRef("pk"))
     rows = Procedure.objects.annotate(
         current=Subquery(own.filter(state=State.APPROVED).values("number")[:1]),
+        approver=Subquery(own.filter(state=State.APPROVED).values("approved_by")[:1]),
         unfinished=Subquery(own.exclude(state=State.APPROVED).values("state")[:1]),
     )
     return PROCEDURES.page(request, rows)
@@ -75,11 +89,20 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     ]
     if version.number > 1:
         shown.insert(0, Action(_("What changed"), reverse("procedure_version", args=[version.pk])))
+    if version.approved_by_id:
+        approval = facts(version, "approved_by", "approved_at")
+    else:
+        approval = [(_("Installed from the library"), version.approved_at)]
+        approval += facts(procedure, "reviewed_by", "reviewed_at", "review_note")
+    if version == current and not version.is_reviewed:
+        review = reverse("procedure_review", args=[pk])
+        shown.insert(0, Action(_("Record a review"), review, Permission.MANAGE))
     return record_page(
         request,
         procedure,
         template="budgets/procedure.html",
-        facts=[*facts(procedure, "code"), *facts(version, "number", "approved_by", "approved_at")],
+        facts=[*facts(procedure, "code"), *facts(version, "number"), *approval],
+        unreviewed=not version.is_reviewed and UNREVIEWED,
         definition=definition,
         status=_status(procedure, current.number)
         if version == current

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -7,10 +9,14 @@ from calibration_lab.imports.importers import register
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.periods import valid_on
 
+from ..engine.messages import N_
 from ..procedures.measurement import Measurement
 from ..procedures.models import Procedure
-from ..runs.extension import AMEND_MEASUREMENT
+from ..procedures.results import Problem
+from ..runs.dossier import Dossier
+from ..runs.extension import AMEND_MEASUREMENT, CHECKS
 from ..runs.models import Run
+from ..runs.readiness import block
 from .importer import SCOPE as IMPORTER
 from .services import lines_on
 from .views import SCOPE
@@ -25,6 +31,16 @@ def scope_of_the_day(run: Run, measurement: Measurement) -> Measurement:
         return measurement
     lines = lines_on(run.setup.procedure_version.procedure_id, run.setup.calibrated_on)
     return measurement.model_copy(update={"scope": lines})
+
+
+@CHECKS.register
+def accreditation_is_stated(run: Run, dossier: Dossier) -> Iterator[Problem]:
+    if run.is_accredited and not dossier.laboratory.accreditation_reference:
+        template = N_(
+            "The run is marked as accredited work, but the laboratory's settings state no "
+            "accreditation. Have an administrator fill it in, or clear the mark on the run."
+        )
+        yield block("no_accreditation", template)
 
 
 @panel("procedures.procedure", order=60)

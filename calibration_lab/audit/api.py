@@ -7,9 +7,8 @@ from ..api.addresses import record_address
 from ..api.exports import Exported
 from ..api.serializers import RecordSerializer, Serializer
 from ..api.views import Records
-from ..pages.lists import Listing
 from .models import AuditEvent
-from .views import events_listing
+from .views import EVENTS
 
 
 class ValueChangeSerializer(Serializer):
@@ -69,6 +68,7 @@ class AuditEvents(Exported, Records):
 
     queryset = AuditEvent.objects.all()
     serializer_class = AuditEventSerializer
+    listing = EVENTS
     filters = {
         "record_type": "record_type",
         "record_id": "record_id",
@@ -78,10 +78,6 @@ class AuditEvents(Exported, Records):
         "changed_from": "at__date__gte",
         "changed_until": "at__date__lte",
     }
-
-    @property
-    def listing(self) -> Listing[AuditEvent]:  # type: ignore[override]
-        return events_listing()
 
 
 ROUTES = {"audit-events": AuditEvents}

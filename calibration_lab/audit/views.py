@@ -1,8 +1,9 @@
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import django_filters
-from django.apps import apps
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -15,35 +16,33 @@ from ..database.narrowing import by_day, distinct_values
 from ..pages.forms import DateInput
 from ..pages.lists import Column, Listing
 from ..people.access import Permission, requires
-from ..people.models import User
 from .models import AuditEvent
-from .presentation import differences, subject_of
+from .presentation import describe, record_model, subject_of
 
 Events = QuerySet[AuditEvent]
+_MOST_UNFOLDED = 12
 
 
-def _changes(event: AuditEvent, people: dict[str, str]) -> str:
-    context = {"event": event, "differences": differences(event, people)}
-    return render_to_string("calibration_lab/audit_changes.html", context)
+def _describe(events: Sequence[Any]) -> None:
+    for event, description in zip(events, describe(events), strict=True):
+        event.description = description
 
 
-def _changes_text(event: AuditEvent, people: dict[str, str]) -> str:
+def _changes(event: Any) -> str:
+    found = event.description.differences
+    end = _MOST_UNFOLDED if len(found) > _MOST_UNFOLDED + 2 else len(found)
+    groups = [group for group in (found[:end], found[end:]) if group]
+    return render_to_string("calibration_lab/audit_changes.html", {"groups": groups})
+
+
+def _changes_text(event: Any) -> str:
     """For a spreadsheet: the page's template shortens long values, and is slow for many rows."""
-    found = differences(event, people)
+    found = event.description.differences
     return "; ".join(f"{d.label}: {' → '.join(filter(None, (d.old, d.new)))}" for d in found)
 
 
-def _record_model(record_type: str) -> Any:
-    """The model, if its records have a page and so a history tab."""
-    try:
-        model = apps.get_model(record_type)
-    except (LookupError, ValueError):
-        return None
-    return model if hasattr(model, "get_absolute_url") else None
-
-
 def _history_url(event: AuditEvent) -> str:
-    known = _record_model(event.record_type) and event.record_id.isdecimal()
+    known = record_model(event.record_type) and event.record_id.isdecimal()
     return reverse("history", args=[event.record_type, event.record_id]) if known else ""
 
 
@@ -64,42 +63,33 @@ class EventFilter(django_filters.FilterSet):
         return by_day(rows, "at__date__lte", day)
 
 
-def _listing(people: dict[str, str]) -> Listing[AuditEvent]:
-    return Listing[AuditEvent](
-        title=_("Audit trail"),
-        columns=[
-            Column(_("Time"), lambda e: e.at, sort="id"),
-            Column(_("Person"), lambda e: e.actor_name or e.get_source_display()),
-            Column(
-                _("What"),
-                lambda e: f"{capfirst(subject_of(e))}: {e.get_action_display()}",
-                link=_history_url,
-            ),
-            Column(
-                _("Changes"),
-                lambda e: _changes(e, people),
-                export=lambda e: _changes_text(e, people),
-            ),
-            Column(_("Reason"), lambda e: e.reason),
-        ],
-        order="-id",
-        filters=EventFilter,
-        empty=_("Nothing has been recorded yet."),
-    )
-
-
-def events_listing() -> Listing[AuditEvent]:
-    return _listing({str(pk): name for pk, name in User.objects.values_list("pk", "full_name")})
+_RECORD = Column[Any](_("Record"), lambda e: e.description.record, link=_history_url)
+EVENTS = Listing[Any](
+    title=_("Audit trail"),
+    columns=[
+        Column(_("Time"), lambda e: e.at, sort="id"),
+        Column(_("Person"), lambda e: e.actor_name or e.get_source_display()),
+        Column(_("What"), lambda e: f"{capfirst(subject_of(e))}: {e.get_action_display()}"),
+        _RECORD,
+        Column(_("Changes"), _changes, export=_changes_text),
+        Column(_("Reason"), lambda e: e.reason),
+    ],
+    order="-id",
+    filters=EventFilter,
+    empty=_("Nothing has been recorded yet."),
+    prepare=_describe,
+)
+_OF_ONE_RECORD = replace(EVENTS, columns=[c for c in EVENTS.columns if c is not _RECORD])
 
 
 @requires(Permission.READ)
 def trail(request: HttpRequest) -> HttpResponse:
-    return events_listing().page(request, AuditEvent.objects.all())
+    return EVENTS.page(request, AuditEvent.objects.all())
 
 
 @requires(Permission.READ)
 def history(request: HttpRequest, record_type: str, pk: int) -> HttpResponse:
-    model = _record_model(record_type)
+    model = record_model(record_type)
     if model is None:
         raise Http404
     record = get_object_or_404(model, pk=pk)
@@ -107,4 +97,4 @@ def history(request: HttpRequest, record_type: str, pk: int) -> HttpResponse:
     for part in getattr(record, "history_records", [record]):
         wanted |= Q(record_type=part._meta.label_lower, record_id=str(part.pk))
     events = AuditEvent.objects.filter(wanted)
-    return events_listing().page(request, events, title=str(record), record=record, tab="history")
+    return _OF_ONE_RECORD.page(request, events, title=str(record), record=record, tab="history")

@@ -13,7 +13,6 @@ add_link(
     "settings",
     _("Digital Calibration Certificate"),
     "dcc_settings",
-    Permission.ADMINISTER,
     order=32,
     about=_("The country that the machine-readable certificates state."),
 )

@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited, never_deleted
@@ -17,7 +18,13 @@ class DccSettings(Single):
     class Meta:
         verbose_name = _("Digital Calibration Certificate")
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_dcc_settings")]
-        triggers = [audited("laboratory.laboratory"), *never_deleted()]
+        triggers = [audited("dcc.dccsettings"), *never_deleted()]
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+    def get_absolute_url(self) -> str:
+        return reverse("dcc_settings")
 
     @classmethod
     def current(cls) -> "DccSettings":

@@ -1,15 +1,17 @@
 """Results as issued beside the same results recomputed. Both are compared as they would print."""
 
+import math
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_UP, Decimal
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from budgets.engine.reporting import WIDE
+from budgets.engine.messages import N_
+from budgets.engine.reporting import WIDE, plain, round_to_place
 from budgets.procedures.measurement import Stage
-from budgets.procedures.results import PointResult, Results
-from budgets.procedures.schema import Schema, Text
+from budgets.procedures.results import FittedCurve, PointResult, Results
+from budgets.procedures.schema import Schema, Text, worded
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import canonical
 from calibration_lab.pages.parts import Status
@@ -32,8 +34,8 @@ class Outcome(models.TextChoices):
 
 
 class Change(Schema):
-    """One result with an uncertainty, at one point. The new figures are None where there are
-    none, and the verdicts are empty for a result that was not judged."""
+    """One result with an uncertainty, at one point or one row of a curve's table. The new figures
+    are None where there are none, and the verdicts are empty for a result that was not judged."""
 
     channel: str
     stage: Stage
@@ -82,7 +84,7 @@ def _verdict(point: PointResult | None, output: str, is_judged: bool) -> str:
     return judgement.verdict if judgement else ""
 
 
-def changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
+def _point_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
     definition, by_key = dossier.definition, {point.key: point for point in recomputed.points}
     for point in dossier.results.points:
         again = by_key.get(point.key)
@@ -108,6 +110,52 @@ def changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
                 new_expanded_uncertainty=new.expanded_uncertainty if new else None,
                 new_verdict=_verdict(again, output.name, is_judged),
             )
+
+
+def _read_off(curve: FittedCurve | None, x: str, places: str) -> tuple[str | None, str | None]:
+    """The curve's value at x, to the last digit of `places`, and the U of its nearest row. A
+    recomputed table can end elsewhere, so it may have no row at x."""
+    if curve is None:
+        return None, None
+    nearest = min(curve.table, key=lambda row: abs(Decimal(row.x) - Decimal(x)))
+    if Decimal(nearest.x) == Decimal(x):
+        return nearest.y, nearest.expanded_uncertainty
+    value = float(curve.value_at([float(x)])[0])
+    if not math.isfinite(value):
+        return None, None
+    place = int(Decimal(places).as_tuple().exponent)
+    return plain(round_to_place(value, place)), nearest.expanded_uncertainty
+
+
+def _curve_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
+    """Coefficients have no U and offset each other, so a curve is compared by what it gives at
+    each row of its look-up table. It can move while no point's result does."""
+    by_key = {(curve.name, curve.channel, curve.stage): curve for curve in recomputed.curves}
+    for curve in dossier.results.curves:
+        again = by_key.get((curve.name, curve.channel, curve.stage))
+        label = worded(N_("%(quantity)s from the curve"), quantity=curve.y.label)
+        for row in curve.table:
+            new_value, new_uncertainty = _read_off(again, row.x, row.y)
+            yield Change(
+                channel=dossier.measurement.channels[curve.channel].channel_name,
+                stage=curve.stage,
+                series="",
+                nominal=row.x,
+                nominal_unit=curve.x.unit,
+                output=f"curve:{curve.name}",
+                label=label,
+                unit=curve.y.unit,
+                value=row.y,
+                expanded_uncertainty=row.expanded_uncertainty,
+                verdict="",
+                new_value=new_value,
+                new_expanded_uncertainty=new_uncertainty,
+                new_verdict="",
+            )
+
+
+def changes(dossier: Dossier, recomputed: Results) -> list[Change]:
+    return [*_point_changes(dossier, recomputed), *_curve_changes(dossier, recomputed)]
 
 
 def gravest(found: Sequence[Change]) -> Outcome:

@@ -129,7 +129,7 @@ class Recomputation:
         return corrected
 
     def results(self, dossier: Dossier) -> tuple[Results, Text]:
-        """With the reason, if some point that had figures now has none."""
+        """With the reason, if some point that had figures now has none, or a curve is lost."""
         measurement = dossier.measurement
         try:
             equipment = {r: self._corrected(d, dossier) for r, d in measurement.equipment.items()}
@@ -141,12 +141,13 @@ class Recomputation:
         had = {point.key for point in dossier.results.points if point.figures}
         lost = had - {point.key for point in results.points if point.figures}
         blocks = (problem.text for problem in results.problems if problem.severity == "block")
-        return results, next(blocks, Text()) if lost else Text()
+        is_whole = not lost and len(results.curves) >= len(dossier.results.curves)
+        return results, Text() if is_whole else next(blocks, Text())
 
     def fill(self, finding: Finding) -> None:
         dossier = dossier_of(finding.run)
         results, problem = self.results(dossier)
-        found = list(changes(dossier, results))
+        found = changes(dossier, results)
         finding.outcome, finding.problem = gravest(found), problem.model_dump() if problem else {}
         finding.points = [change.model_dump(mode="json") for change in found]
         finding.verdict = dossier.results.verdict or ""

@@ -78,7 +78,7 @@ def finding(request: HttpRequest, pk: int, run_pk: int) -> HttpResponse:
     changes = found.changes
     has_stages = any(change.stage == "as_left" for change in changes)
     context = {
-        "title": document_name(found),
+        "title": f"{_('Recall')}: {document_name(found)}",
         "status": found.status,
         "actions": [Action(document_name(found), document_url(found))],
         "facts": [
@@ -86,7 +86,9 @@ def finding(request: HttpRequest, pk: int, run_pk: int) -> HttpResponse:
             (_("Instrument"), found.run.equipment),
             (_("Customer"), found.customer_name),
             (_("Date of calibration"), found.day),
-            (_("Through"), listings.route(found)),
+            (_("Through the standard"), listings.route(found)),
+            (_("Verdict as issued"), verdict_word(found.verdict)),
+            (_("Verdict recomputed"), verdict_word(found.new_verdict)),
         ],
         "problem": Text(**found.problem),
         "rows": [
@@ -156,7 +158,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         save,
         instance=recall,
         equipment=recall.equipment,
-        title=recall,
+        title=_("Recall of %(standard)s") % {"standard": recall.equipment},
         submit=_("List and recompute"),
     )
 
@@ -180,4 +182,12 @@ def conclude(request: HttpRequest, pk: int) -> HttpResponse:
         return services.conclude_recall(by=user_of(request), recall=recall, **form.cleaned_data)
 
     back = recall.get_absolute_url()
-    return form_page(request, ConclusionForm, save, title=recall, submit=_("Conclude"), back=back)
+    return form_page(
+        request,
+        ConclusionForm,
+        save,
+        title=f"{_('Conclude the recall')}: {recall.equipment}",
+        submit=_("Conclude"),
+        back=back,
+        context={"introduction": _("A concluded recall can no longer be changed or recomputed.")},
+    )

@@ -5,11 +5,13 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from budgets.runs.assembly import assemble
+from budgets.runs.entry import fill_run
 from budgets.runs.worked_examples import worked_run
 from budgets.scope.importer import SCOPE
 from budgets.scope.models import ScopeLine
 from budgets.scope.services import remove_line, save_line
 from calibration_lab.imports.services import import_at_once
+from calibration_lab.laboratory.services import update_laboratory
 from calibration_lab.startup.past import days_ago
 from certificates.demo import issue
 from tests.support.chains import accredit, draft, glass_procedure, point
@@ -116,3 +118,13 @@ def test_a_point_outside_is_marked_and_a_later_change_leaves_the_certificate(lab
     text = pdf_text(certificate.pdf)
     assert "0,081" in text
     assert "mimo rozsah akreditace" in text
+
+
+def test_accredited_work_needs_the_laboratory_s_accreditation(lab):
+    accredit(lab)
+    run = run_at(lab, "40")
+    update_laboratory(by=None, values={"accreditation_reference": ""})
+    with pytest.raises(ValidationError, match="state no accreditation"):
+        issue(lab, run)
+    run = fill_run(by=lab.users["technician"], run=run, details={"is_accredited": False})
+    assert not issue(lab, run).read_snapshot().is_accredited

@@ -14,6 +14,7 @@ from calibration_lab.startup.past import days_ago
 from certificates.demo import issue
 from certificates.models import Certificate
 from certificates.recall import services
+from certificates.recall.comparison import changes, gravest
 from certificates.recall.suspicion import disagreements
 from certificates.recall.tasks import recompute_recall
 from instruments.equipment.demo import add_equipment
@@ -190,3 +191,22 @@ def test_new_coefficients_apply_only_to_readings_in_ohms(lab, unit, reading, mov
     (change,) = finding.changes
     assert (change.difference and float(change.difference)) == moves
     assert (finding.outcome == "unknown") == (moves is None)
+
+
+def test_a_fitted_curve_is_compared_at_each_row_of_its_table(lab):
+    """If the bath was 0.1 °C warmer, a Pt100 has 0.1 °C · 0.3908 Ω/°C less at 0 °C (IEC 60751)."""
+    certificate = issue(lab, worked_run(lab, "platinum-resistance", calibrated_on=days_ago(30)))
+    finding = recall_of(lab, "platinum-resistance/thermometer", shift="0.1").findings.get()
+    rows = {c.nominal: c for c in finding.changes if c.output.startswith("curve:")}
+    dossier = certificate.read_snapshot()
+    assert list(rows) == [row.x for row in dossier.results.curves[0].table]
+    assert float(rows["0"].difference) == pytest.approx(-0.0391, abs=0.0002)
+    assert {change.outcome for change in rows.values()} == {"moved"}
+
+    assert gravest(changes(dossier, dossier.results)) == "within"
+    same_points = dossier.results.model_copy(update={"curves": []})
+    assert gravest(changes(dossier, same_points)) == "unknown"
+    curve = dossier.results.curves[0]
+    numbers = {**curve.numbers, "R0": str(Decimal(curve.numbers["R0"]) + Decimal("0.02"))}
+    other = curve.model_copy(update={"numbers": numbers, "table": curve.table[:1]})
+    assert gravest(changes(dossier, same_points.model_copy(update={"curves": [other]}))) == "moved"

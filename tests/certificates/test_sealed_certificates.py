@@ -34,7 +34,7 @@ from tests.support.seals import key_file, time_stamp_authority
 
 def test_a_certificate_is_archival_sealed_and_carries_its_dcc(lab, client_as, tmp_path):
     set_public_address(by=None, address="https://kalibrace.example.com")
-    client_as(lab.users["admin"]).post("/settings/dcc/", {"country": "SK"})
+    client_as(lab.users["admin"]).post("/settings/dcc/edit/", {"country": "SK"})
     certificate = issue(lab, glass_run(lab, language="cs+en"))
     assert breaches(certificate.pdf) == set()
     assert pades.examine(certificate.pdf) == pades.Finding("", SealKey.current().fingerprint)

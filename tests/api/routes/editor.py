@@ -4,6 +4,7 @@ ROUTES = {
     "POST procedures/{id}/retire/": Approving(MANAGERS),
     "POST procedures/{id}/reinstate/": Approving(MANAGERS),
     "POST procedures/{id}/decline-upgrade/": Approving(MANAGERS),
+    "POST procedures/{id}/review/": Approving(MANAGERS),
     "GET procedure-versions/{id}/toml/": STAFF,
     "GET procedure-drafts/": STAFF,
     "POST procedure-drafts/": MANAGERS,

@@ -11,6 +11,7 @@ from budgets.procedures import library, versions
 from budgets.procedures.models import Procedure, ProcedureVersion
 from budgets.runs.assembly import assemble
 from budgets.runs.models import Run
+from budgets.runs.workflow import submit_run
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.startup.demo import PASSWORD
@@ -224,3 +225,42 @@ def test_a_procedure_is_written_and_approved_through_the_api(author, manager):
     again = api.post("procedure-drafts/import/", file, content_type="application/toml", expect=201)
     assert api.get(f"{again['url']}review/", expect=200)["changes"] == []
     api.delete(again["url"], expect=204)
+
+
+def test_a_library_procedure_is_pointed_out_until_a_manager_has_reviewed_it(
+    lab, manager, client_as
+):
+    run = submit_run(by=lab.users["technician"], run=glass_run(lab))
+    procedure = run.setup.procedure_version.procedure
+    review = reverse("procedure_review", args=[procedure.pk])
+    assert client_as(lab.users["technician"]).post(review, {"note": "Fine"}).status_code == 403
+    client = client_as(manager)
+
+    def warnings():
+        pages = (client.get(record.get_absolute_url()).text for record in (procedure, run))
+        return ["Nobody in this laboratory has reviewed" in page for page in pages]
+
+    assert warnings() == [True, True]
+    assert client.post(review, {"note": " "}).status_code == 400
+    page = client.post(review, {"note": "Agrees with PP-01"}, follow=True).text
+    assert "Agrees with PP-01" in page
+    assert Procedure.objects.get(pk=procedure.pk).reviewed_by == manager
+    assert warnings() == [False, False]
+    assert "already been reviewed" in client.post(review, {"note": "Again"}).text
+
+
+def test_the_history_gives_a_draft_s_changes_in_the_editor_s_words(author, client_as):
+    draft = versions.import_procedure(by=author, content=gauge())
+    versions.save_draft(by=author, version=draft, parts={"source": "Sample guide"})
+    url = reverse("history", args=["procedures.procedure", draft.procedure_id])
+    page = client_as(author).get(url).text
+    assert "<span>Source document:</span> <ins>Sample guide</ins>" in page
+    assert "&quot;name&quot;" not in page
+    ProcedureVersion.objects.filter(pk=draft.pk).update(content={"inputs": 7})
+    assert "<ins>7</ins>" in client_as(author).get(url).text
+
+
+def test_a_review_is_recorded_through_the_api(lab, manager):
+    url = f"procedures/{glass_run(lab).setup.procedure_version.procedure_id}/review/"
+    reviewed = Api(manager, may_approve=True).post(url, {"note": "Agrees with PP-01"}, expect=200)
+    assert (reviewed["reviewed_by"], reviewed["review_note"]) == (manager.pk, "Agrees with PP-01")
