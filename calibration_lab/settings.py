@@ -121,7 +121,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": _VALIDATORS + "UserAttributeSimilarityValidator"},
     {"NAME": _VALIDATORS + "CommonPasswordValidator"},
 ]
-CSRF_FAILURE_VIEW = "calibration_lab.pages.errors.csrf_failure"
+CSRF_FAILURE_VIEW = "calibration_lab.people.login_views.stale_form"
 IDLE_MINUTES = whole_number(os.environ, "CALIBRATION_LAB_IDLE_MINUTES", usual=60, least=5)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 PASSWORD_RESET_TIMEOUT = 24 * 3600

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from ..files.http import UploadField
 from ..files.services import IMAGES
 from ..pages.forms import RecordForm
-from ..people.forms import RepeatedPasswordForm, new_password_field
+from ..people.forms import RepeatedPasswordForm, new_password_field, repeated_password_field
 from .models import Laboratory
 
 
@@ -54,7 +54,7 @@ class FirstRunForm(RepeatedPasswordForm):
     full_name = forms.CharField(label=_("Your full name"), max_length=200)
     username = forms.CharField(label=_("User name"), max_length=150)
     password = new_password_field(_("Password"))
-    password_again = new_password_field(_("Password again"))
+    password_again = repeated_password_field()
     measures = forms.BooleanField(
         label=_("I also measure and approve calibrations"), required=False, initial=True
     )

@@ -50,13 +50,3 @@ def server_error(request: HttpRequest) -> HttpResponse:
         _("Something went wrong"),
         _("The error is in the server's log. Go back to find what you typed, and try again."),
     )
-
-
-def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    if wants_json(request):
-        return JsonResponse({"problem": "login"}, status=401)
-    return error_page(
-        403,
-        _("The page has expired"),
-        _("Go back, copy what you typed, reload the page and send it again."),
-    )

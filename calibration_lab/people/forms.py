@@ -18,6 +18,12 @@ def new_password_field(label: Any, *, required: bool = True) -> forms.CharField:
     )
 
 
+def repeated_password_field() -> forms.CharField:
+    field = new_password_field(_("Password again"))
+    field.help_text = ""
+    return field
+
+
 def own_password_field() -> forms.CharField:
     widget = forms.PasswordInput(attrs={"autocomplete": "current-password"})
     return forms.CharField(label=_("Your password"), strip=False, widget=widget)
@@ -25,7 +31,13 @@ def own_password_field() -> forms.CharField:
 
 class UserForm(RecordForm):
     roles = forms.MultipleChoiceField(
-        label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple
+        label=_("Roles"),
+        choices=Role.choices,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "A technician measures, a manager also approves, an administrator keeps users and "
+            "settings, an auditor only reads, and a customer sees only their own records."
+        ),
     )
     password = new_password_field(_("New password"), required=False)
 
@@ -57,7 +69,7 @@ class PasswordForm(RepeatedPasswordForm):
 
     password = own_password_field()
     new_password = new_password_field(_("New password"))
-    password_again = new_password_field(_("Password again"))
+    password_again = repeated_password_field()
 
 
 def _username_field() -> forms.CharField:
@@ -102,4 +114,4 @@ class ForgottenForm(forms.Form):
 
 class NewPasswordForm(RepeatedPasswordForm):
     password = new_password_field(_("New password"))
-    password_again = new_password_field(_("Password again"))
+    password_again = repeated_password_field()

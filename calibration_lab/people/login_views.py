@@ -1,21 +1,24 @@
 """Logging in: the password, and then a one-time code for those who have switched it on."""
 
 import time
+from typing import Any
 
 from django.conf import settings
 from django.contrib import auth
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import translation
 from django.utils.http import url_has_allowed_host_and_scheme, urlencode
 from django.utils.translation import gettext as _
 
+from ..pages.errors import error_page
 from ..pages.forms import show_refusal
 from . import known_browsers, lockout, second_factor, sessions
 from .access import Permission, requires
 from .forms import CodeForm, LoginForm
+from .middleware import wants_json
 from .models import User
 
 _PENDING = "awaiting_code"
@@ -39,12 +42,16 @@ def _page(request: HttpRequest, form: LoginForm | CodeForm) -> HttpResponse:
     return render(request, "calibration_lab/login.html", context)
 
 
+def _offer_again(request: HttpRequest, form: dict[str, Any], status: int = 200) -> HttpResponse:
+    context = {"title": _("Your last form has not been saved yet"), **form}
+    return render(request, "calibration_lab/unsent_form.html", context, status=status)
+
+
 def _enter(request: HttpRequest, user: User) -> HttpResponse:
     auth.login(request, user, backend=settings.AUTHENTICATION_BACKENDS[-1])
     translation.activate(user.language)
     if unsent := sessions.take_unsent_form(request):
-        context = {"title": _("Your last form has not been saved yet"), **unsent}
-        response = render(request, "calibration_lab/unsent_form.html", context)
+        response = _offer_again(request, unsent)
     else:
         response = redirect(_target(request))
     sessions.remember_language(response, user.language)
@@ -114,3 +121,18 @@ def login_code(request: HttpRequest) -> HttpResponse:
 def still_here(request: HttpRequest) -> HttpResponse:
     """Pages call this while someone types, so that a long form does not count as idleness."""
     return HttpResponse(status=204)
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """For a failed CSRF check. A login in one tab makes the forms in all other tabs stale."""
+    if wants_json(request):
+        return JsonResponse({"problem": "login"}, status=401)
+    # A form from another site is never offered, or one click would send it.
+    is_ours = request.headers.get("Origin") == f"{request.scheme}://{request.get_host()}"
+    if is_ours and request.user.is_authenticated:
+        return _offer_again(request, sessions.form_to_send_again(request), 403)
+    return error_page(
+        403,
+        _("The page has expired"),
+        _("Go back, copy what you typed, reload the page and send it again."),
+    )

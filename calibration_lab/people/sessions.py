@@ -32,15 +32,19 @@ def was_idle(request: HttpRequest) -> bool:
     return _IDLE_USER in request.session
 
 
+def form_to_send_again(request: HttpRequest) -> dict[str, Any]:
+    fields = [
+        (name, value)
+        for name, values in request.POST.lists()
+        for value in values
+        if not any(word in name for word in _NEVER_KEPT)
+    ]
+    return {"action": request.get_full_path(), "fields": fields}
+
+
 def keep_unsent_form(request: HttpRequest) -> None:
     if request.method == "POST" and was_idle(request):
-        fields = [
-            (name, value)
-            for name, values in request.POST.lists()
-            for value in values
-            if not any(word in name for word in _NEVER_KEPT)
-        ]
-        request.session[_UNSENT] = {"action": request.get_full_path(), "fields": fields}
+        request.session[_UNSENT] = form_to_send_again(request)
 
 
 def take_unsent_form(request: HttpRequest) -> dict[str, Any] | None:

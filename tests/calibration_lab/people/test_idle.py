@@ -2,6 +2,7 @@ import time
 from types import SimpleNamespace
 
 import pytest
+from django.test import Client
 
 from calibration_lab.people import sessions
 from calibration_lab.startup.demo import PASSWORD
@@ -53,3 +54,24 @@ def test_nobody_else_gets_that_form_and_no_password_is_kept(lab, client_as, wait
     assert client.session["unsent_form"]["fields"] == [["note", "typed"]]
     assert client.post("/login/", {"username": "manager", "password": PASSWORD}).url == "/"
     assert "unsent_form" not in client.session
+
+
+def test_a_form_from_before_the_present_login_is_offered_again(live_lab, page):
+    log_in(page, "technician")
+    page.goto("/customers/new/")
+    page.fill("[name=name]", "Starší karta")
+    page.fill("[name=address]", "Vzorov")
+    log_in(page.context.new_page(), "technician")
+    page.click("main button.primary")
+    page.get_by_role("button", name="Send it again").click()
+    page.get_by_text("Saved.").wait_for()
+    assert Customer.objects.filter(name="Starší karta").count() == 1
+
+
+@pytest.mark.parametrize("headers", [{"Origin": "https://example.com"}, {"Origin": "null"}, {}])
+def test_a_form_from_another_site_is_not_offered(lab, headers):
+    client = Client(enforce_csrf_checks=True)
+    client.force_login(lab.users["technician"])
+    answer = client.post("/customers/new/", {"name": "Planted"}, headers=headers)
+    assert answer.status_code == 403
+    assert "Planted" not in answer.text
