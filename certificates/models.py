@@ -11,12 +11,27 @@ from instruments.customers.models import Customer
 from instruments.equipment.models import Equipment
 
 from .snapshot import Snapshot
+import pgtrigger
 
 STATUSES = {
     "valid": Status(_("valid"), "good"),
     "replaced": Status(_("replaced"), "warning"),
     "withdrawn": Status(_("withdrawn"), "bad"),
 }
+
+
+# A replaced certificate's row stays as it is, yet its history and the change feed must tell.
+_REPLACEMENT_AUDITED = pgtrigger.Trigger(
+    name="replacement_audited",
+    when=pgtrigger.After,
+    operation=pgtrigger.Insert,
+    condition=pgtrigger.Q(new__replaces__isnull=False),
+    func=(
+        "PERFORM audit_row_change(TG_TABLE_NAME, TG_OP, NULL, jsonb_build_object("
+        "'id', NEW.id, 'number', NEW.number, 'run_id', NEW.run_id, 'replaces_id', NEW.replaces_id"
+        "), 'certificates.certificate', 'replaces_id', '{}', '{id}'); RETURN NULL;"
+    ),
+)
 
 
 class CertificateManager(models.Manager["Certificate"]):
@@ -90,6 +105,7 @@ class Certificate(models.Model):
             audited(
                 "certificates.certificate", hidden=["token"], ignored=["snapshot", "pdf", "dcc"]
             ),
+            _REPLACEMENT_AUDITED,
             *append_only(),
         ]
 

@@ -40,7 +40,7 @@ def points_field(help_text: str) -> serializers.ListField:
 class StudyExclusionSerializer(Serializer):
     key = serializers.CharField()
     reason = serializers.CharField()
-    by = serializers.CharField(allow_blank=True)
+    excluded_by_name = serializers.CharField(source="by", allow_blank=True)
     excluded_on = serializers.DateField()
 
 

@@ -14,17 +14,20 @@ from .views import report_response
 
 
 class ValidationSerializer(RecordSerializer):
-    example = {"passed": True, "cases": 60, "figures": 240, "failed": 0, "failed_cases": []}
+    example = {"passed": True, "case_count": 60, "figure_count": 240, "failure_count": 0}
 
     passed = serializers.BooleanField(read_only=True)
+    case_count = serializers.IntegerField(source="cases")
+    figure_count = serializers.IntegerField(source="figures")
+    failure_count = serializers.IntegerField(source="failed")
     failed_cases = serializers.SerializerMethodField(help_text="Their titles.")
     software = serializers.DictField(child=serializers.CharField(), read_only=True)
     pdf = Link("validations/{pk}/pdf/")
 
     class Meta:
         model = Validation
-        fields = ["made_at", "made_by", "passed", "cases", "figures", "failed", "failed_cases"]
-        fields += ["software", "pdf"]
+        fields = ["made_at", "made_by", "passed", "case_count", "figure_count", "failure_count"]
+        fields += ["failed_cases", "software", "pdf"]
 
     def get_failed_cases(self, validation: Validation) -> list[str]:
         return [case["title"] for case in validation.failed_cases]

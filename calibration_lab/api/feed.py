@@ -104,7 +104,8 @@ def _described(events: Sequence[AuditEvent]) -> list[Change]:
     changes = []
     for event in events:
         model = models.get(event.record_type)
-        is_whole = model is not None and model._meta.db_table == event.table_name
+        is_own_table = model is not None and model._meta.db_table == event.table_name
+        is_whole = is_own_table and event.row_id == event.record_id
         actions = {"insert": "created", "delete": "removed"} if is_whole else {}
         changes.append(
             Change(

@@ -59,6 +59,7 @@ _SUMMARIES = {
     "create": "Create",
     "partial_update": "Change the keys that are given",
 }
+_VERBS = {"get": "retrieve", "post": "create", "put": "set", "patch": "update", "delete": "delete"}
 _TEXT = {"type": "string"}
 
 
@@ -108,8 +109,16 @@ class Schema(AutoSchema):
         return [self.path.removeprefix(ROOT).split("/")[0]]
 
     def get_operation_id(self) -> str:
-        action = {"partial_update": "update"}.get(self.view.action, self.view.action)
-        return re.sub(r"\W", "_", f"{self.view.basename}_{action}").strip("_")
+        """From the address, so that a generated client outlives any renaming in our code."""
+        declared = self.view.operation
+        words = [step for step in declared.path.split("/") if step and "<" not in step]
+        if not words:
+            words = ["list" if declared.many else _VERBS[declared.method]]
+        elif declared.method == "put":
+            words.insert(0, "set")
+        elif declared.path == "<int:pk>/export/":
+            words.append("one")
+        return re.sub(r"\W", "_", "_".join([self.view.basename, *words]))
 
     def _documentation(self) -> tuple[str, str]:
         text = inspect.cleandoc(getattr(self.view, self.view.action).__doc__ or "")

@@ -22,11 +22,11 @@ from .views import original_response, template_response
 
 
 class ImportProblemSerializer(Serializer):
-    example = {"row": 4, "column": "G (Rozsah od)", "message": "“asi 5” is not a number."}
+    example = {"row": 4, "column": "G (Rozsah od)", "detail": "“asi 5” is not a number."}
 
     row = serializers.IntegerField(allow_null=True)
     column = serializers.CharField(allow_blank=True)
-    message = serializers.CharField()
+    detail = serializers.CharField(source="message")
 
 
 class ImportColumnSerializer(Serializer):
@@ -64,9 +64,9 @@ class ImportReportSerializer(Serializer):
     problems = ImportProblemSerializer(many=True, help_text="The first 200.")
     row_count = serializers.IntegerField()
     rows = ImportRowSerializer(many=True, help_text="The first 20, as understood.")
-    created = serializers.IntegerField()
-    changed = serializers.IntegerField()
-    unchanged = serializers.IntegerField()
+    created_count = serializers.IntegerField(source="created")
+    changed_count = serializers.IntegerField(source="changed")
+    unchanged_count = serializers.IntegerField(source="unchanged")
     changes = serializers.ListField(child=serializers.CharField(), help_text="The first 100.")
 
 
@@ -82,6 +82,7 @@ class ImportSerializer(RecordSerializer):
     example = {"kind": "instruments", "file_name": "instruments.xlsx", "state": "checking"}
 
     target = serializers.IntegerField(source="target_id", read_only=True, allow_null=True)
+    changed_by = serializers.IntegerField(source="by_id", read_only=True, allow_null=True)
     changed_at = serializers.DateTimeField(source="at", read_only=True)
     original = Link("imports/{pk}/original/")
     report = serializers.SerializerMethodField()
@@ -89,9 +90,9 @@ class ImportSerializer(RecordSerializer):
 
     class Meta:
         model = Import
-        fields = ["kind", "target", "file_name", "size", "state", "by", "changed_at", "original"]
-        fields += ["progress", "report"]
-        read_only_fields = ["kind", "file_name", "size", "state", "by"]
+        fields = ["kind", "target", "file_name", "size", "state", "changed_by", "changed_at"]
+        fields += ["original", "progress", "report"]
+        read_only_fields = ["kind", "file_name", "size", "state"]
 
     @extend_schema_field(ImportReportSerializer(allow_null=True))
     def get_report(self, record: Import) -> Any:

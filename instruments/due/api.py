@@ -96,13 +96,22 @@ class Uses(Records):
 
 
 class ReminderSerializer(RecordSerializer):
-    example = {"recipient": "metrolog@example.com", "instruments": 3, "is_confirmed": True}
+    example = {"recipient": "metrolog@example.com", "instrument_count": 3, "is_confirmed": True}
 
-    instruments = serializers.IntegerField(help_text="0 if the server refused the message.")
+    instrument_count = serializers.IntegerField(
+        source="instruments", help_text="0 if the server refused the message."
+    )
 
     class Meta:
         model = Digest
-        fields = ["created_at", "customer", "recipient", "instruments", "is_confirmed", "problem"]
+        fields = [
+            "created_at",
+            "customer",
+            "recipient",
+            "instrument_count",
+            "is_confirmed",
+            "problem",
+        ]
 
 
 class Reminders(Records):

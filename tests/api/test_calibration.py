@@ -208,6 +208,39 @@ def test_a_certificate_is_issued_replaced_and_withdrawn(bench, manager, body, la
     assert bench.all("certificates/?status=withdrawn") == [withdrawn]
 
 
+def test_the_feed_tells_of_a_certificate_that_was_replaced(bench, manager, body):
+    first = issue(bench, manager, bench.post("runs/", body, expect=201))
+    cursor = bench.get("changes/?cursor=now", expect=200)["cursor"]
+    second = issue(bench, manager, bench.post(first["url"] + "replace/", REASON, expect=201))
+    changes = bench.all(f"changes/?cursor={cursor}&record_type=certificates.certificate")
+    assert [(change["action"], change["url"]) for change in changes] == [
+        ("created", second["url"]),
+        ("changed", first["url"]),
+    ]
+
+
+def test_a_draft_leaves_a_shared_bath_with_its_readings(bench, body, lab):
+    first = bench.post("runs/", body, expect=201)
+    bench.post(first["url"] + "separate/", REASON, expect=409)
+    joining = {
+        "equipment": lab.records["glass_2"].pk,
+        "points": [{"key": "p40", "readings": {"indicated": INDICATED}}],
+    }
+    second = bench.post(first["url"] + "join/", joining, expect=201)
+    bench.post(first["url"] + "submit/", expect=200)
+    corrected = {"points": [{"key": "p40", "readings": {"reference": ["39.99"] * 8}}], **REASON}
+    assert "frozen" in bench.patch(second["url"], corrected, expect=400)["detail"]
+    assert fields_of(bench.post(second["url"] + "separate/", expect=400)) == ["reason"]
+
+    copy = bench.post(second["url"] + "separate/", REASON, expect=201)
+    assert (copy["state"], copy["points"]) == ("draft", second["points"])
+    assert copy["setup"] != first["setup"]
+    assert bench.get(second["url"], expect=200)["state"] == "cancelled"
+    # The mean indication is 39.99875.
+    assert error_of(bench.patch(copy["url"], corrected, expect=200))["value"] == "0.009"
+    assert error_of(bench.get(first["url"], expect=200))["value"] == "-0.001"
+
+
 def test_the_guides_script_goes_from_a_new_instrument_to_a_pdf(live_lab, live_server, tmp_path):
     install_library(["glass-thermometer"])
     script = Path(__file__).parents[2] / "docs" / "examples" / "calibrate.py"

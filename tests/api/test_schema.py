@@ -38,6 +38,22 @@ def test_no_two_keys_differ_only_by_letter_case(schema):
         assert len({key.lower() for key in keys}) == len(keys), name
 
 
+def test_days_and_moments_are_named_alike(schema):
+    endings = {"date": ("_on", "_from", "_until"), "date-time": ("_at", "_from", "_until")}
+    named = [
+        item
+        for name, component in schema["components"]["schemas"].items()
+        for item in component.get("properties", {}).items()
+        if not name.startswith("Stored")
+    ]
+    named += [
+        (p["name"], p["schema"]) for _, o in operations(schema) for p in o.get("parameters", ())
+    ]
+    odd = {name for name, one in named if not name.endswith(endings.get(one.get("format"), ""))}
+    # A register's file has a column of this name, and one name serves both.
+    assert odd == {"last_calibrated"}
+
+
 def test_the_document_needs_no_token(client, schema):
     assert client.get("/api/v1/schema/").json()["paths"].keys() == schema["paths"].keys()
 

@@ -140,6 +140,7 @@ class ReadingSerializer(RecordSerializer):
     example = {"point": "40-degrees", "input": "indicated", "position": 1, "text": "40.00"}
 
     point = serializers.CharField(source="step.key", help_text="The point's key.")
+    entered_by = serializers.IntegerField(source="author_id")
     entered_at = serializers.DateTimeField(source="at")
 
     class Meta:
@@ -151,7 +152,7 @@ class ReadingSerializer(RecordSerializer):
             "input",
             "position",
             "text",
-            "author",
+            "entered_by",
             "entered_at",
             "struck_reason",
         ]
