@@ -1,3 +1,4 @@
+import pgtrigger
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +12,6 @@ from instruments.customers.models import Customer
 from instruments.equipment.models import Equipment
 
 from .snapshot import Snapshot
-import pgtrigger
 
 STATUSES = {
     "valid": Status(_("valid"), "good"),

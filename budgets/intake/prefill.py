@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
-
 from calibration_lab.numbers import parse_number
 from calibration_lab.people.models import User
 from instruments.equipment.models import Equipment
@@ -13,14 +11,9 @@ from ..procedures.definition import Definition, named
 from ..procedures.models import Procedure
 from ..runs.assembly import dossier_of
 from ..runs.entry import PointEntry, fill_run
+from ..runs.history import calibrations_of
 from ..runs.models import Run
 from .progress import item_of
-
-
-def calibrations_of(equipment: Equipment | int) -> QuerySet[Run]:
-    """The latest first, without those whose certificate was replaced or withdrawn."""
-    ended = Run.objects.filter(equipment=equipment, state__in=[Run.State.ISSUED, Run.State.CLOSED])
-    return ended.filter(is_superseded=False).order_by("-setup__calibrated_on", "-pk")
 
 
 def usual_procedure(equipment: Equipment) -> Procedure | None:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, TypeVar
 
 from django.utils.safestring import SafeString
 
-from budgets.intake.prefill import calibrations_of
 from budgets.procedures.definition import Definition, Output, named
 from budgets.procedures.presentation.charts import axis_label
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.results import Figure, Results
+from budgets.runs.history import calibrations_of
 from calibration_lab.charts import MARKERS, MUTED, SERIES, chart_svg
 from calibration_lab.numbers import canonical, format_date
 from instruments.equipment.models import Equipment

@@ -1,17 +1,14 @@
 """What follows from issuing and withdrawing. All of it runs in their transactions."""
 
-from datetime import date
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
 
-from budgets.intake.prefill import calibrations_of
 from budgets.runs.assembly import dossier_of
 from budgets.runs.models import Run
 from calibration_lab.people.models import User
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import retract_calibration
-from instruments.standards.models import StandardCertificate
 from instruments.standards.services import adopt_own_certificate, void_own_certificate
 
 from ..models import Certificate
@@ -37,14 +34,7 @@ def _origins(run_id: int) -> dict[int, Origin]:
 
 def _retract(certificate: Certificate) -> None:
     """The due date goes back to that of the last calibration which still counts."""
-    equipment = certificate.equipment
-    outside = StandardCertificate.objects.filter(channel__equipment=equipment, is_void=False)
-    days: list[date] = [
-        *calibrations_of(equipment).values_list("setup__calibrated_on", flat=True)[:1],
-        *outside.values_list("calibrated_on", flat=True)[:1],
-    ]
-    previous = max(days, default=None)
-    retract_calibration(equipment=equipment, day=certificate.calibrated_on, previous=previous)
+    retract_calibration(equipment=certificate.equipment, day=certificate.calibrated_on)
 
 
 def _adopt(certificate: Certificate, replaced: dict[int, Origin]) -> None:

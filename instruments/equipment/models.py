@@ -92,6 +92,10 @@ class Equipment(Identified):
     last_calibrated = models.DateField(
         _("last calibrated"), null=True, blank=True, validators=[validate_day]
     )
+    # A typed, imported or attached date, kept for when the calibrations after it stop counting.
+    calibrated_elsewhere_on = models.DateField(
+        _("earlier calibration elsewhere"), null=True, blank=True, editable=False
+    )
     hours_used_up_on = models.DateField(
         _("hours of use ran out"), null=True, blank=True, editable=False
     )

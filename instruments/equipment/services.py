@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any, TypeVar
 
@@ -21,6 +21,8 @@ _SUSPENDED = Equipment.Status.SUSPENDED
 
 # Called in the same transaction, after equipment was created or changed.
 AFTER_SAVING = Hook[Callable[[Equipment], None]]()
+# Gives the days of the calibrations that a subject has on record, and that still count.
+CALIBRATION_DAYS = Hook[Callable[[Equipment], Iterable[date]]]()
 
 
 def save_equipment(
@@ -35,12 +37,14 @@ def save_equipment(
     """`channel` holds values for the first channel, which new equipment always gets."""
     require(by, Permission.EDIT_REGISTERS)
     with change(by=by, reason=reason):
-        was_suspended = equipment is not None and locked(equipment).status == _SUSPENDED
+        before = locked(equipment) if equipment else Equipment()
+        if values.get("last_calibrated", before.last_calibrated) != before.last_calibrated:
+            values = {**values, "calibrated_elsewhere_on": None}
         saved = save_record(equipment or Equipment(), values, version=version)
         if saved.status == _SUSPENDED:
             since = {"started_on": timezone.localdate(), "reason": reason}
             saved.suspensions.get_or_create(ended_on=None, defaults=since)
-        elif was_suspended:
+        elif before.status == _SUSPENDED:
             _end_suspension(by, saved, reason)
         if channel or equipment is None:
             _save_detail(saved.channels.first() or Channel(equipment=saved), channel or {}, None)
@@ -117,23 +121,32 @@ def remove_detail(*, by: User | None, detail: Channel | Part | Property, reason:
             raise ValidationError(_("Other records use this, so it stays.")) from None
 
 
+def _recorded_days(equipment: Equipment) -> set[date]:
+    return {day for days_of in CALIBRATION_DAYS for day in days_of(equipment)}
+
+
 def note_calibration(*, equipment: Equipment, day: date) -> None:
     """Move the date of the last calibration forward, never back. Call it inside `change`."""
     stored = locked(equipment)
-    if stored.last_calibrated is None or stored.last_calibrated < day:
+    last = stored.last_calibrated
+    if last is None or last < day:
+        if last is not None and last not in _recorded_days(stored):
+            stored.calibrated_elsewhere_on = last
         _set_last_calibrated(stored, day)
 
 
-def retract_calibration(*, equipment: Equipment, day: date, previous: date | None) -> None:
-    """The calibration of `day` no longer counts, so `previous` does. Call it inside `change`."""
+def retract_calibration(*, equipment: Equipment, day: date) -> None:
+    """A calibration of that day has stopped counting. Call it inside `change`."""
     stored = locked(equipment)
     if stored.last_calibrated == day:
-        _set_last_calibrated(stored, previous)
+        days = filter(None, [*_recorded_days(stored), stored.calibrated_elsewhere_on])
+        _set_last_calibrated(stored, max(days, default=None))
 
 
 def _set_last_calibrated(equipment: Equipment, day: date | None) -> None:
     equipment.last_calibrated = day
     equipment.calibration_withdrawn_on = None if day else timezone.localdate()
-    equipment.save(update_fields=["last_calibrated", "calibration_withdrawn_on"])
+    changed = ["last_calibrated", "calibration_withdrawn_on", "calibrated_elsewhere_on"]
+    equipment.save(update_fields=changed)
     for step in AFTER_SAVING:
         step(equipment)

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
@@ -43,18 +43,11 @@ def save_certificate(
         if Equipment.Role.STANDARD not in saved.channel.equipment.roles:
             raise ValidationError(_("This equipment is not used as a standard."))
         if before is not None:
-            _retract(before)
+            # A mistyped or void certificate must not go on holding the due date back.
+            retract_calibration(equipment=before.channel.equipment, day=before.calibrated_on)
         if not saved.is_void:
             note_calibration(equipment=saved.channel.equipment, day=saved.calibrated_on)
     return saved
-
-
-def _retract(certificate: StandardCertificate) -> None:
-    """A mistyped or void certificate must not go on holding the due date back."""
-    equipment = certificate.channel.equipment
-    latest = StandardCertificate.objects.filter(channel__equipment=equipment, is_void=False).first()
-    previous = latest.calibrated_on if latest else None
-    retract_calibration(equipment=equipment, day=certificate.calibrated_on, previous=previous)
 
 
 def adopt_own_certificate(
@@ -76,3 +69,8 @@ def certificate_on(channel: Channel, day: date) -> StandardCertificate | None:
     """The last certificate up to that day, if it was still valid. A newer one ends an older."""
     latest = channel.standard_certificates.filter(is_void=False, calibrated_on__lte=day).first()
     return latest if latest is not None and day <= latest.valid_until else None
+
+
+def certified_days(equipment: Equipment) -> Iterable[date]:
+    valid = StandardCertificate.objects.filter(channel__equipment=equipment, is_void=False)
+    return valid.values_list("calibrated_on", flat=True)

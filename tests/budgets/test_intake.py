@@ -10,12 +10,22 @@ from budgets.runs.starting import revise_run
 from budgets.runs.workflow import cancel_run, reject_run, return_run, submit_run
 from calibration_lab.startup.past import days_ago
 from certificates.demo import issue
+from instruments.attachments.services import attach
 from instruments.due.services import due_equipment
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import save_equipment, suspend
 from instruments.orders.services import receive_order, return_items
+from instruments.standards.services import save_certificate
 from tests.support.api import Api
-from tests.support.chains import calibrate, draft, glass_procedure, point, withdraw
+from tests.support.chains import (
+    add_standard,
+    calibrate,
+    certify,
+    draft,
+    glass_procedure,
+    point,
+    withdraw,
+)
 
 STANDARD = "reference_thermometer"
 
@@ -156,3 +166,34 @@ def test_an_instrument_whose_only_certificate_is_withdrawn_is_due_at_once(lab, c
     )
     calibrate(lab, "glass", STANDARD, 5)
     assert not due_equipment().filter(pk=glass.pk).exists()
+
+
+def last_calibrated(equipment):
+    return Equipment.objects.get(pk=equipment.pk).last_calibrated
+
+
+def test_a_withdrawal_brings_back_the_date_that_the_register_came_with(lab):
+    values = {"last_calibrated": days_ago(800)}
+    glass = save_equipment(by=None, equipment=lab.records["glass"], values=values)
+    first, second = (calibrate(lab, "glass", STANDARD, days) for days in (100, 10))
+    withdraw(lab, first)
+    assert last_calibrated(glass) == days_ago(10)
+    withdraw(lab, second)
+    assert last_calibrated(glass) == days_ago(800)
+
+
+def test_a_void_certificate_gives_way_to_an_attached_one_but_not_to_a_corrected_date(lab):
+    add_standard(lab, "primary")
+    standard = lab.records["primary"]
+
+    def after_a_void_certificate():
+        certify(lab, "primary", "MISTAKE", "0.01", 5)
+        latest = standard.channels.get().standard_certificates.first()
+        save_certificate(by=None, certificate=latest, values={"is_void": True})
+        return last_calibrated(standard)
+
+    outside = {"content": b"%PDF-", "name": "a.pdf", "kind": "certificate"}
+    attach(by=None, equipment=standard, calibrated_on=days_ago(50), **outside)
+    assert after_a_void_certificate() == days_ago(50)
+    save_equipment(by=None, equipment=standard, values={"last_calibrated": None})
+    assert after_a_void_certificate() is None
