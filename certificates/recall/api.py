@@ -36,8 +36,8 @@ class RecallSerializer(RecordSerializer):
     example = {
         "equipment": 8,
         "reason": "Reads 0.06 °C too low at its recalibration",
-        "since": "2025-03-02",
-        "until": "2026-03-02",
+        "in_doubt_from": "2025-03-02",
+        "in_doubt_until": "2026-03-02",
         "shift": "0.06",
     }
     fixed = ["equipment"]

@@ -36,8 +36,8 @@ class RecallForm(RecordForm):
         model = Recall
         fields = [
             "reason",
-            "since",
-            "until",
+            "in_doubt_from",
+            "in_doubt_until",
             "channel",
             "found_certificate",
             "found_points",

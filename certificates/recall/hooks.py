@@ -43,7 +43,9 @@ def _url_for(certificate: StandardCertificate) -> str:
         min(days, default=certificate.calibrated_on),
         max(days, default=certificate.valid_until),
     )
-    return _new_url(equipment_id, channel=certificate.channel_id, since=since, until=until)
+    return _new_url(
+        equipment_id, channel=certificate.channel_id, in_doubt_from=since, in_doubt_until=until
+    )
 
 
 _VOID = Listing[StandardCertificate](
@@ -100,7 +102,9 @@ def recall_from_certificate(request: HttpRequest, certificate: StandardCertifica
 @panel("standards.standardcertificate:notices")
 def out_of_tolerance(request: HttpRequest, certificate: StandardCertificate) -> str:
     day = certificate.calibrated_on
-    examined = certificate.channel.equipment.recalls.filter(since__lt=day, until__gte=day)
+    examined = certificate.channel.equipment.recalls.filter(
+        in_doubt_from__lt=day, in_doubt_until__gte=day
+    )
     if examined.exists() or not (points := disagreements(certificate)):
         return ""
     text = _(

@@ -77,8 +77,8 @@ RECALLS = Listing[Any](
     title=_("Recalls"),
     columns=[
         Column(_("Recall"), str, sort="id", link=True),
-        Column(_("Last known to be good"), lambda r: r.since),
-        Column(_("Last day in doubt"), lambda r: r.until),
+        Column(_("Last known to be good"), lambda r: r.in_doubt_from),
+        Column(_("Last day in doubt"), lambda r: r.in_doubt_until),
         Column(_("Calibrations"), lambda r: r.listed, numeric=True),
         Column(_("A verdict changes"), lambda r: r.flipped if r.recomputes else None, numeric=True),
         Column(

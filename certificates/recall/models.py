@@ -31,10 +31,10 @@ class Recall(models.Model):
         blank=True,
     )
     reason = models.TextField(_("what was found"), max_length=2000)
-    since = models.DateField(
+    in_doubt_from = models.DateField(
         _("last known to be good"), help_text=_("Work from this day on is in doubt.")
     )
-    until = models.DateField(_("last day in doubt"), default=timezone.localdate)
+    in_doubt_until = models.DateField(_("last day in doubt"), default=timezone.localdate)
     found_certificate = models.ForeignKey(
         StandardCertificate,
         models.PROTECT,
@@ -82,8 +82,8 @@ class Recall(models.Model):
         return Status(_("concluded")) if self.concluded_on else Status(_("under way"), "warning")
 
     def clean(self) -> None:
-        if self.since and self.until and self.until < self.since:
-            raise ValidationError({"until": _("This is before the first day.")})
+        if self.in_doubt_from and self.in_doubt_until and self.in_doubt_until < self.in_doubt_from:
+            raise ValidationError({"in_doubt_until": _("This is before the first day.")})
         if sum(map(bool, (self.found_certificate, self.found_points, self.shift is not None))) > 1:
             raise ValidationError(_("Give one of the three: a certificate, a table or a shift."))
         if self.equipment_id is not None:

@@ -62,7 +62,7 @@ def is_in_doubt(recall: Recall, device: Device, used_on: date) -> bool:
     return (
         device.equipment_id == recall.equipment_id
         and recall.channel_id in (None, device.channel_id)
-        and recall.since <= used_on <= recall.until
+        and recall.in_doubt_from <= used_on <= recall.in_doubt_until
         and not is_up_to_date(device.certificate, recall.found_certificate)
     )
 

@@ -44,7 +44,12 @@ def proposal(equipment: Equipment, found: StandardCertificate | None = None) -> 
     else:
         until = timezone.localdate()
         since = _last_certified(equipment.channels.all(), until)
-    return {"equipment": equipment, "found_certificate": found, "since": since, "until": until}
+    return {
+        "equipment": equipment,
+        "found_certificate": found,
+        "in_doubt_from": since,
+        "in_doubt_until": until,
+    }
 
 
 def _direct(recall: Recall) -> set[int]:
@@ -54,7 +59,7 @@ def _direct(recall: Recall) -> set[int]:
     runs = Run.objects.filter(
         used,
         state__in=[Run.State.ISSUED, Run.State.CLOSED],
-        setup__calibrated_on__range=(recall.since, recall.until),
+        setup__calibrated_on__range=(recall.in_doubt_from, recall.in_doubt_until),
     )
     direct = set(runs.values_list("pk", flat=True))
     if found := recall.found_certificate:
@@ -94,8 +99,8 @@ def _open(recall: Recall) -> Recall:
 
 
 def open_recall(*, by: User | None, values: Mapping[str, Any]) -> Recall:
-    """Lists what rests on `equipment` from `since` to `until`, and recomputes it if `values` has
-    a `found_certificate`, `found_points` or a `shift`. It also needs a `reason`."""
+    """Lists what rests on `equipment` in the period in doubt, and recomputes it if `values` has a
+    `found_certificate`, `found_points` or a `shift`. It also needs a `reason`."""
     require(by, Permission.MEASURE)
     with change(by=by):
         recall = save_record(Recall(opened_by=by), values)
@@ -115,7 +120,10 @@ def recall_after_check(
         or _last_certified(equipment.channels.all(), failed_on)
         or used.aggregate(day=Min("setup__calibrated_on"))["day"]
     )
-    period = {"since": min(since or failed_on, failed_on), "until": timezone.localdate()}
+    period = {
+        "in_doubt_from": min(since or failed_on, failed_on),
+        "in_doubt_until": timezone.localdate(),
+    }
     return open_recall(by=by, values={"equipment": equipment, "reason": reason, **period}).pk
 
 

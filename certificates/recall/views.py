@@ -24,7 +24,7 @@ from .models import Recall
 
 _MEASURE = Permission.MEASURE
 # What a link may fill in, as the page of a failed intermediate check does.
-_SUGGESTED = ("reason", "since", "until", "channel", "shift")
+_SUGGESTED = ("reason", "in_doubt_from", "in_doubt_until", "channel", "shift")
 
 
 @requires(Permission.READ)
@@ -61,7 +61,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         facts=[
             *facts(recall, "equipment"),
             (_("Channel"), recall.channel and recall.channel.name),
-            *facts(recall, "reason", "since", "until"),
+            *facts(recall, "reason", "in_doubt_from", "in_doubt_until"),
             (_("Recomputed with"), recall.found_certificate or table),
             (_("Added to every correction"), with_unit(format_number(recall.shift), unit)),
             (_("Opened by"), str(recall.opened_by or "")),

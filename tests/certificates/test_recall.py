@@ -30,7 +30,7 @@ EXPECTED = {
 
 
 def recall_of(lab, key="primary", since=400, until=20, **values):
-    period = {"since": days_ago(since), "until": days_ago(until)}
+    period = {"in_doubt_from": days_ago(since), "in_doubt_until": days_ago(until)}
     values = {"equipment": lab.records[key], "reason": "Out of tolerance", **period, **values}
     return services.open_recall(by=lab.users["technician"], values=values)
 
@@ -55,7 +55,7 @@ def test_two_levels_by_every_way_of_saying_what_was_found(lab, monkeypatch):
     two_levels(lab)
     before, returned = everything_issued(), certify(lab, "primary", "OUT-2", "0.04", 20)
     proposed = services.proposal(lab.records["primary"], returned)
-    assert (proposed["since"], proposed["until"]) == (days_ago(400), days_ago(20))
+    assert (proposed["in_doubt_from"], proposed["in_doubt_until"]) == (days_ago(400), days_ago(20))
     table = [["0", "0.04", "0.01"], ["100", "0.04", "0.01"]]
     for values in ({"found_certificate": returned}, {"found_points": table}, {"shift": "0.04"}):
         assert found(recall_of(lab, **values)) == EXPECTED
@@ -92,7 +92,7 @@ def test_each_customer_gets_only_their_own_results(lab, client_as):
     issued = two_levels(lab)
     api = Api(lab.users["technician"])
     body = {"equipment": lab.records["primary"].pk, "reason": "x", "shift": 0.04}
-    recall = api.post("recalls/", {**body, "since": days_ago(400)}, expect=201)
+    recall = api.post("recalls/", {**body, "in_doubt_from": days_ago(400)}, expect=201)
     counts = {name: count for name, count in recall["counts"].items() if count}
     assert counts == {"all": 4, "flipped": 1, "moved": 1, "within": 2}
     (flipped,) = api.all(f"{recall['findings']}?outcome=flipped")

@@ -155,7 +155,7 @@ def test_withdrawing_a_standards_certificate_flags_what_rests_on_it(lab, client_
     record = StandardCertificate.objects.get(number=own.number)
     assert certificate.number in client.get(f"{record.get_absolute_url()}dependants/").text
     assert assemble(draft(lab, "glass", "working", 0, AT_40)).results.points[0].figures == {}
-    form = {"reason": "Withdrawn", "since": days_ago(100), "until": days_ago(100)}
+    form = {"reason": "Withdrawn", "in_doubt_from": days_ago(100), "in_doubt_until": days_ago(100)}
     client.post(f"/recalls/new/?equipment={lab.records['working'].pk}", form)
     assert "that other work rests on" not in client.get("/").text
     assert (

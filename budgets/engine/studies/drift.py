@@ -25,7 +25,7 @@ LONGEST_MONTHS = 60
 class Observation:
     """One calibration's error at one point. As found, it precedes an adjustment of its day."""
 
-    day: date
+    made_on: date
     error: float
     standard_uncertainty: float
     as_found: bool = True
@@ -84,8 +84,8 @@ def latest_series(
 ) -> list[Observation]:
     """What was observed since the last adjustment, oldest first."""
     last = max(adjustments, default=date.min)
-    since = (o for o in observations if o.day > last or (o.day == last and not o.as_found))
-    return sorted(since, key=lambda observation: observation.day)
+    since = (o for o in observations if o.made_on > last or (o.made_on == last and not o.as_found))
+    return sorted(since, key=lambda observation: observation.made_on)
 
 
 def fit_trend(series: Sequence[Observation]) -> Trend | None:
@@ -94,13 +94,13 @@ def fit_trend(series: Sequence[Observation]) -> Trend | None:
     Scatter beyond the stated uncertainties widens everything by the Birge ratio; where χ² shows
     that they do not explain it at all, k is Student's instead of 2.
     """
-    days = {observation.day for observation in series}
+    days = {observation.made_on for observation in series}
     if len(days) < FEWEST_CALIBRATIONS or (max(days) - min(days)).days < SHORTEST_DAYS:
         return None
-    last = max(series, key=lambda observation: observation.day)
+    last = max(series, key=lambda observation: observation.made_on)
     fit = fit_polynomial(
         1,
-        [(o.day - last.day).days / YEAR for o in series],
+        [(o.made_on - last.made_on).days / YEAR for o in series],
         [o.error for o in series],
         Weighting([o.standard_uncertainty for o in series], scatter="larger"),
     )
@@ -112,7 +112,7 @@ def fit_trend(series: Sequence[Observation]) -> Trend | None:
     )
     return Trend(
         first_on=min(days),
-        last_on=last.day,
+        last_on=last.made_on,
         count=len(series),
         error=error,
         error_uncertainty=u_error,
@@ -192,7 +192,7 @@ def drift_half_width(trend: Trend, series: Sequence[Observation], months: int) -
     years = months / 12
     steady = (abs(trend.rate) + trend.coverage_factor * trend.rate_uncertainty) * years
     changes = (
-        abs(b.error - a.error) * min(years * YEAR / max((b.day - a.day).days, 1), 1.0)
+        abs(b.error - a.error) * min(years * YEAR / max((b.made_on - a.made_on).days, 1), 1.0)
         for a, b in pairwise(series)
     )
     return max(steady, *changes)
@@ -203,7 +203,7 @@ def disagreement(series: Sequence[Observation], new: Observation) -> Disagreemen
     if not series:
         return None
     if trend := fit_trend(series):
-        centre, half = trend.band((new.day - trend.last_on).days, new.standard_uncertainty)
+        centre, half = trend.band((new.made_on - trend.last_on).days, new.standard_uncertainty)
         expected, allowed = float(centre), float(half)
     else:
         expected = series[-1].error

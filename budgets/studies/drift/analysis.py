@@ -139,7 +139,7 @@ def analyse(
                 else None,
             )
         )
-    latest = max((p.observations[-1].day for p in points), default=None)
+    latest = max((p.observations[-1].made_on for p in points), default=None)
     # An interval counts from the last calibration, so points that it left out have no say.
     judged = [
         (name_of(p), p.trend, p.forecast)

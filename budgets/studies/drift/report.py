@@ -46,7 +46,7 @@ _ROUTES = {
 
 def _chart(point: DriftPoint, adjustments: Sequence[date]) -> Chart:
     def draw(axes: "Axes") -> None:
-        days: Any = [seen.day for seen in point.observations]
+        days: Any = [seen.made_on for seen in point.observations]
         if trend := point.trend:
             past = (trend.last_on - trend.first_on).days
             ahead = point.forecast and (point.forecast.expected_on or point.forecast.earliest_on)

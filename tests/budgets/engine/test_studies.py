@@ -38,7 +38,8 @@ def test_a_planted_drift_is_recovered_within_its_uncertainty():
 def test_the_trend_is_weighted_as_gtc_weighs_it():
     errors, uncertainties = [0.010, 0.016, 0.017, 0.023], [0.004, 0.004, 0.001, 0.002]
     history = [
-        Observation(o.day, o.error, u) for o, u in zip(series(errors), uncertainties, strict=True)
+        Observation(o.made_on, o.error, u)
+        for o, u in zip(series(errors), uncertainties, strict=True)
     ]
     a, b = type_a.line_fit_wls(
         [(i - 3) * 365 / 365.25 for i in range(4)], errors, uncertainties
@@ -55,7 +56,7 @@ def test_too_little_history_predicts_nothing():
 
 def test_an_adjustment_breaks_the_series():
     history = series([0, 0.01, 0.02, 0.03])
-    as_left = Observation(history[2].day, 0, 0.002, as_found=False)
+    as_left = Observation(history[2].made_on, 0, 0.002, as_found=False)
     assert drift.latest_series([*history, as_left], [as_left.day]) == [as_left, history[3]]
 
 

@@ -153,7 +153,7 @@ def test_a_failed_check_opens_the_recall_from_the_last_good_check(lab):
         by=lab.users["technician"], record=check(lab, plan, "0", days_ago(10)), reason="Other probe"
     )
     recall = Recall.objects.get(pk=check(lab, plan, "0.02", days_ago(5)).recall)
-    assert (recall.since, recall.until) == (days_ago(30), days_ago(0))
+    assert (recall.in_doubt_from, recall.in_doubt_until) == (days_ago(30), days_ago(0))
     assert set(recall.findings.values_list("run", flat=True)) == {between.pk, after.pk}
 
 
@@ -162,4 +162,4 @@ def test_without_a_good_check_the_recall_goes_back_to_the_calibration_or_the_fir
     for key, since in (("reference_thermometer", days_ago(200)), ("bath", days_ago(40))):
         failed = check(lab, planned(lab, equipment=lab.records[key]), "0.02")
         recall = Recall.objects.get(pk=failed.recall)
-        assert (recall.since, recall.findings.get().run) == (since, run)
+        assert (recall.in_doubt_from, recall.findings.get().run) == (since, run)
