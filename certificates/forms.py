@@ -1,11 +1,7 @@
 from django import forms
 
-from calibration_lab.people.forms import own_password_field
+from calibration_lab.people.forms import OwnPasswordForm
 
 
-class PasswordForm(forms.Form):
-    password = own_password_field()
-
-
-class ApprovalForm(PasswordForm):
+class ApprovalForm(OwnPasswordForm):
     fingerprint = forms.CharField(widget=forms.HiddenInput)

@@ -12,12 +12,12 @@ from calibration_lab.files.services import PDF
 from calibration_lab.pages.forms import ReasonForm, form_page
 from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, may, requires, user_of
+from calibration_lab.people.forms import OwnPasswordForm
 from calibration_lab.people.services import confirm_password
 from instruments.customers.access import visible_to
 
 from . import withdrawals
 from .documents.facts import general_facts, instrument_facts, procedure_name
-from .forms import PasswordForm
 from .listings import certificates_for, verdict_word
 from .models import Certificate, Withdrawal, WithdrawalRequest
 
@@ -120,7 +120,7 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
 def approve_withdrawal(request: HttpRequest, pk: int) -> HttpResponse:
     pending = get_object_or_404(WithdrawalRequest, certificate=pk)
 
-    def save(form: PasswordForm) -> Certificate:
+    def save(form: OwnPasswordForm) -> Certificate:
         confirm_password(user=user_of(request), **form.cleaned_data)
         try:
             withdrawals.approve_withdrawal(by=user_of(request), certificate=pending.certificate)
@@ -130,7 +130,7 @@ def approve_withdrawal(request: HttpRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        PasswordForm,
+        OwnPasswordForm,
         save,
         title=f"{_('Approve the withdrawal')}: {pending.certificate}",
         submit=_("Approve the withdrawal"),

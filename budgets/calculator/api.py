@@ -9,10 +9,11 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from calibration_lab.api.operations import File, operation
-from calibration_lab.api.problems import Problem, field_name
+from calibration_lab.api.problems import Problem
 from calibration_lab.api.serializers import Id, Link, RecordSerializer, Serializer
 from calibration_lab.api.views import Register
 from calibration_lab.database.fields import Fold
+from calibration_lab.errors import dotted
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.writer import XLSX
@@ -146,12 +147,12 @@ class Budgets(Register):
 
 def _field_of(error: BudgetError, data: Any) -> str:
     if error.place is not None:
-        return field_name(error.place)
+        return dotted(error.place)
     if error.position is not None:
         return "model"
     names = [entry["name"] for entry in data["inputs"]]
     if error.subject in names:
-        return field_name(("inputs", names.index(error.subject)))
+        return dotted(("inputs", names.index(error.subject)))
     sections = {"correlation": "correlations", "syntax": "model"}
     code = error.message.code
     return code if code in BudgetRequest.model_fields else sections.get(code, "")

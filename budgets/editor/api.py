@@ -17,6 +17,7 @@ from calibration_lab.api.serializers import (
 )
 from calibration_lab.api.stored import Stored
 from calibration_lab.api.views import Records
+from calibration_lab.errors import dotted
 from calibration_lab.people.access import Permission
 
 from ..procedures import exchange, versions
@@ -24,7 +25,6 @@ from ..procedures.api import ProcedureVersionSerializer
 from ..procedures.checks import examine
 from ..procedures.models import Procedure, ProcedureVersion
 from ..procedures.results import Results
-from ..procedures.shapes import dotted
 from ..procedures.verification import expected_figures
 from .differences import differences
 

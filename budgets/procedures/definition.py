@@ -316,10 +316,6 @@ class Definition(Schema):
         return [*self.conditions, *self.parameters]
 
     @property
-    def choice_figures(self) -> list[Quantity]:
-        return [figure for parameter in self.typed_values for figure in parameter.figures]
-
-    @property
     def read_inputs(self) -> list[Input]:
         return [item for item in self.inputs if item.readings]
 

@@ -121,10 +121,6 @@ def value_at(content: Any, path: Path) -> Any:
     return content
 
 
-def dotted(path: Path) -> str:
-    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path)[1:]
-
-
 def parts(value: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     """A definition and everything in it, however deep."""
     yield path, value

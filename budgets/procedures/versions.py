@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import digest, hold_lock, locked
-from calibration_lab.errors import Conflict
+from calibration_lab.errors import Conflict, dotted
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
@@ -21,7 +21,7 @@ from .checks.wellformed import draft_content, usable_part
 from .library import library_codes, library_definition, library_digest, stored_form
 from .models import Procedure, ProcedureVersion
 from .schema import Text
-from .shapes import ROOT, dotted
+from .shapes import ROOT
 
 State = ProcedureVersion.State
 

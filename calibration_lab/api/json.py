@@ -12,8 +12,9 @@ from rest_framework import parsers, renderers
 from rest_framework.exceptions import ParseError, ValidationError
 from rest_framework.utils.encoders import JSONEncoder
 
+from ..errors import dotted
 from ..numbers import canonical
-from .problems import Path, field_name
+from .problems import Path
 
 # PostgreSQL stores neither of these, and UTF-8 has no lone surrogates.
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
@@ -47,7 +48,7 @@ def _check(value: Any, path: Path = ()) -> None:
             _check(inner, (*path, index))
     elif isinstance(value, str) and _UNSTORABLE.search(value):
         problem = _("Text cannot hold a null character or half of a surrogate pair.")
-        raise ValidationError({field_name(path): problem})
+        raise ValidationError({dotted(path): problem})
 
 
 class Parser(parsers.BaseParser):

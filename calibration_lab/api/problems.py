@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions as rest
 
 from ..database.outages import outage_behind
-from ..errors import Conflict
+from ..errors import Conflict, dotted
 
 MEDIA_TYPE = "application/problem+json"
 Path = tuple[str | int, ...]
@@ -50,12 +50,6 @@ class Problem(Exception):
         return response
 
 
-def field_name(path: Path) -> str:
-    """("points", 2, "nominal") is written points[2].nominal."""
-    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
-    return "".join(steps).removeprefix(".")
-
-
 @contextmanager
 def within(*path: str | int) -> Iterator[None]:
     """Makes a service's refusal name its place in a nested request, as in channels[1].unit."""
@@ -63,7 +57,7 @@ def within(*path: str | int) -> Iterator[None]:
         yield
     except django.ValidationError as error:
         placed = {
-            field_name(path if name in _WHOLE else (*path, name)): problems
+            dotted(path if name in _WHOLE else (*path, name)): problems
             for name, problems in error.update_error_dict({}).items()
         }
         raise (Conflict if isinstance(error, Conflict) else django.ValidationError)(
@@ -79,7 +73,7 @@ def _field_errors(detail: Any, path: Path = ()) -> Iterator[dict[str, str]]:
         for index, inner in enumerate(detail):
             yield from _field_errors(inner, path if isinstance(inner, str) else (*path, index))
     else:
-        yield {"field": field_name(path), "detail": str(detail)}
+        yield {"field": dotted(path), "detail": str(detail)}
 
 
 def _refusal(status: int, code: str, detail: Any) -> Problem:

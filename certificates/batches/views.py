@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST
 from budgets.runs.models import Run
 from calibration_lab.pages.forms import form_page
 from calibration_lab.people.access import Permission, requires, user_of
+from calibration_lab.people.forms import OwnPasswordForm
 from calibration_lab.people.models import User
 from calibration_lab.people.services import confirm_password
 
-from ..forms import PasswordForm
 from ..models import Certificate
 from . import services
 from .models import Batch, Review
@@ -25,7 +25,7 @@ class ReviewsField(forms.ModelMultipleChoiceField[Review]):
         return ", ".join(str(part) for part in (review.run, review.run.equipment.customer) if part)
 
 
-class BatchForm(PasswordForm):
+class BatchForm(OwnPasswordForm):
     reviews = ReviewsField(
         Review.objects.none(),
         label=_("Runs that you have reviewed"),

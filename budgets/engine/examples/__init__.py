@@ -8,7 +8,6 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cache, reduce
 from importlib.resources import files
 from operator import getitem
@@ -49,15 +48,6 @@ class Outcome:
     def passed(self) -> bool:
         expected, tolerance = self.figure.expected, self.figure.tolerance
         return math.isclose(self.computed, expected, rel_tol=1e-9, abs_tol=tolerance)
-
-    @property
-    def is_as_published(self) -> bool:
-        """To the last printed digit, give or take the scatter of a simulation."""
-        if self.figure.published is None:
-            return True
-        printed = Decimal(self.figure.published)
-        half_digit = 0.500001 * 10.0 ** int(printed.as_tuple().exponent)
-        return abs(self.computed - float(printed)) <= half_digit + self.figure.tolerance
 
 
 @cache

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,30 +89,3 @@ class Curve:
         if not np.isfinite(spread).all():
             raise refusal("not_finite", N_("The curve's uncertainty is not finite at this value."))
         return Prediction(value, np.linalg.norm(spread, axis=1), slopes[0])
-
-    def as_json(self) -> dict[str, Any]:
-        """Coefficients are a list, since a database need not keep the order of an object's keys."""
-        freedom = self.degrees_of_freedom
-        return {
-            "formula": self.formula,
-            "variable": self.variable,
-            "coefficients": [{"name": n, "value": v} for n, v in self.coefficients.items()],
-            "covariance_root": self.root.tolist(),
-            "constants": dict(self.constants),
-            "low": self.low,
-            "high": self.high,
-            "degrees_of_freedom": None if math.isinf(freedom) else freedom,
-        }
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Curve":
-        return cls(
-            stored["formula"],
-            stored["variable"],
-            {entry["name"]: entry["value"] for entry in stored["coefficients"]},
-            np.array(stored["covariance_root"], dtype=np.float64),
-            stored["low"],
-            stored["high"],
-            stored["constants"],
-            stored["degrees_of_freedom"] or math.inf,
-        )

@@ -9,10 +9,12 @@ import pydantic
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from calibration_lab.errors import dotted
+
 from ...engine.tape import suggestion
 from ..definition import Definition
 from ..library import stored_form
-from ..shapes import Path, dotted, parts, shape_at, value_at
+from ..shapes import Path, parts, shape_at, value_at
 from .mistakes import Mistake
 
 LARGEST_CONTENT = 1_000_000

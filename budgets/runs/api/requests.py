@@ -6,13 +6,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from calibration_lab.api.problems import field_name
 from calibration_lab.api.serializers import (
     Reference,
     Serializer,
     TypedText,
     several,
 )
+from calibration_lab.errors import dotted
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.numbers import parse_number
 from instruments.equipment.models import Channel, Equipment
@@ -199,7 +199,7 @@ def _figures(definition: Definition, run: Mapping[str, Any]) -> Iterator[tuple[A
 def require_numbers(definition: Definition, run: Mapping[str, Any]) -> None:
     """The sheet keeps a slip of the finger and marks it. A program is better told at once."""
     problems = {
-        field_name(path): _("“%(text)s” is not a number.") % {"text": text}
+        dotted(path): _("“%(text)s” is not a number.") % {"text": text}
         for path, text in _figures(definition, run)
         if text and parse_number(text) is None
     }

@@ -7,7 +7,7 @@ from GTC import type_a, ureal
 from budgets.procedures.checks import examine
 from budgets.procedures.checks.wellformed import draft_content
 from budgets.procedures.library import library_codes, library_definition, stored_form
-from budgets.procedures.shapes import dotted
+from calibration_lab.errors import dotted
 from tests.support.procedures import GAUGE, both, gauge
 
 WORDS = both("Sample", "Vzor")

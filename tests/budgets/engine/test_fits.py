@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from budgets.engine.fits import (
-    Curve,
     Weighting,
     fit_basis,
     fit_formula,
@@ -264,15 +263,6 @@ def test_printed_segments_keep_their_breakpoints_close():
     assert len(printed.digits["k1"]) <= 6
 
 
-def test_a_stored_curve_predicts_the_same():
-    curve = fit_segments(N, meter(N), Weighting(0.001)).curve
-    again = Curve.from_json(
-        json.loads(json.dumps(curve.as_json(), sort_keys=True, allow_nan=False))
-    )
-    assert (again.predict(N).standard_uncertainty == curve.predict(N).standard_uncertainty).all()
-    assert segments_of(again) == segments_of(curve)
-
-
 @pytest.mark.parametrize(
     ("attempt", "says"),
     [
@@ -329,7 +319,6 @@ def test_any_points_give_a_finite_printable_fit_or_a_refusal(points, weighting, 
         fit = method([x for x, _ in points], [y for _, y in points], weighting)
     except BudgetError:
         return
-    json.dumps(
-        [fit.curve.as_json(), asdict(fit.variance), *map(asdict, fit.coefficients)], allow_nan=False
-    )
+    curve = [dict(fit.curve.numbers), fit.curve.root.tolist(), fit.curve.low, fit.curve.high]
+    json.dumps([curve, asdict(fit.variance), *map(asdict, fit.coefficients)], allow_nan=False)
     assert math.isfinite(print_curve(fit.curve).largest_deviation)

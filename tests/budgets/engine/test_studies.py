@@ -57,14 +57,14 @@ def test_too_little_history_predicts_nothing():
 def test_an_adjustment_breaks_the_series():
     history = series([0, 0.01, 0.02, 0.03])
     as_left = Observation(history[2].made_on, 0, 0.002, as_found=False)
-    assert drift.latest_series([*history, as_left], [as_left.day]) == [as_left, history[3]]
+    assert drift.latest_series([*history, as_left], [as_left.made_on]) == [as_left, history[3]]
 
 
 def test_the_date_of_leaving_tolerance_and_the_interval():
     history = series([0.00, 0.01, 0.02, 0.03, 0.04], u=1e-6)
     trend = drift.fit_trend(history)
     found = drift.forecast(trend, -0.0551, 0.0551)
-    assert found.expected_on == history[-1].day + timedelta(days=552)
+    assert found.expected_on == history[-1].made_on + timedelta(days=552)
     assert found.earliest_on <= found.expected_on
     assert drift.suggest_interval([("40 °C", trend, found)], 12)[0] == 18
     months, reasons = drift.suggest_interval([("40 °C", trend, found)], 6)
