@@ -54,7 +54,7 @@ def _configure() -> None:
     )
 
 
-def _plain_scales(axes: "Axes", size: tuple[float, float], label: Callable[[float], str]) -> str:
+def _plain_scales(axes: "Axes", size: tuple[float, float]) -> str:
     """Grid, axis lines and their text as SVG. Matplotlib's own take over half of a chart's time."""
     width, height = (72 * inches for inches in size)
     box = axes.get_position()
@@ -62,9 +62,11 @@ def _plain_scales(axes: "Axes", size: tuple[float, float], label: Callable[[floa
     bottom, top = (1 - box.y0) * height, (1 - box.y1) * height
 
     def ticks(axis: Any, limits: tuple[float, float], start: float, end: float) -> dict[float, str]:
-        low, high = limits
-        shares = ((float(at), (at - low) / (high - low)) for at in axis.get_major_locator()())
-        return {start + s * (end - start): label(at) for at, s in shares if -1e-9 <= s <= 1 + 1e-9}
+        places = axis.get_major_locator()()
+        low, high, *scaled = axis.get_transform().transform([*limits, *places])
+        shares = ((at - low) / (high - low) for at in scaled)
+        labelled = zip(shares, axis.get_major_formatter().format_ticks(places), strict=True)
+        return {start + s * (end - start): words for s, words in labelled if -1e-9 <= s <= 1 + 1e-9}
 
     def text(words: str, x: float, y: float, anchor: str = "middle", turn: int = 0) -> str:
         place = f"translate({x:.2f} {y:.2f}) rotate({turn})"
@@ -72,12 +74,16 @@ def _plain_scales(axes: "Axes", size: tuple[float, float], label: Callable[[floa
 
     across = ticks(axes.xaxis, axes.get_xlim(), left, right)
     up = ticks(axes.yaxis, axes.get_ylim(), bottom, top)
-    grid = [f"M{x:.2f} {top:.2f}V{bottom:.2f}" for x in across]
+    style = axes.xaxis.get_tick_params()
+    grid = [f"M{x:.2f} {top:.2f}V{bottom:.2f}" for x in across if style.get("gridOn", True)]
     grid += [f"M{left:.2f} {y:.2f}H{right:.2f}" for y in up]
     widest = 4.6 * max(map(len, up.values()), default=0)
-    texts = [text(words, x, bottom + 11) for x, words in across.items()]
+    if is_turned := bool(style.get("rotation")):
+        texts = [text(words, x + 3, bottom + 3, "end", -90) for x, words in across.items()]
+    else:
+        texts = [text(words, x, bottom + 11) for x, words in across.items()]
     texts += [text(words, left - 3.5, y + 3, "end") for y, words in up.items()]
-    texts.append(text(axes.get_xlabel(), (left + right) / 2, bottom + 25))
+    texts.append(text(axes.get_xlabel(), (left + right) / 2, bottom + 25 + 5 * is_turned))
     texts.append(text(axes.get_ylabel(), max(left - widest - 10, 8), (top + bottom) / 2, turn=-90))
     return (
         f'<path d="{"".join(grid)}" fill="none" stroke="{GRID}" stroke-width="0.5"/>'
@@ -114,15 +120,9 @@ def chart_svg(
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.xaxis.set_major_formatter(FuncFormatter(tick))
         axes.yaxis.set_major_formatter(FuncFormatter(tick))
-        usual = [(axis.major.locator, axis.major.formatter) for axis in (axes.xaxis, axes.yaxis)]
         draw(axes)
-        scales = ""
-        # Dates, names and logarithms bring a locator or formatter of their own.
-        if usual == [
-            (axis.major.locator, axis.major.formatter) for axis in (axes.xaxis, axes.yaxis)
-        ]:
-            scales = _plain_scales(axes, size, tick)
-            axes.set_axis_off()
+        scales = _plain_scales(axes, size)
+        axes.set_axis_off()
         if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
         output = io.StringIO()

@@ -47,6 +47,10 @@ def format_number(number: Decimal | str | int | None, language: str | None = Non
     return text.replace(".", ",") if is_czech(language) else text
 
 
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def aligned(texts: Sequence[str]) -> list[SafeString]:
     """A column of formatted numbers, padded unseen so that their decimal marks line up."""
     tails = [match[0] if (match := re.search(r"[.,]\d+$", text)) else "" for text in texts]

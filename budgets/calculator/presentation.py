@@ -12,7 +12,14 @@ from django.utils.translation import gettext as _
 from scipy.special import poch
 
 from calibration_lab.charts import ACCENT, SERIES, chart_svg
-from calibration_lab.numbers import NBSP, aligned, format_number, significant, with_unit
+from calibration_lab.numbers import (
+    NBSP,
+    aligned,
+    format_number,
+    power_of_ten,
+    significant,
+    with_unit,
+)
 
 from ..engine.budget import Budget, Row, cross_check
 from ..engine.coverage import whole_degrees_of_freedom
@@ -26,19 +33,13 @@ from .worksheet import Calculation
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def _power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPT)
-
 
 def figure(number: float, digits: int = 3, *, keep_zeros: bool = True) -> str:
     """A working figure. Unlike a reported one, it takes a power of ten where it is very long."""
     if number and not 1e-9 <= abs(number) < 1e12:
         mantissa, exponent = f"{number:.{digits - 1}e}".split("e")
         shown = significant(float(mantissa), digits, keep_zeros=keep_zeros)
-        return f"{format_number(shown)}·{_power_of_ten(int(exponent))}"
+        return f"{format_number(shown)}·{power_of_ten(int(exponent))}"
     return format_number(significant(number, digits, keep_zeros=keep_zeros))
 
 
@@ -52,7 +53,7 @@ def estimate(value: float, uncertainty: float) -> str:
 def freedom(degrees: float) -> str:
     """Cut rather than rounded, so that it never shows a whole number that k was not taken at."""
     if degrees > 1e6:
-        return "∞" if math.isinf(degrees) else f">{NBSP}{_power_of_ten(6)}"
+        return "∞" if math.isinf(degrees) else f">{NBSP}{power_of_ten(6)}"
     tenths = Decimal(math.floor(degrees * 10 + 1e-5)).scaleb(-1)
     return format_number(plain(tenths.normalize()) if degrees < 100 else int(tenths))
 
@@ -252,7 +253,7 @@ def _chart(trials: MonteCarlo, name: str, unit: str) -> SafeString | None:
     origin = round_to_place(trials.mean, place) if abs(trials.mean) > 1e5 * span else Decimal(0)
     exponent = 0 if -4 <= place <= 5 else place
     label = f"{name} {'+' if origin < 0 else '−'} {format_number(abs(origin))}" if origin else name
-    scale = " ".join(filter(None, [_power_of_ten(exponent) if exponent else "", unit]))
+    scale = " ".join(filter(None, [power_of_ten(exponent) if exponent else "", unit]))
 
     def shown(values: Sequence[float] | Any) -> Any:
         return (np.asarray(values) - float(origin)) / 10.0**exponent

@@ -6,7 +6,14 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited
 from calibration_lab.database.fields import NumberField, search_field
-from calibration_lab.numbers import canonical, format_number, format_range, parse_number, with_unit
+from calibration_lab.numbers import (
+    canonical,
+    format_number,
+    format_range,
+    is_czech,
+    parse_number,
+    with_unit,
+)
 from calibration_lab.periods import check_period
 from calibration_lab.units import validate_unit
 
@@ -65,7 +72,9 @@ class ScopeLine(models.Model):
     @property
     def cmc_text(self) -> str:
         number = parse_number(self.cmc)
-        text = f"({self.cmc})" if number is None else format_number(number)
+        formula = self.cmc.replace("**", "^").replace("*", "·")
+        formula = formula.replace(",", ";") if is_czech() else formula
+        text = format_number(f"({formula})" if number is None else number)
         return with_unit(text, self.cmc_unit or self.unit)
 
     def clean(self) -> None:

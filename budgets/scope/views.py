@@ -5,6 +5,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.numbers import NBSP
 from calibration_lab.pages.forms import DateInput, ReasonForm, RecordForm, form_page
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, facts, record_page
@@ -58,7 +59,7 @@ SCOPE = Listing[ScopeLine](
         Column(
             _("Procedure"), lambda line: line.procedure, sort="procedure", order_by=_AS_IN_THE_ANNEX
         ),
-        Column(_("Measuring range"), lambda line: line.range_text),
+        Column(_("Measuring range"), lambda line: line.range_text.replace(" ", NBSP)),
         Column(_("CMC"), lambda line: line.cmc_text),
         *_PERIOD,
         Column(_("Status"), period_status),
@@ -121,7 +122,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         # A scope is typed line after line, each beginning where the one before it ended.
         kept = ("quantity", "procedure", "unit", "cmc_unit", "valid_from", "valid_until")
         initial = {"range_min": last.range_max, **{name: getattr(last, name) for name in kept}}
-    title, back = line or _("New line"), reverse("scope")
+    title, back = line or _("New line of the scope"), reverse("scope")
     return form_page(
         request, ScopeLineForm, save, instance=line, initial=initial, title=title, back=back
     )
@@ -138,5 +139,11 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
     hint = {"introduction": _("Remove only a mistake. Give a line that did hold a last day.")}
     back = line.get_absolute_url()
     return form_page(
-        request, ReasonForm, save, title=line, submit=_("Remove"), back=back, context=hint
+        request,
+        ReasonForm,
+        save,
+        title=f"{_('Remove')}: {line}",
+        submit=_("Remove"),
+        back=back,
+        context=hint,
     )

@@ -213,3 +213,13 @@ def date_axis(axes: "Axes") -> None:
     axes.xaxis.set_major_formatter(
         ticker.FuncFormatter(lambda day, position: format_date(dates.num2date(day).date()))
     )
+
+
+def named_axis(axes: "Axes", names: Sequence[str], *, most_level: int) -> None:
+    """The names of x = 0, 1, 2…, turned upright if there are too many to stay level."""
+    from matplotlib import ticker
+
+    axes.xaxis.set_major_locator(ticker.FixedLocator(range(len(names))))
+    axes.xaxis.set_major_formatter(ticker.FixedFormatter(names))
+    axes.tick_params(axis="x", labelrotation=90 * (len(names) > most_level))
+    axes.grid(axis="x", visible=False)

@@ -28,10 +28,15 @@ class ImageForm(forms.Form):
     upload = UploadField(label=_("Image (PNG or JPEG)"), accept=IMAGES, required=False)
     remove = forms.BooleanField(label=_("Remove the present image"), required=False)
 
+    def __init__(self, *args: Any, has_image: bool = True, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not has_image:
+            del self.fields["remove"]
+
     @property
     def image(self) -> bytes | None:
         """None to leave the present one, and empty to remove it."""
-        return self.cleaned_data["upload"] or (b"" if self.cleaned_data["remove"] else None)
+        return self.cleaned_data["upload"] or (b"" if self.cleaned_data.get("remove") else None)
 
 
 class AppearanceForm(RecordForm, ImageForm):
@@ -43,6 +48,8 @@ class AppearanceForm(RecordForm, ImageForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if not self.instance.stamp_id:
+            del self.fields["remove"]
         self.fields["upload"].label = _("Stamp (PNG or JPEG)")
         for name, template in USUAL_WORDING.items():
             for language in LANGUAGES:
@@ -131,5 +138,6 @@ def signature(request: HttpRequest) -> HttpResponse:
         save,
         title=_("Signature"),
         back=reverse("account"),
+        has_image=present is not None,
         context={"introduction": shown},
     )

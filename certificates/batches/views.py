@@ -74,6 +74,7 @@ def approve(request: HttpRequest) -> HttpResponse:
         title=_("Approve several runs"),
         submit=_("Approve and issue"),
         done=_("The certificates are being issued."),
+        template="certificates/batch_form.html",
         context={"introduction": about},
         by=by,
     )

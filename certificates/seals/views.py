@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
@@ -37,7 +38,11 @@ KEYS = Listing[SealKey](
         Column("SHA-256", lambda k: format_html("<code>{}</code>", k.fingerprint)),
         Column(
             _("Status"),
-            lambda key: Status(_("in use"), "good") if key.private_key else Status(_("retired")),
+            lambda key: (
+                Status(pgettext("key", "in use"), "good")
+                if key.private_key
+                else Status(_("retired"))
+            ),
         ),
     ],
     order="-pk",
@@ -136,6 +141,7 @@ def generate_key(request: HttpRequest) -> HttpResponse:
         ReasonForm,
         save,
         title=_("Use a self-signed key"),
+        submit=_("Erase the uploaded key"),
         back=reverse("seal"),
         context={"introduction": introduction},
     )

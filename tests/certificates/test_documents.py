@@ -8,10 +8,13 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from budgets.runs.demo import glass_point
+from budgets.runs.worked_examples import worked_run
 from budgets.runs.workflow import reject_run
 from certificates.appearance.models import Appearance
 from certificates.appearance.services import set_signature, update_appearance
 from certificates.demo import issue
+from certificates.documents.certificate import certificate_html
+from certificates.issuing import preview_snapshot
 from instruments.customers.services import save_customer
 from instruments.equipment.services import save_equipment
 from tests.support.pdf import pdf_text
@@ -140,3 +143,19 @@ def test_labels_fill_a_sheet_from_the_first_free_place(lab, client_as):
     sheets = pages(client_as(lab.users["technician"]).get("/certificates/labels/", query).content)
     assert ["00412" in sheet.extract_text() for sheet in sheets] == [True, False]
     assert [round(float(side) / 72 * 25.4) for side in sheets[0].mediabox[2:]] == [210, 297]
+
+
+def test_tiny_coefficients_take_a_power_of_ten_and_repeated_points_are_counted(lab):
+    snapshot = preview_snapshot(worked_run(lab, "platinum-resistance", prints_budgets=True))
+    curve = snapshot.results.curves[0]
+    values = ["100.0200", "0.00390970", "-0.00000058010", "-0.0000000000042"]
+    stated = [
+        c.model_copy(update={"value": v}) for c, v in zip(curve.coefficients, values, strict=True)
+    ]
+    curves = [curve.model_copy(update={"coefficients": stated})]
+    results = snapshot.results.model_copy(update={"curves": curves})
+    html = certificate_html(snapshot.model_copy(update={"results": results}))
+    for printed in ("100,0200", "0,00390970", "−5,8010·10⁻⁷", "−4,2·10⁻¹²"):
+        assert f">{printed}<" in html
+    assert "100\u00a0°C (1/2)" in html
+    assert "100\u00a0°C (2/2)" in html

@@ -99,7 +99,7 @@ def _bring_along(case: Case, link: Link, other: Case, number: int) -> None:
                 case.inputs.append(copy)
                 continue
             label, symbol = other.labels[item.name]
-            label = worded(N_("%(label)s, at %(nominal)s %(unit)s"), label=label, **where)
+            label = worded(N_("%(label)s, at %(nominal)s\u00a0%(unit)s"), label=label, **where)
             case.add(copy, label, symbol + "′" * number, other.origins[item.name])
     renamed = (_NAME.sub(lambda m: new.get(m[0], m[0]), text) for text in equations)
     case.equations += [text for text in renamed if text not in case.equations]

@@ -107,9 +107,11 @@ def budget_tables(
     tables = []
     for title, points in groups(definition, measurement, results):
         for point, output in product(points, outputs):
+            repeats = [one.key for one in points if one.nominal == point.nominal]
             if output.name in point.figures and point.figures[output.name].budget:
                 words = [title, *([output.title] if outputs[1:] else [])]
-                parts = [voice.number(point.nominal, point.unit), *map(voice.plain, words)]
+                count = f" ({repeats.index(point.key) + 1}/{len(repeats)})" * (len(repeats) > 1)
+                parts = [voice.number(point.nominal, point.unit) + count, *map(voice.plain, words)]
                 tables.append(_table(output, point, escape(", ".join(filter(None, parts))), voice))
     return tables
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from calibration_lab.charts import ACCENT, MUTED, SERIES, chart_svg
-from calibration_lab.numbers import significant, with_unit
+from calibration_lab.numbers import canonical, power_of_ten, significant, with_unit
 from calibration_lab.pages.tags import symbol
 
 from ...engine.messages import N_
@@ -75,13 +76,31 @@ def _words(voice: Voice, label: str, cells: Sequence[Any]) -> Column:
     return Column(voice.say(label), "", "", cells, numeric=False)
 
 
+def _scientific(text: str | None) -> str | None:
+    """The same digits, with a power of ten in place of zeros that a reader would have to count."""
+    if not text or not 0 < abs(number := Decimal(text)) < Decimal("0.0001"):
+        return text
+    return f"{canonical(number.scaleb(-number.adjusted()))}·{power_of_ten(number.adjusted())}"
+
+
+def _small_figures(voice: Voice, label: str, sign: str, texts: Sequence[str | None]) -> Column:
+    shown = [_scientific(text) for text in texts]
+    if shown == list(texts):
+        return _column(voice, label, sign, "", texts)
+    # Decimal marks say nothing of size across different powers, so they are not lined up.
+    cells = [cell for text in shown for cell in number_cells(voice, [text])]
+    return Column(voice.say(label), symbol(sign), "", cells)
+
+
 def _coefficients(curve: FittedCurve, voice: Voice) -> Table:
     rows = curve.coefficients
     columns = [
         _words(voice, N_("Coefficient"), [symbol(row.symbol) for row in rows]),
-        _column(voice, N_("Value"), "", "", [row.value for row in rows]),
+        _small_figures(voice, N_("Value"), "", [row.value for row in rows]),
         _words(voice, N_("Unit"), [row.unit for row in rows]),
-        _column(voice, N_("Standard uncertainty"), "u", "", [r.standard_uncertainty for r in rows]),
+        _small_figures(
+            voice, N_("Standard uncertainty"), "u", [r.standard_uncertainty for r in rows]
+        ),
     ]
     fitted = [row for row in rows if row.correlations]
     for n, other in enumerate(fitted if fitted[1:] else []):

@@ -120,7 +120,7 @@ def strike(request: HttpRequest, pk: int) -> HttpResponse:
         lambda form: (
             services.strike_out(by=user_of(request), record=found, **form.cleaned_data).plan
         ),
-        title=f"{found.plan}, {format_date(found.performed_on)}",
+        title=f"{_('Strike out')}: {found.plan}, {format_date(found.performed_on)}",
         submit=_("Strike out"),
         back=found.plan.get_absolute_url(),
         context={

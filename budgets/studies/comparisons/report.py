@@ -22,6 +22,7 @@ from ..report import (
     Table,
     exclusions_section,
     fixed,
+    named_axis,
     place_for,
     report_of,
 )
@@ -45,21 +46,11 @@ def _differences(
     comparison: Comparison, title: str, x_label: str, points: Sequence[tuple[str, ComparedPoint]]
 ) -> Chart:
     def draw(axes: "Axes") -> None:
-        places = range(len(points))
         bands = [point.reference_expanded_uncertainty or 0.0 for _name, point in points]
-        axes.bar(
-            places,
-            [2 * u for u in bands],
-            1,
-            [-u for u in bands],
-            color=charts.GRID,
-            label=_("reference ± U"),
-        )
+        edges = [place - 0.5 for place in range(len(points) + 1)]
+        axes.stairs(bands, edges, baseline=[-u for u in bands], fill=True, color=charts.GRID)
         axes.axhline(0, color=charts.MUTED, linewidth=0.6)
-        for is_good, colour, marker, label in (
-            (True, charts.ACCENT, "o", "|En| ≤ 1"),
-            (False, charts.FAIL, "X", "|En| > 1"),
-        ):
+        for is_good, colour, marker in ((True, charts.ACCENT, "o"), (False, charts.FAIL, "X")):
             chosen = [
                 (place, point.score.difference, float(point.expanded_uncertainty))
                 for place, (_name, point) in enumerate(points)
@@ -76,11 +67,9 @@ def _differences(
                     markersize=4.5,
                     capsize=3,
                     linewidth=1,
-                    label=label,
                 )
-        axes.set_xticks(places, [name for name, _point in points], rotation=90 * (len(points) > 9))
+        named_axis(axes, [name for name, _point in points], most_level=9)
         axes.use_sticky_edges = False
-        axes.grid(axis="x", visible=False)
 
     y_label = labelled(_("Difference from the reference"), comparison.unit)
     return Chart(title, x_label, y_label, draw, is_small=comparison.role != Comparison.Role.PAIR)
@@ -191,8 +180,9 @@ def _references(
         *(labelled(n, comparison.unit) for n in (_("Result"), "U")),
     ]
     method = _(
-        "Eₙ = (x − x_ref)/√(U² + U_ref²), for independent results. U_ref is the largest U of the "
-        "reference measurements used, combined with the change among them as the width of a "
+        "Eₙ = (x − x₀)/√(U² + U₀²), for independent results, where x₀ is the reference value. U₀ "
+        "is the largest U of the reference measurements used, "
+        "combined with the change among them as the width of a "
         "rectangular distribution at k = 2. Two results overlap when they differ by no more than "
         "the sum of their U."
     )
@@ -267,7 +257,9 @@ def comparison_report(comparison: Comparison, *, with_names: bool = False) -> Re
         notices.append(Note(_("Add a result, typed or taken from a calibration."), "active"))
     else:
         outcome = [] if is_pair else [_standings(results, names)]
-        sections.append(Section(_("Outcome"), [*outcome, *_charts(comparison, results, names)]))
+        drawn = _charts(comparison, results, names)
+        key = _("The grey band is the reference ± U. A red cross marks a result with |Eₙ| > 1.")
+        sections.append(Section(_("Outcome"), [*outcome, *drawn, *[Note(key)] * bool(drawn)]))
         sections.append(Section(_("Scores"), [_scores(comparison, results.participants, names)]))
     if results.references:
         sections.append(

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.numbers import labelled
+from calibration_lab.numbers import format_number, labelled, with_unit
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import form_page
 from calibration_lab.pages.lists import Column, Listing
@@ -134,7 +134,7 @@ def edit_entry(request: HttpRequest, pk: int | None = None, channel_pk: int = 0)
         HistoryEntryForm,
         save,
         instance=entry,
-        title=labelled(channel, channel.unit),
+        title=f"{_('Earlier result or adjustment')}: {labelled(channel, channel.unit)}",
         back=back,
     )
 
@@ -150,7 +150,7 @@ def new(request: HttpRequest, channel_pk: int) -> HttpResponse:
             "title": (_("Drift of %(channel)s") % {"channel": channel})[:200],
             "interval_months": services.present_interval(channel),
         },
-        title=labelled(channel, channel.unit),
+        title=f"{_('New study')}: {labelled(channel, channel.unit)}",
         back=reverse("equipment_drift", args=[channel.equipment_id]),
     )
 
@@ -189,19 +189,27 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 def adopt(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(DriftStudy, pk=pk)
     try:
-        text = _(
-            "From today, budgets with %(standard)s will use this half-width of a rectangular drift "
-            "term, by point: %(term)s. Earlier calibrations keep theirs, and this study can no "
-            "longer be changed."
-        ) % {"standard": study.channel, "term": Property(**services.drift_term(study)).value_text}
+        term = Property(**services.drift_term(study))
     except ValidationError as error:
         messages.error(request, error.messages[0])
         return redirect(study)
+    widths = [
+        _("±%(width)s at %(point)s")
+        % {
+            "width": with_unit(format_number(width), term.unit),
+            "point": with_unit(format_number(point), term.unit),
+        }
+        for point, width in term.table
+    ]
+    text = _(
+        "From today, budgets with %(standard)s will use this rectangular drift term: %(term)s. "
+        "Earlier calibrations keep theirs, and this study can no longer be changed."
+    ) % {"standard": study.channel, "term": "; ".join(widths) or f"±{term.value_text}"}
     return form_page(
         request,
         forms.Form,
         lambda form: services.adopt_drift(by=user_of(request), study=study),
-        title=study,
+        title=f"{_('Adopt as the drift term')}: {study.channel}",
         submit=_("Adopt as the drift term"),
         back=study.get_absolute_url(),
         context={"introduction": text},

@@ -14,7 +14,7 @@ from ...engine.fits import Fit
 from ...engine.fits.curve import values_and_slopes
 from ...engine.studies.population import Group
 from ...engine.studies.random_part import RandomModel
-from ..report import Chart, typed
+from ..report import Chart, named_axis, typed
 from .collecting import Pool
 from .wording import published_name
 
@@ -99,23 +99,24 @@ def box_plot(group: Group, pool: Pool, x_label: str, fence: float) -> Chart:
             for x, column in zip(group.grid, group.values.T, strict=True)
         }
         columns = {x: column - np.median(column) for x, column in columns.items() if len(column)}
-        boxes = boxplot_stats(
-            list(columns.values()), whis=fence, labels=[format_number(typed(x)) for x in columns]
-        )
-        for box in boxes:
-            box["fliers"] = sorted(box["fliers"], key=abs)[-_MOST_FLIERS:]
-        line = {"color": charts.ACCENT, "linewidth": 0.8}
-        flier = {"marker": "x", "markersize": 4, "markeredgecolor": charts.FAIL}
-        axes.bxp(
-            boxes,
-            boxprops=line,
-            whiskerprops=line,
-            capprops=line,
-            medianprops=line,
-            flierprops=flier,
-        )
-        axes.tick_params(axis="x", labelrotation=90 * (len(boxes) > 24))
-        axes.grid(axis="x", visible=False)
+        boxes = boxplot_stats(list(columns.values()), whis=fence)
+        # One path for all boxes: Matplotlib's own box plot draws seven for each.
+        outline, fliers = [], []
+        for at, box in enumerate(boxes):
+            left, right, low, high = at - 0.25, at + 0.25, box["q1"], box["q3"]
+            strokes = [
+                [(left, low), (right, low), (right, high), (left, high), (left, low)],
+                [(left, box["med"]), (right, box["med"])],
+                *(
+                    [(at, edge), (at, end), (at - 0.12, end), (at + 0.12, end)]
+                    for edge, end in ((low, box["whislo"]), (high, box["whishi"]))
+                ),
+            ]
+            outline += [corner for stroke in strokes for corner in (*stroke, (np.nan, np.nan))]
+            fliers += [(at, value) for value in sorted(box["fliers"], key=abs)[-_MOST_FLIERS:]]
+        axes.plot(*np.transpose(outline), color=charts.ACCENT, linewidth=0.8)
+        axes.plot(*np.reshape(fliers, (-1, 2)).T, "x", color=charts.FAIL, markersize=4)
+        named_axis(axes, [format_number(typed(x)) for x in columns], most_level=24)
 
     return Chart(_("Box plot"), x_label, labelled(_("v less its median"), pool.unit), draw)
 
@@ -155,8 +156,14 @@ def models_chart(
             if label:
                 legend[label] = line
 
-        for index, model in enumerate(others):
-            plot(model, None if index else _("published models"), color="#c3cbd1", linewidth=0.6)
+        if others:
+            v = np.geomspace(low, high, 80)
+            u = [[*(100 * model.at(v)), np.nan] for model in others]
+            behind = (
+                np.tile([*v, np.nan], len(others)),
+                np.where(np.ravel(u) > 0, np.ravel(u), np.nan),
+            )
+            [legend[_("published models")]] = axes.plot(*behind, color="#c3cbd1", linewidth=0.6)
         is_few = len(fitted) + len(chosen) <= len(charts.SERIES)
         for index, model in enumerate([*fitted, *chosen]):
             is_published = index >= len(fitted)

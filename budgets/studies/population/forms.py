@@ -3,6 +3,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import NumberFormField, to_decimal
@@ -12,10 +13,11 @@ from calibration_lab.pages.forms import RecordForm
 
 from ...engine.studies.random_part import published_models
 from ..issued import choosable_runs
-from .models import CONSTANTS, ArchivedEquation, PopulationStudy
+from .models import ArchivedEquation, PopulationStudy
 from .run_curves import procedures_with_curves
 from .services import CHOICE, SETTINGS
 from .statement import ENVELOPE, models_of
+from .wording import published_label
 
 
 class NumbersField(forms.Field):
@@ -34,10 +36,15 @@ class EquationForm(RecordForm):
     class Meta:
         model = ArchivedEquation
         fields = [
-            *("type", "propeller", "mounting", "serial_number", "number", "calibrated_on"),
-            *("range_min", "range_max", *CONSTANTS, "formula"),
+            *("type", "propeller", "mounting", "serial_number", "calibrated_on", "number"),
+            *("range_min", "range_max", "a1", "b1", "a2", "b2", "a3", "b3", "k1", "k2", "formula"),
             *("procedure", "variable_unit", "unit", "is_void", "is_synthetic"),
         ]
+        labels = {
+            f"{letter}{number}": format_lazy("{} {}{}", label, letter, index)
+            for letter, label in (("a", _("Intercept")), ("b", _("Slope")))
+            for number, index in enumerate("₁₂₃", 1)
+        }
 
 
 class NewStudyForm(RecordForm):
@@ -70,7 +77,7 @@ class StudyForm(RecordForm):
         label=_("Published models to compare with"),
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        choices=lambda: [(name, name) for name in published_models()[1]],
+        choices=lambda: [(name, published_label(name)) for name in published_models()[1]],
     )
 
     class Meta:
@@ -103,6 +110,7 @@ class StatementForm(forms.Form):
         super().__init__(*args, **kwargs)
         models, unit, _weak = models_of(study)
         field: Any = self.fields["model"]
-        field.choices = [(name, _("envelope") if name == ENVELOPE else name) for name in models]
+        labels = {name: name if study else published_label(name) for name in models}
+        field.choices = [(n, _("envelope") if n == ENVELOPE else labels[n]) for n in models]
         for name in ("values", "uncertainty_constant"):
             self.fields[name].label = labelled(self.fields[name].label, unit)

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_number, labelled
+from calibration_lab.numbers import NBSP, format_number, labelled
 from calibration_lab.pages.parts import Status, facts
 
 from ...engine.fits import Fit
@@ -16,6 +16,7 @@ from ...engine.studies.random_part import Envelope, published_models
 from ...engine.units import compatible, conversion_factor
 from ..report import (
     Chart,
+    Figure,
     Link,
     Note,
     Report,
@@ -160,6 +161,10 @@ def _flagged(analysis: Analysis, group: Group) -> Table:
     )
 
 
+def _probability(p: float | None) -> Figure | None:
+    return Figure(p, f"<{NBSP}0.0001") if p is not None and p < 1e-4 else fixed(p, -4)
+
+
 def _regressions(studied: StudiedGroup, unit: str) -> list[Any]:
     plots, notes, coefficients, variances = [], [], [], []
     for name, fit in (("s(v)", studied.deviation), ("u(v)", studied.relative)):
@@ -175,7 +180,7 @@ def _regressions(studied: StudiedGroup, unit: str) -> list[Any]:
                 figure(c.value, 5),
                 figure(c.standard_error, 2),
                 fixed(c.t, -2),
-                fixed(c.p, -4),
+                _probability(c.p),
             ]
             for c in fit.coefficients
         ]
@@ -192,7 +197,7 @@ def _regressions(studied: StudiedGroup, unit: str) -> list[Any]:
                 name,
                 *sums,
                 figure(table.f, 4),
-                fixed(table.p, -4),
+                _probability(table.p),
                 *shares,
                 figure(fit.residual_deviation, 2),
             ]

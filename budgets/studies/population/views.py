@@ -12,7 +12,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from calibration_lab.numbers import format_number, format_range, labelled
+from calibration_lab.numbers import NBSP, format_number, format_range, labelled
 from calibration_lab.pages.forms import form_page, show_refusal
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, allowed, facts, notice, record_page
@@ -36,7 +36,7 @@ STUDIES = Listing[PopulationStudy](
     title=_("Population studies"),
     columns=[
         TITLE,
-        Column(_("Procedure"), lambda study: study.procedure, sort="procedure"),
+        Column(_("Procedure code"), lambda study: study.procedure, sort="procedure"),
         Column(_("Equations from"), lambda study: study.get_source_display()),
         SYNTHETIC,
         CREATED,
@@ -58,8 +58,14 @@ class EquationFilters(django_filters.FilterSet):
     )
 
 
-def _constant(name: str) -> Column[ArchivedEquation]:
-    return Column(name, lambda equation: getattr(equation, name), numeric=True)
+def _formula(equation: ArchivedEquation) -> str:
+    pairs = ((getattr(equation, f"a{n}"), getattr(equation, f"b{n}")) for n in (1, 2, 3))
+    lines = [
+        f"{format_number(a or 0)}{NBSP}+{NBSP}{format_number(b)}·x"
+        for a, b in pairs
+        if b is not None
+    ]
+    return "; ".join(lines) or equation.formula
 
 
 def _state(equation: ArchivedEquation) -> Any:
@@ -72,10 +78,13 @@ EQUATIONS = Listing[ArchivedEquation](
     title=_("Archived equations"),
     columns=[
         Column(_("Serial number"), lambda e: e.serial_number, sort="serial_number", link=True),
-        Column(_("Group"), lambda e: e.group, sort="type"),
+        Column(_("Group"), lambda e: e.group.replace(" / ", f"{NBSP}/ "), sort="type"),
         Column(_("Date of calibration"), lambda e: e.calibrated_on, sort="calibrated_on"),
-        Column(_("Range"), lambda e: format_range(e.range_min, e.range_max, e.variable_unit)),
-        *map(_constant, ("a1", "b1", "a2", "b2")),
+        Column(
+            _("Range"),
+            lambda e: format_range(e.range_min, e.range_max, e.variable_unit).replace(" ", NBSP),
+        ),
+        Column(_("Equation"), _formula),
         Column(_("Findings"), _state),
         SYNTHETIC,
     ],
@@ -284,7 +293,11 @@ def equation(request: HttpRequest, pk: int) -> HttpResponse:
     return record_page(
         request,
         found,
-        facts=facts(found, *EquationForm.Meta.fields),
+        facts=[
+            (EquationForm.Meta.labels.get(name, label), value)
+            for name in EquationForm.Meta.fields
+            for label, value in facts(found, name)
+        ],
         sections=[notice(text % {"findings": findings_text(found.findings)})]
         if found.findings
         else [],
@@ -304,6 +317,7 @@ def edit_equation(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             by=user_of(request), equation=found, values=form.values, version=form.edited_version
         ),
         instance=found,
-        title=found or _("Archived equations"),
+        title=found or _("New archived equation"),
+        context={"introduction": _("Each straight segment is a + b·x. Fill in only those used.")},
         back=reverse("archived_equations"),
     )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_date, format_number, significant, with_unit
+from calibration_lab.numbers import NBSP, format_date, format_number, significant, with_unit
 
 from ...engine.studies.population import Flag
 from ...engine.studies.random_part import RandomModel
@@ -20,8 +20,13 @@ def place_text(pool: Pool, x: float) -> str:
     return f"{pool.variable} = {with_unit(format_number(typed(x)), unit)}"
 
 
+def published_label(name: str) -> str:
+    """A published model is named by body, propeller and mounting: a rod, or a weight."""
+    return re.sub(r"(?<=\d)kg$", f"{NBSP}kg", re.sub(r"\brod$", _("rod"), name))
+
+
 def published_name(model: RandomModel) -> str:
-    return _("%(model)s (published)") % {"model": model.name}
+    return _("%(model)s (published)") % {"model": published_label(model.name)}
 
 
 def equation_link(equation: PooledEquation) -> Link:
