@@ -35,7 +35,9 @@ def check_units(line: ScopeLine) -> None:
             units = ", ".join(dict.fromkeys(other or "1" for other in needed))
             raise ValidationError({field: problem % {"unit": units}})
 
-    check("unit", line.unit, [definition.nominal.unit])
+    # A viscosity's range is of the result, since its points are temperatures.
+    of_result = [output.unit for output in definition.outputs if output.name == definition.result]
+    check("unit", line.unit, [definition.nominal.unit, *of_result])
     unit = line.unit if line.cmc_unit in ("", "%") else line.cmc_unit
     check("cmc_unit", unit, [output.unit for output in definition.outputs if output.uncertainty])
 

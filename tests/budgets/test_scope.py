@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
+from budgets.procedures.library import install_library
+from budgets.procedures.models import Procedure
 from budgets.runs.assembly import assemble
 from budgets.runs.entry import fill_run
 from budgets.runs.worked_examples import worked_run
@@ -128,3 +130,20 @@ def test_accredited_work_needs_the_laboratory_s_accreditation(lab):
         issue(lab, run)
     run = fill_run(by=lab.users["technician"], run=run, details={"is_accredited": False})
     assert not issue(lab, run).read_snapshot().is_accredited
+
+
+@pytest.mark.parametrize(
+    ("code", "unit", "high", "cmc"),
+    [
+        ("falling-ball-viscosity", "mPa·s", "100", "0.50"),
+        ("density-pycnometer", "g/cm³", "2", "0.10"),
+    ],
+)
+def test_a_line_may_be_of_the_result_where_the_points_are_temperatures(lab, code, unit, high, cmc):
+    install_library([code])
+    line = {"quantity": "Sample", "procedure": Procedure.objects.get(code=code), "cmc": cmc}
+    save_line(by=None, values={**line, "range_min": "0", "range_max": high, "unit": unit})
+    dossier = assemble(worked_run(lab, code, is_accredited=True))
+    first = dossier.results.points[0]
+    assert first.in_scope
+    assert first.figures[dossier.definition.result].expanded_uncertainty == cmc
