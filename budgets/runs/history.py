@@ -10,10 +10,14 @@ from instruments.equipment.models import Equipment
 from .models import Run
 
 
+def finished_runs() -> QuerySet[Run]:
+    """Issued or closed with a record, and neither replaced nor withdrawn."""
+    return Run.objects.filter(state__in=[Run.State.ISSUED, Run.State.CLOSED], is_superseded=False)
+
+
 def calibrations_of(equipment: Equipment | int) -> QuerySet[Run]:
-    """The latest first, without those whose certificate was replaced or withdrawn."""
-    ended = Run.objects.filter(equipment=equipment, state__in=[Run.State.ISSUED, Run.State.CLOSED])
-    return ended.filter(is_superseded=False).order_by("-setup__calibrated_on", "-pk")
+    """The latest first."""
+    return finished_runs().filter(equipment=equipment).order_by("-setup__calibrated_on", "-pk")
 
 
 def calibration_days(equipment: Equipment) -> Iterable[date]:

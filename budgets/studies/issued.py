@@ -2,12 +2,8 @@
 
 from django.db.models import QuerySet
 
+from ..runs.history import finished_runs
 from ..runs.models import Run
-
-
-def finished_runs() -> QuerySet[Run]:
-    """Issued or closed with a record, and neither replaced nor withdrawn."""
-    return Run.objects.filter(state__in=[Run.State.ISSUED, Run.State.CLOSED], is_superseded=False)
 
 
 def choosable_runs() -> QuerySet[Run]:

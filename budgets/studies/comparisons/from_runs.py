@@ -6,6 +6,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from budgets.procedures.presentation.tables import groups
+from budgets.runs.history import finished_runs
 from calibration_lab.numbers import canonical
 
 from ...engine.reporting import as_decimal
@@ -13,7 +15,6 @@ from ...engine.units import compatible, conversion_factor, convert_reading
 from ...procedures.results import PointResult
 from ...runs.dossier import Dossier
 from ...runs.models import Run
-from ..issued import finished_runs
 from .models import Comparison
 
 
@@ -54,13 +55,12 @@ def values_from_run(comparison: Comparison, run: Run, table: int | None = None) 
     if not frozen:
         raise _refusal(_("Only an issued or closed calibration has results to compare."))
     dossier = Dossier.model_validate(frozen)
-    tables: dict[tuple[int, str, str], list[PointResult]] = {}
-    for point in dossier.results.points:
-        if point.figures:
-            tables.setdefault((point.channel, point.stage, point.series), []).append(point)
-    if not tables:
+    # Counted as the certificate prints them, which is not the order of measuring.
+    printed = groups(dossier.definition, dossier.measurement, dossier.results)
+    tables = [[point for point in points if point.figures] for _title, points in printed]
+    if not any(tables):
         raise _refusal(_("This calibration has no results in the units of the comparison."))
-    numbered = dict(enumerate(tables.values(), 1))
+    numbered = dict(enumerate(tables, 1))
     if (chosen := table or int(len(tables) == 1)) not in numbered:
         problem = _("Tables of results in this calibration: %(count)s. Give the number of one.")
         raise _refusal(problem % {"count": len(tables)}, "table")

@@ -7,6 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from budgets.runs.history import finished_runs
 from instruments.equipment.models import Channel, Equipment
 from instruments.standards.models import StandardCertificate
 
@@ -16,7 +17,6 @@ from ...procedures.evaluation.standards import certified_at
 from ...procedures.results import FittedCurve, PointResult
 from ...runs.devices import calibration_of
 from ...runs.dossier import Dossier
-from ..issued import finished_runs
 
 # A certificate that gives its correction as a polynomial is followed at this many points.
 _PLACES_ON_A_POLYNOMIAL = 5

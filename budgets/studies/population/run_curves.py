@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from budgets.runs.history import finished_runs
 from instruments.equipment.models import Part
 
 from ...engine.corrections import CertifiedPoint, interpolate
@@ -15,7 +16,6 @@ from ...engine.studies.random_part import group_name
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ...procedures.models import ProcedureVersion
 from ...runs.models import Run
-from ..issued import finished_runs
 
 _Stored = dict[str, Any]
 

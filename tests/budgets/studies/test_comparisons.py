@@ -4,10 +4,12 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
+from budgets.runs.demo import glass_point
 from budgets.studies import services as shared
 from budgets.studies.comparisons.analysis import analyse
 from budgets.studies.comparisons.demo import comparison as demo_comparison
-from budgets.studies.comparisons.models import ComparisonEntry
+from budgets.studies.comparisons.from_runs import values_from_run
+from budgets.studies.comparisons.models import Comparison, ComparisonEntry
 from budgets.studies.comparisons.services import save_comparison, save_entry
 from certificates.demo import issue
 from tests.support.api import Api, fields_of
@@ -130,3 +132,10 @@ def test_the_charts_of_one_page_share_no_id_and_find_their_own(lab, client_as):
     ids = re.findall(r' id="([^"]+)"', page)
     used = set(re.findall(r'(?:xlink:href="|url\()#([\w-]+)', page))
     assert len(ids) == len(set(ids)) and len(used) > 6 and used <= set(ids)
+
+
+def test_a_runs_tables_are_counted_as_its_certificate_prints_them(lab):
+    left = {**glass_point("40", "40.01", "40.01"), "stage": "as_left"}
+    run = issue(lab, glass_run(lab, points=[left, glass_point("40", "40.04", "40.04")])).run
+    errors = [values_from_run(Comparison(unit="°C"), run, n)["points"][0][1] for n in (1, 2)]
+    assert errors == ["0.040", "0.010"]
