@@ -246,6 +246,7 @@ class Policy(Schema):
     digits: int = Field(2, ge=1, le=2)  # Significant digits of U.
     rounding: Literal["nearest", "up"] = "nearest"  # Of U.
     small_sample: bool = False  # The factor of TPM 0051-93 for fewer than ten readings.
+    range_uncertainty: bool = False  # Also state one U for each table's range, where that is fair.
 
 
 class Expectation(Schema):

@@ -1,9 +1,11 @@
 """The sentences of a certificate (ISO/IEC 17025, 7.8.2, 7.8.4 and 7.8.6)."""
 
 import math
+from collections.abc import Iterator
 from decimal import Decimal
 
 from budgets.engine.messages import N_
+from budgets.engine.reporting import uncertainty_for_range
 from budgets.procedures.definition import named
 from budgets.procedures.evaluation.stages import final_points, not_repeated
 from budgets.procedures.presentation.tables import groups, marks_scope
@@ -11,7 +13,14 @@ from budgets.procedures.presentation.words import VERDICTS
 from budgets.procedures.results import Budget, Figure, PointResult
 from budgets.procedures.schema import LANGUAGES, Text, worded
 from budgets.runs.dossier import Dossier
-from calibration_lab.numbers import canonical, format_number, parse_number, significant, with_unit
+from calibration_lab.numbers import (
+    canonical,
+    format_number,
+    format_range,
+    parse_number,
+    significant,
+    with_unit,
+)
 
 # The statements that a laboratory may put in its own words.
 USUAL_WORDING = {
@@ -122,6 +131,25 @@ def _coverage(figure: Figure) -> Text:
     return worded(_COVERAGE[budget.basis], factor=factor, percent=coverage_percent(budget))
 
 
+def _range_statements(dossier: Dossier) -> Iterator[Text]:
+    """One U for each table that has a result at every point."""
+    result = dossier.definition.result
+    tables = groups(dossier.definition, dossier.measurement, dossier.results)
+    for title, points in tables:
+        figures = [point.figures[result] for point in points if result in point.figures]
+        if len(figures) < len(points):
+            continue
+        low, high = (end(Decimal(point.nominal) for point in points) for end in (min, max))
+        largest = uncertainty_for_range([str(f.expanded_uncertainty) for f in figures])
+        if largest and low < high:
+            span = Text(**{n: format_range(low, high, points[0].unit, n) for n in LANGUAGES})
+            yield worded(
+                N_("In the range %(range)s, U is at most %(uncertainty)s."),
+                range=_joined([span, *[title] * (len(tables) > 1)], ", "),
+                uncertainty=_quantity(largest, figures[0].unit),
+            )
+
+
 def uncertainty_statements(dossier: Dossier) -> list[Text]:
     """Worded from the coverage that was really used, point by point where that differs."""
     result = dossier.definition.result
@@ -147,6 +175,8 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
             "stated."
         )
         sentences.append(worded(template))
+    if dossier.definition.policy.range_uncertainty:
+        sentences += _range_statements(dossier)
     found = [_joined([opening, *sentences])]
     if marks_scope(dossier.results):
         note = [worded(N_("* This result is outside the scope of accreditation."))]
