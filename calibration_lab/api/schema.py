@@ -19,7 +19,7 @@ from ..files.services import MAX_BYTES
 from ..people.access import Permission, may
 from ..people.models import Role, User
 from . import limits, lists, problems, retries
-from .addresses import ROOT, mounted
+from .addresses import ROOT, mounted, record_paths
 from .operations import OWN, File
 from .serializers import Number, RecordSerializer, Reference, Serializer, TypedText, is_coded
 from .stored import Stored
@@ -287,6 +287,8 @@ def document() -> dict[str, Any]:
         ),
     }
     about = {prefix.split("/")[0]: view.__doc__ for prefix, view in reversed(mounted())}
+    types = ", ".join(f"`{label}`" for label in sorted(record_paths()))
+    about["changes"] += f" The types of record that have a `url` are {types}."
     found["tags"] = [
         {"name": name, "description": inspect.cleandoc(about[name] or "")} for name in sorted(about)
     ]

@@ -1,9 +1,15 @@
+import json
+import os
+from pathlib import Path
+
 import pytest
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 
 from calibration_lab.api.addresses import mounted
 from calibration_lab.api.schema import document
+
+PROMISED = Path(__file__).with_name("promised.json")
 
 
 @pytest.fixture(scope="module")
@@ -73,3 +79,19 @@ def test_a_procedure_is_its_code_everywhere(schema):
     for name, operation in operations(schema):
         for parameter in operation.get("parameters", ()):
             assert parameter["name"] != "procedure" or parameter["schema"]["type"] == "string", name
+
+
+def test_nothing_that_v1_promised_has_gone(schema):
+    present = {
+        f"{name} {operation['operationId']}": [p["name"] for p in operation.get("parameters", ())]
+        for name, operation in operations(schema)
+    }
+    for name, component in schema["components"]["schemas"].items():
+        present[name] = list(component.get("properties", ()))
+    if os.environ.get("UPDATE_PINS"):
+        pins = {name: " ".join(sorted(keys)) for name, keys in present.items()}
+        PROMISED.write_text(json.dumps(pins, indent=1, sort_keys=True) + "\n")
+    promised = json.loads(PROMISED.read_text())
+    assert promised.keys() - present.keys() == set()
+    gone = {name: set(keys.split()) - set(present[name]) for name, keys in promised.items()}
+    assert {name: keys for name, keys in gone.items() if keys} == {}
