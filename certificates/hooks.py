@@ -15,7 +15,7 @@ from calibration_lab.people.access import Permission
 from instruments.customers.models import Customer
 
 from .first_steps import first_steps
-from .listings import CERTIFICATES, certificates_for
+from .listings import CERTIFICATES, OF_ONE_CUSTOMER, certificates_for
 from .models import Certificate
 from .review import approval_panel
 from .views import visible_certificates
@@ -75,4 +75,4 @@ def latest_certificates(request: HttpRequest, subject: None) -> str:
 @panel("customers.customer", order=30)
 def customers_certificates(request: HttpRequest, customer: Customer) -> str:
     issued = Certificate.objects.filter(customer=customer).order_by("-pk")
-    return CERTIFICATES.panel(request, issued, title=_("Latest certificates"))
+    return OF_ONE_CUSTOMER.panel(request, issued, title=_("Latest certificates"))

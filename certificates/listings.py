@@ -57,10 +57,8 @@ CERTIFICATES = Listing[Certificate](
     filters=CertificateFilter,
     empty=_("No certificate yet. One is issued when the laboratory approves a calibration."),
 )
+OF_ONE_CUSTOMER = replace(CERTIFICATES, columns=[c for c in CERTIFICATES.columns if c != _CUSTOMER])
 
 
 def certificates_for(request: HttpRequest) -> Listing[Certificate]:
-    """A customer needs no column with their own name."""
-    if may(request.user, Permission.READ):
-        return CERTIFICATES
-    return replace(CERTIFICATES, columns=[c for c in CERTIFICATES.columns if c is not _CUSTOMER])
+    return CERTIFICATES if may(request.user, Permission.READ) else OF_ONE_CUSTOMER

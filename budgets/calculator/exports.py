@@ -44,7 +44,7 @@ def _budget_sheet(calculation: Calculation, title: str) -> Sheet:
     headings = [
         *(_("Quantity"), _("Description"), _("Estimate"), _("Standard uncertainty"), _("Unit")),
         *(_("Distribution"), _("Sensitivity coefficient"), _("Contribution")),
-        *(_("Degrees of freedom"), _("Share, %")),
+        *(_("Degrees of freedom"), _("Share (%)")),
     ]
     rows: list[list[Any]] = [
         [

@@ -220,7 +220,7 @@ class BudgetForm(_Conditional):
     unit = forms.CharField(label=_("Unit of the result"), required=False, max_length=200)
     method = forms.ChoiceField(label=_("Coverage"), choices=METHODS)
     coverage_factor = NumberField(_("Coverage factor"), placeholder="2")
-    probability = NumberField(_("Coverage probability, %"))
+    probability = NumberField(_("Coverage probability (%)"))
     trials = NumberField(_("Trials"), placeholder="1 000 000")
     seed = NumberField(_("Seed"), placeholder="1")
     adaptive = forms.BooleanField(label=_("As many trials as needed"), required=False)

@@ -6,11 +6,12 @@ from django.template.loader import render_to_string
 
 from calibration_lab.numbers import parse_number
 from calibration_lab.pages.slots import panel
+from instruments.equipment.forms import PROPERTY_NAMES
 from instruments.orders.agreement import METHODS, Method
 from instruments.orders.models import OrderItem
 
 from ..engine.messages import N_
-from ..procedures.definition import CHANNEL, named
+from ..procedures.definition import CHANNEL, Definition, named
 from ..procedures.models import ProcedureVersion
 from ..procedures.results import Problem
 from ..procedures.schema import worded
@@ -25,12 +26,24 @@ PREFILL.register(prefill)
 USUAL_PROCEDURE.register(usual_procedure)
 
 
-@METHODS.register
-def procedures_in_use() -> Iterator[Method]:
+def _definitions_in_use() -> list[Definition]:
     approved = ProcedureVersion.objects.filter(state="approved", procedure__is_active=True)
     latest = approved.order_by("procedure__code", "-number").distinct("procedure__code")
     definitions = [version.definition for version in latest]
-    for definition in sorted(definitions, key=lambda one: normalize("NFD", str(one.title).lower())):
+    return sorted(definitions, key=lambda one: normalize("NFD", str(one.title).lower()))
+
+
+@PROPERTY_NAMES.register
+def properties_in_use() -> Iterator[tuple[str, str]]:
+    for definition in _definitions_in_use():
+        for parameter in definition.typed_values:
+            if (name := parameter.source.partition(".")[2]).isidentifier():
+                yield name, str(parameter.title)
+
+
+@METHODS.register
+def procedures_in_use() -> Iterator[Method]:
+    for definition in _definitions_in_use():
         judged = named(definition.outputs, definition.judged_output)
         units = (definition.nominal.unit, judged.unit if judged else "")
         yield Method(

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from calibration_lab.numbers import parse_number
+from calibration_lab.numbers import is_czech, parse_number
 from calibration_lab.people.models import User
 from instruments.equipment.models import Equipment
+from instruments.orders.agreement import FIGURES
 from instruments.orders.models import OrderItem
 
 from ..procedures.definition import Definition, named
@@ -79,14 +80,22 @@ def _last_points(run: Run, last: Run, with_limits: bool) -> list[PointEntry]:
     return found
 
 
+def _as_typed(figure: str) -> str:
+    """An order keeps its figures with a decimal point."""
+    return figure.replace(".", ",") if is_czech() else figure
+
+
 def _ordered_details(run: Run, item: OrderItem) -> dict[str, Any]:
     order = item.order
     theirs = f" / {order.customer_reference}" if order.customer_reference else ""
+    stated = _known_class(run.setup.definition, item.specification)
     return {
         "order_reference": order.number + theirs,
         "received_on": order.received_on,
         "condition": item.condition,
-        "specification": _known_class(run.setup.definition, item.specification),
+        "specification": {
+            k: _as_typed(text) if k in FIGURES else text for k, text in stated.items()
+        },
         "language": order.language,
         "prints_next_date": order.next_date_agreed,
     }
@@ -106,7 +115,7 @@ def prefill(by: User, run: Run) -> None:
         details, points = _last_details(run, last, is_alone), _last_points(run, last, not item)
     if item:
         details |= _ordered_details(run, item)
-        points = [PointEntry(nominal=nominal) for nominal in item.points] or points
+        points = [PointEntry(nominal=_as_typed(nominal)) for nominal in item.points] or points
     present = {parse_number(step.nominal) for step in run.setup.steps.all()}
     points = [point for point in points if parse_number(point["nominal"]) not in present]
     if details or points:

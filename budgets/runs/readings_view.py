@@ -27,6 +27,10 @@ class PointReadings:
     # A label, then that input's readings in order.
     columns: list[tuple[str, list[RecordedReading]]]
 
+    @property
+    def fits_one_line(self) -> bool:
+        return all(len(found) == 1 and not found[0].struck_reason for _label, found in self.columns)
+
 
 def _unit(dossier: Dossier, unit: str, channel: int = 0) -> str:
     return dossier.measurement.channels[channel].unit if unit == CHANNEL else unit

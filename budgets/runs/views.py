@@ -166,6 +166,9 @@ def _with_reason(
 
 @requires(Permission.MEASURE)
 def send_back(request: HttpRequest, pk: int) -> HttpResponse:
+    if Run.objects.filter(pk=pk, state=Run.State.SUBMITTED, submitted_by=user_of(request)).exists():
+        about = _("The run becomes a draft again, and every change will need a reason.")
+        return _with_reason(request, pk, workflow.return_run, _("Take back"), about)
     about = _("The run becomes a draft again, and the technician sees what you write here.")
     return _with_reason(request, pk, workflow.return_run, _("Return"), about)
 

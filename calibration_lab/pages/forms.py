@@ -53,6 +53,8 @@ class RecordForm(forms.ModelForm[Any]):
         super().__init__(*args, **kwargs)
         if not self.instance._state.adding:
             self.initial["version"] = record_version(self.instance)
+        if external := self.fields.get("external_id"):
+            external.help_text = _("Its number in another system, such as your accounts. Optional.")
         for field in self.fields.values():
             if isinstance(field, forms.DateField):
                 field.widget = DateInput()

@@ -6,13 +6,14 @@ from typing import Any
 
 from django import template
 from django.urls import reverse
-from django.utils.html import escape, format_html
+from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import capfirst
 
 from .. import numbers
 from . import parts, slots
 
+_CLOSING_CODE = re.compile(r"\([\w/.]{1,10}-[\w/.-]{1,12}\)(?=(</a>)?\Z)")
 register = template.Library()
 register.filter("display", parts.display)
 register.filter("number", numbers.format_number)
@@ -45,6 +46,13 @@ def is_short(value: Any) -> bool:
     """A date, a code or a word or two, which a table must not break at a hyphen or a space."""
     text = "" if value is None else str(value)
     return isinstance(value, date) or 0 < len(text) <= (12 if " " in text else 20)
+
+
+@register.filter
+def with_whole_code(shown: Any) -> SafeString:
+    """Keeps the serial number in “Thermometer (ST-2101)” from breaking at its hyphen."""
+    text = conditional_escape(shown)
+    return mark_safe(_CLOSING_CODE.sub(r'<span class="unbroken">\g<0></span>', text))
 
 
 @register.filter

@@ -21,7 +21,7 @@ class LabelsForm(forms.Form):
         widget=forms.MultipleHiddenInput,
     )
     stock = forms.ChoiceField(
-        label=_("Labels"), choices=[(key, s.label) for key, s in STOCKS.items()]
+        label=_("Size of the labels"), choices=[(key, s.label) for key, s in STOCKS.items()]
     )
     skip = forms.IntegerField(
         label=_("Labels already used on the first sheet"), min_value=0, max_value=99, required=False

@@ -8,6 +8,7 @@ from calibration_lab.pages.forms import DateInput, ReasonForm, form_page
 from calibration_lab.people.access import Permission, requires, user_of
 
 from ..equipment.models import Equipment
+from ..removal import removal_page
 from . import services
 from .models import Attachment
 
@@ -58,5 +59,4 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         services.remove_attachment(by=user_of(request), attachment=attachment, **form.cleaned_data)
         return attachment.equipment
 
-    back = attachment.equipment.get_absolute_url()
-    return form_page(request, ReasonForm, save, title=attachment, submit=_("Remove"), back=back)
+    return removal_page(request, save, what=attachment, source=attachment.equipment)

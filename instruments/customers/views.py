@@ -93,4 +93,5 @@ def logins(request: HttpRequest, pk: int) -> HttpResponse:
         return customer
 
     back = customer.get_absolute_url()
-    return form_page(request, LoginsForm, save, customer=customer, title=customer, back=back)
+    title = f"{_('Logins')}: {customer}"
+    return form_page(request, LoginsForm, save, customer=customer, title=title, back=back)

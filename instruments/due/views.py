@@ -4,11 +4,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration_lab.configuration.mail import mail_is_configured
+from calibration_lab.numbers import format_date, format_number, with_unit
 from calibration_lab.pages.forms import ReasonForm, RecordForm, form_page
 from calibration_lab.pages.parts import Action
 from calibration_lab.people.access import Permission, requires, user_of
 
 from ..equipment.models import Equipment
+from ..removal import removal_page
 from . import listings, services
 from .models import Use
 
@@ -52,7 +54,8 @@ def record_use(request: HttpRequest, pk: int) -> HttpResponse:
         services.record_use(by=user_of(request), equipment=equipment, values=form.values)
         return equipment
 
-    return form_page(request, UseForm, save, title=equipment, back=equipment.get_absolute_url())
+    title = f"{_('Hours of use')}: {equipment}"
+    return form_page(request, UseForm, save, title=title, back=equipment.get_absolute_url())
 
 
 @requires(Permission.EDIT_REGISTERS)
@@ -63,5 +66,5 @@ def remove_use(request: HttpRequest, pk: int) -> HttpResponse:
         services.remove_use(by=user_of(request), use=use, **form.cleaned_data)
         return use.equipment
 
-    title, back = f"{_('Hours of use')}: {use.equipment}", use.equipment.get_absolute_url()
-    return form_page(request, ReasonForm, save, title=title, submit=_("Remove"), back=back)
+    what = f"{with_unit(format_number(use.hours), 'h')}, {format_date(use.used_on)}"
+    return removal_page(request, save, what=what, source=use.equipment)

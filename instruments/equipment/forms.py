@@ -1,3 +1,4 @@
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms
@@ -7,12 +8,31 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.database.fields import LinesFormField
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm, UnitInput
+from calibration_lab.subjects import Hook
 
 from .models import Channel, Equipment, Part, Property
 
 _FIRST_CHANNEL = ["unit", "range_min", "range_max", "resolution"]
 UNIT_WIDGET: dict[str, Any] = {"unit": UnitInput}
 _UNIT_HELP: dict[str, Any] = {"unit": _("As a symbol, such as °C, with its degree sign, or m/s.")}
+
+
+# Gives the name of each property that a procedure reads, and its title in the active language.
+PROPERTY_NAMES = Hook[Callable[[], Iterable[tuple[str, str]]]]()
+
+
+class PropertyNameInput(forms.TextInput):
+    """Offers the names that procedures ask for, which are English, with what they mean."""
+
+    template_name = "instruments/property_name.html"
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        titles: dict[str, list[str]] = {"drift": [str(_("Drift of a standard"))]}
+        for known, title in sorted({pair for offer in PROPERTY_NAMES for pair in offer()}):
+            if known not in _FIRST_CHANNEL:
+                titles.setdefault(known, []).append(title)
+        context = super().get_context(name, value, {**(attrs or {}), "list": f"{name}-known"})
+        return {**context, "known": titles}
 
 
 class EquipmentForm(RecordForm):
@@ -80,7 +100,10 @@ class PropertyForm(RecordForm):
     class Meta:
         model = Property
         fields = ["name", "value", "table", "unit", "valid_from", "channel", "note"]
-        widgets = UNIT_WIDGET
+        widgets = {**UNIT_WIDGET, "name": PropertyNameInput}
+        help_texts = {
+            "name": _("Type what it is, such as “bath”, and pick the name that procedures ask for.")
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

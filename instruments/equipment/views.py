@@ -11,6 +11,7 @@ from calibration_lab.pages.forms import ReasonForm, RecordForm, form_page
 from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
+from ..removal import removal_page
 from . import listings, services
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
 from .models import Equipment
@@ -65,7 +66,9 @@ def suspension(request: HttpRequest, pk: int, starts: bool) -> HttpResponse:
         return service(by=user_of(request), equipment=equipment, **form.cleaned_data)
 
     submit, back = _("Suspend") if starts else _("Return to use"), equipment.get_absolute_url()
-    return form_page(request, ReasonForm, save, title=equipment, submit=submit, back=back)
+    about = _("No run can use it until it is returned to use.") if starts else ""
+    shown = {"title": f"{submit}: {equipment}", "context": {"introduction": about}}
+    return form_page(request, ReasonForm, save, submit=submit, back=back, **shown)
 
 
 @requires(_EDIT)
@@ -140,5 +143,6 @@ def remove_detail(request: HttpRequest, pk: int, kind: str, detail_pk: int) -> H
         services.remove_detail(by=user_of(request), detail=detail, **form.cleaned_data)
         return detail.equipment
 
-    back = detail.equipment.get_absolute_url()
-    return form_page(request, ReasonForm, save, title=detail, submit=_("Remove"), back=back)
+    name = detail.name_with_unit if kind == "channel" else detail
+    what = f"{detail._meta.verbose_name} {name}"
+    return removal_page(request, save, what=what, source=detail.equipment)

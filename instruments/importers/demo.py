@@ -1,9 +1,12 @@
+from django.utils import translation
+
 from calibration_lab.imports.services import import_at_once
 from calibration_lab.startup.demo import STEPS, Demo
 
 from .instruments import INSTRUMENTS
 
 
+@translation.override("cs")  # Its report is kept in the language of whoever imported.
 def imported_register(demo: Demo) -> None:
     """A customer's list as Czech Excel saves it."""
     owner = demo.records["refinery"].name

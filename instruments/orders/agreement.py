@@ -43,6 +43,11 @@ class Method:
     point_unit: str | None
     limit_unit: str | None
 
+    def units(self, own: str) -> tuple[str, str]:
+        """Of the points and of the limits, for an instrument in the unit `own`."""
+        points, limits = self.point_unit, self.limit_unit
+        return own if points is None else points, own if limits is None else limits
+
 
 # Gives the procedures that can be agreed on, titled in the active language.
 METHODS = Hook[Callable[[], Iterable[Method]]]()

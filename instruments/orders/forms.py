@@ -1,8 +1,11 @@
+import re
 from collections.abc import Mapping
+from copy import copy
 from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.db.models import BLANK_CHOICE_DASH
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,12 +20,13 @@ from ..equipment.forms import UNIT_WIDGET
 from ..equipment.models import Channel, Equipment
 from .agreement import FIGURES, KEYS, RULES, Method
 from .models import Order, OrderItem
-from .points import PointsField
+from .points import PointsField, without_unit
 
 MOST_ITEMS = 300
 _NEW_EQUIPMENT = ["name", "type", "manufacturer", "serial_number", "inventory_number"]
 _NEW_CHANNEL = ["unit", "range_min", "range_max", "resolution"]
 _AGREED = ["condition", "accessories", "procedure", "points"]
+_WITH_UNIT = ["points", "absolute", "lower", "upper"]
 
 
 def _any_filled(fields: list[forms.BoundField]) -> bool:
@@ -86,6 +90,7 @@ class ItemForm(RecordForm):
 
     def __init__(self, *args: Any, offered: Mapping[str, Method], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.offered = offered
         fields: dict[str, Any] = self.fields
         fields["procedure"].choices = [
             *BLANK_CHOICE_DASH,
@@ -97,6 +102,21 @@ class ItemForm(RecordForm):
             fields[key] = NumberFormField(label=label, required=False)
         for key, text in self.instance.specification.items():
             self.initial[key] = Decimal(text) if key in FIGURES else text
+
+    def _channel_units(self) -> set[str]:
+        return {channel.unit for channel in self.instance.equipment.channels.all()}
+
+    def full_clean(self) -> None:
+        """Figures may be typed with their unit, once the procedure tells which it is."""
+        method = self.offered.get(self["procedure"].data) if self.is_bound else None
+        if method and re.search(r"[^\d\s.,;−-]", "".join(self[n].data or "" for n in _WITH_UNIT)):
+            own = self._channel_units()
+            points, limits = method.units(own.pop() if len(own) == 1 else "")
+            data = self.data = copy(self.data)
+            for name in _WITH_UNIT:
+                text = without_unit(self[name].data or "", points if name == "points" else limits)
+                data[self.add_prefix(name)] = text  # type: ignore[index]
+        super().full_clean()
 
     @property
     def agreed_fields(self) -> list[forms.BoundField]:
@@ -132,6 +152,15 @@ class NewItemForm(ItemForm):
         self.fields.update(forms.fields_for_model(Equipment, _NEW_EQUIPMENT))
         self.fields.update(forms.fields_for_model(Channel, _NEW_CHANNEL, widgets=UNIT_WIDGET))
         self.fields["name"].required = False
+
+    def _channel_units(self) -> set[str]:
+        if self.describes_new:
+            return {(self["unit"].data or "").strip()}
+        try:
+            equipment = self.fields["equipment"].to_python(self["equipment"].data)
+        except ValidationError:
+            equipment = None
+        return {channel.unit for channel in equipment.channels.all()} if equipment else set()
 
     @property
     def new_fields(self) -> list[forms.BoundField]:

@@ -40,7 +40,9 @@ def status_of(order: Order) -> Status:
 
 def _whereabouts(order: Order) -> str:
     counts = Counter(item.state for item in order.items.all())
-    return "; ".join(f"{counts[s]}× {s.label}" for s in OrderItem.State if counts[s])
+    return "; ".join(
+        f"{counts[s]}×\N{NO-BREAK SPACE}{s.label}" for s in OrderItem.State if counts[s]
+    )
 
 
 class OrderFilter(django_filters.FilterSet):

@@ -139,8 +139,7 @@ class OrderItem(models.Model):
     def terms(self, offered: Mapping[str, Method]) -> list[tuple[Any, str]]:
         """What was agreed, in words. Only the procedure can tell what unit the figures are in."""
         method, own = offered.get(self.procedure), self.equipment.channels.all()[0].unit
-        stated = (method.point_unit, method.limit_unit) if method else ("", "")
-        unit, limit_unit = (own if unit is None else unit for unit in stated)
+        unit, limit_unit = method.units(own) if method else ("", "")
         points = format_points(self.points)
         found = [
             (_("Procedure"), method.title if method else self.procedure),

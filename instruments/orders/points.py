@@ -23,6 +23,12 @@ def parse_points(text: str) -> list[str]:
     return [canonical(to_decimal(cell.strip())) for cell in cells if cell.strip()]
 
 
+def without_unit(text: str, unit: str) -> str:
+    """Drops `unit`, and no other, from “0 °C; 20 °C” or “(0; 20) °C”."""
+    bare = re.sub(rf"(?<=[\d)])\s*{re.escape(unit)}(?=\s*(?:;|$))", "", text) if unit else text
+    return re.sub(r"^\s*\((.*)\)\s*$", r"\1", bare) if bare != text else text
+
+
 def format_points(points: Sequence[str]) -> str:
     return "; ".join(format_number(point) for point in points)
 

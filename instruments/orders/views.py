@@ -14,6 +14,7 @@ from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
 from ..customers.models import Customer
+from ..removal import removal_page
 from . import listings, services
 from .agreement import methods
 from .forms import CustomerChoiceForm, ItemForm, ItemFormSet, NewItemForm, OrderForm, ReturnForm
@@ -162,8 +163,7 @@ def remove_item(request: HttpRequest, pk: int) -> HttpResponse:
         services.remove_item(by=user_of(request), item=item, **form.cleaned_data)
         return item.order
 
-    back = item.get_absolute_url()
-    return form_page(request, ReasonForm, save, title=item, submit=_("Remove"), back=back)
+    return removal_page(request, save, what=item.equipment, source=item.order)
 
 
 @requires(_EDIT)

@@ -1,7 +1,7 @@
 // "45 %" is 45 in a field whose unit is %. Any other unit stays, and is refused as no number.
 
 const NUMBER_AND_REST = /^\s*([-+−–]?[\d.,][\d.,\s]*?(?:[eE][-+]?\d+)?)\s*([^\d.,\s].*?)\s*$/u;
-const IN_THE_CHANNELS_UNIT = /(?:range_min|range_max|resolution)$/;
+const BESIDE_ITS_UNIT = /(?<=^|-)(?:range_min|range_max|resolution|value)$/;
 
 // The one that its label ends with, or else the one that its name implies.
 function unitOf(input) {
@@ -9,8 +9,8 @@ function unitOf(input) {
   const stated = label.match(/ \(((?:[^()]|\([^()]*\))+)\)\s*$/)?.[1];
   if (stated) return stated;
   if (/percent/.test(input.name || input.dataset.cell)) return "%";
-  if (!IN_THE_CHANNELS_UNIT.test(input.name)) return "";
-  return input.form?.elements[input.name.replace(IN_THE_CHANNELS_UNIT, "unit")]?.value.trim() ?? "";
+  if (!BESIDE_ITS_UNIT.test(input.name)) return "";
+  return input.form?.elements[input.name.replace(BESIDE_ITS_UNIT, "unit")]?.value.trim() ?? "";
 }
 
 export function withoutOwnUnit(input, text) {

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from PIL import Image
 
+from budgets.procedures.library import install_library
 from instruments.attachments.models import Attachment
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import reinstate, save_equipment, suspend, suspension_on
@@ -97,3 +98,16 @@ def test_corrections_over_time(lab, technician):
     changes = [(row[0], row[-1]) for row in correction_table(certificates)]
     assert changes == [(Decimal("0.2"), Decimal("0.006")), (9, None), (50, Decimal("0.2"))]
     assert "No drift is recorded" in technician.get(standard.get_absolute_url()).text
+
+
+def test_a_new_property_is_offered_the_names_that_procedures_read(lab, technician):
+    install_library(["glass-thermometer"])
+    page = technician.get(f"/equipment/{lab.records['bath'].pk}/details/property/new/").text
+    assert '<option value="inhomogeneity">Inhomogeneity of the bath</option>' in page
+    assert 'value="range_min"' not in page
+
+
+def test_a_removal_names_what_goes_and_not_only_its_equipment(lab, technician):
+    bath = lab.records["bath"]
+    url = f"/equipment/{bath.pk}/details/channel/{bath.channels.get().pk}/remove/"
+    assert "<h1>Remove: channel main (°C)" in technician.get(url).text

@@ -126,6 +126,26 @@ def test_the_form_registers_a_new_instrument_and_keeps_everything_when_refused(l
     assert items[0].equipment.customer == customer
 
 
+def test_agreed_figures_take_their_own_unit_and_no_other(lab, technician):
+    glass = lab.records["glass"]
+    url = f"/orders/new/?customer={glass.customer_id}"
+    form = {
+        "received_on": timezone.localdate(),
+        "items-TOTAL_FORMS": 2,
+        "items-INITIAL_FORMS": 0,
+        "items-1-equipment": glass.pk,
+        "items-1-procedure": glass_procedure().code,
+        "items-1-rule": "simple",
+        "items-1-points": "(39; 40,5) °C",
+    }
+    refused = technician.post(url, {**form, "items-1-absolute": "50 mK"})
+    assert list(refused.context["items"][1].errors) == ["absolute"]
+    assert refused.text.count("data-remove") == 2  # The second item's, and the template's.
+    technician.post(url, {**form, "items-1-absolute": "0,05°C"})
+    item = OrderItem.objects.get()
+    assert (item.points, item.specification["absolute"]) == (["39", "40.5"], "0.05")
+
+
 def test_the_receipt_has_what_was_agreed_in_the_orders_languages(lab):
     item = {
         "condition": "<b>poškrábaný</b>",

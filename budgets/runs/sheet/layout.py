@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.numbers import format_number, labelled, significant
 from instruments.equipment.models import Channel, Equipment
+from instruments.orders.agreement import FIGURES, PARTS
 
 from ...procedures.definition import CHANNEL, Named, Parameter, Role, named
 from ...procedures.evaluation.cases import points_of
@@ -132,33 +133,28 @@ class Layout:
                         found[str(cell)] = _fallback(parameter, [point])
         return found
 
-    def _specification(self) -> list[Field]:
+    def _specification(self) -> dict[str, list[Field]]:
         output = named(self.definition.outputs, self.definition.judged_output)
         unit = self.quantities.unit(output.unit if output else "")
         usual = _(RULES[self.definition.tolerance.rule])
         rules = [("", _("As the procedure says: %(rule)s") % {"rule": usual})]
         rules += [(name, capfirst(_(word))) for name, word in RULES.items()]
         classes = _options(self.definition.tolerance.classes)
-        parts: list[tuple[str, str, Choices]] = [
-            *([("tolerance_class", _("Class"), classes)] if classes[1:] else []),
-            ("percent_of_reading", _("± per cent of the reading"), ()),
-            ("percent_of_range", _("+ per cent of the range"), ()),
-            ("digits", _("+ digits"), ()),
-            ("absolute", labelled(_("+ constant"), unit), ()),
-            ("lower", labelled(_("Or: lower limit"), unit), ()),
-            ("upper", labelled(_("Upper limit"), unit), ()),
-            ("rule", _("Decision rule"), rules),
-            ("guard", _("Guard band as a multiple of U"), ()),
-        ]
-        return [
-            Field(
-                Address("specification", name, run=self.run.pk),
-                label,
-                "choice" if c else "number",
-                c,
-            )
-            for name, label, c in parts
-        ]
+
+        def field(name: str, label: object, choices: Choices = ()) -> Field:
+            address = Address("specification", name, run=self.run.pk)
+            shown = labelled(label, unit if name in ("absolute", "lower", "upper") else "")
+            return Field(address, shown, "choice" if choices else "number", choices)
+
+        return {
+            "decision": [
+                *([field("tolerance_class", _("Class"), classes)] if classes[1:] else []),
+                field("rule", _("Decision rule"), rules),
+                field("guard", FIGURES["guard"]),
+            ],
+            "sum": [field(name, label) for name, label in PARTS.items()],
+            "limits": [field(name, FIGURES[name]) for name in ("lower", "upper")],
+        }
 
     def sections(self) -> dict[str, list[Field]]:
         run, definition = self.run, self.definition
@@ -176,7 +172,7 @@ class Layout:
                 )
                 for check in definition.checks
             ],
-            "specification": self._specification(),
+            **self._specification(),
             "certificate": [
                 _own(run, "received_on", "date"),
                 _own(run, "condition", "text"),

@@ -106,6 +106,9 @@ function showState() {
   showUnsettled();
   showStatus();
   byId("sheet-problems").innerHTML = store.state.problems;
+  const blocks = byId("sheet-problems").querySelectorAll(".bad li").length;
+  byId("sheet-blocks").hidden = !blocks;
+  byId("sheet-blocks").lastChild.textContent = blocks;
   byId("propose").hidden = !start.grid.proposed.length || grid.usedRows().size > 0;
   clearTimeout(resultsTimer);
   resultsTimer = setTimeout(loadResults, RESULTS_AFTER_MS);
