@@ -21,7 +21,7 @@ VISITORS = [
     ("customer", "cs", 768),
 ]
 # Parts of an address that choose another page, and not only another record.
-PAGE_CHOOSERS = {"kind", "slug"}
+PAGE_CHOOSERS = {"kind", "slug", "record_type"}
 INSPECT = """async () => {
   const { violations } = await axe.run({ resultTypes: ["violations"], selectors: false });
   const faults = violations

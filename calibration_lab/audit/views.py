@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from ..database.narrowing import by_day, distinct_values
+from ..database.records import Single
 from ..pages.forms import DateInput
 from ..pages.lists import Column, Listing
 from ..people.access import Permission, requires
@@ -92,7 +93,7 @@ def history(request: HttpRequest, record_type: str, pk: int) -> HttpResponse:
     model = record_model(record_type)
     if model is None:
         raise Http404
-    record = get_object_or_404(model, pk=pk)
+    record = model.current() if issubclass(model, Single) else get_object_or_404(model, pk=pk)
     wanted = Q()
     for part in getattr(record, "history_records", [record]):
         wanted |= Q(record_type=part._meta.label_lower, record_id=str(part.pk))

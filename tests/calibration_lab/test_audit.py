@@ -84,3 +84,10 @@ def test_every_change_belongs_to_a_record_with_a_history_tab():
                 owner, column = re.search(r"'([\w.]+)', '(\w+)'", trigger.func).groups()
                 assert record_model(owner), model
                 assert column != "id" or owner == model._meta.label_lower
+
+
+def test_settings_that_were_never_saved_have_an_empty_history(lab, client_as):
+    client = client_as(lab.users["auditor"])
+    for name in ("appearance.appearance", "verification.verification", "dcc.dccsettings"):
+        assert not apps.get_model(name).objects.exists()
+        assert "Nothing has been recorded yet." in client.get(f"/history/{name}/1/").text
