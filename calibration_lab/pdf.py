@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import re
 import threading
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,8 @@ _FACES = (
     ("DejaVu Sans", 400, "normal", FALLBACK_FONTS / "DejaVuSans.ttf"),
     ("DejaVu Sans", 400, "italic", FALLBACK_FONTS / "DejaVuSans-Oblique.ttf"),
 )
+# Line breaks as Word and macOS paste them, which would print as empty boxes.
+_LINE_BREAKS = re.compile("[\v\f\x85\u2028\u2029]")
 # Pango's font map, which all documents share, is not safe across threads.
 _LOCK = threading.Lock()
 
@@ -89,7 +92,7 @@ def render_pdf(html: str, *stylesheets: str, **options: Any) -> bytes:
         if not _renew_font_files():
             _forget_fonts()
         sheets = [_stylesheet(name) for name in ("calibration_lab/print.css", *stylesheets)]
-        document = HTML(string=html, url_fetcher=_fetcher())
+        document = HTML(string=_LINE_BREAKS.sub("\n", html), url_fetcher=_fetcher())
         content = bytes(document.write_pdf(stylesheets=sheets, font_config=_fonts(), **options))
         if not _renew_font_files():
             raise RuntimeError("The fonts were removed from the temporary folder meanwhile.")

@@ -4,17 +4,35 @@ import base64
 import io
 import re
 from datetime import UTC, datetime
+from functools import partial
+from html import unescape
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 from PIL import Image
 
 from calibration_lab.pdf import render_pdf
 
 
-def _conform(document: Any, pdf: Any) -> None:
+def _refuse_empty_boxes(html: str, document: Any) -> None:
+    """A character that no font has would be an empty box, on a document that cannot be mended."""
+    for code in (code for font in document.fonts.values() for code in font.missing):
+        start, _character, end = html.partition(chr(code))
+        before, after = unescape(start.rpartition(">")[2]), unescape(end.partition("<")[0])
+        problem = _(
+            "The character %(code)s in “%(text)s” cannot be printed. It may have been pasted from "
+            "a symbol font. Type it again or replace it, and have the run approved again."
+        )
+        text = f"{before[-30:]}□{after[:30]}".strip()
+        raise ValidationError(problem % {"code": f"U+{code:04X}", "text": text})
+
+
+def _conform(html: str, document: Any, pdf: Any) -> None:
     """What PDF/A asks for and WeasyPrint leaves undone."""
     import pydyf
 
+    _refuse_empty_boxes(html, document)
     # The seal names its own producer in the XMP, with which this entry would disagree.
     del pdf.info["Producer"]
     if "AF" in pdf.catalog:
@@ -53,6 +71,7 @@ def render_archival(html: str, *stylesheets: str, xml: bytes, xml_name: str, at:
         modified=moment,
         relationship="Alternative",
     )
+    finish = partial(_conform, html)
     return render_pdf(
-        html, *stylesheets, pdf_variant="pdf/a-3b", attachments=[twin], finisher=_conform
+        html, *stylesheets, pdf_variant="pdf/a-3b", attachments=[twin], finisher=finish
     )

@@ -1,5 +1,7 @@
 """Each library procedure from a run to its issued PDF. `--basetemp` keeps the PDFs to look at."""
 
+import re
+from decimal import Decimal
 from math import exp
 
 import pytest
@@ -20,12 +22,20 @@ from tests.support.pdfa import breaches
 LANGUAGES = ("cs", "en", "cs+en")
 
 
+def written_out(word, language):
+    """“1,480·10⁻⁵” as “0,00001480”, with every digit kept."""
+    if not re.fullmatch(r"−?\d([.,]\d+)?·10⁻[⁰¹²³⁴⁵⁶⁷⁸⁹]+", word):
+        return word
+    plain = word.replace("·10", "e").translate(str.maketrans("−⁻,⁰¹²³⁴⁵⁶⁷⁸⁹", "--.0123456789"))
+    return format_number(f"{Decimal(plain):f}", language)
+
+
 @pytest.mark.parametrize(("number", "code"), list(enumerate(library_codes())))
 def test_a_procedure_goes_from_a_run_to_its_certificate(lab, tmp_path, number, code):
     definition, language = library_definition(code), LANGUAGES[number % 3]
     certificate = issue(lab, worked_run(lab, code, language=language))
     (tmp_path / f"{code}.pdf").write_bytes(certificate.pdf)
-    words = pdf_text(certificate.pdf).split()
+    words = [written_out(word, language) for word in pdf_text(certificate.pdf).split()]
     assert f"({code})," in words or code.rpartition("-")[2] + ")," in words
     for expected in definition.example.expected:
         for digits in filter(None, (expected.value, expected.uncertainty)):

@@ -93,6 +93,16 @@ def test_a_failing_authority_is_explained_to_the_manager_and_uses_no_number(lab,
     assert breaches(certificate.pdf) == set()
 
 
+def test_a_character_that_no_font_has_stops_the_issue_and_is_named(lab):
+    run = approved(lab, glass_run(lab, remarks="Ponor <5> \U0010fffd 2 mm"))
+    assert_nothing_is_used(lab, run, "10FFFD in “Ponor <5> □ 2 mm”")
+
+
+def test_line_breaks_pasted_from_word_are_not_taken_for_such_characters(lab):
+    certificate = issue(lab, glass_run(lab, condition="prvý\vdruhý\u2028třetí"))
+    assert "prvý druhý třetí" in pdf_text(certificate.pdf)
+
+
 def test_markup_in_any_field_comes_out_as_text(lab, client):
     markup = '<img src="file:///x">&amp;]]>'
     typed = {name: f"{markup}{name}" for name in ("place", "condition", "remarks", "deviation")}
