@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal, localcontext
 
+import numpy as np
+from scipy.special import log_ndtr, poch
+
 from . import limits
 from .messages import N_, BudgetError, input_refusal
 
@@ -58,6 +61,17 @@ def mean_and_deviation(readings: Sequence[Decimal]) -> tuple[float, float]:
     with localcontext(_EXACT):
         squares = sum((distance * distance for distance in distances), Decimal(0))
         return float(mean), float((squares / max(len(readings) - 1, 1)).sqrt())
+
+
+def expected_range(deviation: float, count: int) -> float:
+    """How far apart the extremes of normal readings with this s lie on average: s·d₂/c₄."""
+    if count < 2:
+        return 0.0
+    z, size = np.linspace(0, 30, 3001), float(count)
+    between_extremes = -np.expm1(size * log_ndtr(z)) - np.exp(size * log_ndtr(-z))
+    d2 = 2 * np.trapezoid(between_extremes, z)
+    c4 = poch((size - 1) / 2, 0.5) / math.sqrt((size - 1) / 2)
+    return float(deviation * d2 / c4)
 
 
 def _too_few(name: str) -> BudgetError:

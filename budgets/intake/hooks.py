@@ -55,7 +55,8 @@ def procedures_in_use() -> Iterator[Method]:
 
 
 def _comparable(specification: dict[str, str]) -> dict[str, object]:
-    return {key: parse_number(text) or text for key, text in specification.items() if text}
+    stated = ((key, text, parse_number(text)) for key, text in specification.items() if text)
+    return {key: text if number is None else number for key, text, number in stated}
 
 
 def _departures(run: Run, dossier: Dossier, item: OrderItem) -> Iterator[str]:

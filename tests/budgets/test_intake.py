@@ -124,6 +124,12 @@ def test_an_item_follows_its_runs(lab):
     assert not next_visit.ordered_runs.exists()
 
 
+def test_a_limit_of_zero_is_as_agreed_however_it_is_typed(lab):
+    receive(lab, "glass", {"specification": {"lower": "0", "rule": "simple"}})
+    run = draft(lab, "glass", STANDARD, 0, specification={"lower": "0,0", "rule": "simple"})
+    assert "differs_from_order" not in [p.code for p in problems_of(run, assemble(run))]
+
+
 def test_the_reviewer_sees_where_a_run_departs_from_the_order(lab):
     stated = {"tolerance_class": "csn-25-8151", "rule": "simple"}
     terms = {"procedure": "glass-thermometer", "points": ["30.0", "50"], "specification": stated}

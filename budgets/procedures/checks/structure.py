@@ -153,6 +153,35 @@ def _check_links(space: Namespace, mistakes: Mistakes) -> None:
             mistakes.add(("links", index, "optional"), "link", text)
 
 
+def _behind(space: Namespace, names: Iterable[str], *, bypassing: str = "") -> set[str]:
+    """The names that the model's equations lead back to."""
+    found, waiting = set(), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found and name != bypassing:
+            found.add(name)
+            waiting += space.needs(name) if name in space.equations else []
+    return found
+
+
+def _check_averaging(space: Namespace, mistakes: Mistakes) -> None:
+    """An averaged output takes its columns' type A terms over, so nothing else has them."""
+    definition = space.definition
+    uncertain = {output.name for output in definition.outputs if output.uncertainty}
+    uncertain |= {name for curve in definition.curves for name in (curve.x, curve.y)}
+    uncertain |= {link.of for link in definition.links if link.name in _behind(space, uncertain)}
+    for index, output in enumerate(definition.outputs):
+        if not (output.per_reading and output.name in space.equations):
+            continue
+        twice = _behind(space, [output.name]) & _behind(space, uncertain, bypassing=output.name)
+        if columns := [item.name for item in definition.read_inputs if item.name in twice]:
+            text = _(
+                "A result also uses %(names)s other than through this output, and would lose the "
+                "scatter of those readings."
+            )
+            path = ("outputs", index, "per_reading")
+            mistakes.add(path, "per_reading", text % {"names": ", ".join(columns)})
+
+
 def _check_correlations(definition: Definition, mistakes: Mistakes) -> None:
     for index, role in enumerate(definition.roles):
         sharing = [item.name for item in definition.inputs if item.measured_with == role.name]
@@ -210,6 +239,7 @@ def check_structure(space: Namespace, mistakes: Mistakes) -> None:
     _check_parts(space, mistakes)
     _check_inputs(space, mistakes)
     _check_links(space, mistakes)
+    _check_averaging(space, mistakes)
     _check_correlations(definition, mistakes)
     for key in ("conditions", "parameters"):
         for index, item in enumerate(getattr(definition, key)):

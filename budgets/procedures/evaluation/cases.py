@@ -79,8 +79,10 @@ def _own_case(quantities: Quantities) -> Case:
             value, unit = quantities[name]
             case.inputs.append(Input(name, value, unit=unit))
     add_correlations(case)
+    modelled = {equation.name for equation in parse_model(definition.model)}
     for output in definition.outputs:
-        if output.per_reading:
+        # An input is the mean of its rows already.
+        if output.per_reading and output.name in modelled:
             _average_per_reading(case, output)
     return case
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from calibration_lab.numbers import canonical, significant
 
 from ...engine.corrections import CertifiedPoint, interpolate
-from ...engine.inputs import mean_and_deviation
+from ...engine.inputs import expected_range, mean_and_deviation
 from ...engine.messages import N_, BudgetError
 from ...engine.model import evaluate_formula, formula_names
 from ...engine.units import compatible, conversion_factor, convert_reading
@@ -18,6 +18,8 @@ from .problems import Blocked, concerning, typed_number
 from .signals import UNIT_CONSTANTS, signal_unit, temperature_formula
 
 _OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
+# The mean, s and n.
+Summary = tuple[float, float, int]
 
 
 def property_of(device: Device | None, name: str) -> Property | None:
@@ -128,7 +130,7 @@ class Quantities:
     def readings(self, name: str, label: Text) -> list[Decimal]:
         return [typed_number(text, label) for text in self.point.readings.get(name, [])]
 
-    def summary(self, name: str, label: Text) -> tuple[float, float, int] | None:
+    def summary(self, name: str, label: Text) -> Summary | None:
         """The mean, s and n, where they were typed in place of the readings."""
         typed = [self.point.values.get(f"{name}.{part}", "") for part in ("mean", "s", "n")]
         if not any(typed):
@@ -231,15 +233,21 @@ class Quantities:
                 return self.converted(item, mean_and_deviation(readings)[0]), unit
             raise Blocked("no_readings", N_("%(label)s: there are no readings."), label=item.title)
         if name.endswith(SPREAD) and (item := named(definition.read_inputs, name[: -len(SPREAD)])):
-            readings = self.readings(item.name, item.title) or [Decimal(0)]
-            low, high = min(readings), max(readings)
-            if low < high and self.signal_unit(item):
-                ends = [self.converted(item, float(end)) for end in (low, high)]
-                return abs(ends[1] - ends[0]), self.unit(item.unit)
-            return float(high - low), self.unit(item.unit)
+            return self._spread(item), self.unit(item.unit)
         if link := named(definition.links, name):
             return (self.neighbours.linked(link, self) or self)[link.of]
         return self._of_choice(name) or self.of_model(name)
+
+    def _spread(self, item: Input) -> float:
+        if summary := self.summary(item.name, item.title):
+            spread = expected_range(*summary[1:])
+            low = summary[0] - spread / 2
+        else:
+            readings = self.readings(item.name, item.title) or [Decimal(0)]
+            low, spread = float(min(readings)), float(max(readings) - min(readings))
+        if spread and self.signal_unit(item):
+            return abs(self.converted(item, low + spread) - self.converted(item, low))
+        return spread
 
     def _built_in(self, name: str) -> tuple[float, str]:
         if name == "nominal":

@@ -1,5 +1,6 @@
 """The rows that a procedure's inputs, and the standards that measure them, add to a case."""
 
+import math
 from functools import lru_cache
 from itertools import combinations
 
@@ -12,7 +13,7 @@ from ..measurement import Device
 from ..schema import Text, worded
 from .case import Case, Origin
 from .problems import Blocked, concerning
-from .quantities import Quantities
+from .quantities import Quantities, Summary
 from .signals import UNIT_CONSTANTS, temperature_formula
 from .standards import CORRELATED_TERMS, TERMS, standard_terms
 
@@ -22,29 +23,62 @@ def _term_label(suffix: str, label: Text) -> Text:
     return worded(TERMS[suffix], label=label)
 
 
+def _stated_deviation(
+    item: declared.Input, formula: str, at: float, quantities: Quantities
+) -> float:
+    """In the unit of the readings, which may be a standard's ohms or microvolts."""
+    deviation = abs(quantities.formula(formula, quantities.unit(item.unit), item.title))
+    if deviation and quantities.signal_unit(item):
+        step = 1e-6 * (abs(at) or 1.0)
+        change = quantities.converted(item, at + step) - quantities.converted(item, at)
+        deviation *= step / abs(change)
+    return deviation
+
+
+def _too_few(item: declared.Input, needed: int) -> Blocked:
+    template = N_("%(label)s: the procedure needs at least %(count)s reading(s).")
+    return Blocked("few_readings", template, label=item.title, count=needed)
+
+
+def _of_summary(
+    item: declared.Input, name: str, unit: str, quantities: Quantities, summary: Summary
+) -> Input:
+    """Two readings are needed only to give an s, and a summary states its own."""
+    mean, deviation, count = summary
+    if count < item.minimum_readings and item.minimum_readings > 2:
+        raise _too_few(item, item.minimum_readings)
+    small_sample, freedom = quantities.definition.policy.small_sample, item.degrees_of_freedom
+    if item.pooled_standard_deviation:
+        deviation = _stated_deviation(item, item.pooled_standard_deviation, mean, quantities)
+        small_sample, freedom = False, freedom or math.inf
+    return from_summary(
+        name,
+        mean,
+        deviation,
+        count,
+        unit=unit,
+        small_sample=small_sample,
+        degrees_of_freedom=freedom,
+    )
+
+
 def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
     unit = quantities.signal_unit(item) or quantities.unit(item.unit)
-    small_sample = quantities.definition.policy.small_sample
     if summary := quantities.summary(item.name, item.title):
-        return from_summary(name, *summary, unit=unit, small_sample=small_sample)
+        return _of_summary(item, name, unit, quantities, summary)
     readings = quantities.readings(item.name, item.title)
-    pooled = None
     may_be_single = item.pooled_standard_deviation or item.single_standard_deviation
+    if len(readings) < (needed := max(item.minimum_readings, 1 if may_be_single else 2)):
+        raise _too_few(item, needed)
+    pooled = None
     single = item.single_standard_deviation if len(readings) == 1 else ""
     if stated := item.pooled_standard_deviation or single:
-        pooled = abs(quantities.formula(stated, quantities.unit(item.unit), item.title))
-    if pooled and readings and quantities.signal_unit(item):
-        at = float(readings[0])
-        step = 1e-6 * (abs(at) or 1.0)
-        pooled *= step / abs(quantities.converted(item, at + step) - quantities.converted(item, at))
-    if len(readings) < (needed := max(item.minimum_readings, 1 if may_be_single else 2)):
-        template = N_("%(label)s: the procedure needs at least %(count)s reading(s).")
-        raise Blocked("few_readings", template, label=item.title, count=needed)
+        pooled = _stated_deviation(item, stated, float(readings[0]), quantities)
     return from_readings(
         name,
         readings,
         unit=unit,
-        small_sample=small_sample,
+        small_sample=quantities.definition.policy.small_sample,
         pooled_standard_deviation=pooled,
         degrees_of_freedom=item.degrees_of_freedom,
     )

@@ -96,6 +96,14 @@ MISTAKES = {
         "inputs[1].measured_with",
         "unknown_name",
     ),
+    "scatter that would be lost": (
+        {
+            "model": "gap = indicated - reference\nE = indicated - reference + d_res",
+            "outputs__1": {"name": "gap", "label": both("Gap", "Rozdíl"), "per_reading": True},
+        },
+        "outputs[1].per_reading",
+        "per_reading",
+    ),
     "result without U": ({"outputs__0__uncertainty": False}, "result", "result"),
     "result no output": ({"result": "indicated"}, "result", "result"),
     "no Czech": ({"inputs__0__label": {"en": "Gauge"}}, "inputs[0].label.cs", "translation"),
