@@ -61,7 +61,8 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if dossier.customer is not None and run.document == Run.Document.SIMPLIFIED:
         template = N_("A simplified certificate is only for the laboratory's own equipment.")
         yield block("document", template)
-    if run.is_accredited and dossier.results.points and not dossier.is_accredited:
+    evaluated = [bool(point.figures or point.outcome) for point in dossier.results.points]
+    if run.is_accredited and evaluated and all(evaluated) and not dossier.is_accredited:
         text = worded(N_("No result is inside the accredited scope, so no mark will be printed."))
         yield Problem(code="outside_scope", severity="warning", text=text)
     if dossier.customer and not (dossier.received_on and dossier.condition):

@@ -36,7 +36,11 @@ def _shown(value: Any, unit: Any, field: Field) -> str:
 def _shown_fields(table: Table) -> list[Field]:
     """Those that have a column, and those that the reader or the check filled in."""
     rows = table.rows[:SHOWN_ROWS]
-    return [f for f in table.fields if table.column_of(f.name) or any(r[f.name] for r in rows)]
+    return [
+        field
+        for field in table.fields
+        if table.column_of(field.name) or any(row[field.name] not in (None, "", []) for row in rows)
+    ]
 
 
 def _row(row: Row, fields: list[Field]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import LinesFormField
+from calibration_lab.numbers import format_number, parse_number
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm, UnitInput
 from calibration_lab.subjects import Hook
@@ -111,3 +112,5 @@ class PropertyForm(RecordForm):
         self.fields["channel"].queryset = channels  # type: ignore[attr-defined]
         if self.instance._state.adding:
             self.initial.update(valid_from=timezone.localdate(), unit=channels[0].unit)
+        elif (number := parse_number(self.instance.value)) is not None:
+            self.initial["value"] = format_number(number)

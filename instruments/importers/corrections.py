@@ -20,6 +20,7 @@ from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
 
 from ..equipment.models import Equipment
+from ..standards.forms import source_field
 from ..standards.models import StandardCertificate
 from ..standards.services import save_certificate
 
@@ -90,7 +91,7 @@ def details(standard: Equipment) -> dict[str, forms.Field]:
     for name in ("calibrated_on", "valid_until"):
         stated[name].widget = DateInput()
     usual = NumberFormField(label=_("Coverage factor, where the table gives none"), initial="2")
-    return {"channel": channel, **stated, "usual_coverage_factor": usual}
+    return {"channel": channel, **stated, "source": source_field(), "usual_coverage_factor": usual}
 
 
 def _in_unit(row: Row, name: str, unit: str, indication: Decimal | None = None) -> Decimal | None:
@@ -174,6 +175,8 @@ def save(batch: Batch) -> None:
     if batch.table.column_of("error"):
         batch.note(_("An error is the indication minus the reference value; its sign is reversed."))
     values = {name: batch.details[name] for name in _STATED}
+    if source := batch.details["source"]:
+        values["source"] = source
     values["points"] = [[canonical(cell) for cell in points[at]] for at in sorted(points)]
     same = channel.standard_certificates.filter(number=values["number"], is_void=False).first()
     if same is None:

@@ -1,6 +1,5 @@
 import re
 from collections.abc import Mapping
-from copy import copy
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +9,6 @@ from django.db.models import BLANK_CHOICE_DASH
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.database.fields import NumberFormField
 from calibration_lab.numbers import canonical
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import DateInput, RecordForm
@@ -20,7 +18,7 @@ from ..equipment.forms import UNIT_WIDGET
 from ..equipment.models import Channel, Equipment
 from .agreement import FIGURES, KEYS, RULES, Method
 from .models import Order, OrderItem
-from .points import PointsField, without_unit
+from .points import FigureField, PointsField
 
 MOST_ITEMS = 300
 _NEW_EQUIPMENT = ["name", "type", "manufacturer", "serial_number", "inventory_number"]
@@ -99,7 +97,7 @@ class ItemForm(RecordForm):
         classes = [(m.title, list(m.classes.items())) for m in offered.values() if m.classes]
         fields["tolerance_class"].choices = [*BLANK_CHOICE_DASH, *classes]
         for key, label in FIGURES.items():
-            fields[key] = NumberFormField(label=label, required=False)
+            fields[key] = FigureField(label=label, required=False)
         for key, text in self.instance.specification.items():
             self.initial[key] = Decimal(text) if key in FIGURES else text
 
@@ -112,10 +110,9 @@ class ItemForm(RecordForm):
         if method and re.search(r"[^\d\s.,;−-]", "".join(self[n].data or "" for n in _WITH_UNIT)):
             own = self._channel_units()
             points, limits = method.units(own.pop() if len(own) == 1 else "")
-            data = self.data = copy(self.data)
+            fields: dict[str, Any] = self.fields
             for name in _WITH_UNIT:
-                text = without_unit(self[name].data or "", points if name == "points" else limits)
-                data[self.add_prefix(name)] = text  # type: ignore[index]
+                fields[name].unit = points if name == "points" else limits
         super().full_clean()
 
     @property

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import LinesFormField
@@ -15,7 +16,13 @@ from calibration_lab.pages.forms import RecordForm
 from ..equipment.models import Equipment
 from .models import StandardCertificate
 
-_SOURCE = StandardCertificate.Source
+
+def source_field() -> forms.ChoiceField:
+    """Without “calibrated here”, which only issuing a certificate sets."""
+    source = StandardCertificate.Source
+    choices = [(one.value, one.label) for one in source if one != source.OWN]
+    label = capfirst(_("source of traceability"))
+    return forms.ChoiceField(label=label, choices=choices, required=False)
 
 
 class CoefficientsField(forms.Field):
@@ -41,6 +48,7 @@ class CoefficientsField(forms.Field):
 
 
 class CertificateForm(RecordForm):
+    source = source_field()
     points = LinesFormField(
         label=_("Table of corrections"),
         columns=[2, 3, 4],
@@ -104,9 +112,6 @@ class CertificateForm(RecordForm):
         channel: Any = self.fields["channel"]
         channel.queryset, channel.empty_label = equipment.channels.all(), None
         channel.label_from_instance = lambda c: c.name_with_unit
-        source: Any = self.fields["source"]
-        source.required = False
-        source.choices = [(s.value, s.label) for s in _SOURCE if s != _SOURCE.OWN]
         if self.instance._state.adding:
             self.folded = (*self.folded, "is_void")
         self.initial["polynomial"] = [[term] for term in self.instance.polynomial]

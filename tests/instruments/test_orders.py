@@ -8,7 +8,7 @@ from calibration_lab.errors import Conflict
 from instruments.equipment.models import Equipment
 from instruments.orders import services
 from instruments.orders.models import Order, OrderItem
-from instruments.orders.points import parse_points
+from instruments.orders.points import parse_points, without_unit
 from instruments.orders.receipt import receipt_pdf
 from tests.support.api import Api, fields_of
 from tests.support.chains import glass_procedure
@@ -140,10 +140,16 @@ def test_agreed_figures_take_their_own_unit_and_no_other(lab, technician):
     }
     refused = technician.post(url, {**form, "items-1-absolute": "50 mK"})
     assert list(refused.context["items"][1].errors) == ["absolute"]
+    assert 'value="(39; 40,5) °C"' in refused.text
     assert refused.text.count("data-remove") == 2  # The second item's, and the template's.
     technician.post(url, {**form, "items-1-absolute": "0,05°C"})
     item = OrderItem.objects.get()
     assert (item.points, item.specification["absolute"]) == (["39", "40.5"], "0.05")
+
+
+@pytest.mark.parametrize("text", ["5 °C 100 °C; 200 °C", "5°C, 100°C, 200°C", "5, 100, 200 °C"])
+def test_points_may_each_have_their_unit(text):
+    assert parse_points(without_unit(text, "°C")) == ["5", "100", "200"]
 
 
 def test_the_receipt_has_what_was_agreed_in_the_orders_languages(lab):

@@ -8,6 +8,7 @@ from typing import Any
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from calibration_lab.database.fields import Fold
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.numbers import format_number, labelled, significant
 from instruments.equipment.models import Channel, Equipment
@@ -42,6 +43,12 @@ class Field:
 
 def _options(items: Iterable[Named], empty: str = "—") -> list[tuple[str, str]]:
     return [("", empty), *((item.name, str(item.title)) for item in items)]
+
+
+def _offer(channel: Channel) -> str:
+    name, equipment = labelled(channel, channel.unit), channel.equipment
+    is_usable = equipment.status == Equipment.Status.IN_USE
+    return name if is_usable else f"{name}: {equipment.get_status_display()}"
 
 
 def _own(run: Run, name: str, kind: str, choices: Choices = ()) -> Field:
@@ -83,12 +90,13 @@ class Layout:
     def _role(self, role: Role) -> Field:
         kind = Equipment.Role.STANDARD if role.standard else Equipment.Role.AUXILIARY
         chosen = self.dossier.measurement.equipment.get(role.name)
-        channels = Channel.objects.select_related("equipment").order_by("equipment__name", "pk")
+        by_name = (Fold("equipment__name"), "pk")
+        channels = Channel.objects.select_related("equipment").order_by(*by_name)
         offered = channels.filter(equipment__roles__contains=[kind]).exclude(
             equipment__status=Equipment.Status.RETIRED
         )
         offered |= channels.filter(pk=chosen.channel_id or 0) if chosen else channels.none()
-        choices = [("", "—"), *((c.pk, labelled(c, c.unit)) for c in offered)]
+        choices = [("", "—"), *((c.pk, _offer(c)) for c in offered)]
         hint = ""
         if len(choices) == 1:
             hint = _("None is registered. Add it under Instruments and equipment, as “%(role)s”.")

@@ -40,6 +40,7 @@ def type_cells(page, *texts):
 
 def test_a_figure_may_be_typed_or_pasted_with_its_own_unit_and_no_other(page, run):
     page.get_by_label("humidity (%)").fill("47,5 %")
+    page.get_by_label("Permissible error").fill("±0,2 °C")
     cell(page, "Standard", 1).click()
     type_cells(page, "40,00 °C", "−0,10°C", "313,15 K")
     cell(page, "Indication", 1).click()
@@ -49,6 +50,7 @@ def test_a_figure_may_be_typed_or_pasted_with_its_own_unit_and_no_other(page, ru
     typed = {"reference": ["40,00", "−0,10", "313,15 K"], "indicated": ["40,10", "104 °F"]}
     assert stored(run) == [("40", typed)]
     assert assemble(run).measurement.values["room_humidity"] == "47,5"
+    expect(page.get_by_label("Permissible error")).to_have_value("0,2")
     page.goto("/equipment/new/")
     page.fill("[name=unit]", "m")
     for name, text in {"range_max": "5 mm", "range_min": "1 000,0 m"}.items():

@@ -127,7 +127,12 @@ def corrections(lab):
         "valid_until": "2028-01-05",
         "usual_coverage_factor": "2",
     }
-    return lambda text: load("corrections", text, target=standard, details=details)
+    return lambda text, **more: load("corrections", text, target=standard, details=details | more)
+
+
+def test_imported_corrections_claim_no_traceability_that_was_denied(corrections):
+    assert corrections("point;correction;U\n40;0;0,1", source="untraced") == (1, 0, 0)
+    assert StandardCertificate.objects.get(number="K-1").source == "untraced"
 
 
 @pytest.mark.parametrize(
