@@ -70,9 +70,8 @@ def set_next(request: HttpRequest) -> HttpResponse:
     place = next_place(timezone.localdate().year)
     about = _(
         "The next certificate would be %(number)s. If this year's numbers have been used "
-        "elsewhere, "
-        "before you moved here or after a restored backup was made, enter the first free one. "
-        "Once a certificate has it, the numbers before it stay unused for good."
+        "elsewhere, before you moved here or after a restored backup was made, enter the first "
+        "free one. Once a certificate has it, the numbers before it stay unused for good."
     )
     return form_page(
         request,
