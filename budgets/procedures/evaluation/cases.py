@@ -1,6 +1,7 @@
 """Builds a point's case: its own terms, the model per reading, and the points that it links to."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import combinations
@@ -9,7 +10,8 @@ import numpy as np
 
 from ...engine.correlation import Correlation
 from ...engine.inputs import Input, from_summary
-from ...engine.messages import N_
+from ...engine.messages import N_, BudgetError
+from ...engine.model import formula_names
 from ...engine.syntax import free_names, parse_model
 from ..definition import Definition, Link, Output, named
 from ..measurement import Measurement
@@ -85,6 +87,21 @@ def _own_case(quantities: Quantities) -> Case:
         if output.per_reading and output.name in modelled:
             _average_per_reading(case, output)
     return case
+
+
+def missing_figures(quantities: Quantities) -> Iterator[Blocked]:
+    """Building a case stops at the first that it lacks, but the technician should hear of all."""
+    definition = quantities.definition
+    names = list(model_names(definition.model))
+    for item in definition.inputs:
+        for width in (item.half_width, item.standard_uncertainty, item.expanded_uncertainty):
+            names += formula_names(width) if width else ()
+    for name in names:
+        try:
+            quantities[name]
+        except (Blocked, BudgetError) as error:
+            if isinstance(error, Blocked) and error.code == "missing":
+                yield error
 
 
 def _bring_along(case: Case, link: Link, other: Case, number: int) -> None:

@@ -49,6 +49,9 @@ class Problems:
         if point is not None:
             points[point] = None
 
+    def has(self, code: str, point: str) -> bool:
+        return any(key[0] == code and point in points for key, points in self._points.items())
+
     @contextmanager
     def caught(self, point: str | None = None) -> Iterator[None]:
         try:

@@ -14,7 +14,7 @@ from ..measurement import MeasuredPoint, Measurement
 from ..results import PointResult, Results
 from ..schema import Text, from_engine, worded
 from .case import Case
-from .cases import points_of
+from .cases import missing_figures, points_of
 from .conditions import check_equipment, check_requirements, check_unit, stated_values, varies
 from .curves import Evaluated, fit_curves
 from .figures import figure, reported_results
@@ -133,6 +133,9 @@ def evaluate(definition: Definition, measurement: Measurement) -> Results:
             if not quantities.point.outcome:
                 cases[quantities.point.key] = quantities.case
                 check_requirements(quantities, problems)
+        if problems.has("missing", key := quantities.point.key) and key not in cases:
+            for error in missing_figures(quantities):
+                problems.add(error.code, "block", error.text, key)
     budgets = _budgets(definition, list(cases.values()), problems)
     results = []
     for quantities in points:

@@ -281,3 +281,11 @@ def test_degrees_that_happen_to_be_possible_ohms_are_caught_by_the_nominal_value
     point["readings"]["reference"] = ["100.02", "100.03"]
     results = results_of("platinum-resistance", points=[point])
     assert "far from the nominal temperature" in problems(results, "deviation")[0]
+
+
+def test_every_figure_that_is_missing_is_named_at_once():
+    results = results_of("anemometer", values={"size_correction": "", "size_uncertainty": ""})
+    assert problems(results, "block") == [
+        "Size correction is not filled in.",
+        "Standard uncertainty of the size correction is not filled in.",
+    ]
