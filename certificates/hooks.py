@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -16,8 +17,8 @@ from instruments.customers.models import Customer
 
 from .first_steps import first_steps
 from .listings import CERTIFICATES, OF_ONE_CUSTOMER, certificates_for
-from .models import Certificate
-from .review import approval_panel
+from .models import Certificate, Withdrawal
+from .review import approval_panel, statements_panel
 from .views import visible_certificates
 from .withdrawals import undecided_withdrawal
 
@@ -37,6 +38,7 @@ word_changes(Run, "checks", _inspection_changes)
 CHECKS.register(undecided_withdrawal)
 add_link("work", _("Certificates"), "certificates", Permission.SIGNED_IN, order=30)
 panel("home", Permission.EDIT_REGISTERS, order=4)(first_steps)
+panel("runs.review", order=10)(statements_panel)
 panel("runs.review", Permission.MANAGE)(approval_panel)
 
 
@@ -52,6 +54,22 @@ def documents(request: HttpRequest, run: Run) -> str:
         certificate = Certificate.objects.get(run=run)
         actions.append(Action(certificate.number, certificate.get_absolute_url(), primary=True))
     return buttons(request, *actions)
+
+
+@panel("certificates.certificate:notices", Permission.SIGNED_IN, order=10)
+def fate(request: HttpRequest, certificate: Certificate) -> str:
+    """So that neither the chain nor the run of an invalid certificate reads as a valid one's."""
+    context = {
+        "replacement": visible_certificates(request).filter(replaces=certificate).first(),
+        "withdrawal": Withdrawal.objects.filter(certificate=certificate).first(),
+    }
+    return render_to_string("certificates/fate.html", context, request)
+
+
+@panel("runs.run:notices", order=10)
+def fate_of_a_run(request: HttpRequest, run: Run) -> str:
+    certificate = Certificate.objects.filter(run=run).first() if run.is_superseded else None
+    return fate(request, certificate) if certificate else ""
 
 
 @panel("home", Permission.MANAGE, order=11)

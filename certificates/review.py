@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from budgets.procedures.presentation.voice import Voice
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
 from budgets.runs.workflow import require_other_person
@@ -18,6 +19,7 @@ from calibration_lab.people.services import confirm_password
 from .approval import approve_and_issue
 from .documents.certificate import certificate_pdf
 from .documents.records import record_pdf, rejection_pdf
+from .documents.statements import result_statements
 from .forms import ApprovalForm
 from .issuing import preview_snapshot
 from .models import Certificate
@@ -25,6 +27,19 @@ from .models import Certificate
 
 def _approval_label(run: Run) -> str:
     return _("Approve and close") if run.document == Run.Document.RECORD else _("Approve and issue")
+
+
+def statements_panel(request: HttpRequest, subject: tuple[Run, Dossier]) -> str:
+    """What the certificate says beside its tables, which an approval covers too."""
+    run, dossier = subject
+    if run.state in (Run.State.REJECTED, Run.State.CANCELLED):
+        return ""
+    context = {
+        "statements": result_statements(dossier),
+        "next_calibration": dossier.next_calibration,
+        "voice": Voice.active(),
+    }
+    return render_to_string("certificates/statements.html", context)
 
 
 def approval_panel(request: HttpRequest, subject: tuple[Run, Dossier]) -> str:

@@ -18,8 +18,9 @@ from instruments.customers.access import visible_to
 
 from . import withdrawals
 from .documents.facts import general_facts, instrument_facts, procedure_name
+from .documents.statements import result_statements
 from .listings import certificates_for, verdict_word
-from .models import Certificate, Withdrawal, WithdrawalRequest
+from .models import Certificate, WithdrawalRequest
 
 
 def visible_certificates(request: HttpRequest) -> QuerySet[Certificate]:
@@ -31,7 +32,7 @@ def certificate_list(request: HttpRequest) -> HttpResponse:
     return certificates_for(request).page(request, visible_certificates(request))
 
 
-def _actions(certificate: Certificate) -> list[Action]:
+def _actions(certificate: Certificate, pending: WithdrawalRequest | None) -> list[Action]:
     pk, run = certificate.pk, certificate.run_id
     actions = [
         Action(
@@ -41,7 +42,7 @@ def _actions(certificate: Certificate) -> list[Action]:
             primary=True,
         )
     ]
-    if certificate.status == "valid":
+    if certificate.status == "valid" and pending is None:
         actions.append(Action(_("Replace"), reverse("run_revise", args=[run]), Permission.MEASURE))
         actions.append(
             Action(_("Withdraw"), reverse("certificate_withdraw", args=[pk]), Permission.MEASURE)
@@ -55,11 +56,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     snapshot, voice = certificate.read_snapshot(), Voice.active()
     shown = (snapshot.definition, snapshot.measurement, snapshot.results)
     is_staff = may(request.user, Permission.READ)
+    pending = WithdrawalRequest.objects.filter(certificate=certificate).first()
     return record_page(
         request,
         certificate,
         template="certificates/certificate.html",
-        actions=_actions(certificate),
+        actions=_actions(certificate, pending),
         status=certificate.status_word,
         facts=[
             *instrument_facts(snapshot, voice),
@@ -76,12 +78,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         snapshot=snapshot,
         original=visible_certificates(request).filter(replacement=certificate).first(),
-        replacement=visible_certificates(request).filter(replaces=certificate).first(),
-        withdrawal=Withdrawal.objects.filter(certificate=certificate).first(),
-        pending=is_staff and WithdrawalRequest.objects.filter(certificate=certificate).first(),
+        pending=is_staff and certificate.status == "valid" and pending,
+        statements=result_statements(snapshot),
         # Budgets are the laboratory's own, unless the certificate prints them.
         **(
-            {"results": results_html(*shown)}
+            {"results": results_html(*shown), "voice": voice}
             if is_staff or snapshot.prints_budgets
             else results_context(*shown, voice)
         ),
@@ -112,6 +113,7 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         title=f"{_('Withdraw')}: {certificate}",
         submit=_("Submit for review"),
         back=certificate.get_absolute_url(),
+        done=_("A manager now has to approve the withdrawal."),
         context={"introduction": about},
     )
 
@@ -135,6 +137,7 @@ def approve_withdrawal(request: HttpRequest, pk: int) -> HttpResponse:
         title=f"{_('Approve the withdrawal')}: {pending.certificate}",
         submit=_("Approve the withdrawal"),
         back=pending.certificate.get_absolute_url(),
+        done=_("The certificate has been withdrawn. Tell the customer."),
         context={"introduction": f"{pending.requested_by}: {pending.reason}"},
     )
 

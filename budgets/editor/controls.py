@@ -156,6 +156,8 @@ class Builder:
             may_be_empty = shape.kind != "choice" and ("", "–") not in options
             control.options = _with_current([("", "–")] * may_be_empty + options, chosen)
             control.widget, control.value = "selects" if shape.kind == "list" else "select", chosen
+            if any(len(str(label)) > 26 for _value, label in control.options):
+                control.style = "double"
         elif (
             "\n" in control.value
             or "readings" in path[-2:-1]
@@ -165,7 +167,7 @@ class Builder:
             is_readings = "readings" in path[-2:-1]
             control.widget, control.style = "area", "wide"
             control.lines = min(control.value.count("\n") + (1 if is_readings else 2), 24)
-        elif len(control.value) > 28:
+        elif len(control.value) > 20:
             control.style = "wide" if len(control.value) > 60 else "double"
         return control
 

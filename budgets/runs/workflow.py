@@ -74,9 +74,14 @@ def return_run(*, by: User, run: Run, comment: str) -> Run:
         return _move(run, State.DRAFT, comment=comment, **unapproved)
 
 
-def require_other_person(by: User, run: Run) -> None:
+def is_other_person(by: User, run: Run) -> bool:
+    """Or the same one, where the laboratory allows one-person work."""
     took_part = by.pk in (*run.measured_by, run.submitted_by_id)
-    if took_part and not Laboratory.current().allows_self_approval:
+    return not took_part or Laboratory.current().allows_self_approval
+
+
+def require_other_person(by: User, run: Run) -> None:
+    if not is_other_person(by, run):
         raise PermissionDenied(_("You measured this run, so someone else has to approve it."))
 
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from budgets.runs.models import Run
+from budgets.runs.workflow import is_other_person
 from calibration_lab.pages.forms import form_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.people.forms import OwnPasswordForm
@@ -42,7 +43,7 @@ class BatchForm(OwnPasswordForm):
 @requires(Permission.MANAGE)
 @require_POST
 def mark(request: HttpRequest, pk: int) -> HttpResponse:
-    """Goes on to the next run that this manager has not reviewed, or else to the approval."""
+    """Goes on to the next run that this manager may review, or else to the approval."""
     by, run = user_of(request), get_object_or_404(Run, pk=pk)
     try:
         services.mark_reviewed(by=by, run=run, fingerprint=request.POST.get("fingerprint", ""))
@@ -51,7 +52,8 @@ def mark(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(run)
     messages.success(request, _("Marked as reviewed: %(run)s") % {"run": run})
     others = Run.objects.filter(state=Run.State.SUBMITTED).exclude(reviews__by=by)
-    return redirect(others.order_by("submitted_at").first() or "batch_new")
+    waiting = others.order_by("submitted_at").defer("frozen")
+    return redirect(next((one for one in waiting if is_other_person(by, one)), "batch_new"))
 
 
 @requires(Permission.MANAGE)
@@ -73,7 +75,7 @@ def approve(request: HttpRequest) -> HttpResponse:
         save,
         title=_("Approve several runs"),
         submit=_("Approve and issue"),
-        done=_("The certificates are being issued."),
+        done=_("The table shows what becomes of each run."),
         template="certificates/batch_form.html",
         context={"introduction": about},
         by=by,

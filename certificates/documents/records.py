@@ -15,7 +15,7 @@ from calibration_lab.pdf import render_pdf
 
 from .facts import general_facts, instrument_facts, method_facts
 from .frame import STYLESHEET, document_html
-from .statements import conformity_statements, uncertainty_statements
+from .statements import result_statements
 
 
 def _pdf(template: str, title: str, run: Run, dossier: Dossier, **context: Any) -> bytes:
@@ -54,7 +54,7 @@ def record_pdf(run: Run) -> bytes:
         entered=[
             (nominals.get(key, ""), who, min(at), max(at)) for (key, who), at in by_moment.items()
         ],
-        statements=[*uncertainty_statements(dossier), *conformity_statements(dossier)],
+        statements=result_statements(dossier),
         budgets=budget_tables(*shown),
         budget_headings=budget_headings(voice),
         **results_context(*shown),
@@ -62,4 +62,6 @@ def record_pdf(run: Run) -> bytes:
 
 
 def rejection_pdf(run: Run) -> bytes:
-    return _pdf("rejection.html", N_("Rejection report"), run, dossier_of(run))
+    dossier = dossier_of(run)
+    failed = "fail" in dossier.checks.values()
+    return _pdf("rejection.html", N_("Rejection report"), run, dossier, failed_a_check=failed)

@@ -241,3 +241,7 @@ def conformity_statements(dossier: Dossier) -> list[Text]:
             overall.append(worded(N_("Points without limits were not judged.")))
         found.append(_joined(overall))
     return found
+
+
+def result_statements(dossier: Dossier) -> list[Text]:
+    return [*uncertainty_statements(dossier), *conformity_statements(dossier)]

@@ -1,6 +1,7 @@
 from procrastinate.contrib.django.models import ProcrastinateJob
 
 from budgets.runs.assembly import assemble
+from budgets.runs.models import Run
 from calibration_lab.startup.demo import PASSWORD
 from certificates.batches.models import Review
 from certificates.batches.services import issue_item
@@ -33,3 +34,11 @@ def test_with_nothing_reviewed_no_password_is_asked_for(lab, client_as):
     page = client_as(lab.users["manager"]).get("/runs/approvals/new/").text
     assert "You have marked no run as reviewed." in page
     assert 'type="password"' not in page
+
+
+def test_marking_skips_a_run_that_the_manager_may_not_approve(lab, client_as):
+    first, own, other = (submitted(lab, glass_run(lab, n)) for n in ("glass", "glass_2", "glass_3"))
+    Run.objects.filter(pk=own.pk).update(submitted_by=lab.users["manager"])
+    seen = {"fingerprint": assemble(first).fingerprint()}
+    answer = client_as(lab.users["manager"]).post(f"/runs/{first.pk}/reviewed/", seen)
+    assert answer.url == other.get_absolute_url()

@@ -107,6 +107,14 @@ def test_the_record_keeps_readings_as_typed_and_a_rejection_gives_a_report(lab, 
     reject_run(by=by, run=run, reason="The column is broken")
     text = pdf_text(client.get(f"/runs/{run.pk}/rejection/").content)
     assert "The column is broken" in text and "leaves no traces fail" in text
+    assert "failed inspection" in text
+
+
+def test_a_rejection_report_claims_no_failed_inspection_where_every_check_passed(lab, client_as):
+    by, run = lab.users["technician"], glass_run(lab, language="en")
+    reject_run(by=by, run=run, reason="It never settles")
+    text = pdf_text(client_as(by).get(f"/runs/{run.pk}/rejection/").content)
+    assert "could not be calibrated" in text and "failed inspection" not in text
 
 
 def test_a_simplified_certificate_is_for_the_laboratorys_own_equipment(lab):

@@ -156,6 +156,19 @@ def test_a_withdrawal_takes_two_people(lab):
     assert (certificate.status, Run.objects.get().is_superseded) == ("withdrawn", True)
 
 
+def test_the_run_and_the_chain_of_a_withdrawn_certificate_say_so(lab, client_as):
+    certificate, client = issue(lab, glass_run(lab)), client_as(lab.users["manager"])
+    page, ask = certificate.get_absolute_url(), f'href="/certificates/{certificate.pk}/withdrawal/"'
+    assert ask in client.get(page).text
+    withdrawals.request_withdrawal(
+        by=lab.users["technician"], certificate=certificate, reason="Wrong item"
+    )
+    assert ask not in client.get(page).text
+    withdrawals.approve_withdrawal(by=lab.users["manager"], certificate=certificate)
+    for url in (page, f"{page}traceability/", certificate.run.get_absolute_url()):
+        assert f"({lab.users['manager']}): Wrong item" in client.get(url).text
+
+
 def test_a_customer_reaches_only_their_own_certificates(lab, client_as):
     own = issue(lab, glass_run(lab))
     lab.records["glass_2"].customer = lab.records["ventilation"]

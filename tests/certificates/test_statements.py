@@ -6,10 +6,11 @@ from budgets.procedures.library import library_definition
 from budgets.runs.assembly import assemble
 from budgets.runs.demo import glass_point
 from budgets.runs.entry import fill_run
+from certificates.demo import issue
 from certificates.differences import differences
 from certificates.documents.statements import conformity_statements, uncertainty_statements
 from tests.support.library import results_of, varied
-from tests.support.runs import glass_run
+from tests.support.runs import glass_run, submitted
 
 GOOD, BAD = glass_point("40", "40.01", "40.01"), glass_point("41", "41.20", "41.20")
 
@@ -126,3 +127,12 @@ def test_one_uncertainty_is_stated_for_a_range_only_if_asked_and_within_a_factor
     assert "(40 až 41)\xa0°C je U nejvýše 0,052\xa0°C." in statements(0.02)[0].cs
     assert "In the range" not in said(statements(0.03))
     assert "In the range" not in said(statements(0.02, asked=False))
+
+
+def test_the_reviewer_and_the_customer_read_the_decision_rule_on_the_page(lab, client_as):
+    run = submitted(lab, glass_run(lab, prints_next_date=True))
+    review = client_as(lab.users["manager"]).get(run.get_absolute_url()).text
+    assert f"Next calibration, as agreed: {assemble(run).next_calibration}" in review
+    certificate = issue(lab, glass_run(lab, "glass_2"))
+    for page in (review, client_as(lab.users["customer"]).get(certificate.get_absolute_url()).text):
+        assert "Decision rule: simple acceptance" in page and "worst point: pass" in page
