@@ -29,7 +29,7 @@ from ..procedures.verification import expected_figures
 from .differences import differences
 
 
-class DraftSummarySerializer(RecordSerializer):
+class ProcedureDraftSummarySerializer(RecordSerializer):
     example = {"procedure": "pressure-gauge", "number": 1, "state": "draft"}
 
     url = Link("procedure-drafts/{pk}/")
@@ -41,15 +41,15 @@ class DraftSummarySerializer(RecordSerializer):
         fields += ["submitted_by", "submitted_at"]
 
 
-class DraftSerializer(DraftSummarySerializer):
+class ProcedureDraftSerializer(ProcedureDraftSummarySerializer):
     content = serializers.DictField(help_text="A definition without its defaults, as in TOML.")
     fingerprint = serializers.CharField(help_text="Of the content. Approval names it.")
 
-    class Meta(DraftSummarySerializer.Meta):
-        fields = [*DraftSummarySerializer.Meta.fields, "content", "fingerprint"]
+    class Meta(ProcedureDraftSummarySerializer.Meta):
+        fields = [*ProcedureDraftSummarySerializer.Meta.fields, "content", "fingerprint"]
 
 
-class NewDraftSerializer(Serializer):
+class NewProcedureDraftSerializer(Serializer):
     example = {"code": "our-glass-thermometer", "library": "glass-thermometer"}
 
     code = serializers.CharField(max_length=60, help_text="Of the new procedure.")
@@ -59,7 +59,7 @@ class NewDraftSerializer(Serializer):
     )
 
 
-class RevisionSerializer(Serializer):
+class ProcedureRevisionSerializer(Serializer):
     example = {"procedure": "glass-thermometer"}
 
     procedure = Reference(queryset=Procedure.objects.all())
@@ -68,7 +68,7 @@ class RevisionSerializer(Serializer):
     )
 
 
-class DraftChangeSerializer(Serializer):
+class ProcedureDraftChangeSerializer(Serializer):
     example = {"content": {"source": "EURAMET cg-17"}}
 
     content = serializers.DictField(help_text="The top-level keys to replace. Null removes one.")
@@ -119,15 +119,15 @@ class Drafts(Records):
     """Versions of procedures that are not approved yet. A draft may hold mistakes."""
 
     queryset = ProcedureVersion.objects.exclude(state="approved").select_related("procedure")
-    serializer_class = DraftSerializer
+    serializer_class = ProcedureDraftSerializer
     write_permission = Permission.MANAGE
     filters = {"procedure": "procedure__code", "state": "state"}
 
-    @operation("get", response=DraftSummarySerializer, many=True)
+    @operation("get", response=ProcedureDraftSummarySerializer, many=True)
     def list(self, request: Request) -> Any:
         return super().list(request)
 
-    @operation("post", request=NewDraftSerializer, status=201, approves=False)
+    @operation("post", request=NewProcedureDraftSerializer, status=201, approves=False)
     def create(self, request: Request) -> ProcedureVersion:
         """Start a new procedure: blank, or as a copy."""
         values = self.values
@@ -137,7 +137,12 @@ class Drafts(Records):
         return versions.create_procedure(by=self.user, code=values["code"], source=source)
 
     @operation(
-        "post", "revise/", request=RevisionSerializer, status=201, approves=False, refusals=[409]
+        "post",
+        "revise/",
+        request=ProcedureRevisionSerializer,
+        status=201,
+        approves=False,
+        refusals=[409],
     )
     def revise(self, request: Request) -> ProcedureVersion:
         """Start the next version of a procedure."""
@@ -155,7 +160,7 @@ class Drafts(Records):
         """A TOML file becomes a new procedure, or the next version of the one with its code."""
         return versions.import_procedure(by=self.user, content=exchange.from_toml(self.upload))
 
-    @operation("patch", "<int:pk>/", request=DraftChangeSerializer, approves=False)
+    @operation("patch", "<int:pk>/", request=ProcedureDraftChangeSerializer, approves=False)
     def partial_update(self, request: Request, pk: int) -> ProcedureVersion:
         """Change a draft. Send If-Match, so as not to overwrite someone else's change."""
         draft = self.get_object()

@@ -10,12 +10,11 @@ from instruments.standards.characteristics import CHARACTERISTICS
 
 from ..procedures.checks.namespace import Namespace
 from ..procedures.checks.references import pattern_of, placeholders, references, variants
-from ..procedures.definition import CHANNEL, Definition, Parameter, Quantity, named
+from ..procedures.definition import CHANNEL, OF_THE_CHANNEL, Definition, Parameter, Quantity, named
 from ..procedures.shapes import Path
 from .labels import choice_label
 
 Options = list[tuple[str, str]]
-_OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
 _MOST_VARIANTS = 24
 
 
@@ -93,7 +92,7 @@ class Guide:
             yield Slot("reading_unit", _("Unit in which it is read"), is_usual=False)
         for parameter in self.definition.typed_values:
             holder, _dot, name = parameter.source.partition(".")
-            if holder != owner or name in _OF_THE_CHANNEL:
+            if holder != owner or name in OF_THE_CHANNEL:
                 continue
             holes = placeholders(name)
             fillings = product(*(choices.get(hole, ()) for hole in holes))

@@ -165,7 +165,10 @@ def separate_run(*, by: User, run: Run, reason: str) -> Run:
         run = locked_run(run, Run.State.DRAFT)
         if run.setup.runs.count() == 1:
             raise Conflict(_("This run already has a set-up of its own."))
-        copy = _started(copy_run(by=by, run=run))
+        # The program that knows the run by this identifier goes on with the copy.
+        external_id, run.external_id = run.external_id, ""
+        run.save(update_fields=["external_id"])
+        copy = _started(copy_run(by=by, run=run, external_id=external_id))
         note = _("Continued as run %(run)s: %(reason)s") % {"run": copy.pk, "reason": reason}
         cancel_run(by=by, run=run, reason=note[:LONGEST_REASON])
         return copy

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.imports.importers import Batch, Importer
 from calibration_lab.numbers import canonical, format_number, parse_number
 from calibration_lab.people.access import Permission
@@ -304,7 +305,7 @@ def save(batch: Batch) -> None:
 def details(run: Run) -> dict[str, forms.Field]:
     if run.submitted_at is None:
         return {}
-    return {"reason": forms.CharField(label=_("Reason"), max_length=1000)}
+    return {"reason": forms.CharField(label=_("Reason"), max_length=LONGEST_REASON)}
 
 
 READINGS = Importer(

@@ -15,7 +15,7 @@ class SearchQuery(Serializer):
     q = serializers.CharField(max_length=LONGEST, help_text="Words, or a scanned code.")
 
 
-class HitSerializer(Serializer):
+class SearchHitSerializer(Serializer):
     example = {
         "kind": "equipment",
         "id": 1,
@@ -37,7 +37,7 @@ class HitSerializer(Serializer):
 class Search(Endpoint):
     """Finds equipment, customers, orders and certificates, as the search box does."""
 
-    @operation("get", query=SearchQuery, response=HitSerializer, many=True)
+    @operation("get", query=SearchQuery, response=SearchHitSerializer, many=True)
     def hits(self, request: Request) -> Any:
         """Find up to ten records of each kind, exact matches first."""
         groups = find(self.query["q"], exact_hits(self.query["q"]))

@@ -19,13 +19,22 @@ from .models import Check, Recomputation
 class ArchiveCheckSerializer(RecordSerializer):
     """The archive is intact if the check has finished and `failure_count` is 0."""
 
-    example = {"total": 1204, "checked": 1204, "failure_count": 0}
+    example = {"certificate_count": 1204, "checked_count": 1204, "failure_count": 0}
 
+    certificate_count = serializers.IntegerField(source="total")
+    checked_count = serializers.IntegerField(source="checked")
     failure_count = serializers.IntegerField()
 
     class Meta:
         model = Check
-        fields = ["started_at", "finished_at", "total", "checked", "chain_hash", "failure_count"]
+        fields = [
+            "started_at",
+            "finished_at",
+            "certificate_count",
+            "checked_count",
+            "failure_count",
+            "chain_hash",
+        ]
 
 
 class ArchiveFailureSerializer(Serializer):

@@ -68,7 +68,7 @@ class RecallSerializer(RecordSerializer):
 class RecomputedResultSerializer(Serializer):
     """Figures are as they would be printed. Verdicts are empty where there is none."""
 
-    channel = serializers.CharField()
+    channel_name = serializers.CharField(source="channel")
     stage = serializers.CharField()
     series = serializers.CharField()
     nominal = serializers.CharField()
@@ -85,7 +85,7 @@ class RecomputedResultSerializer(Serializer):
     exceeds_uncertainty = serializers.BooleanField()
 
 
-class FindingSerializer(Serializer):
+class RecallFindingSerializer(Serializer):
     example = {"run": 7, "number": "KL-2025-0112", "depth": 2, "outcome": "flipped"}
 
     run = serializers.IntegerField(source="run_id")
@@ -141,7 +141,11 @@ class Recalls(Register):
         return services.revise_recall(by=self.user, recall=record, values=values)
 
     @operation(
-        "get", "<int:pk>/findings/", query=FindingsQuery, response=FindingSerializer, many=True
+        "get",
+        "<int:pk>/findings/",
+        query=FindingsQuery,
+        response=RecallFindingSerializer,
+        many=True,
     )
     def findings(self, request: Request, pk: int) -> Any:
         """List the runs that rest on the standard, with their results as issued and recomputed."""

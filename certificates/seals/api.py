@@ -30,7 +30,7 @@ def _password(**options: Any) -> serializers.CharField:
     )
 
 
-class SealSerializer(RecordSerializer):
+class SealSettingsSerializer(RecordSerializer):
     example = {"time_stamp_url": "", "time_stamp_username": ""}
 
     password = _password(help_text="The stored one stays while the address and user name do.")
@@ -44,7 +44,7 @@ class SealSettings(Settings):
     """The electronic seal on certificates, and its time-stamp authority."""
 
     queryset = Seal.objects.all()
-    serializer_class = SealSerializer
+    serializer_class = SealSettingsSerializer
 
     @operation("patch", request=OWN, approves=True)
     def partial_update(self, request: Request) -> Seal:

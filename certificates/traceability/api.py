@@ -30,7 +30,7 @@ _LINK = {
 }
 
 
-class ChainLinkSerializer(Serializer):
+class TraceabilityLinkSerializer(Serializer):
     """A standard, with the certificate that it had on the day it was used."""
 
     position = serializers.IntegerField()
@@ -54,12 +54,12 @@ class ChainLinkSerializer(Serializer):
     was_amended = serializers.BooleanField(help_text="Its figures were changed after this use.")
 
 
-class ChainSerializer(Serializer):
+class TraceabilityChainSerializer(Serializer):
     example = {"run": 1, "is_unbroken": True, "links": [_LINK]}
 
     run = serializers.IntegerField()
     is_unbroken = serializers.BooleanField()
-    links = ChainLinkSerializer(many=True)
+    links = TraceabilityLinkSerializer(many=True)
 
 
 class DependantSerializer(Serializer):
@@ -105,7 +105,7 @@ def _chain(dossier: Dossier) -> dict[str, Any]:
 class CertificateChains(Endpoint):
     queryset = Certificate.objects.all()
 
-    @operation("get", "<int:pk>/traceability/", response=ChainSerializer)
+    @operation("get", "<int:pk>/traceability/", response=TraceabilityChainSerializer)
     def traceability(self, request: Request, pk: int) -> Any:
         """Read its chain of standards, up to outside laboratories."""
         return _chain(self.get_object().read_snapshot())
@@ -114,7 +114,7 @@ class CertificateChains(Endpoint):
 class RunChains(Endpoint):
     queryset = Run.objects.all()
 
-    @operation("get", "<int:pk>/traceability/", response=ChainSerializer)
+    @operation("get", "<int:pk>/traceability/", response=TraceabilityChainSerializer)
     def traceability(self, request: Request, pk: int) -> Any:
         """Read its chain of standards, even while it is a draft."""
         return _chain(dossier_of(self.get_object()))

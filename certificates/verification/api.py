@@ -7,7 +7,7 @@ from .models import Verification
 from .services import set_public_address
 
 
-class VerificationSerializer(RecordSerializer):
+class VerificationSettingsSerializer(RecordSerializer):
     example = {"public_address": "https://calibration.example.com"}
 
     class Meta:
@@ -19,7 +19,7 @@ class VerificationSettings(Settings):
     """The public address that certificates and labels print in their QR codes."""
 
     queryset = Verification.objects.all()
-    serializer_class = VerificationSerializer
+    serializer_class = VerificationSettingsSerializer
 
     def save(self, record: Verification, values: dict[str, Any]) -> Verification:
         address = values.get("public_address", record.public_address)

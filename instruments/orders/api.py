@@ -106,7 +106,7 @@ class OrderSerializer(RecordSerializer):
         ]
 
 
-class ReturnSerializer(Serializer):
+class OrderReturnSerializer(Serializer):
     example = {"items": [1], "returned_to": "Jan Vzorek", "note": "Needed back at once"}
 
     items = Reference(queryset=OrderItem.objects.all(), many=True)
@@ -155,7 +155,7 @@ class Orders(OwnedByCustomer, Exported, Register):
         order = self.get_object()
         return file_response(receipt_pdf(order), name=f"{order}.pdf", media_type=PDF)
 
-    @operation("post", "<int:pk>/return/", request=ReturnSerializer)
+    @operation("post", "<int:pk>/return/", request=OrderReturnSerializer)
     def return_items(self, request: Request, pk: int) -> Order:
         """Hand instruments back to the customer."""
         return services.return_items(by=self.user, order=self.get_object(), **self.values)

@@ -225,6 +225,7 @@ def test_a_draft_leaves_a_shared_bath_with_its_readings(bench, body, lab):
     joining = {
         "equipment": lab.records["glass_2"].pk,
         "points": [{"key": "p40", "readings": {"indicated": INDICATED}}],
+        "external_id": "BENCH-2",
     }
     second = bench.post(first["url"] + "join/", joining, expect=201)
     bench.post(first["url"] + "submit/", expect=200)
@@ -235,6 +236,8 @@ def test_a_draft_leaves_a_shared_bath_with_its_readings(bench, body, lab):
     copy = bench.post(second["url"] + "separate/", REASON, expect=201)
     assert (copy["state"], copy["points"]) == ("draft", second["points"])
     assert copy["setup"] != first["setup"]
+    (known,) = bench.get("runs/?external_id=BENCH-2", expect=200)["results"]
+    assert known["id"] == copy["id"]
     assert bench.get(second["url"], expect=200)["state"] == "cancelled"
     # The mean indication is 39.99875.
     assert error_of(bench.patch(copy["url"], corrected, expect=200))["value"] == "0.009"

@@ -71,10 +71,10 @@ def test_labels_the_orders_bundle_and_the_archive(lab):
     assert bundle.namelist() == [f"{later}.pdf", f"{later}.xml"]
 
     check = api.post("archive-checks/", expect=201)
-    assert (check["total"], check["finished_at"]) == (2, None)
+    assert (check["certificate_count"], check["finished_at"]) == (2, None)
     archive.continue_check(check["id"])
     check = api.get(check["url"], expect=200)
-    assert (check["checked"], check["failure_count"]) == (2, 0)
+    assert (check["checked_count"], check["failure_count"]) == (2, 0)
 
     difference = {"label": {"en": "U"}, "old": {"en": "0.040"}, "new": {"en": "0.037"}}
     Recomputation.objects.create(

@@ -6,7 +6,7 @@ import pytest
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.validation import validate_schema
 
-from calibration_lab.api.addresses import mounted
+from calibration_lab.api.addresses import mounted, record_paths
 from calibration_lab.api.schema import document
 
 PROMISED = Path(__file__).with_name("promised.json")
@@ -81,13 +81,29 @@ def test_a_procedure_is_its_code_everywhere(schema):
             assert parameter["name"] != "procedure" or parameter["schema"]["type"] == "string", name
 
 
+def choices(part):
+    if isinstance(part, dict):
+        yield from filter(None, part.get("enum", ()))
+        part = list(part.values())
+    for inner in part if isinstance(part, list) else ():
+        yield from choices(inner)
+
+
+def names_in(fields):
+    """Each key, and each word that it may hold."""
+    return [*fields, *(f"{key}={word}" for key, one in fields.items() for word in choices(one))]
+
+
 def test_nothing_that_v1_promised_has_gone(schema):
     present = {
-        f"{name} {operation['operationId']}": [p["name"] for p in operation.get("parameters", ())]
+        f"{name} {operation['operationId']}": names_in(
+            {p["name"]: p for p in operation.get("parameters", ())}
+        )
         for name, operation in operations(schema)
     }
+    present["record_type"] = list(record_paths())
     for name, component in schema["components"]["schemas"].items():
-        present[name] = list(component.get("properties", ()))
+        present[name] = names_in(component.get("properties", {}))
     if os.environ.get("UPDATE_PINS"):
         pins = {name: " ".join(sorted(keys)) for name, keys in present.items()}
         PROMISED.write_text(json.dumps(pins, indent=1, sort_keys=True) + "\n")

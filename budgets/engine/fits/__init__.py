@@ -5,10 +5,10 @@ survives being stored as JSON. What is known of the points' uncertainty is given
 """
 
 from .curve import Curve, Prediction
-from .formula import fit_basis, fit_formula, fit_polynomial
+from .formula import fit_formula, fit_polynomial
 from .printing import PrintedCurve, print_curve
 from .result import Coefficient, Fit, VarianceAnalysis
-from .segments import Segment, fit_segments, segments_of
+from .segments import fit_segments
 from .weighting import Weighting
 
 __all__ = [
@@ -17,13 +17,10 @@ __all__ = [
     "Fit",
     "Prediction",
     "PrintedCurve",
-    "Segment",
     "VarianceAnalysis",
     "Weighting",
-    "fit_basis",
     "fit_formula",
     "fit_polynomial",
     "fit_segments",
     "print_curve",
-    "segments_of",
 ]

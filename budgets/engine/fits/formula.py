@@ -191,19 +191,6 @@ def fit_formula(
     return Fit(curve, xs, ys, found.variance, found.chi_squared, found.warnings)
 
 
-def fit_basis(
-    basis: Mapping[str, str],
-    x: ArrayLike,
-    y: ArrayLike,
-    weighting: Weighting | None = None,
-    *,
-    variable: str = "x",
-) -> Fit:
-    """A sum of coefficients times terms, given as {"y0": "1", "a": "1/x", "b": "1/x^2"}."""
-    terms = (name if term == "1" else f"{name}*({term})" for name, term in basis.items())
-    return fit_formula(" + ".join(terms), list(basis), x, y, weighting, variable=variable)
-
-
 def fit_polynomial(
     degree: int,
     x: ArrayLike,

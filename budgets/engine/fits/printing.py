@@ -20,7 +20,6 @@ class PrintedCurve:
 
     digits: Mapping[str, str]
     curve: Curve
-    largest_deviation: float
 
 
 def _breakpoints(curve: Curve) -> dict[str, float]:
@@ -62,7 +61,6 @@ def print_curve(curve: Curve, expanded_uncertainty: float | None = None) -> Prin
             constants={name: float(digits[name]) for name in curve.constants},
         )
         shown = values_and_slopes(curve.model, grid, list(printed.numbers.values()))[0]
-        deviations = np.abs(shown - exact.value)
-        if (deviations <= allowed).all():
+        if (np.abs(shown - exact.value) <= allowed).all():
             break
-    return PrintedCurve(digits, printed, float(deviations.max()))
+    return PrintedCurve(digits, printed)

@@ -25,14 +25,6 @@ _SIGNIFICANCE = 0.01
 
 
 @dataclass(frozen=True, slots=True)
-class Segment:
-    low: float
-    high: float
-    intercept: float
-    slope: float
-
-
-@dataclass(frozen=True, slots=True)
 class _Joint:
     """A breakpoint held `at` a place, or, if `free`, anywhere in the gap around that place."""
 
@@ -56,16 +48,6 @@ def segment_formula(count: int, variable: str) -> str:
     for i in range(count - 1, 0, -1):
         formula = f"if({variable} <= k{i}, a{i} + b{i}*{variable}, {formula})"
     return formula
-
-
-def segments_of(curve: Curve) -> tuple[Segment, ...]:
-    """The lines of a curve from `fit_segments`, each with its range."""
-    count, numbers = len(curve.coefficients) // 2, curve.numbers
-    ends = [curve.low, *(numbers[f"k{i}"] for i in range(1, count)), curve.high]
-    return tuple(
-        Segment(ends[i - 1], ends[i], numbers[f"a{i}"], numbers[f"b{i}"])
-        for i in range(1, count + 1)
-    )
 
 
 def _solve(x: Floats, y: Floats, noise: Noise, joints: tuple[_Joint, ...]) -> _Solution | None:

@@ -10,21 +10,30 @@ from ...engine.inputs import expected_range, mean_and_deviation
 from ...engine.messages import N_, BudgetError
 from ...engine.model import evaluate_formula, formula_names
 from ...engine.units import compatible, conversion_factor, convert_reading
-from ..definition import BUILT_IN, CHANNEL, SPREAD, Definition, Input, Parameter, Role, named
+from ..definition import (
+    BUILT_IN,
+    CHANNEL,
+    OF_THE_CHANNEL,
+    SPREAD,
+    Definition,
+    Input,
+    Parameter,
+    Role,
+    named,
+)
 from ..measurement import Device, MeasuredPoint, Measurement, Property
 from ..schema import Text
 from .links import Neighbours
 from .problems import Blocked, concerning, typed_number
 from .signals import UNIT_CONSTANTS, signal_unit, temperature_formula
 
-_OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
 # The mean, s and n.
 Summary = tuple[float, float, int]
 
 
 def property_of(device: Device | None, name: str) -> Property | None:
     """A channel's resolution and range count as properties."""
-    if device is not None and name in _OF_THE_CHANNEL and getattr(device, name) is not None:
+    if device is not None and name in OF_THE_CHANNEL and getattr(device, name) is not None:
         return Property(value=getattr(device, name), unit=device.unit)
     return device.properties.get(name) if device else None
 

@@ -12,6 +12,7 @@ from calibration_lab.api.serializers import (
     TypedText,
     several,
 )
+from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.errors import dotted
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.numbers import parse_number
@@ -139,7 +140,7 @@ class RunDetailsSerializer(Serializer):
 class RunChangeSerializer(RunDetailsSerializer):
     example = {"values": {"room_humidity": "45"}, "points": [{"key": "40-degrees", **_POINT}]}
 
-    reason = _text(2000, help_text="Needed once the run has been submitted before.")
+    reason = _text(LONGEST_REASON, help_text="Needed once the run has been submitted before.")
 
 
 class JoiningRunSerializer(RunDetailsSerializer):

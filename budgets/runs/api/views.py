@@ -14,6 +14,7 @@ from calibration_lab.api.lists import Filter
 from calibration_lab.api.operations import operation
 from calibration_lab.api.serializers import CommentSerializer, Id, ReasonSerializer, Serializer
 from calibration_lab.api.views import Endpoint, Records
+from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.database.records import locked
 from calibration_lab.people.access import Permission
 
@@ -31,7 +32,9 @@ class PointRemovalSerializer(Serializer):
     example = {"reason": "Outside the instrument's range"}
 
     reason = serializers.CharField(
-        max_length=2000, required=False, help_text="Needed once the run has been submitted before."
+        max_length=LONGEST_REASON,
+        required=False,
+        help_text="Needed once the run has been submitted before.",
     )
 
 

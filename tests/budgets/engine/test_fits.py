@@ -12,12 +12,10 @@ from scipy import optimize, stats
 
 from budgets.engine.fits import (
     Weighting,
-    fit_basis,
     fit_formula,
     fit_polynomial,
     fit_segments,
     print_curve,
-    segments_of,
 )
 from budgets.engine.messages import BudgetError
 
@@ -138,7 +136,7 @@ def test_an_ill_conditioned_polynomial_keeps_its_uncertainty():
 
 
 def test_any_basis():
-    fit = fit_basis({"c": "1", "s": "sin(t)", "r": "1/t"}, T, B, variable="t")
+    fit = fit_formula("c + s*sin(t) + r/t", "csr", T, B, variable="t")
     expected = np.linalg.lstsq(np.column_stack([T**0, np.sin(T), 1 / T]), B)[0]
     assert values(fit) == pytest.approx(expected)
 
@@ -208,18 +206,16 @@ N = np.array([0.2, 0.4, 0.6, 0.8, 1.2, 2, 3, 4, 5, 7, 9, 12, 15, 20])
 
 @pytest.mark.parametrize("n", [N, np.linspace(0.1, 20, 300)])
 def test_three_segments_are_found_and_join_where_the_lines_meet(n):
-    found = segments_of(fit_segments(n, meter(n)).curve)
-    assert [(s.low, s.high, s.intercept, s.slope) for s in found] == [
-        pytest.approx(row)
-        for row in [(n[0], 0.9, 0.03, 0.08), (0.9, 6.2, 0.012, 0.1), (6.2, 20, -0.019, 0.105)]
-    ]
+    lines = {"a1": 0.03, "b1": 0.08, "a2": 0.012, "b2": 0.1, "a3": -0.019, "b3": 0.105}
+    expected = {**lines, "k1": 0.9, "k2": 6.2}
+    assert fit_segments(n, meter(n)).curve.numbers == pytest.approx(expected)
 
 
 def test_noise_alone_is_not_given_more_segments():
     noise = np.random.default_rng(1).normal(0, 0.002, (20, len(N)))
-    counts = [len(segments_of(fit_segments(N, 0.01 + 0.1 * N + row).curve)) for row in noise]
-    assert counts.count(1) >= 19
-    assert len(segments_of(fit_segments(N, 0.01 + 0.1 * N).curve)) == 1
+    joints = [fit_segments(N, 0.01 + 0.1 * N + row).curve.constants for row in noise]
+    assert joints.count({}) >= 19
+    assert fit_segments(N, 0.01 + 0.1 * N).curve.constants == {}
 
 
 def test_the_proposed_breakpoint_is_as_good_as_any_on_a_fine_grid():
@@ -235,8 +231,8 @@ def test_the_proposed_breakpoint_is_as_good_as_any_on_a_fine_grid():
 def test_given_breakpoints_are_kept():
     v = meter(N) + np.random.default_rng(3).normal(0, 0.002, len(N))
     fit = fit_segments(N, v, breakpoints=[5.5, 1], variable="n")
-    peer = fit_basis({"a": "1", "b": "x", "c": "max(x - 1, 0)", "d": "max(x - 5.5, 0)"}, N, v)
-    assert [s.high for s in segments_of(fit.curve)] == [1, 5.5, 20]
+    peer = fit_formula("a + b*x + c*max(x - 1, 0) + d*max(x - 5.5, 0)", "abcd", N, v)
+    assert fit.curve.constants == {"k1": 1, "k2": 5.5}
     assert fit.fitted == pytest.approx(peer.fitted)
     expected = peer.curve.predict(N).standard_uncertainty
     assert fit.curve.predict(N).standard_uncertainty == pytest.approx(expected)
@@ -321,4 +317,4 @@ def test_any_points_give_a_finite_printable_fit_or_a_refusal(points, weighting, 
         return
     curve = [dict(fit.curve.numbers), fit.curve.root.tolist(), fit.curve.low, fit.curve.high]
     json.dumps([curve, asdict(fit.variance), *map(asdict, fit.coefficients)], allow_nan=False)
-    assert math.isfinite(print_curve(fit.curve).largest_deviation)
+    assert all(math.isfinite(float(text)) for text in print_curve(fit.curve).digits.values())
