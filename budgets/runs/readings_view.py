@@ -7,7 +7,7 @@ from typing import Any
 from calibration_lab.numbers import labelled
 
 from ..engine.messages import N_
-from ..procedures.definition import CHANNEL, Parameter, named
+from ..procedures.definition import CHANNEL, named
 from ..procedures.evaluation.signals import reading_unit
 from ..procedures.measurement import Device, MeasuredPoint
 from ..procedures.presentation.tables import parameter_text
@@ -32,18 +32,16 @@ class PointReadings:
         return all(len(found) == 1 and not found[0].struck_reason for _label, found in self.columns)
 
 
-def _unit(dossier: Dossier, unit: str, channel: int = 0) -> str:
+def _unit(dossier: Dossier, unit: str, channel: int) -> str:
     return dossier.measurement.channels[channel].unit if unit == CHANNEL else unit
 
 
-def _fact(dossier: Dossier, parameter: Parameter, text: str, voice: Voice) -> tuple[Any, Any]:
-    value = parameter_text(parameter, text, voice, _unit(dossier, parameter.unit))
-    return voice.text(parameter.title), value
-
-
-def value_facts(dossier: Dossier, values: dict[str, str], voice: Voice) -> Facts:
-    parameters = dossier.definition.typed_values
-    return [_fact(dossier, p, values[p.name], voice) for p in parameters if values.get(p.name)]
+def value_facts(dossier: Dossier, values: dict[str, str], voice: Voice, channel: int = 0) -> Facts:
+    return [
+        (voice.text(p.title), parameter_text(p, text, voice, _unit(dossier, p.unit, channel)))
+        for p in dossier.definition.typed_values
+        if (text := values.get(p.name))
+    ]
 
 
 def inspection_facts(dossier: Dossier, voice: Voice) -> Facts:
@@ -74,7 +72,7 @@ def point_readings(dossier: Dossier, voice: Voice) -> list[PointReadings]:
         recorded[reading.point, reading.input].append(reading)
     found = []
     for point in dossier.measurement.points:
-        facts, columns = value_facts(dossier, point.values, voice), []
+        facts, columns = value_facts(dossier, point.values, voice, point.channel), []
         for item in dossier.definition.read_inputs:
             unit = _unit(dossier, reading_unit(item, dossier.measurement.equipment), point.channel)
             label = labelled(voice.plain(item.title), unit)

@@ -76,7 +76,7 @@ def varies(parameter: Parameter, points: Sequence[Quantities]) -> bool:
     values = set()
     for quantities in points:
         with suppress(Blocked, BudgetError):
-            values.add(quantities.stated(parameter))
+            values.add((quantities.stated(parameter), quantities.unit(parameter.unit)))
     return len(values) > 1
 
 

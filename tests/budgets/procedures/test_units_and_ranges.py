@@ -2,7 +2,13 @@
 
 import pytest
 
-from tests.support.library import problems, results_of
+from budgets.procedures.definition import Parameter
+from budgets.procedures.evaluation import evaluate
+from budgets.procedures.library import library_definition
+from budgets.procedures.presentation.voice import Voice
+from budgets.runs.readings_view import point_readings
+from tests.support.library import problems, results_of, varied
+from tests.support.snapshots import example_snapshot
 
 CODE = "direct-comparison"
 CERTIFICATE = {"range_min": "0", "range_max": "200", "uncertainty_constant": "0.0002"}
@@ -87,3 +93,32 @@ def test_a_point_off_the_scale_or_off_its_nominal_value_is_pointed_out(nominal, 
         points=[point(nominal, reading)],
     )
     assert [p.code for p in results.problems if p.code != "not_dominant"] == codes
+
+
+def with_parameter(**parameter):
+    """A snapshot of two ranges, under a procedure that has one more figure in their unit."""
+    usual = library_definition(CODE)
+    added = Parameter(name="offset", unit="channel", **parameter)
+    definition = usual.model_copy(update={"parameters": [*usual.parameters, added]})
+    typed = {"values": {"offset": "0.3"}} if added.per == "point" else {}
+    measurement = varied(
+        CODE,
+        channels=[channel("V"), channel("mV")],
+        equipment=standard("V"),
+        points=[point("100", **typed), point("100", channel=1, **typed)],
+        values=NO_LIMIT,
+    )
+    results = evaluate(definition, measurement)
+    changed = {"definition": definition, "measurement": measurement, "results": results}
+    return example_snapshot(CODE).model_copy(update=changed)
+
+
+def test_the_record_gives_a_points_figure_the_unit_of_its_own_channel():
+    shown = point_readings(with_parameter(per="point"), Voice("en"))
+    assert [dict(one.facts)["offset"] for one in shown] == ["0.3\u00a0V", "0.3\u00a0mV"]
+
+
+def test_the_same_number_in_two_units_is_printed_at_each_point():
+    results = with_parameter(printed=True, default="resolution").results
+    assert "offset" not in results.values
+    assert [one.values["offset"] for one in results.points] == ["0.1", "0.1"]
