@@ -1,10 +1,13 @@
 from collections.abc import Iterator
+from decimal import Decimal
 from unicodedata import normalize
 
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import parse_number
+from calibration_lab.numbers import labelled, parse_number
+from calibration_lab.pages.parts import Action, buttons
 from calibration_lab.pages.slots import panel
 from instruments.equipment.forms import PROPERTY_NAMES
 from instruments.orders.agreement import METHODS, Method
@@ -38,7 +41,8 @@ def properties_in_use() -> Iterator[tuple[str, str]]:
     for definition in _definitions_in_use():
         for parameter in definition.typed_values:
             if (name := parameter.source.partition(".")[2]).isidentifier():
-                yield name, str(parameter.title)
+                unit = "" if parameter.unit == CHANNEL else parameter.unit
+                yield name, labelled(parameter.title, unit)
 
 
 @METHODS.register
@@ -59,9 +63,16 @@ def _comparable(specification: dict[str, str]) -> dict[str, object]:
     return {key: text if number is None else number for key, text, number in stated}
 
 
+def _is_among(wanted: Decimal, measured: list[Decimal]) -> bool:
+    """Some procedures take the measured value as the point: 20.012 °C serves an order for 20."""
+    slack = Decimal("0.05").scaleb(int(wanted.as_tuple().exponent))
+    return any(abs(nominal - wanted) <= slack for nominal in measured)
+
+
 def _departures(run: Run, dossier: Dossier, item: OrderItem) -> Iterator[str]:
-    measured = {parse_number(point.nominal) for point in dossier.measurement.points}
-    if measured and not {parse_number(point) for point in item.points} <= measured:
+    nominals = (parse_number(point.nominal) for point in dossier.measurement.points)
+    measured = [nominal for nominal in nominals if nominal is not None]
+    if measured and not all(_is_among(Decimal(point), measured) for point in item.points):
         yield N_("Not every point that order %(order)s asks for was measured.")
     if item.procedure not in ("", dossier.definition.code):
         yield N_("Order %(order)s agreed on another procedure.")
@@ -78,6 +89,14 @@ def departures_from_the_order(run: Run, dossier: Dossier) -> Iterator[Problem]:
         for template in _departures(run, dossier, item):
             text = worded(template, order=item.order.number)
             yield Problem(code="differs_from_order", severity="warning", text=text)
+
+
+@panel("runs.run:actions", order=5)
+def back_to_the_order(request: HttpRequest, run: Run) -> str | None:
+    """Where the technician finds the next instrument, once this one is done."""
+    if run.state == Run.State.DRAFT or not (item := item_of(run.pk)):
+        return None
+    return buttons(request, Action(f"{_('Order')} {item.order}", item.order.get_absolute_url()))
 
 
 @panel("orders.orderitem", order=10)

@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 from django.db.models import F, Q
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from budgets.procedures.presentation.voice import Voice
@@ -88,4 +89,9 @@ def errors_over_time(request: HttpRequest, equipment: Equipment) -> str:
 
 @panel("runs.run:brief")
 def certificate_of_run(request: HttpRequest, run: Run) -> str | None:
-    return display(Certificate.objects.filter(run=run).first()) if run.state == "issued" else None
+    """With its verdict, as whoever hands the instrument back has to mention a failure."""
+    if run.state != Run.State.ISSUED:
+        return None
+    certificate = Certificate.objects.get(run=run)
+    shown = display(certificate), display(verdict_word(certificate.verdict))
+    return format_html('<div><span class="unbroken">{}</span> {}</div>', *shown)

@@ -124,6 +124,14 @@ def test_an_item_follows_its_runs(lab):
     assert not next_visit.ordered_runs.exists()
 
 
+def test_a_finished_run_leads_back_to_its_order_which_shows_a_failure(lab, client_as):
+    item = receive(lab, "glass")
+    run = calibrate(lab, "glass", STANDARD, 0, point("40", "40", "41")).run
+    client, order = client_as(lab.users["technician"]), item.order.get_absolute_url()
+    assert f'href="{order}"' in client.get(run.get_absolute_url()).text
+    assert ">fail</span>" in client.get(order).text
+
+
 def test_a_limit_of_zero_is_as_agreed_however_it_is_typed(lab):
     receive(lab, "glass", {"specification": {"lower": "0", "rule": "simple"}})
     run = draft(lab, "glass", STANDARD, 0, specification={"lower": "0,0", "rule": "simple"})
@@ -141,8 +149,10 @@ def test_the_reviewer_sees_where_a_run_departs_from_the_order(lab):
         return " ".join(p.text.en for p in found if p.code == "differs_from_order")
 
     assert departures(run) == ""
+    measured = [{"key": run.setup.steps.last().key, "nominal": "50,012"}]
+    assert departures(fill_run(by=lab.users["technician"], run=run, points=measured)) == ""
     details = {"specification": {"rule": "guard_band"}, "prints_next_date": True}
-    moved = [{"key": run.setup.steps.last().key, "nominal": "49"}]
+    moved = [{"key": run.setup.steps.last().key, "nominal": "49.9"}]
     text = departures(fill_run(by=lab.users["technician"], run=run, details=details, points=moved))
     for words in ("Not every point", "decision rule is not the one", "next calibration date"):
         assert words in text

@@ -103,7 +103,7 @@ def test_corrections_over_time(lab, technician):
 def test_a_new_property_is_offered_the_names_that_procedures_read(lab, technician):
     install_library(["glass-thermometer"])
     page = technician.get(f"/equipment/{lab.records['bath'].pk}/details/property/new/").text
-    assert '<option value="inhomogeneity">Inhomogeneity of the bath</option>' in page
+    assert '<option value="inhomogeneity">Inhomogeneity of the bath (°C)</option>' in page
     assert 'value="range_min"' not in page
 
 
