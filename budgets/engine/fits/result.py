@@ -178,7 +178,10 @@ def assess(design: Floats, y: Floats, residuals: Floats, noise: Noise) -> Assess
         parts.append(gain @ noise.own * factor)
     root = np.linalg.qr(np.hstack(parts).T).R.T
     estimated = freedom and (extra or factor != 1 or noise.own is None)
-    variance = _analyse(design, y, residuals, noise)
+    with np.errstate(all="ignore"):
+        variance = _analyse(design, y, residuals, noise)
+    if not math.isfinite(variance.total_sum + variance.residual_sum + (variance.f or 0.0)):
+        raise refusal("fit", N_("The points are too large to be fitted. Look for a wrong figure."))
     return Assessment(
         root, freedom if estimated else math.inf, variance, chi_squared, tuple(warnings)
     )

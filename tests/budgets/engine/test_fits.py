@@ -294,6 +294,11 @@ def test_a_high_degree_over_a_wide_range_agrees_with_numpy_at_any_size(size):
     assert fit_polynomial(10, x, y).fitted == pytest.approx(expected, abs=1e-10 * size)
 
 
+def test_points_whose_squares_overflow_are_refused():
+    with pytest.raises(BudgetError, match="too large"):
+        fit_polynomial(1, [1, 2, 3], [1e150, 2e150, 4e150], Weighting(1e-10))
+
+
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(st.tuples(st.integers(-5, 12), st.integers(-3, 3)), max_size=10),
