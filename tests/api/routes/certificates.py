@@ -39,6 +39,9 @@ ROUTES = {
     "GET recomputations/": STAFF,
     "GET recomputations/{id}/": STAFF,
     "POST recomputations/{id}/acknowledge/": Approving(MANAGERS),
+    "GET number-continuations/": STAFF,
+    "POST number-continuations/": Approving(MANAGERS),
+    "GET number-continuations/{id}/": STAFF,
     "GET verification/": STAFF,
     "PATCH verification/": ADMINISTRATORS,
 }
