@@ -205,7 +205,7 @@ def _reconcile(batch: Batch, entries: list[dict[str, Any]], sheet: Sheet, run: R
     If one input of a point differs, the file is another series in all of them, even where the
     standard happened to read the same.
     """
-    stored, clashes = _stored_readings(sheet, run), []
+    stored, clashes, repeated = _stored_readings(sheet, run), [], []
     for entry in entries:
         readings = entry["readings"]
         columns = {name: stored.get((entry.get("key", ""), name), []) for name in readings}
@@ -218,8 +218,15 @@ def _reconcile(batch: Batch, entries: list[dict[str, Any]], sheet: Sheet, run: R
             new = readings.pop(name)[count:]
             batch.unchanged += count
             batch.created += len(new)
+            repeated += [sheet.steps[entry["key"]].nominal] if count else []
             if new:
                 readings[name] = _in_their_rows(sheet, run, entry.get("key", ""), name) + new
+    if repeated:  # A coarse instrument may well read the same again.
+        note = _(
+            "At the points %(points)s the run has the same readings already, so they are not "
+            "added. If they are further readings, type them in the grid."
+        )
+        batch.note(note % {"points": listed(list(dict.fromkeys(repeated)))})
     if clashes:
         _settle_clashes(batch, clashes, sheet, run)
 

@@ -82,6 +82,11 @@ class Layout:
     def _channels(self) -> list[Channel]:
         return list(self.run.equipment.channels.all())
 
+    @cached_property
+    def _judged_unit(self) -> str:
+        output = named(self.definition.outputs, self.definition.judged_output)
+        return output.unit if output else ""
+
     def _heading(self, label: object, declared: str, unit: str) -> str:
         """A column cannot name one unit where each point may choose a channel in another."""
         is_open = declared == CHANNEL and len({channel.unit for channel in self._channels}) > 1
@@ -142,8 +147,7 @@ class Layout:
         return found
 
     def _specification(self) -> dict[str, list[Field]]:
-        output = named(self.definition.outputs, self.definition.judged_output)
-        unit = self.quantities.unit(output.unit if output else "")
+        unit = self.quantities.unit(self._judged_unit)
         usual = _(RULES[self.definition.tolerance.rule])
         rules = [("", _("As the procedure says: %(rule)s") % {"rule": usual})]
         rules += [(name, capfirst(_(word))) for name, word in RULES.items()]
@@ -251,11 +255,10 @@ class Layout:
             fields.append(
                 ("outcome", False, _("Result in words"), _options(definition.outcomes), False)
             )
-        fields += [
-            ("stage", True, _("Stage"), stages, True),
-            ("lower", False, _("Lower limit"), None, True),
-            ("upper", False, _("Upper limit"), None, True),
-        ]
+        fields.append(("stage", True, _("Stage"), stages, True))
+        for name, limit in (("lower", _("Lower limit")), ("upper", _("Upper limit"))):
+            label = self._heading(limit, self._judged_unit, self.quantities.unit(self._judged_unit))
+            fields.append((name, False, label, None, True))
         for item in definition.read_inputs:
             for part, word in (("mean", _("mean")), ("s", "s"), ("n", "n")):
                 label = f"{item.title}: {word}"

@@ -99,6 +99,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         )
         if is_possible
     ]
+    others = run.setup.runs.exclude(pk=run.pk).order_by("pk")
     return record_page(
         request,
         run,
@@ -106,7 +107,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         actions=actions,
         status=run.status,
         dossier=dossier,
-        companions=run.setup.runs.exclude(pk=run.pk).select_related("equipment").defer("frozen"),
+        companions=others.select_related("equipment").defer("frozen"),
         needs_reason=sheet.needs_reason(None),
         sheet=layout.sections(),
         start={

@@ -99,6 +99,18 @@ def test_stored_readings_are_not_replaced_unasked(run, load, answer, expected):
     assert stored(run)[0][1] == list(expected)
 
 
+def test_readings_taken_for_ones_that_the_run_has_are_not_dropped_unsaid(lab, run, load):
+    load(run, "nominal;indicated\n40;1\n40;2")
+    record, _table = import_at_once(
+        by=lab.users["technician"],
+        importer=IMPORTERS["readings"],
+        target=run,
+        content=b"nominal;indicated\n40;2\n41;3",
+        file_name="more.csv",
+    )
+    assert "At the points 40,0 the run has the same readings" in " ".join(record.report["notes"])
+
+
 def test_a_longer_file_adds_its_end_and_a_struck_reading_stays_struck(lab, run, load):
     load(run, "nominal;indicated\n40;1\n40;9")
     address = f"run/{run.pk}/step/{run.setup.steps.get().key}/readings/indicated/2"
