@@ -126,6 +126,8 @@ class Builder:
                 )
                 one.label = label_of(Text, language)
                 control.children.append(one)
+            if any(one.style for one in control.children):
+                control.style = "wide"
         elif shape.kind == "list":
             self._rows(control, shape.item, value or [])
         elif shape.kind == "table":

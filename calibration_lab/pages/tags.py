@@ -35,7 +35,9 @@ def symbol(text: str) -> SafeString:
         if match["other"] is not None:
             return escape(match["other"])
         subscript = format_html("<sub>{}</sub>", match["sub"]) if match["sub"] else ""
-        return format_html("<i>{}</i>{}", match["base"], subscript)
+        is_greek = re.fullmatch("[α-ω]+", match["base"])
+        italic = '<i class="greek">{}</i>{}' if is_greek else "<i>{}</i>{}"
+        return format_html(italic, match["base"], subscript)
 
     pattern = r"(?P<base>[^\W\d_]+)(?:_(?P<sub>[\w,]+))?|(?P<other>.)"
     return mark_safe(re.sub(pattern, typeset, text, flags=re.DOTALL))

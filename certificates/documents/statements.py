@@ -179,7 +179,7 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
         sentences += _range_statements(dossier)
     found = [_joined([opening, *sentences])]
     if marks_scope(dossier.results):
-        note = [worded(N_("* This result is outside the scope of accreditation."))]
+        note = [worded(N_("A result marked * is outside the scope of accreditation."))]
         outside = {point.key for point in points if not point.in_scope}
         if any(row.key in outside for curve in dossier.results.curves for row in curve.points):
             note.append(worded(N_("So is a curve fitted through it, with its table.")))
@@ -192,12 +192,12 @@ def _common_specification(dossier: Dossier) -> Text | None:
     if chosen := named(definition.tolerance.classes, stated.tolerance_class):
         return worded(N_("Specification: %(text)s."), text=chosen.title)
     judged = (p.figures[definition.judged_output] for p in dossier.results.points if p.judgement)
+    typed = {name: parse_number(text) for name, text in stated.model_dump().items()}
     templates = {
         "percent_of_reading": N_("%(number)s %% of the reading"),
         "percent_of_range": N_("%(number)s %% of the range"),
-        "digits": N_("%(number)s digit(s)"),
+        "digits": N_("%(number)s digit") if typed["digits"] == 1 else N_("%(number)s digits"),
     }
-    typed = {name: parse_number(text) for name, text in stated.model_dump().items()}
     parts = [worded(text, number=typed[name]) for name, text in templates.items() if typed[name]]
     parts += [_quantity(canonical(n), next(judged).unit)] if (n := typed["absolute"]) else []
     return worded(N_("Specification: ±(%(text)s)."), text=_joined(parts, " + ")) if parts else None

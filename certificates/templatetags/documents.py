@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from budgets.procedures.schema import Text
+from calibration_lab.numbers import NBSP
 
 register = template.Library()
 _SYMBOL = re.compile(r"(?<=[ ·])[Ukw](?=[ .,;])")
@@ -24,7 +25,8 @@ def say(context: template.Context, message: str | Text) -> SafeString:
 @register.simple_tag(takes_context=True)
 def state(context: template.Context, text: Text) -> SafeString:
     """A sentence whose symbols U, k and w are set in italics."""
-    return SafeString(_SYMBOL.sub(r"<i>\g<0></i>", context["voice"].text(text)))
+    italic = _SYMBOL.sub(r"<i>\g<0></i>", context["voice"].text(text))
+    return SafeString(italic.replace("</i> = ", f"</i>{NBSP}={NBSP}"))
 
 
 @register.simple_tag(takes_context=True)

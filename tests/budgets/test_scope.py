@@ -119,7 +119,8 @@ def test_a_point_outside_is_marked_and_a_later_change_leaves_the_certificate(lab
     assert [p.in_scope for p in points] == [True, False]
     text = pdf_text(certificate.pdf)
     assert "0,081" in text
-    assert "mimo rozsah akreditace" in text
+    assert text.index("* Tento výsledek je mimo rozsah akreditace") < text.index("je součinem")
+    assert "Výsledek označený * je mimo rozsah akreditace" in text
 
 
 def test_accredited_work_needs_the_laboratory_s_accreditation(lab):

@@ -136,3 +136,9 @@ def test_the_reviewer_and_the_customer_read_the_decision_rule_on_the_page(lab, c
     certificate = issue(lab, glass_run(lab, "glass_2"))
     for page in (review, client_as(lab.users["customer"]).get(certificate.get_absolute_url()).text):
         assert "Decision rule: simple acceptance" in page and "worst point: pass" in page
+
+
+@pytest.mark.parametrize(("digits", "words"), [("1", "±(1 digit)"), ("2", "±(2 digits)")])
+def test_a_specification_in_digits_is_worded_in_the_right_number(lab, digits, words):
+    dossier = assemble(glass_run(lab, specification={"digits": digits}))
+    assert words in said(conformity_statements(dossier))

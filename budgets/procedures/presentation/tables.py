@@ -178,10 +178,11 @@ def result_tables(
     for title, points in groups(definition, measurement, results):
         unit = measurement.channels[points[0].channel].unit
         columns = _columns(definition, unit, points, voice)
+        notes = _further_notes(definition, points, voice)
         if marks_scope(results):
             marks = ["" if point.in_scope else OUTSIDE_SCOPE for point in points]
             columns.append(Column(SafeString(""), "", "", marks, numeric=False))
-        tables.append(
-            Table(voice.text(title), columns, points, _further_notes(definition, points, voice))
-        )
+            if any(marks):
+                notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
+        tables.append(Table(voice.text(title), columns, points, notes))
     return tables

@@ -64,7 +64,8 @@ def _differences(
                     u,
                     fmt=marker,
                     color=colour,
-                    markersize=4.5,
+                    markersize=4.5 if is_good else 7,
+                    markeredgewidth=0.8,
                     capsize=3,
                     linewidth=1,
                 )

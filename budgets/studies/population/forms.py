@@ -104,7 +104,7 @@ class StatementForm(forms.Form):
     uncertainty_constant = NumberFormField(
         label=_("Or the certificate's U at k = 2"), required=False
     )
-    uncertainty_percent = NumberFormField(label=_("plus per cent of v"), required=False)
+    uncertainty_percent = NumberFormField(label=_("Plus per cent of v"), required=False)
 
     def __init__(self, *args: Any, study: PopulationStudy | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

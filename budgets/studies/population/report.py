@@ -32,7 +32,14 @@ from ..report import (
 )
 from .analysis import Analysis, StudiedGroup
 from .charts import box_plot, distribution_charts, fit_chart, models_chart
-from .wording import equation_link, finding_text, place_text, published_name, with_numbers
+from .wording import (
+    equation_link,
+    finding_text,
+    place_text,
+    published_credit,
+    published_name,
+    with_numbers,
+)
 
 PUBLISHED_UNIT = "m/s"
 _EXTREMES = 4
@@ -75,7 +82,7 @@ def _models(analysis: Analysis) -> list[Section]:
     fitted = [model for studied in analysis.groups.values() if (model := studied.model)]
     if not fitted:
         return []
-    source, published = published_models()
+    published = published_models()[1]
     unit, found = analysis.pool.unit, analysis.envelope
     if not compatible(unit, PUBLISHED_UNIT) or conversion_factor(unit, PUBLISHED_UNIT) != 1:
         published = {}
@@ -92,7 +99,7 @@ def _models(analysis: Analysis) -> list[Section]:
     elif found:
         parts.append(Note(found, "warning"))
     if published:
-        parts.append(Note(_("The published models are those of %(source)s.") % {"source": source}))
+        parts.append(Note(published_credit()))
     low, high = min(m.low or 0 for m in fitted), max(m.high or 0 for m in fitted)
     places = [s * 10.0**d for d in range(-6, 7) for s in (1, 2, 5) if low <= s * 10.0**d <= high][
         -8:

@@ -19,7 +19,6 @@ from calibration_lab.pages.parts import Action, Status, allowed, facts, notice, 
 from calibration_lab.people.access import Permission, requires, user_of
 
 from ...engine.studies.population import WEAK_BELOW
-from ...engine.studies.random_part import published_models
 from ..pages import CREATED, SYNTHETIC, TITLE, act, export_or_page, same_page
 from ..report import Note, Report, Section, Table, figure, typed
 from . import services
@@ -30,7 +29,7 @@ from .importer import FIELDS
 from .models import ArchivedEquation, PopulationStudy
 from .report import group_parts, population_report, usual_place
 from .statement import RandomPartStatement, state_uncertainty
-from .wording import with_numbers
+from .wording import published_credit, with_numbers
 
 STUDIES = Listing[PopulationStudy](
     title=_("Population studies"),
@@ -240,10 +239,10 @@ def _statement_section(found: RandomPartStatement, *, is_published: bool) -> Sec
         Note(f"u(v) = {with_numbers(found.model.formula, found.model.coefficients)}"),
     ]
     if is_published:
-        text = _("The published models are those of %(source)s.") % {
-            "source": published_models()[0]
-        }
-        parts += [Note(text), Note(_("No range of speeds is recorded for them here."))]
+        parts += [
+            Note(published_credit()),
+            Note(_("No range of speeds is recorded for them here.")),
+        ]
     if found.is_weak:
         parts.insert(
             0,

@@ -15,6 +15,10 @@ from .archive import findings_text
 from .collecting import Pool, PooledEquation
 
 
+def published_credit() -> str:
+    return _("The published models are those of the T. G. Masaryk Water Research Institute.")
+
+
 def place_text(pool: Pool, x: float) -> str:
     unit = re.sub(r"^1/(\w+)$", r"\1⁻¹", pool.variable_unit)
     return f"{pool.variable} = {with_unit(format_number(typed(x)), unit)}"
