@@ -202,6 +202,8 @@ class Run(Identified):
 
     @property
     def status(self) -> Status:
+        if self.is_superseded:
+            return Status(_("replaced or withdrawn"))
         return Status(self.get_state_display(), self._TONES.get(self.state, "neutral"))
 
 

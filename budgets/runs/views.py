@@ -55,6 +55,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         label = _("Take back") if is_own else _("Return with a comment")
         needs = Permission.MEASURE if is_own else Permission.MANAGE
         actions.append(Action(label, reverse("run_return", args=[pk]), needs))
+    has_no_result = run.state in (Run.State.REJECTED, Run.State.CANCELLED)
     return record_page(
         request,
         run,
@@ -65,8 +66,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             *facts(run, "equipment"),
             (_("Customer"), dossier.customer.name if dossier.customer else ""),
             *facts(run.setup, "procedure_version", "calibrated_on", "place"),
-            *facts(run, "order_reference", "received_on", "condition", "document", "language"),
-            *facts(run, "is_accredited", "replaces", "revision_reason"),
+            *facts(run, "order_reference", "received_on", "condition"),
+            *(() if has_no_result else facts(run, "document", "language", "is_accredited")),
+            *facts(run, "replaces", "revision_reason"),
             (_("Calibrated by"), ", ".join(person.name for person in dossier.calibrated_by)),
             *facts(run, "submitted_at", "approved_by", "approved_at"),
             *facts(run, "deviation", "supplied_data", "remarks"),

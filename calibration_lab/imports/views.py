@@ -38,7 +38,7 @@ IMPORTS = Listing[Import](
     title=_("Imports"),
     columns=[
         Column(_("File"), str, sort="file_name", link=True),
-        Column(_("What"), lambda record: IMPORTERS[record.kind].title),
+        Column(_("Kind"), lambda record: IMPORTERS[record.kind].title),
         Column(_("Time"), lambda record: record.at, sort="at"),
         Column(_("Person"), lambda record: str(record.by or _("command"))),
         Column(_("Rows"), lambda record: record.report.get("row_count"), numeric=True),

@@ -93,5 +93,6 @@ def certificate_of_run(request: HttpRequest, run: Run) -> str | None:
     if run.state != Run.State.ISSUED:
         return None
     certificate = Certificate.objects.get(run=run)
-    shown = display(certificate), display(verdict_word(certificate.verdict))
+    verdict = None if run.is_superseded else verdict_word(certificate.verdict)
+    shown = display(certificate), display(verdict)
     return format_html('<div><span class="unbroken">{}</span> {}</div>', *shown)

@@ -114,6 +114,8 @@ class CertificateForm(RecordForm):
         channel.label_from_instance = lambda c: c.name_with_unit
         if self.instance._state.adding:
             self.folded = (*self.folded, "is_void")
+        if self.instance.points:  # The table's ends are the range, whatever is typed.
+            self.initial.update(range_min=None, range_max=None)
         self.initial["polynomial"] = [[term] for term in self.instance.polynomial]
 
     def clean_source(self) -> str:

@@ -55,7 +55,9 @@ async function preview(signal) {
   document.getElementById("correlations").insertAdjacentHTML("beforeend", answer.correlations);
   outcome.innerHTML = answer.result;
   outcome.removeAttribute("aria-busy");
-  announcement.textContent = outcome.querySelector("[data-announce]").textContent.trim().split("\n")[0];
+  const told = outcome.querySelector("[data-announce]");
+  if (told.matches(".result")) announcement.innerHTML = told.innerHTML;
+  else announcement.textContent = told.textContent.trim().split("\n")[0];
   listRows();
   showFieldsThatApply();
   pointAtTheObstacle();

@@ -126,10 +126,14 @@ def test_an_item_follows_its_runs(lab):
 
 def test_a_finished_run_leads_back_to_its_order_which_shows_a_failure(lab, client_as):
     item = receive(lab, "glass")
-    run = calibrate(lab, "glass", STANDARD, 0, point("40", "40", "41")).run
+    certificate = calibrate(lab, "glass", STANDARD, 0, point("40", "40", "41"))
+    run = certificate.run
     client, order = client_as(lab.users["technician"]), item.order.get_absolute_url()
     assert f'href="{order}"' in client.get(run.get_absolute_url()).text
     assert ">fail</span>" in client.get(order).text
+    withdraw(lab, certificate)
+    for url in (order, "/runs/"):
+        assert ">replaced or withdrawn</span>" in client.get(url).text
 
 
 def test_a_limit_of_zero_is_as_agreed_however_it_is_typed(lab):
