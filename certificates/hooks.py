@@ -67,7 +67,7 @@ def fate(request: HttpRequest, certificate: Certificate) -> str:
 
 
 @panel("runs.run:notices", order=10)
-def fate_of_a_run(request: HttpRequest, run: Run) -> str:
+def fate_of_a_run(request: HttpRequest, run: Run) -> str | None:
     certificate = Certificate.objects.filter(run=run).first() if run.is_superseded else None
     return fate(request, certificate) if certificate else ""
 
