@@ -20,6 +20,8 @@ from .parts import Action, allowed
 
 M = TypeVar("M", bound=Model)
 PAGE_SIZE = 50
+# Rows of an export that `prepare` gets at a time.
+PREPARED_TOGETHER = 500
 _NEWEST_FIRST = ("-id", "-pk", "-position")
 
 
@@ -108,7 +110,7 @@ class Listing(Generic[M]):
         return [[(c.value(row), c.url(row), c.numeric) for c in self.columns] for row in rows]
 
     def _prepared(self, records: Iterator[M]) -> Iterator[M]:
-        while rows := list(islice(records, 500)):
+        while rows := list(islice(records, PREPARED_TOGETHER)):
             self.prepare(rows)
             yield from rows
 

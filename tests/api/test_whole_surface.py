@@ -1,7 +1,11 @@
 """Every route at once, on the whole demo, which is built one time for this module."""
 
+import csv
+import io
 import json
+import math
 import re
+from collections import Counter
 from urllib.parse import urlencode
 
 import pytest
@@ -18,6 +22,7 @@ from schemathesis.specs.openapi import checks
 
 from calibration_lab.api.addresses import ROOT, mounted
 from calibration_lab.api.schema import document
+from calibration_lab.pages.lists import PREPARED_TOGETHER
 from calibration_lab.people.services import save_user
 from calibration_lab.startup.demo import PASSWORD, build_demo
 from instruments.customers.models import Customer
@@ -155,14 +160,17 @@ def test_a_longer_page_takes_no_more_queries(demo):
 def test_no_export_takes_a_query_per_row(demo):
     api = Api(demo.users["everything"])
 
-    def queries(path):
+    def repeats_a_query(path):
+        """More often than once for each batch of rows that is prepared together."""
         with CaptureQueriesContext(connection) as made:
-            b"".join(api.get(f"{path}?format=csv").streaming_content)
-        return [re.sub(r"\d+", "", query["sql"]) for query in made]
+            text = b"".join(api.get(f"{path}?format=csv").streaming_content).decode()
+        rows = sum(1 for _ in csv.reader(io.StringIO(text, newline=""), delimiter=";"))
+        alike = Counter(re.sub(r"\d+(, \d+)*", "", query["sql"]) for query in made)
+        return max(alike.values()) > math.ceil(rows / PREPARED_TOGETHER)
 
-    exports = {p: queries(p) for p in READS if p.endswith("/export/") and "{" not in p}
+    exports = [path for path in READS if path.endswith("/export/") and "{" not in path]
     assert len(exports) > 5
-    assert [path for path, made in exports.items() if len(set(made)) < len(made)] == []
+    assert [path for path in exports if repeats_a_query(path)] == []
 
 
 @pytest.fixture
