@@ -170,7 +170,7 @@ class Builder:
             control.widget, control.style = "area", "wide"
             control.lines = min(control.value.count("\n") + (1 if is_readings else 2), 24)
         elif len(control.value) > 20:
-            control.style = "wide" if len(control.value) > 60 else "double"
+            control.style = "wide" if len(control.value) > 46 else "double"
         return control
 
     def _offers(self, path: Path, mistakes: list[Mistake]) -> list[tuple[str, Options]]:

@@ -131,7 +131,7 @@ def in_a_recall(request: HttpRequest, certificate: Certificate) -> str:
     found = []
     for finding in Finding.objects.filter(run=certificate.run_id).defer("points").order_by("pk"):
         names = {"standard": finding.recall.equipment, "effect": finding.status}
-        text = _("Examined in a recall of %(standard)s: %(effect)s.") % names
+        text = _("Included in a recall of %(standard)s: %(effect)s.") % names
         link = format_html('<a href="{}">{}</a>', finding.get_absolute_url(), text)
         found.append(notice(link, finding.status.tone))
     return "".join(found)
