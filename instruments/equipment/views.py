@@ -67,8 +67,10 @@ def suspension(request: HttpRequest, pk: int, starts: bool) -> HttpResponse:
 
     submit, back = _("Suspend") if starts else _("Return to use"), equipment.get_absolute_url()
     about = _("No run can use it until it is returned to use.") if starts else ""
-    shown = {"title": f"{submit}: {equipment}", "context": {"introduction": about}}
-    return form_page(request, ReasonForm, save, submit=submit, back=back, **shown)
+    title, context = f"{submit}: {equipment}", {"introduction": about}
+    return form_page(
+        request, ReasonForm, save, title=title, submit=submit, back=back, context=context
+    )
 
 
 @requires(_EDIT)

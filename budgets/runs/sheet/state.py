@@ -59,6 +59,11 @@ class Sheet:
         states = {run.state for run in self.runs.values()}
         return "draft" in states and states <= {"draft", "rejected", "cancelled"}
 
+    def may_need_reason(self) -> bool:
+        """For any of the cells that can be changed now."""
+        drafts = [pk for pk, run in self.runs.items() if run.state == "draft"]
+        return any(map(self.needs_reason, [None] if self.shared_is_open() else drafts))
+
     def needs_reason(self, run: int | None) -> bool:
         runs = [self.runs[run]] if run else self.runs.values()
         return any(r.submitted_at is not None for r in runs)

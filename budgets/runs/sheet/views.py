@@ -108,7 +108,8 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         status=run.status,
         dossier=dossier,
         companions=others.select_related("equipment").defer("frozen"),
-        needs_reason=sheet.needs_reason(None),
+        needs_reason=sheet.may_need_reason(),
+        shared_is_frozen=not sheet.shared_is_open(),
         sheet=layout.sections(),
         start={
             "grid": layout.grid(),

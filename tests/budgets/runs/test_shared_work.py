@@ -65,7 +65,9 @@ def test_a_draft_leaves_a_frozen_setup_to_correct_a_shared_reading(lab, client_a
     typed = assemble(second).readings
     certificate = issue(lab, first)
     url = f"/runs/{second.pk}/separate/"
-    assert url in client.get(second.get_absolute_url()).text
+    page = client.get(second.get_absolute_url()).text
+    assert url in page and "readings are frozen" in page
+    assert "submitted before" not in page  # Only the other run was.
     client.post(url, {"reason": "The standard was misread"})
     second.refresh_from_db()
     copy = Run.objects.latest("pk")
