@@ -48,6 +48,9 @@ _ALIASES = {
     "rev": "dimensionless",
     "1": "dimensionless",
 }
+# A revolution and a radian both count as 1, so converting one to the other would lose 2π.
+_TURNS = re.compile(r"\b(ot|rev|rpm|[mkM]?Hz)\b")
+_ANGLE = re.compile(r"\b([mµμu]?rad|deg|degree)\b|°(?!\s*[CF])")
 # Levels add to each other and convert to nothing else.
 _LEVELS = ("dB", "dBm")
 _CANONICAL = {"delta_degC": "°C", "delta_degF": "°F", "degree": "°"}
@@ -100,12 +103,7 @@ class Unit:
     def factor_to(self, other: "Unit") -> float:
         """What a difference in this unit is multiplied by to be in the other."""
         if self.dimension != other.dimension or not 0 < other.scale < math.inf:
-            raise refusal(
-                "units",
-                N_("“%(source)s” cannot be converted to “%(target)s”."),
-                source=str(self) or "1",
-                target=str(other) or "1",
-            )
+            raise _inconvertible(str(self) or "1", str(other) or "1")
         factor = self.scale / other.scale
         # Prefixes multiply to 1000.0000000000001 and the like; the decimal factor is the true one.
         short = float(f"{factor:.12g}")
@@ -159,6 +157,11 @@ def _unknown(text: str) -> BudgetError:
     return refusal("units", N_("“%(unit)s” is not a known unit."), unit=text[: limits.UNIT_LENGTH])
 
 
+def _inconvertible(source: str, target: str) -> BudgetError:
+    problem = N_("“%(source)s” cannot be converted to “%(target)s”.")
+    return refusal("units", problem, source=source, target=target)
+
+
 def _product(text: str, position: int) -> tuple[Unit, int]:
     """Read factors up to a closing bracket. All that follows a solidus divides: W/m·K."""
     unit, sign = ONE, 1
@@ -202,16 +205,21 @@ def parse_unit(text: str) -> Unit:
 
 
 def compatible(first: str, second: str) -> bool:
-    """Whether both are known units of one dimension."""
+    """Whether both are known units that convert to each other."""
     try:
-        return first == second or parse_unit(first).dimension == parse_unit(second).dimension
+        conversion_factor(first, second)
     except BudgetError:
         return False
+    return True
 
 
 def conversion_factor(source: str, target: str) -> float:
     """For differences, errors and uncertainties: never an offset."""
-    return 1.0 if source == target else parse_unit(source).factor_to(parse_unit(target))
+    if source == target:
+        return 1.0
+    if any(_TURNS.search(a) and _ANGLE.search(b) for a, b in ((source, target), (target, source))):
+        raise _inconvertible(source, target)
+    return parse_unit(source).factor_to(parse_unit(target))
 
 
 def convert_reading(value: Decimal, source: str, target: str) -> Decimal:

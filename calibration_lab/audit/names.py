@@ -34,7 +34,8 @@ def _light_rows(model: type[models.Model]) -> models.QuerySet[Any]:
         if isinstance(field, models.JSONField | models.BinaryField)
     ]
     paths = [prefix.removesuffix("__") for prefix in joins if prefix]
-    return model._base_manager.select_related(*paths or [None]).defer(*bulky)
+    rows = model._base_manager.defer(*bulky)
+    return rows.select_related(*paths) if paths else rows
 
 
 def names_of(references: Iterable[Reference]) -> dict[Reference, str]:

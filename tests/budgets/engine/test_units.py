@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from budgets.engine.messages import BudgetError
-from budgets.engine.units import conversion_factor, convert_reading
+from budgets.engine.units import compatible, conversion_factor, convert_reading
 from tests.support.budgets import codes, constant, evaluate, normal
 
 
@@ -86,3 +86,11 @@ def test_units_that_do_not_fit_are_refused(model, unit, result_unit):
 )
 def test_only_a_reading_takes_the_offset(reading, source, target, converted):
     assert convert_reading(Decimal(reading), source, target) == Decimal(converted)
+
+
+@pytest.mark.parametrize(("turns", "angle"), [("rpm", "rad/s"), ("Hz", "°/s"), ("ot", "rad")])
+def test_revolutions_are_not_taken_for_radians(turns, angle):
+    assert not compatible(angle, turns)
+    with pytest.raises(BudgetError, match="cannot be converted"):
+        convert_reading(Decimal(60), turns, angle)
+    assert convert_reading(Decimal(120), "ot/min", "Hz") == 2
