@@ -18,6 +18,7 @@ from certificates.dcc.mapping import figures_of, main_table, stated_roles
 from certificates.dcc.reading import read_dcc
 from certificates.dcc.writing import write_dcc
 from tests.support.dcc import schema
+from tests.support.figures import written_out
 from tests.support.snapshots import example_snapshot
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?|NaN")
@@ -100,7 +101,8 @@ def assert_curves_read_back(snapshot):
     for section in sections:
         for table in (section.coefficients, section.residuals, section.look_up):
             cells = {cell for row in table.rows for cell, is_numeric in row if is_numeric}
-            printed = {strip_tags(cell).replace("−", "-") for cell in cells} - {"", "—"}
+            plain = {written_out(strip_tags(cell), "en") for cell in cells} - {"", "—"}
+            printed = {figure.replace("−", "-") for figure in plain}
             assert printed and printed <= read, table.title
 
 

@@ -1,7 +1,5 @@
 """Each library procedure from a run to its issued PDF. `--basetemp` keeps the PDFs to look at."""
 
-import re
-from decimal import Decimal
 from math import exp
 
 import pytest
@@ -16,18 +14,11 @@ from calibration_lab.numbers import format_number
 from certificates.demo import issue
 from instruments.equipment.models import Equipment
 from tests.support import library_oracle as oracle
+from tests.support.figures import written_out
 from tests.support.pdf import pdf_text
 from tests.support.pdfa import breaches
 
 LANGUAGES = ("cs", "en", "cs+en")
-
-
-def written_out(word, language):
-    """“1,480·10⁻⁵” as “0,00001480”, with every digit kept."""
-    if not re.fullmatch(r"−?\d([.,]\d+)?·10⁻[⁰¹²³⁴⁵⁶⁷⁸⁹]+", word):
-        return word
-    plain = word.replace("·10", "e").translate(str.maketrans("−⁻,⁰¹²³⁴⁵⁶⁷⁸⁹", "--.0123456789"))
-    return format_number(f"{Decimal(plain):f}", language)
 
 
 @pytest.mark.parametrize(("number", "code"), list(enumerate(library_codes())))

@@ -132,7 +132,12 @@ def test_a_recall_two_levels_deep_in_which_one_verdict_flips(live_lab, page):
     expect(rows.locator("td:first-child")).to_have_text(
         [issued[key].number for key in ("glass_2", "working", "glass", "theirs")]
     )
-    expect(rows.locator("td:nth-child(6)")).to_have_text(["working", "directly", *["working"] * 2])
+    routes = ["working", "directly", "working", "working"]
+    for link, route in zip(rows.locator("td:nth-child(2) a").all(), routes, strict=True):
+        finding = page.context.new_page()
+        finding.goto(link.evaluate("link => link.href"))
+        expect(finding.locator("dt:text-is('Through the standard') + dd")).to_have_text(route)
+        finding.close()
     expect(rows.locator("td:nth-child(2)")).to_have_text(
         ["a verdict changes", "moves by more than U", "stays within U", "stays within U"]
     )
