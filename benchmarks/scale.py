@@ -29,7 +29,9 @@ from tests.support import bulk, crawl
 from tests.support.installations import Installation, Visitor
 
 SMALL, LARGE = 10_000, 100_000
-USERS, LOAD_SECONDS, CERTIFICATES = 50, 15, 16
+USERS, LOAD_SECONDS = 50, 15
+# Each process is slow with its first certificate, and any of them may take a request.
+WARM_UP, CERTIFICATES = 10, 40
 SHOWN, PASSES = 15, 4
 # Common, one record's, in two fields, a customer's, short, and in no record.
 WORDS = ["teplomer", bulk.serial_number(77), "hustomer t-13", "podnik 123", "zq", "nenalezeno"]
@@ -132,7 +134,7 @@ def _time_pages(
 def _certificates_per_minute(lab: Installation, demo: Demo) -> float:
     """Two managers approve in the browser's way, with the password, as fast as they can."""
     with serving.working_in(lab):
-        waiting = [serving.waiting_for_review(demo) for _ in range(CERTIFICATES + 4)]
+        waiting = [serving.waiting_for_review(demo) for _ in range(WARM_UP + CERTIFICATES)]
     managers = [Visitor(lab.url).log_in(name) for name in ("manager", "second")]
 
     def work(manager: Visitor, share: list[serving.Approval]) -> None:
@@ -141,9 +143,9 @@ def _certificates_per_minute(lab: Installation, demo: Demo) -> float:
             serving.approve(manager, approval)
 
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(work, managers, (waiting[:2], waiting[2:4])))
+        list(pool.map(work, managers, (waiting[:WARM_UP:2], waiting[1:WARM_UP:2])))
         start = time.perf_counter()
-        list(pool.map(work, managers, (waiting[4::2], waiting[5::2])))
+        list(pool.map(work, managers, (waiting[WARM_UP::2], waiting[WARM_UP + 1 :: 2])))
     return CERTIFICATES * 60 / (time.perf_counter() - start)
 
 

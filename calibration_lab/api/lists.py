@@ -17,7 +17,7 @@ from ..database.narrowing import by_day
 from .addresses import origin
 from .serializers import Id, is_coded
 
-USUAL_LIMIT, HIGHEST_LIMIT = 100, 1000
+USUAL_LIMIT, HIGHEST_LIMIT = 50, 1000
 
 
 @dataclass(frozen=True)
