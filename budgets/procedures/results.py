@@ -8,6 +8,7 @@ from ..engine.arrays import Floats
 from ..engine.conformity import worst
 from ..engine.fits.curve import compile_curve
 from .definition import Severity
+from .first_format import stable_dump
 from .measurement import Stage
 from .schema import Schema, Text
 
@@ -200,4 +201,4 @@ class Results(Schema):
         each_point["further"] = {"__all__": unrounded}
         hidden: Any = {"problems": True, "points": {"__all__": each_point}}
         hidden["curves"] = {"__all__": {"statistics"}}
-        return self.model_dump(mode="json", exclude=hidden)
+        return stable_dump(self, exclude=hidden)

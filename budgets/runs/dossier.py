@@ -1,6 +1,7 @@
 """A run and all that feeds its results and its certificate, as plain data.
 
 Stored dossiers must open in every later release: add fields with defaults, and remove none.
+A new field changes no fingerprint while it holds its default: see `first_format.py`.
 """
 
 from datetime import date, datetime
@@ -9,6 +10,7 @@ from typing import Any, Literal
 from calibration_lab.database.records import digest
 
 from ..procedures.definition import Definition
+from ..procedures.first_format import stable_dump
 from ..procedures.measurement import Measurement
 from ..procedures.results import Results
 from ..procedures.schema import Schema, Text
@@ -68,7 +70,7 @@ class RecordedReading(Schema):
 
 
 class Dossier(Schema):
-    """`customer` is None for the laboratory's own equipment. `extras` is for other subjects."""
+    """`customer` is None for the laboratory's own equipment."""
 
     format: Literal[1] = 1
     run_id: int
@@ -98,12 +100,12 @@ class Dossier(Schema):
     struck_points: dict[str, str] = {}
     measurement: Measurement
     results: Results
+    # Nothing uses it. It stays because stored dossiers have the key.
     extras: dict[str, Any] = {}
 
     def fingerprint(self) -> str:
         """Unrounded figures are left out, as their last bit may differ from machine to machine."""
-        stated = self.model_dump(mode="json", exclude={"results"})
-        return digest([stated, self.results.printed()])
+        return digest([stable_dump(self, exclude={"results"}), self.results.printed()])
 
     @property
     def is_accredited(self) -> bool:
