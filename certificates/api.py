@@ -32,6 +32,7 @@ from instruments.customers.api import OwnedByCustomer
 
 from . import withdrawals
 from .approval import approve_and_issue
+from .customer_results import CUSTOMERS_FIELDS, for_customer
 from .documents.certificate import certificate_pdf
 from .documents.records import record_pdf, rejection_pdf
 from .issuing import preview_snapshot
@@ -45,6 +46,8 @@ _ANY_TOKEN = "TOKEN"
 
 
 class WithdrawalSerializer(Serializer):
+    for_customers = ["reason", "withdrawn_at"]
+
     reason = serializers.CharField()
     withdrawn_at = serializers.DateTimeField(source="at")
 
@@ -58,7 +61,27 @@ class CertificateSerializer(RecordSerializer):
     """Names are as they were printed. `sha256` is that of the PDF."""
 
     example = {"number": "KL-2026-0001", "status": "valid", "verdict": "pass"}
-    staff_only = ["run", "pending_withdrawal"]
+    for_customers = [
+        "id",
+        "url",
+        "number",
+        "status",
+        "issued_at",
+        "calibrated_on",
+        "equipment",
+        "instrument_name",
+        "serial_number",
+        "customer",
+        "customer_name",
+        "verdict",
+        "replaces",
+        "replaced_by",
+        "withdrawal",
+        "sha256",
+        "pdf",
+        "dcc",
+        "verify_url",
+    ]
 
     status = serializers.ChoiceField(list(STATUSES))
     replaced_by = serializers.IntegerField(allow_null=True)
@@ -103,17 +126,14 @@ class CertificateSerializer(RecordSerializer):
 
 
 class CertificateResultsSerializer(Serializer):
+    for_customers = ["number", "results"]
+
     number = serializers.CharField()
-    results = Stored(Results)
+    results = Stored(Results, for_customers=CUSTOMERS_FIELDS)
 
 
 class CertificateSnapshotSerializer(Serializer):
     snapshot = Stored(Snapshot)
-
-
-def _without_budgets(results: Results) -> Results:
-    hidden: Any = {"problems": True, "points": {"__all__": {"figures": {"__all__": {"budget"}}}}}
-    return Results.model_validate(results.model_dump(exclude=hidden))
 
 
 class Certificates(OwnedByCustomer, Exported, Records):
@@ -166,10 +186,7 @@ class Certificates(OwnedByCustomer, Exported, Records):
         A customer gets the budgets only where the certificate prints them.
         """
         snapshot = self.get_object().read_snapshot()
-        results = snapshot.results
-        if not may(self.user, Permission.READ):
-            results = results.model_copy(update={"problems": []})
-            results = results if snapshot.prints_budgets else _without_budgets(results)
+        results = snapshot.results if may(self.user, Permission.READ) else for_customer(snapshot)
         return {"number": snapshot.number, "results": results}
 
     @operation("get", "<int:pk>/snapshot/", Permission.READ, response=CertificateSnapshotSerializer)

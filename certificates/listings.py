@@ -40,24 +40,28 @@ class CertificateFilter(django_filters.FilterSet):
     until = django_filters.DateFilter("calibrated_on", "lte", label=_("To"), widget=DateInput)
 
 
-_CUSTOMER = Column[Certificate](_("Customer"), lambda c: c.customer_name)
-CERTIFICATES = Listing[Certificate](
+_WHAT = [
+    Column[Certificate](_("Number"), lambda c: c.number, sort="position", link=True),
+    Column(_("Instrument"), lambda c: c.instrument_name),
+    Column(_("Serial number"), lambda c: c.serial_number),
+]
+_OUTCOME = [
+    Column[Certificate](_("Date of calibration"), lambda c: c.calibrated_on, sort="calibrated_on"),
+    Column(_("Verdict"), lambda c: verdict_word(c.verdict)),
+    Column(_("Status"), lambda c: c.status_word),
+]
+# Customers see this one, so a column that is only for staff goes into the next.
+OF_ONE_CUSTOMER = Listing[Certificate](
     title=_("Certificates"),
-    columns=[
-        Column(_("Number"), lambda c: c.number, sort="position", link=True),
-        Column(_("Instrument"), lambda c: c.instrument_name),
-        Column(_("Serial number"), lambda c: c.serial_number),
-        _CUSTOMER,
-        Column(_("Date of calibration"), lambda c: c.calibrated_on, sort="calibrated_on"),
-        Column(_("Verdict"), lambda c: verdict_word(c.verdict)),
-        Column(_("Status"), lambda c: c.status_word),
-    ],
+    columns=[*_WHAT, *_OUTCOME],
     order="-position",
     search=["search_text"],
     filters=CertificateFilter,
     empty=_("No certificate yet. One is issued when the laboratory approves a calibration."),
 )
-OF_ONE_CUSTOMER = replace(CERTIFICATES, columns=[c for c in CERTIFICATES.columns if c != _CUSTOMER])
+CERTIFICATES = replace(
+    OF_ONE_CUSTOMER, columns=[*_WHAT, Column(_("Customer"), lambda c: c.customer_name), *_OUTCOME]
+)
 
 
 def certificates_for(request: HttpRequest) -> Listing[Certificate]:

@@ -30,8 +30,9 @@ A subject adds routes in its own `api` module, whose `ROUTES` are mounted under 
 
 `Records` only reads, and `Endpoint` has no operations but those you declare. A service's
 ValidationError, Conflict and PermissionDenied become problem documents by themselves. A customer's
-login sees no rows, unless the view takes `instruments.customers.api.OwnedByCustomer`. To add an
-operation to a lower app's records, mount an `Endpoint` of your own under the same prefix.
+login sees no rows, unless the view takes `instruments.customers.api.OwnedByCustomer`, and no keys
+but those in each serializer's `for_customers`. To add an operation to a lower app's records, mount
+an `Endpoint` of your own under the same prefix.
 
 Names: paths are plural and hyphenated, keys are snake_case, a day ends in `_on` and a moment in
 `_at`, a range of days is filtered by `…_from` and `…_until`, and a related record is its `id`

@@ -17,6 +17,7 @@ from .views import Endpoint
 
 class TokenSerializer(Serializer):
     example = {"name": "Test bench 2", "is_read_only": False, "may_approve": False}
+    for_customers = ["name", "is_read_only", "may_approve", "expires_at"]
 
     name = serializers.CharField()
     is_read_only = serializers.BooleanField()
@@ -26,6 +27,7 @@ class TokenSerializer(Serializer):
 
 class CallerSerializer(Serializer):
     example = {"username": "technician", "full_name": "Tereza Vzorová", "roles": ["technician"]}
+    for_customers = ["id", "username", "full_name", "roles", "token"]
 
     id = serializers.IntegerField(source="user.pk")
     username = serializers.CharField(source="user.username")

@@ -251,9 +251,8 @@ class Schema(AutoSchema):
         if isinstance(serializer, serializers.ModelSerializer):
             # What a request may leave out, an answer still has.
             schema["required"] = list(schema["properties"])
-        schema["required"] = [
-            n for n in schema.get("required", ()) if n not in serializer.staff_only
-        ]
+        hidden = serializer.staff_only if serializer.for_customers else []
+        schema["required"] = [name for name in schema.get("required", ()) if name not in hidden]
         return schema
 
 

@@ -136,15 +136,25 @@ def _type_problem(field: Any, value: Any) -> str:
     return ""
 
 
+def is_for_customer(field: Any) -> bool:
+    """Whether the answer goes to someone who may not read all records."""
+    request = field.context.get("request")
+    return request is not None and not may(request.user, Permission.READ)
+
+
 class Serializer(serializers.Serializer[Any]):
     """Refuses unknown keys. Read-only ones are ignored, so what was read can be sent back."""
 
     # A request, or for what is only read an answer, for the OpenAPI document.
     example: ClassVar[dict[str, Any]] = {}
-    # Keys that a customer's login does not get.
-    staff_only: ClassVar[list[str]] = []
+    # The only keys that a customer's login gets. Spell them out: a form's fields may grow.
+    for_customers: ClassVar[list[str]] = []
     # In a query string, everything is text.
     is_query: ClassVar[bool] = False
+
+    @property
+    def staff_only(self) -> list[str]:
+        return sorted(self.fields.keys() - set(self.for_customers))
 
     def to_internal_value(self, data: Any) -> Any:
         problems = {}
@@ -167,8 +177,9 @@ class Serializer(serializers.Serializer[Any]):
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         data = super().to_representation(instance)
-        if self.staff_only and not may(self.context["request"].user, Permission.READ):
-            return {key: value for key, value in data.items() if key not in self.staff_only}
+        if is_for_customer(self):
+            hidden = self.staff_only
+            return {key: value for key, value in data.items() if key not in hidden}
         return data
 
 

@@ -5,13 +5,25 @@ from typing import Any
 from pydantic import BaseModel
 from rest_framework import serializers
 
+from ..pruning import FieldTable, listed_fields, pruned
+from .serializers import is_for_customer
+
 
 class Stored(serializers.Field[Any, Any, Any, Any]):
-    """Read-only. The OpenAPI document describes it by the model's own schema."""
+    """Read-only. The OpenAPI document describes it by the model's own schema.
 
-    def __init__(self, model: type[BaseModel], **options: Any) -> None:
-        self.model = model
+    A customer's login gets only the fields that `for_customers` lists.
+    """
+
+    def __init__(
+        self, model: type[BaseModel], *, for_customers: FieldTable | None = None, **options: Any
+    ) -> None:
+        self.model, self.for_customers = model, for_customers or {}
         super().__init__(read_only=True, **options)
 
+    def _is_listed(self, record: BaseModel, name: str) -> bool:
+        return name in listed_fields(self.for_customers, type(record))
+
     def to_representation(self, value: BaseModel) -> Any:
-        return value.model_dump(mode="json")
+        dumped = value.model_dump(mode="json")
+        return pruned(value, dumped, self._is_listed) if is_for_customer(self) else dumped

@@ -36,7 +36,20 @@ class CustomerSerializer(RecordSerializer):
         "email": "metrolog@example.com",
         "external_id": "C-1042",
     }
-    staff_only = ["notes", "logins"]
+    for_customers = [
+        "id",
+        "url",
+        "name",
+        "address",
+        "registration_number",
+        "contact_person",
+        "email",
+        "phone",
+        "certificate_language",
+        "wants_reminders",
+        "external_id",
+        "is_active",
+    ]
 
     logins = serializers.SerializerMethodField(help_text="The users who see its records.")
 

@@ -18,6 +18,21 @@ from .models import Digest, Use
 
 class DueSerializer(RecordSerializer):
     example = {"name": "Skleněný teploměr", "due_on": "2026-02-28", "is_overdue": True}
+    for_customers = [
+        "id",
+        "url",
+        "name",
+        "type",
+        "serial_number",
+        "inventory_number",
+        "external_id",
+        "customer",
+        "last_calibrated",
+        "hours_used_up_on",
+        "due_on",
+        "is_overdue",
+        "is_in_laboratory",
+    ]
 
     due_on = serializers.DateField()
     is_overdue = serializers.SerializerMethodField()

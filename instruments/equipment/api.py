@@ -34,6 +34,16 @@ _CHANNEL = {"unit": "°C", "range_min": "38.5", "range_max": "41.5", "resolution
 class ChannelSerializer(RecordSerializer):
     example = {"equipment": 1, "name": "T2", **_CHANNEL}
     fixed = ["equipment"]
+    for_customers = [
+        "id",
+        "url",
+        "equipment",
+        "name",
+        "unit",
+        "range_min",
+        "range_max",
+        "resolution",
+    ]
 
     class Meta:
         model = Channel
@@ -43,6 +53,7 @@ class ChannelSerializer(RecordSerializer):
 class PartSerializer(RecordSerializer):
     example = {"equipment": 1, "kind": "probe", "type": "Pt100", "serial_number": "00731"}
     fixed = ["equipment"]
+    for_customers = ["id", "url", "equipment", "kind", "type", "serial_number"]
 
     class Meta:
         model = Part
@@ -101,7 +112,26 @@ class EquipmentSerializer(RecordSerializer):
         "channels": [_CHANNEL],
     }
     fixed = ["channels", "parts", "properties"]
-    staff_only = ["notes", "properties"]
+    for_customers = [
+        "id",
+        "url",
+        "name",
+        "type",
+        "manufacturer",
+        "serial_number",
+        "inventory_number",
+        "customer",
+        "roles",
+        "status",
+        "interval_months",
+        "interval_hours",
+        "due_at_month_end",
+        "last_calibrated",
+        "external_id",
+        "due_on",
+        "channels",
+        "parts",
+    ]
 
     roles = choice_list(Equipment.Role, required=False)
     channels = several(EquipmentChannelSerializer, most=200, required=False)

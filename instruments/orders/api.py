@@ -47,6 +47,18 @@ class AgreedSpecificationSerializer(Serializer):
     """A class of the procedure, the sum of four parts, or `lower` and `upper`; with its `rule`.
     Empty for no statement of conformity. A change replaces all of it."""
 
+    for_customers = [
+        "tolerance_class",
+        "absolute",
+        "percent_of_reading",
+        "percent_of_range",
+        "digits",
+        "lower",
+        "upper",
+        "rule",
+        "guard",
+    ]
+
     tolerance_class = serializers.CharField(max_length=100, required=False, allow_blank=True)
     absolute = _figure()
     percent_of_reading = _figure()
@@ -63,6 +75,21 @@ class OrderItemSerializer(RecordSerializer):
 
     example = {"order": 1, "equipment": 2, **_TERMS}
     fixed = ["order", "equipment"]
+    for_customers = [
+        "id",
+        "url",
+        "order",
+        "equipment",
+        "condition",
+        "accessories",
+        "procedure",
+        "points",
+        "specification",
+        "state",
+        "returned_on",
+        "returned_to",
+        "return_note",
+    ]
 
     points = serializers.ListField(child=NumberText(), max_length=MOST_POINTS, required=False)
     specification = AgreedSpecificationSerializer(required=False)
@@ -88,7 +115,22 @@ class OrderSerializer(RecordSerializer):
         "items": [{"equipment": 1, **_TERMS}],
     }
     fixed = ["customer", "items"]
-    staff_only = ["notes", "received_by"]
+    for_customers = [
+        "id",
+        "url",
+        "number",
+        "customer",
+        "customer_reference",
+        "received_on",
+        "promised_on",
+        "delivered_by",
+        "language",
+        "external_id",
+        "next_date_agreed",
+        "closed_on",
+        "items",
+        "receipt",
+    ]
 
     items = several(ItemOfOrderSerializer, most=MOST_ITEMS)
     receipt = Link("orders/{pk}/receipt/")
