@@ -100,6 +100,10 @@ class Certificate(models.Model):
         ]
         indexes = [
             models.Index(fields=["calibrated_on", "id"], name="certificate_day"),
+            models.Index(fields=["issued_at", "id"], name="list_certificate_issued"),
+            models.Index(fields=["verdict"], name="list_certificate_verdict"),
+            models.Index(fields=["serial_number"], name="list_certificate_serial_number"),
+            models.Index(fields=["sha256"], name="list_certificate_sha256"),
         ]
         triggers = [
             audited(

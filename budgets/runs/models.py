@@ -87,6 +87,7 @@ class Step(models.Model):
         verbose_name = _("point")
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(fields=["setup", "key"], name="step_key")]
+        indexes = [models.Index(fields=["key"], name="list_step_key")]
         triggers = [
             audited("runs.setup", "setup_id"),
             frozen_with_run(_OF_SETUP),
@@ -264,6 +265,7 @@ class Reading(models.Model):
                 nulls_distinct=False,
             )
         ]
+        indexes = [models.Index(fields=["input"], name="list_reading_input")]
         triggers = [
             audited("runs.setup", "setup_id", ignored=["setup_id", "at", "author_id"]),
             frozen_with_run(f"{_OF_SETUP} AND (ROW.run_id IS NULL OR ROW.run_id = run.id)"),

@@ -36,5 +36,10 @@ class AuditEvent(models.Model):
         indexes = [
             models.Index(fields=["record_type", "record_id", "id"]),
             models.Index(fields=["transaction_id", "id"]),
+            models.Index(fields=["at", "id"], name="list_event_time"),
+            models.Index(fields=["source"], name="list_event_source"),
+            models.Index(fields=["action"], name="list_event_action"),
+            models.Index(fields=["actor_id"], name="list_event_actor"),
+            models.Index(fields=["actor_name"], name="list_event_actor_name"),
         ]
         triggers = append_only()

@@ -1,1 +1,1 @@
-"""The indexes that keep lists quick in a large laboratory."""
+"""Only a released migration, which databases and backups name. Each model owns its indexes."""

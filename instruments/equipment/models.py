@@ -122,6 +122,10 @@ class Equipment(Identified):
             GinIndex(fields=["roles"], name="equipment_roles"),
             models.Index(fields=["due_on", "id"], name="equipment_due"),
             models.Index(fields=["customer", "due_on", "id"], name="equipment_customer_due"),
+            models.Index(fields=["type", "id"], name="list_equipment_type"),
+            models.Index(fields=["last_calibrated", "id"], name="list_equipment_last_calibrated"),
+            models.Index(fields=["status"], name="list_equipment_status"),
+            models.Index("customer", Fold("name"), "id", name="list_equipment_customer_name"),
         ]
         triggers = [audited("equipment.equipment"), *never_deleted()]
 

@@ -67,6 +67,7 @@ class Order(Identified):
             models.Index(
                 fields=["promised_on", "id"], condition=models.Q(closed_on=None), name="order_open"
             ),
+            models.Index(fields=["promised_on", "id"], name="list_order_promised"),
         ]
         triggers = [audited("orders.order"), *never_deleted()]
 
@@ -118,6 +119,7 @@ class OrderItem(models.Model):
                 fields=["equipment"], condition=models.Q(returned_on=None), name="received_once"
             )
         ]
+        indexes = [models.Index(fields=["state"], name="list_item_state")]
         triggers = [audited("orders.order", "order_id")]
 
     def __str__(self) -> str:
