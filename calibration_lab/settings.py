@@ -86,8 +86,6 @@ INSTALLED_APPS = [
     "procrastinate.contrib.django",
     "rest_framework",
 ]
-# The lower apps may not import the engine, but need to know units.
-UNITS_MODULE = "budgets.engine.units"
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

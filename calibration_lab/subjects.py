@@ -16,7 +16,7 @@ def modules_named(name: str) -> list[str]:
 
 
 class Hook(Generic[F]):
-    """A named place at which a service calls whatever other subjects' `hooks` modules put there."""
+    """A named place at which a service calls the rules that `certificates/rules.py` puts there."""
 
     def __init__(self) -> None:
         self._functions: list[tuple[int, F]] = []

@@ -7,7 +7,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from budgets.procedures.presentation.words import VERDICTS
-from budgets.runs.extension import CHECKS
 from budgets.runs.models import Run
 from calibration_lab.audit.presentation import Difference, json_differences, word_changes
 from calibration_lab.pages.parts import Action, buttons
@@ -20,7 +19,6 @@ from .listings import CERTIFICATES, OF_ONE_CUSTOMER, certificates_for
 from .models import Certificate, Withdrawal
 from .review import approval_panel, statements_panel
 from .views import visible_certificates
-from .withdrawals import undecided_withdrawal
 
 
 def _verdict_changes(old: str | None, new: str | None, label: str = "") -> list[Difference]:
@@ -35,7 +33,6 @@ def _inspection_changes(old: Any, new: Any) -> list[Difference]:
 
 word_changes(Certificate, "verdict", _verdict_changes)
 word_changes(Run, "checks", _inspection_changes)
-CHECKS.register(undecided_withdrawal)
 add_link("work", _("Certificates"), "certificates", Permission.SIGNED_IN, order=30)
 panel("home", Permission.EDIT_REGISTERS, order=4)(first_steps)
 panel("runs.review", order=10)(statements_panel)

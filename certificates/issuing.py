@@ -1,4 +1,7 @@
-"""Issuing: one transaction from an approved run to a stored certificate."""
+"""Issuing: one transaction from an approved run to a stored certificate.
+
+The hooks on the way, here and in `budgets/runs`, call the rules listed in `certificates/rules.py`.
+"""
 
 import hashlib
 import secrets

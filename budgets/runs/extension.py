@@ -1,4 +1,4 @@
-"""Where other subjects take part in a run. Register from a `hooks` module."""
+"""Where other subjects take part in a run. `certificates/rules.py` lists what each hook calls."""
 
 from collections.abc import Callable, Iterable
 

@@ -6,14 +6,11 @@ from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 from instruments.equipment.models import Equipment
-from instruments.equipment.services import CALIBRATION_DAYS
 
-from .history import calibration_days
 from .listings import RUNS, listed_runs
 from .models import Run
 
 add_link("work", _("Runs"), "runs", order=20)
-CALIBRATION_DAYS.register(calibration_days)
 
 
 @panel("home", Permission.MANAGE, order=10)

@@ -82,6 +82,7 @@ def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list
         found += [*_inspection(dossier), *_dates(dossier), *_equipment(run, dossier)]
         found += [*_document(run, dossier), *clashing_units(run, dossier)]
         found += revision_problems(run, dossier)
+        # The order, scope, authorisations, traceability and recalls: see `certificates/rules.py`.
         for check in (*CHECKS, *ADVICE) if with_advice else CHECKS:
             found += check(run, dossier)
     return sorted(found, key=lambda problem: _ORDER.index(problem.severity))

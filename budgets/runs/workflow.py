@@ -1,4 +1,4 @@
-"""A run's way from draft to its end."""
+"""A run's way from draft to its end. Its hooks call the rules listed in `certificates/rules.py`."""
 
 from typing import Any
 
@@ -48,7 +48,7 @@ def submit_run(*, by: User, run: Run) -> Run:
     require(by, Permission.MEASURE)
     with change(by=by):
         run = locked_run(run, State.DRAFT)
-        for check in BEFORE_SUBMITTING:
+        for check in BEFORE_SUBMITTING:  # The authorisation to perform.
             check(by, run)
         require_ready(run, assemble(run))
         # Whoever only restates the facts in a revision did not calibrate.
@@ -92,7 +92,7 @@ def approve_run(*, by: User, run: Run, fingerprint: str) -> Run:
     with change(by=by):
         run = locked_run(run, State.SUBMITTED, State.APPROVED)
         require_other_person(by, run)
-        for check in BEFORE_APPROVING:
+        for check in BEFORE_APPROVING:  # The authorisation to approve.
             check(by, run)
         dossier = assemble(run)
         if dossier.fingerprint() != fingerprint:

@@ -1,4 +1,1 @@
-from ..database.schema import BEFORE_UPGRADE
-from .backup import back_up_before_upgrade
-
-BEFORE_UPGRADE.register(back_up_before_upgrade)
+"""This app has no links or panels. Its one rule is registered in `certificates/rules.py`."""

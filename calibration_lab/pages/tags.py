@@ -92,5 +92,12 @@ def panels(context: template.RequestContext, slot: str, subject: Any = None) -> 
 
 
 @register.simple_tag(takes_context=True)
+def list_actions(context: template.RequestContext, route_name: str) -> str:
+    """Most lists have no slot for other subjects' buttons."""
+    slot = f"{route_name}:actions"
+    return panels(context, slot) if slot in slots.SLOTS else ""
+
+
+@register.simple_tag(takes_context=True)
 def links(context: template.RequestContext, group: str) -> list[slots.Link]:
     return slots.links(group, context.request.user)

@@ -1,9 +1,7 @@
-from django.contrib.auth.signals import user_logged_in
 from django.utils.translation import gettext_lazy as _
 
 from ..pages.slots import add_link
 from .access import Permission
-from .sessions import note_activity
 
 add_link("settings", _("Users"), "users", order=20, about=_("Logins and their roles."))
 add_link(
@@ -22,4 +20,3 @@ add_link(
     order=20,
     about=_("A code from your phone, besides the password."),
 )
-user_logged_in.connect(note_activity)

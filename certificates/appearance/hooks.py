@@ -1,11 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 
-from budgets.runs.extension import AMEND_DOSSIER
 from calibration_lab.pages.slots import add_link
 from calibration_lab.people.access import Permission
-
-from ..issuing import AMEND_SNAPSHOT
-from .services import with_appearance, with_approvers_signature
 
 add_link(
     "settings",
@@ -21,5 +17,3 @@ add_link(
     Permission.MEASURE,
     about=_("It is printed on the certificates that you calibrate or approve."),
 )
-AMEND_DOSSIER.register(with_appearance)
-AMEND_SNAPSHOT.register(with_approvers_signature)

@@ -2,14 +2,11 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 
 from budgets.runs.dossier import Dossier
-from budgets.runs.extension import AFTER_STATE_CHANGE
 from budgets.runs.models import Run
 from calibration_lab.pages.slots import panel
 from calibration_lab.people.access import Permission, user_of
 
-from .services import forget_reviews, reviews_by
-
-AFTER_STATE_CHANGE.register(forget_reviews)
+from .services import reviews_by
 
 
 @panel("certificates.approval", Permission.MANAGE)

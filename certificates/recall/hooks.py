@@ -7,8 +7,6 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from budgets.runs.extension import CHECKS
-from budgets.studies.checks.services import OPEN_RECALL
 from calibration_lab.numbers import format_number, with_unit
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, buttons, notice
@@ -21,11 +19,8 @@ from ..models import Certificate
 from ..traceability.models import Reliance
 from .listings import RECALLS, recalls
 from .models import Finding
-from .services import recall_after_check
-from .suspicion import disagreements, doubts_in_the_chain
+from .suspicion import disagreements
 
-OPEN_RECALL.register(recall_after_check)
-CHECKS.register(doubts_in_the_chain)
 add_link("quality", _("Recalls"), "recalls", order=30)
 
 

@@ -3,26 +3,17 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from budgets.runs.extension import AFTER_STATE_CHANGE, CHECKS
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
 from instruments.standards.models import StandardCertificate
 
-from ..issuing import AFTER_ISSUING
 from ..models import Certificate
-from ..withdrawals import AFTER_WITHDRAWING
-from . import checks, services
 from .chain import chain_of, faults_of
 from .dependants import certificates_from, resting_on
 
 add_link("certificates.certificate:tabs", _("Traceability"), "certificate_chain", order=20)
 add_link("runs.run:tabs", _("Traceability"), "run_chain", order=20)
 add_link("standards.standardcertificate:tabs", _("What rests on it"), "dependants")
-AFTER_STATE_CHANGE.register(services.note_reliances)
-AFTER_ISSUING.register(services.after_issuing)
-AFTER_WITHDRAWING.register(services.after_withdrawing)
-CHECKS.register(checks.broken_chain)
-CHECKS.register(checks.usable_as_standard)
 
 
 @panel("certificates.certificate:notices", order=30)

@@ -11,15 +11,13 @@ from calibration_lab.people.access import Permission, may
 
 from ..customers.models import Customer
 from ..equipment.models import Equipment
-from ..equipment.services import AFTER_SAVING
 from .listings import DUE, due_rows
 from .models import Use
-from .services import counted_uses, hours_since_calibration, recount_hours
+from .services import counted_uses, hours_since_calibration
 
 _EDIT = Permission.EDIT_REGISTERS
 
 add_link("work", _("Due dates"), "due", order=60)
-AFTER_SAVING.register(recount_hours)
 
 
 @panel("home", order=45)

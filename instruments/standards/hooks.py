@@ -8,15 +8,12 @@ from calibration_lab.people.access import Permission
 from calibration_lab.search.sources import SOURCES, Source
 
 from ..equipment.models import Equipment
-from ..equipment.services import CALIBRATION_DAYS
 from .expiry import STANDARDS, needing_attention
 from .history import history_panel
 from .models import StandardCertificate
-from .services import certified_days
 from .views import CERTIFICATES
 
 add_link("registers", _("Standards"), "standards", order=25)
-CALIBRATION_DAYS.register(certified_days)
 SOURCES.append(
     Source(
         key="standard_certificate",

@@ -185,7 +185,7 @@ class ModelledPoint(Quantities):
 
 def points_of(definition: Definition, measurement: Measurement) -> list[ModelledPoint]:
     """Points without a key of their own, as in an example, are numbered from 1."""
-    neighbours = Neighbours()
+    neighbours = Neighbours[Quantities]()
     return [
         ModelledPoint(
             definition,

@@ -3,33 +3,45 @@
 from collections import defaultdict
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Generic, Protocol, TypeVar
 
 from ...engine.messages import N_
 from ..definition import Link
+from ..measurement import MeasuredPoint
 from .problems import Blocked
-
-if TYPE_CHECKING:
-    from .quantities import Quantities
 
 # Channel, stage and nominal value.
 _Place = tuple[int, str, str]
 
 
-def _place(here: "Quantities", at: float | None) -> _Place:
+class LinkablePoint(Protocol):
+    """What a link needs of a point: its place in the order, and its figures by name."""
+
+    index: int
+    point: MeasuredPoint
+
+    def __getitem__(self, name: str) -> tuple[float, str]: ...
+
+    def formula(self, text: str, unit: str, label: object) -> float: ...
+
+
+P = TypeVar("P", bound=LinkablePoint)
+
+
+def _place(here: LinkablePoint, at: float | None) -> _Place:
     """Ten digits, so that a nominal value which a formula gave meets the one that was typed."""
     return here.point.channel, here.point.stage, "" if at is None else f"{at + 0.0:.10g}"
 
 
-class Neighbours:
+class Neighbours(Generic[P]):
     """The points of one measurement, in the order in which they were taken."""
 
     def __init__(self) -> None:
-        self.points: list[Quantities] = []
-        self._candidates: dict[tuple[str, _Place], list[Quantities]] = {}
+        self.points: list[P] = []
+        self._candidates: dict[tuple[str, _Place], list[P]] = {}
 
     @cached_property
-    def _by_place(self) -> dict[_Place, list["Quantities"]]:
+    def _by_place(self) -> dict[_Place, list[P]]:
         """Each point that has figures, both under its nominal value and under none."""
         found = defaultdict(list)
         for one in self.points:
@@ -38,7 +50,7 @@ class Neighbours:
                     found[_place(one, at)].append(one)
         return found
 
-    def _matching(self, link: Link, place: _Place) -> list["Quantities"]:
+    def _matching(self, link: Link, place: _Place) -> list[P]:
         """A point that cannot be worked out yet is passed over: it blocks the run by itself."""
         found = []
         for other in self._by_place.get(place, []):
@@ -48,7 +60,7 @@ class Neighbours:
                     found.append((-size if link.pick == "highest" else size, other))
         return [other for _size, other in sorted(found, key=lambda entry: entry[0])]
 
-    def linked(self, link: Link, here: "Quantities") -> "Quantities | None":
+    def linked(self, link: Link, here: P) -> P | None:
         """None where an optional link finds no other point."""
         at = here.formula(link.nominal, here["nominal"][1], link.title) if link.nominal else None
         key = (link.name, _place(here, at))

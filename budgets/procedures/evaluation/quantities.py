@@ -54,7 +54,7 @@ class Quantities:
         definition: Definition,
         measurement: Measurement,
         point: MeasuredPoint,
-        neighbours: Neighbours | None = None,
+        neighbours: "Neighbours[Quantities] | None" = None,
     ) -> None:
         self.neighbours = neighbours or Neighbours()
         self.index = len(self.neighbours.points)

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from datetime import timedelta
 
 from django.http import HttpRequest
@@ -11,12 +10,7 @@ from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 from instruments.equipment.models import Equipment
 
-from ...engine.messages import N_
-from ...procedures.results import Problem
-from ...procedures.schema import worded
-from ...runs.dossier import Dossier
-from ...runs.extension import CHECKS
-from ...runs.models import Run
+from .overdue import overdue_checks  # noqa: F401 (released here)
 from .report import SOON_DAYS
 from .services import scheduled
 from .views import PLANS
@@ -50,14 +44,3 @@ def checks_of(request: HttpRequest, equipment: Equipment) -> str:
         actions=[Action(_("Plan a check"), new, Permission.MEASURE)],
         limit=100,
     )
-
-
-def overdue_checks(run: Run, dossier: Dossier) -> Iterator[Problem]:
-    used = [device.equipment_id for device in dossier.measurement.equipment.values()]
-    for plan in scheduled().filter(equipment__in=used, due_on__lt=dossier.calibrated_on):
-        template = N_("“%(title)s” of %(equipment)s was overdue on the day of the calibration.")
-        text = worded(template, title=plan.title, equipment=plan.equipment)
-        yield Problem(code="check_overdue", severity="warning", text=text)
-
-
-CHECKS.register(overdue_checks)

@@ -2,9 +2,6 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.slots import add_link
 
-from ...runs.extension import ADVICE
-from .review import disagreements
-
 add_link("equipment.equipment:tabs", _("Drift"), "equipment_drift", order=60)
 add_link(
     "studies",
@@ -13,4 +10,3 @@ add_link(
     order=20,
     about=_("Error against time, when it will leave tolerance, and a suggested interval."),
 )
-ADVICE.register(disagreements)

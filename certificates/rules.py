@@ -1,0 +1,111 @@
+"""Every rule that one subject adds to another's work, in the order in which they run.
+
+A rule is written in its own subject, registered here and nowhere else, and proved in
+tests/certificates/test_rules.py. The comments name the functions that call each hook.
+"""
+
+from django.apps import apps
+from django.contrib.auth.signals import user_logged_in
+from django.db.models.signals import post_migrate
+
+from budgets.authorisations.checks import (
+    require_right_to_approve,
+    require_right_to_perform,
+    unauthorised_hands,
+)
+from budgets.intake.departures import departures_from_the_order
+from budgets.intake.offers import procedures_in_use, properties_in_use
+from budgets.intake.prefill import prefill, usual_procedure
+from budgets.intake.progress import follow_run
+from budgets.procedures.library import install_library
+from budgets.runs.extension import (
+    ADVICE,
+    AFTER_STATE_CHANGE,
+    AMEND_DOSSIER,
+    AMEND_MEASUREMENT,
+    BEFORE_APPROVING,
+    BEFORE_SUBMITTING,
+    CHECKS,
+    PREFILL,
+    USUAL_PROCEDURE,
+)
+from budgets.runs.history import calibration_days
+from budgets.scope.accreditation import accreditation_is_stated, scope_of_the_day
+from budgets.studies.checks.overdue import overdue_checks
+from budgets.studies.checks.services import OPEN_RECALL
+from budgets.studies.drift.review import disagreements
+from calibration_lab.backups.backup import back_up_before_upgrade
+from calibration_lab.database.schema import AFTER_MIGRATING, BEFORE_UPGRADE
+from calibration_lab.database.search_index import create_search_indexes
+from calibration_lab.people.sessions import note_activity
+from instruments.due.services import recount_hours
+from instruments.equipment.forms import PROPERTY_NAMES
+from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS
+from instruments.orders.agreement import METHODS
+from instruments.standards.services import certified_days
+
+from .appearance.services import with_appearance, with_approvers_signature
+from .batches.services import forget_reviews
+from .issuing import AFTER_ISSUING, AMEND_SNAPSHOT
+from .recall.services import recall_after_check
+from .recall.suspicion import doubts_in_the_chain
+from .traceability.checks import broken_chain, usable_as_standard
+from .traceability.services import after_issuing, after_withdrawing, note_reliances
+from .withdrawals import AFTER_WITHDRAWING, undecided_withdrawal
+
+# 1. The program starts: `prepare_database`. Django sends `post_migrate` once for each app with
+# models, after all migrations have run, so one of them is chosen.
+BEFORE_UPGRADE.register(back_up_before_upgrade)
+post_migrate.connect(create_search_indexes, sender=apps.get_app_config("audit"))
+AFTER_MIGRATING.register(install_library)
+
+# 2. Someone logs in.
+user_logged_in.connect(note_activity)
+
+# 3. Equipment is registered and received: `PropertyNameInput`, `save_equipment` and `methods`.
+PROPERTY_NAMES.register(properties_in_use)
+AFTER_SAVING.register(recount_hours)
+METHODS.register(procedures_in_use)
+
+# 4. A run is started: its page, and `prefill_run`.
+USUAL_PROCEDURE.register(usual_procedure)
+PREFILL.register(prefill)
+
+# 5. Someone asks to submit or approve it: `submit_run` and `approve_run`.
+BEFORE_SUBMITTING.register(require_right_to_perform)
+BEFORE_APPROVING.register(require_right_to_approve)
+
+# 6. Its dossier is gathered, for every page and again to submit, approve and issue: `assemble`.
+AMEND_MEASUREMENT.register(scope_of_the_day)
+AMEND_DOSSIER.register(with_appearance)
+
+# 7. The dossier is checked, as often: `problems_of`. Advice is only worked out to be shown.
+CHECKS.register(departures_from_the_order)
+CHECKS.register(accreditation_is_stated)
+CHECKS.register(unauthorised_hands)
+CHECKS.register(overdue_checks)
+CHECKS.register(undecided_withdrawal)
+CHECKS.register(broken_chain)
+CHECKS.register(usable_as_standard)
+CHECKS.register(doubts_in_the_chain)
+ADVICE.register(disagreements)
+
+# 8. The snapshot is made, to be sealed or previewed: `issue_certificate` and `preview_snapshot`.
+AMEND_SNAPSHOT.register(with_approvers_signature)
+
+# 9. The run was started, has moved to another state (issued too), or was superseded.
+AFTER_STATE_CHANGE.register(follow_run)
+AFTER_STATE_CHANGE.register(note_reliances)
+AFTER_STATE_CHANGE.register(forget_reviews)
+
+# 10. The certificate is stored, and its transaction still open: `issue_certificate`.
+AFTER_ISSUING.register(after_issuing)
+
+# 11. A certificate is withdrawn: `approve_withdrawal`. The equipment's last calibration is then
+# looked for among all its others: `retract_calibration`.
+AFTER_WITHDRAWING.register(after_withdrawing)
+CALIBRATION_DAYS.register(certified_days)
+CALIBRATION_DAYS.register(calibration_days)
+
+# 12. An intermediate check of a standard fails.
+OPEN_RECALL.register(recall_after_check)
