@@ -1,0 +1,56 @@
+"""The register of equipment, and its due dates."""
+
+from budgets.intake.offers import properties_in_use
+from budgets.runs.history import calibration_days
+from calibration_lab.startup.past import days_ago
+from instruments.due.services import due_equipment, record_use, recount_hours
+from instruments.equipment.models import Equipment
+from instruments.equipment.services import save_equipment
+from instruments.standards.services import certified_days, save_certificate
+from tests.support.chains import add_standard, certify, glass_procedure
+
+from . import proves
+from .steps import closed_run
+
+
+def last_calibrated(equipment):
+    return Equipment.objects.get(pk=equipment.pk).last_calibrated
+
+
+def void(certificate):
+    save_certificate(by=None, certificate=certificate, values={"is_void": True})
+
+
+@proves(properties_in_use)
+def the_form_of_a_property_offers_the_names_that_procedures_read(lab, technician):
+    glass_procedure()
+    page = technician.get(f"/equipment/{lab.records['bath'].pk}/details/property/new/")
+    assert '<option value="inhomogeneity">' in page.text
+
+
+@proves(recount_hours)
+def an_interval_cut_below_the_hours_of_use_makes_equipment_due(lab):
+    bath = save_equipment(by=None, equipment=lab.records["bath"], values={"interval_hours": 100})
+    record_use(by=None, equipment=bath, values={"used_on": days_ago(3), "hours": 60})
+    assert bath not in due_equipment()
+    save_equipment(by=None, equipment=bath, values={"interval_hours": 50})
+    assert bath in due_equipment()
+
+
+# Here and below the mistake is entered first, or the card itself would keep the earlier date.
+@proves(certified_days)
+def a_void_certificate_gives_way_to_the_standards_previous_one(lab):
+    standard = add_standard(lab, "working", "0.05")
+    mistake = certify(lab, "working", "MISTAKE", "0", 5)
+    certify(lab, "working", "OUT-1", "0", 50)
+    void(mistake)
+    assert last_calibrated(standard) == days_ago(50)
+
+
+@proves(calibration_days)
+def a_void_certificate_gives_way_to_the_last_calibration_made_here(lab):
+    standard = add_standard(lab, "working", "0.05")
+    mistake = certify(lab, "working", "MISTAKE", "0", 5)
+    closed_run(lab, "working", days=50)
+    void(mistake)
+    assert last_calibrated(standard) == days_ago(50)
