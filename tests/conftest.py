@@ -8,6 +8,7 @@ from calibration_lab.catalogues import compile_catalogues
 from calibration_lab.paths import ASSETS
 from tests.support.api import Api
 from tests.support.browser import chromium, page  # noqa: F401
+from tests.support.dcc_examples import dcc_example  # noqa: F401
 from tests.support.laboratory import build_laboratory
 from tests.support.prebuilt import prebuilt
 

@@ -12,15 +12,11 @@ from certificates.dcc.reading import read_dcc
 from instruments.equipment.demo import add_equipment
 from instruments.standards.models import StandardCertificate
 from tests.support.browser import log_in
-from tests.support.dcc import quantity, shared, table, vector
+from tests.support.dcc import quantity, table, vector
 
 V = r"\volt"
 REFERENCE = quantity("referenceValue", vector("1.000 5.000", V))
 INDICATED = quantity("measuredValue", vector("1.002 4.990", V))
-
-
-def example(name):
-    return shared(f"examples/ptb_{name}.xml").read_bytes()
 
 
 def corrections(content, unit, roles=None, **options):
@@ -29,23 +25,26 @@ def corrections(content, unit, roles=None, **options):
     return corrections_from(figures_of(main, roles or stated_roles(main)), unit, **options)
 
 
-def test_an_error_in_kelvin_becomes_a_correction_in_the_channels_unit():
-    found = corrections(example("temperature_typical"), "°C")
+def test_an_error_in_kelvin_becomes_a_correction_in_the_channels_unit(dcc_example):
+    found = corrections(dcc_example("temperature_typical"), "°C")
     assert found.points[0] == ["33.17", "-0.072", "0.061", "2"]
     assert found.points[-1] == ["319.92", "0.084", "0.061", "2"]
     assert found.warnings == ()
-    assert corrections(example("temperature_typical"), "K").points[0][:2] == ["306.32", "-0.072"]
+    assert corrections(dcc_example("temperature_typical"), "K").points[0][:2] == [
+        "306.32",
+        "-0.072",
+    ]
 
 
-def test_fractions_become_per_cent_and_a_repeated_point_is_merged():
-    found = corrections(example("humidity"), "%")
+def test_fractions_become_per_cent_and_a_repeated_point_is_merged(dcc_example):
+    found = corrections(dcc_example("humidity"), "%")
     assert found.points[:2] == [["19.7", "0.35", "0.6", "2"], ["49.9", "0.1", "0.8", "2"]]
     assert "19.7 occurs more than once" in found.warnings[0]
 
 
-def test_a_resistance_is_no_correction_to_a_temperature():
+def test_a_resistance_is_no_correction_to_a_temperature(dcc_example):
     with pytest.raises(ValidationError, match="Figures in Ω cannot be turned"):
-        corrections(example("temperature_resistance"), "°C")
+        corrections(dcc_example("temperature_resistance"), "°C")
 
 
 @pytest.mark.parametrize(
@@ -103,13 +102,14 @@ def test_the_files_text_stays_text(lab, client_as):
     assert "&lt;img src" in page.text and "<img" not in page.text
 
 
-def test_a_person_maps_the_columns_and_saves_the_certificate(live_lab, page):
+def test_a_person_maps_the_columns_and_saves_the_certificate(live_lab, page, dcc_example):
     channel = ("Pa", "0", "30000", "0.01")
     gauge = add_equipment(live_lab, "gauge", "Vakuometr", "V", "E-9", channel, role="standard")
     log_in(page, "technician")
     page.goto(gauge.get_absolute_url())
     page.get_by_role("link", name="Import a DCC").click()
-    page.set_input_files("[name=file]", shared("examples/ptb_vacuum_cdg.xml"))
+    file = {"name": "gauge.xml", "mimeType": "application/xml", "buffer": dcc_example("vacuum_cdg")}
+    page.set_input_files("[name=file]", file)
     page.get_by_role("button", name="Show the preview").click()
     expect(page.get_by_text("does not say which column is which")).to_be_visible()
     expect(page.get_by_text("does not name this standard's serial number")).to_be_visible()
@@ -126,4 +126,4 @@ def test_a_person_maps_the_columns_and_saves_the_certificate(live_lab, page):
     with page.expect_download() as download:
         page.get_by_role("link", name="XML").click()
     assert download.value.suggested_filename.endswith(".xml")
-    assert download.value.path().read_bytes() == example("vacuum_cdg")
+    assert download.value.path().read_bytes() == dcc_example("vacuum_cdg")

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from django.core.management import CommandError, call_command
+from lxml import etree
 from pypdf import PdfWriter
 
 from calibration_lab.paths import ASSETS
@@ -19,8 +20,10 @@ from tests.support.dcc import (
     shared,
     si,
     table,
+    validate_if_possible,
     vector,
 )
+from tests.support.dcc_examples import before_adjustment
 
 V, MV = r"\volt", r"\milli\volt"
 ROWS = [("1.000", "1.002", "0.002", "0.004"), ("5.000", "4.990", "-0.010", "0.006")]
@@ -56,11 +59,6 @@ def with_error(content):
     return table(REFERENCE, INDICATED, quantity("measurementError", content))
 
 
-def before(*data):
-    status = "<d:status>beforeAdjustment</d:status>"
-    return element("influenceConditions", element("influenceCondition", status, *data))
-
-
 def in_pdf(password=None, **files):
     writer, output = PdfWriter(), io.BytesIO()
     writer.add_blank_page(100, 100)
@@ -83,21 +81,24 @@ def read(tmp_path):
     return run
 
 
-def test_ptbs_examples_give_their_main_tables(read):
+def test_ptbs_schema_is_applied_and_its_examples_give_their_main_tables(read):
+    """The one test that cannot do without PTB's files."""
     expected = json.loads(shared("expected.json").read_text())
+    with pytest.raises(etree.DocumentInvalid):
+        validate_if_possible(etree.fromstring(PLAIN))
     assert len(expected) == 5
     for name, figures in expected.items():
         assert read(shared(f"examples/{name}").read_bytes()) == figures, name
 
 
-def test_as_found_data_is_a_table_of_its_own(read):
-    content = shared("examples/ptb_temperature_adjustment.xml").read_bytes()
+def test_as_found_data_is_a_table_of_its_own(read, dcc_example):
+    content = dcc_example("temperature_adjustment")
     assert read(content, "--table=2")["columns"]["error"][:2] == ["0.105", "0.323"]
     assert "before the adjustment" in read.warnings.getvalue()
 
 
-def test_unnamed_columns_need_a_person(read):
-    content = shared("examples/ptb_vacuum_cdg.xml").read_bytes()
+def test_unnamed_columns_need_a_person(read, dcc_example):
+    content = dcc_example("vacuum_cdg")
     with pytest.raises(CommandError, match=r"(?s)which column is which.*1\. calibration pressure"):
         read(content)
     assert read(content, "--reference=1", "--indicated=2", "--error=3")["columns"] == {
@@ -158,10 +159,12 @@ SAME = {
     "Windows-1250 declared as UTF-8": PLAIN.decode().encode("cp1250"),
     "a stray byte": PLAIN.replace(b"<d:coreData>", b"<d:coreData><!--\xb0-->"),
     "as-found data in a condition": dcc(
-        measurement(result(REFERENCE, INDICATED, ERROR), before=before(element("data", OTHER)))
+        measurement(
+            result(REFERENCE, INDICATED, ERROR), before=before_adjustment(element("data", OTHER))
+        )
     ),
     "an as-found measurement first": dcc(
-        measurement(result(OTHER), before=before()),
+        measurement(result(OTHER), before=before_adjustment()),
         measurement(result(REFERENCE, INDICATED, ERROR)),
     ),
     "coefficients first": dcc(

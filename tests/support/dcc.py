@@ -10,9 +10,12 @@ from lxml import etree
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared" / "dcc"
 
+# In CI their absence is a failure.
+HAS_PTBS_FILES = FOLDER.is_dir() or os.environ.get("CI") == "true"
+
 
 def shared(name):
-    if not FOLDER.is_dir() and os.environ.get("CI") != "true":
+    if not HAS_PTBS_FILES:
         pytest.skip("PTB's DCC schema and examples are not in ../shared/dcc")
     return FOLDER / name
 
@@ -29,6 +32,12 @@ def schema():
     parser = etree.XMLParser(no_network=True)
     parser.resolvers.add(_Offline())
     return etree.XMLSchema(etree.parse(str(shared("schema/dcc/v3.3.0/dcc.xsd")), parser))
+
+
+def validate_if_possible(root):
+    """Without the schema a test goes on with its other checks, and the schema's own is skipped."""
+    if HAS_PTBS_FILES:
+        schema().assertValid(root)
 
 
 def name(text):
