@@ -13,6 +13,8 @@ from http.client import HTTPConnection, HTTPException
 
 from django.core.management.base import CommandError
 
+from .development import SourceWatcher
+
 _PR_SET_PDEATHSIG = 1
 
 
@@ -50,11 +52,13 @@ def _spawn(arguments: list[str], *, descriptors: tuple[int, ...] = ()) -> subpro
     )
 
 
-def _web_server(listener: socket.socket, processes: int) -> subprocess.Popen[bytes]:
+def _web_server(
+    listener: socket.socket, processes: int, application: str
+) -> subprocess.Popen[bytes]:
     options = ["--bind", f"fd://{listener.fileno()}", "--workers", str(processes), "--threads", "4"]
     options += ["--preload", "--timeout", "120", "--graceful-timeout", "10", "--keep-alive", "2"]
     options += ["--log-level", "warning", "--no-control-socket"]
-    return _spawn(["gunicorn", *options, "calibration_lab.wsgi"], descriptors=(listener.fileno(),))
+    return _spawn(["gunicorn", *options, application], descriptors=(listener.fileno(),))
 
 
 def _answers(listener: socket.socket) -> bool:
@@ -69,14 +73,36 @@ def _answers(listener: socket.socket) -> bool:
         connection.close()
 
 
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+    for child in children:
+        try:
+            child.wait(15)
+        except subprocess.TimeoutExpired:
+            os.killpg(child.pid, signal.SIGKILL)
+
+
 def serve(
-    listener: socket.socket, *, processes: int, with_worker: bool, on_ready: Callable[[], None]
+    listener: socket.socket,
+    *,
+    processes: int,
+    with_worker: bool,
+    on_ready: Callable[[], None],
+    for_development: bool = False,
 ) -> None:
-    """Returns after Ctrl-C or SIGTERM. A child that dies meanwhile is started again."""
+    """Returns after Ctrl-C or SIGTERM. A child that dies meanwhile is started again.
+
+    For development, all are started again when the source changes, and only then: broken source
+    would make them die over and over. Requests wait at the listener meanwhile.
+    """
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: stopping.set())
-    starters = [lambda: _web_server(listener, processes)]
+    watcher, application = None, "calibration_lab.wsgi"
+    if for_development:
+        watcher, application = SourceWatcher(), "calibration_lab.startup.development:application()"
+    starters = [lambda: _web_server(listener, processes, application)]
     if with_worker:
         starters.append(lambda: _spawn(["calibration_lab", "worker"]))
     children = [starters[0]()]
@@ -88,16 +114,15 @@ def serve(
                 raise CommandError("The web server did not start; its message is above.")
         on_ready()
         children += [start() for start in starters[1:]]
-        while not stopping.wait(2):
-            children = [
-                child if child.poll() is None else start()
-                for child, start in zip(children, starters, strict=True)
-            ]
+        while not stopping.wait(0.5 if watcher else 2):
+            if watcher is None:
+                children = [
+                    child if child.poll() is None else start()
+                    for child, start in zip(children, starters, strict=True)
+                ]
+            elif watcher.has_changed():
+                print("The source has changed. Reloading.", file=sys.stderr, flush=True)
+                _stop(children)
+                children = [start() for start in starters]
     finally:
-        for child in children:
-            child.terminate()
-        for child in children:
-            try:
-                child.wait(15)
-            except subprocess.TimeoutExpired:
-                os.killpg(child.pid, signal.SIGKILL)
+        _stop(children)

@@ -1,12 +1,22 @@
 import re
+import shutil
 import signal
 import socket
 import stat
 
 import psutil
+import pytest
 
-from tests.support.installations import Installation, Visitor, is_gone, kill_with_children, until
+from tests.support.installations import (
+    ROOT,
+    Installation,
+    Visitor,
+    is_gone,
+    kill_with_children,
+    until,
+)
 
+pytestmark = pytest.mark.installation
 PASSWORD = "a-long-sample-phrase"
 FIRST_RUN = {
     "name": "Vzorová laboratoř",
@@ -61,3 +71,28 @@ def test_what_prevents_a_start_is_named():
         assert "CALIBRATION_LAB_SECRET_KEY" in lab.refusal("start", "--port=0")
     with Installation(DATABASE_URL="sqlite:///lab.db") as lab:
         assert "DATABASE_URL must look like" in lab.refusal("start", "--port=0")
+
+
+def test_for_development_changes_show_at_once_and_so_do_tracebacks(tmp_path):
+    for folder in ("calibration_lab", "templates", "static", "locale"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    views = tmp_path / "calibration_lab" / "pages" / "views.py"
+    source, template = views.read_text(), tmp_path / "templates" / "calibration_lab" / "document.html"
+    with Installation(migrated=True, PYTHONPATH=f"{tmp_path}:{ROOT}") as lab:
+        assert "only this computer" in lab.refusal("start", "--dev", "--host=0.0.0.0", "--port=0")
+        lab.environment["CALIBRATION_LAB_URL"] = "https://lab.example.com"
+        assert "only this computer" in lab.refusal("start", "--dev", "--port=0")
+        del lab.environment["CALIBRATION_LAB_URL"]
+
+        lab.start("--dev", "--no-worker")
+        visitor, link = Visitor(lab.url), re.search(r"/setup/\w+/", lab.output)[0]
+        visitor.headers["Connection"] = "close"
+        assert "Changed" not in visitor.get(link).text
+        template.write_text(template.read_text().replace("</body>", "Changed</body>"))
+        assert "Changed" in visitor.get(link).text
+
+        views.write_text(f"{source}\ndef broken(:\n")
+        until(lambda: "SyntaxError" in visitor.get("/healthz").text, "the fault to be shown")
+        views.write_text(f"{source}\nhealth = requires(Permission.PUBLIC)(lambda request: 1 / 0)\n")
+        until(lambda: "ZeroDivisionError" in visitor.get("/healthz").text, "the traceback")
+        assert "lambda request: 1 / 0" in visitor.get("/healthz").text

@@ -29,8 +29,16 @@ class Command(LabCommand):
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on")
         parser.add_argument("--processes", type=int, default=2, help="web processes to run")
         parser.add_argument("--no-worker", action="store_true", help="leave jobs to `worker`")
+        parser.add_argument(
+            "--dev", action="store_true", help="reload changed source, and show tracebacks"
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if options["dev"] and (options["host"] not in _LOOPBACK or settings.PUBLIC_URL):
+            raise CommandError(
+                "--dev shows source code and settings to any visitor, so it serves only this "
+                "computer. Leave out --host, and unset CALIBRATION_LAB_URL."
+            )
         if options["demo"] and not os.environ.get("CALIBRATION_LAB_DATA"):
             os.environ["CALIBRATION_LAB_DATA"] = str(default_data_folder(demo=True))
         secret_key()
@@ -52,6 +60,7 @@ class Command(LabCommand):
                 processes=max(options["processes"], 1),
                 with_worker=not options["no_worker"],
                 on_ready=lambda: self._greet(address, is_demo=options["demo"], is_new=is_new),
+                for_development=options["dev"],
             )
 
     def _open_laboratory(self, *, is_demo: bool) -> bool:
