@@ -1,3 +1,3 @@
 """Calibration Lab: one laboratory's system of record."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

@@ -3,6 +3,8 @@
 import os
 import sys
 
+from .supported import require_support
+
 
 def _overview() -> str:
     """Our own commands. Django's many others work too, and `help --commands` lists them."""
@@ -19,6 +21,7 @@ def _overview() -> str:
 
 
 def main() -> None:
+    require_support()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "calibration_lab.settings")
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line

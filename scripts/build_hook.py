@@ -1,6 +1,7 @@
 """Puts the templates, static files and compiled translations inside the wheel."""
 
 import runpy
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,13 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 class AssetsHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        root = Path(self.root)
+        supported = runpy.run_path(str(root / "calibration_lab" / "supported.py"))
+        # Before pip tries to compile dependencies. It checks the Python's version itself.
+        if problem := supported["system_problem"]():
+            sys.exit(problem)
         if version == "editable":
             return
-        root = Path(self.root)
         catalogues = runpy.run_path(str(root / "calibration_lab" / "catalogues.py"))
         catalogues["compile_catalogues"](root / "locale")
         for folder in ("templates", "static", "locale/cs/LC_MESSAGES"):

@@ -17,7 +17,10 @@ PACKAGES = ("calibration_lab", "instruments", "budgets", "certificates")
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
-pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a Git checkout")
+pytestmark = [
+    pytest.mark.installation,
+    pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a Git checkout"),
+]
 
 
 def build(source, folder):
@@ -34,6 +37,9 @@ def committed(*folders):
 def test_installing_from_git_brings_every_file(tmp_path):
     with zipfile.ZipFile(build(f"git+{ROOT.as_uri()}", tmp_path)) as wheel:
         packed = set(wheel.namelist())
+        [metadata] = [wheel.read(name).decode() for name in packed if name.endswith("/METADATA")]
+    required = re.findall(r"Requires-Dist: (.*)", metadata)
+    assert required and [one for one in required if "==" in one] == []
     assets = [*committed("templates", "static"), "locale/cs/LC_MESSAGES/django.mo"]
     needed = {*committed(*PACKAGES), *(f"calibration_lab/assets/{path}" for path in assets)}
     assert needed - packed == set()
