@@ -9,10 +9,16 @@ from calibration_lab.paths import ASSETS
 from tests.support.api import Api
 from tests.support.browser import chromium, page  # noqa: F401
 from tests.support.dcc_examples import dcc_example  # noqa: F401
+from tests.support.installations import Installation
 from tests.support.laboratory import build_laboratory
 from tests.support.prebuilt import prebuilt
 
 compile_catalogues(ASSETS / "locale")
+
+
+def pytest_itemcollected(item):
+    if "chromium" in item.fixturenames:
+        item.add_marker("browser")
 
 
 def pytest_collection_finish():
@@ -38,6 +44,13 @@ def _flush_past_the_triggers():
 def _english():
     with translation.override("en"):
         yield
+
+
+@pytest.fixture(autouse=True)
+def _installations_are_marked(request, monkeypatch):
+    if not request.node.get_closest_marker("installation"):
+        problem = "Mark this test `installation`, so that a quick run leaves it out."
+        monkeypatch.setattr(Installation, "__init__", lambda *_, **__: pytest.fail(problem))
 
 
 @pytest.fixture

@@ -17,6 +17,19 @@ def test_a_customer_sees_their_own_instruments_with_due_dates_and_no_others(lab,
     assert client.get(f"/instruments/{other.pk}/").status_code == 404
 
 
+def test_a_customers_lists_have_these_columns_and_no_others(lab, client_as):
+    def headings(url):
+        exported = client_as(lab.users["customer"]).get(url, {"export": "csv"})
+        return exported.getvalue().decode("utf-8-sig").splitlines()[0].replace(";", ",")
+
+    assert headings("/instruments/") == (
+        "Name,Type,Serial number,Inventory number,Last calibrated,Due date,Status"
+    )
+    assert headings("/certificates/") == (
+        "Number,Instrument,Serial number,Date of calibration,Verdict,Status"
+    )
+
+
 def test_a_customer_is_told_what_is_due_soon_and_not_their_own_name(lab, client_as):
     issue(lab, glass_run(lab))
     client, own = client_as(lab.users["customer"]), lab.records["glass"]

@@ -57,12 +57,13 @@ def rewritten(file, change):
     return copy
 
 
+@pytest.mark.installation
 def test_a_laboratory_moves_to_an_outside_server_and_back(file, outside):
     with connection.cursor() as cursor:
         original, protection = contents(cursor), guards(cursor)
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
     variables = {"DATABASE_URL": outside.new_database(), "CALIBRATION_LAB_SECRET_KEY": "x" * 50}
-    with Installation(**variables) as moved, Installation() as home:
+    with Installation(**variables) as moved, Installation(migrated=True) as home:
         assert "the backup's own key" in moved.refusal("restore", file)
         moved.environment["CALIBRATION_LAB_SECRET_KEY"] = secret_key()
         moved.succeed("restore", file)
@@ -106,8 +107,9 @@ def test_a_change_during_the_backup_is_wholly_left_out(live_lab, tmp_path, monke
         assert not any(b"Latecomer" in archive.read(name) for name in archive.namelist())
 
 
+@pytest.mark.installation
 def test_an_upgrade_starts_with_a_backup_that_the_new_release_restores(file):
-    with Installation() as old, Installation() as new:
+    with Installation(migrated=True) as old, Installation() as new:
         old.succeed("restore", file)
         old.succeed("migrate", "calibration_lab", "zero")
         old.start("--demo", "--no-worker")
@@ -141,6 +143,7 @@ def test_a_damaged_backup_is_refused(file):
             call_command("restore", path)
 
 
+@pytest.mark.installation
 def test_a_backup_from_a_newer_release_or_into_a_used_database_is_refused(file, outside):
     future = b'"migrations": [["people", "9999_future"],'
     newer = rewritten(file, lambda name, content: content.replace(b'"migrations": [', future))
@@ -162,6 +165,7 @@ def test_a_failed_backup_leaves_the_earlier_one(file, monkeypatch):
     assert [path.read_bytes() for path in file.parent.iterdir()] == [earlier]
 
 
+@pytest.mark.installation
 def test_a_backup_overwrites_no_other_file_and_invents_no_laboratory(transactional_db, tmp_path):
     (tmp_path / "thesis.docx").write_text("years of work")
     with pytest.raises(CommandError, match="will not be overwritten"):

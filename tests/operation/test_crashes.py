@@ -16,6 +16,7 @@ from tests.support.installations import Installation, Visitor, kill_with_childre
 from tests.support.pdf import pdf_text
 from tests.support.runs import glass_run, submitted
 
+pytestmark = pytest.mark.installation
 GATE = """
 CREATE OR REPLACE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql AS
 $$ BEGIN PERFORM pg_advisory_xact_lock_shared(42); RETURN NULL; END $$;
@@ -86,7 +87,7 @@ def assert_whole(lab, count, acknowledged):
 
 def test_killing_the_web_server_the_database_and_the_worker_loses_nothing(prepared):
     backup, waiting = prepared
-    with Installation() as lab, ThreadPoolExecutor() as background:
+    with Installation(migrated=True) as lab, ThreadPoolExecutor() as background:
         lab.succeed("restore", backup)
         server = psutil.Process(lab.start("--demo", "--no-worker").pid)
         manager = Visitor(lab.url).log_in("manager")

@@ -1,6 +1,7 @@
 """What a laboratory stored with any release opens, whole, in this one."""
 
 import json
+import shutil
 import zipfile
 from functools import partial
 from pathlib import Path
@@ -8,8 +9,10 @@ from pathlib import Path
 import pytest
 
 import calibration_lab
+from budgets.runs.models import Run
+from calibration_lab.startup.demo import PASSWORD
 from tests.support import crawl
-from tests.support.installations import Installation, Visitor
+from tests.support.installations import ROOT, Installation, Visitor, until
 
 FOLDER = Path(__file__).parents[1] / "data" / "backups"
 NOT_RECORDS = ("django_", "auth_", "procrastinate_")
@@ -19,7 +22,8 @@ def test_this_release_has_left_a_backup_for_later_ones():
     assert (FOLDER / f"{calibration_lab.__version__}.zip").exists(), "See tests/data/README.md"
 
 
-@pytest.mark.parametrize("file", sorted(FOLDER.glob("*.zip")), ids=lambda file: file.stem)
+@pytest.mark.installation
+@pytest.mark.parametrize("file", sorted(FOLDER.glob("*[0-9].zip")), ids=lambda file: file.stem)
 def test_a_release_s_backup_is_restored_verified_and_shown(file):
     with zipfile.ZipFile(file) as archive:
         tables = json.loads(archive.read("manifest.json"))["tables"]
@@ -37,3 +41,54 @@ def test_a_release_s_backup_is_restored_verified_and_shown(file):
         auditor = Visitor(lab.url).log_in("auditor")
         shown = set(map(crawl.route_of, crawl.pages(partial(auditor.get, allow_redirects=False))))
     assert {"/runs/<int:pk>/", "/certificates/<int:pk>/", "/procedures/"} <= shown
+
+
+def later_release(folder):
+    """This one, with a new field in the dossier, the procedure, the measurement and the results."""
+    shutil.copytree(ROOT / "budgets", folder / "budgets")
+    for name, last_field in [
+        ("runs/dossier.py", "    results: Results\n"),
+        ("procedures/definition.py", "    minimum_readings: int = Field(2, ge=1)\n"),
+        ("procedures/measurement.py", "    certificate: Calibration | None = None\n"),
+        ("procedures/results.py", "    in_scope: bool | None = None\n"),
+    ]:
+        file = folder / "budgets" / name
+        source = file.read_text("utf-8")
+        assert source.count(last_field) == 1
+        file.write_text(source.replace(last_field, f'{last_field}    added: str = ""\n'), "utf-8")
+    return f"{folder}:{ROOT}"
+
+
+@pytest.mark.installation
+def test_work_under_way_at_an_upgrade_is_issued_after_it(tmp_path):
+    """The fingerprints are those that release 1.0.0 gave, on pages that may still be open."""
+    runs = json.loads((FOLDER / "1.0.0-every-state.json").read_text())
+    assert {run["state"] for run in runs.values()} == set(Run.State.values)
+    settings = {"DJANGO_SETTINGS_MODULE": "calibration_lab.settings"}
+    with Installation(PYTHONPATH=later_release(tmp_path), **settings) as lab:
+        lab.succeed("restore", FOLDER / "1.0.0-every-state.zip")
+        lab.start("--demo")
+        stored = dict(lab.query("SELECT id, state FROM runs_run"))
+        manager, technician = (Visitor(lab.url).log_in(name) for name in ("manager", "technician"))
+        for name, run in runs.items():
+            assert manager.get(f"/runs/{run['run']}/").status_code == 200, name
+            assert name == "queued" or stored[run["run"]] == run["state"], name
+
+        for name in ("read", "revision", "approved"):
+            form = {"fingerprint": runs[name]["fingerprint"], "password": PASSWORD}
+            answer = manager.send_form(f"/runs/{runs[name]['run']}/approve/", form)
+            assert answer.headers["Location"].startswith("/certificates/"), name
+        for name in ("draft", "returned"):
+            technician.send_form(f"/runs/{runs[name]['run']}/submit/", {})
+            seen = {"fingerprint": runs[name]["fingerprint"]}
+            manager.send_form(f"/runs/{runs[name]['run']}/reviewed/", seen)
+        reviews = [pk for (pk,) in lab.query("SELECT id FROM batches_review")]
+        manager.send_form("/runs/approvals/new/", {"reviews": reviews, "password": PASSWORD})
+
+        jobs = "SELECT 1 FROM procrastinate_jobs WHERE task_name = 'batches.issue'"
+        until(lambda: not lab.query(f"{jobs} AND status <> 'failed'"), "the worker to issue")
+        assert lab.query("SELECT problem FROM batches_batchitem WHERE problem <> ''") == []
+        added = "SELECT run_id FROM certificates_certificate WHERE snapshot ? 'added'"
+        under_way = [(run["run"],) for run in runs.values() if "fingerprint" in run]
+        assert sorted(lab.query(added)) == sorted(under_way)
+        lab.succeed("verify_archive")

@@ -1,5 +1,6 @@
 """The product as an operator runs it: real processes, each with a data folder of its own."""
 
+import fcntl
 import os
 import pwd
 import secrets
@@ -18,6 +19,7 @@ import psycopg
 import requests
 
 from calibration_lab.database.embedded import DATABASE, SYSTEM_USER, EmbeddedServer
+from calibration_lab.paths import data_folder
 from calibration_lab.startup.demo import PASSWORD
 
 PATIENCE_SECONDS = 300
@@ -55,8 +57,24 @@ def kill_with_children(process):
         until(lambda: all(map(is_gone, family)), "killed processes to end")
 
 
+def _migrated_cluster():
+    """An empty, stopped PostgreSQL with the schema. All processes of a test run share one."""
+    cluster = data_folder() / "migrated-cluster"
+    with cluster.with_suffix(".lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not cluster.exists():
+            with Installation() as first:
+                first.succeed("migrate", "--verbosity=0", "--skip-checks")
+                shutil.move(first.server.cluster, cluster)
+    return cluster
+
+
 class Installation:
-    def __init__(self, *, program=(sys.executable, "-m", "calibration_lab"), **variables):
+    """With `migrated`, it begins as a copy of one whose tables have been made, and are empty."""
+
+    def __init__(
+        self, *, program=(sys.executable, "-m", "calibration_lab"), migrated=False, **variables
+    ):
         self.root = Path(tempfile.mkdtemp(prefix="calibration-lab-trial-"))
         self.folder = self.root / "data měření"
         self.program, self.processes, self.url = program, [], ""
@@ -66,6 +84,8 @@ class Installation:
         self.environment |= {"DJANGO_SETTINGS_MODULE": "tests.support.server_settings"}
         self.environment |= variables
         self.server = EmbeddedServer(self.folder)
+        if migrated:
+            shutil.copytree(_migrated_cluster(), self.server.cluster)
 
     def __enter__(self):
         return self

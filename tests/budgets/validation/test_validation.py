@@ -76,6 +76,7 @@ def test_a_wrong_coefficient_in_an_approved_procedure_fails_the_command(
     assert "last validation of the software failed" in client_as(lab.users["manager"]).get("/").text
 
 
+@pytest.mark.installation
 def test_a_wrong_coefficient_in_the_program_fails_a_new_installation(tmp_path):
     """The program itself, on an empty data folder, with one digit of type J changed."""
     shutil.copytree(ROOT / "budgets", tmp_path / "budgets")
