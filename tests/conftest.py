@@ -21,6 +21,17 @@ def pytest_itemcollected(item):
         item.add_marker("browser")
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The long ones first, so that no process is left alone with one at the end."""
+    items.sort(
+        key=lambda item: (
+            not item.get_closest_marker("installation"),
+            not item.get_closest_marker("browser"),
+        )
+    )
+
+
 def pytest_collection_finish():
     """Otherwise the collector keeps walking through all modules and tests, which never go."""
     gc.freeze()

@@ -77,7 +77,10 @@ def test_for_development_changes_show_at_once_and_so_do_tracebacks(tmp_path):
     for folder in ("calibration_lab", "templates", "static", "locale"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     views = tmp_path / "calibration_lab" / "pages" / "views.py"
-    source, template = views.read_text(), tmp_path / "templates" / "calibration_lab" / "document.html"
+    source, template = (
+        views.read_text(),
+        tmp_path / "templates" / "calibration_lab" / "document.html",
+    )
     with Installation(migrated=True, PYTHONPATH=f"{tmp_path}:{ROOT}") as lab:
         assert "only this computer" in lab.refusal("start", "--dev", "--host=0.0.0.0", "--port=0")
         lab.environment["CALIBRATION_LAB_URL"] = "https://lab.example.com"

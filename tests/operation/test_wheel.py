@@ -56,7 +56,7 @@ def test_the_wheel_issues_certificates_away_from_the_checkout(tmp_path):
 
     program = [environment / "bin" / "calibration-lab"]
     settings = {"DJANGO_SETTINGS_MODULE": "calibration_lab.settings", "PYTHONPATH": ""}
-    with Installation(program=program, **settings) as lab:
+    with Installation(program=program, migrated=True, **settings) as lab:
         where = [python, "-c", "from calibration_lab.paths import ASSETS; print(ASSETS)"]
         found = subprocess.check_output(where, cwd=lab.root, env=lab.environment, text=True)
         assert found.startswith(str(packages))

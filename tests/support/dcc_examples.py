@@ -43,6 +43,7 @@ _AS_FOUND = _columns(
     vector("33.20 100.30", CELSIUS),
     vector("0.105 0.323", KELVIN, "0.061"),
 )
+_ISSUER = element("calibrationLaboratory", element("contact", title="Sample laboratory"))
 STAND_INS = {
     "temperature_typical": table(*_AS_LEFT),
     "temperature_adjustment": dcc(
@@ -66,7 +67,7 @@ STAND_INS = {
         quantity("", vector("2.6650e+01 1.32616e+02", PASCAL), "calibration pressure"),
         quantity("", vector("2.6900e+01 1.3306e+02", PASCAL), "indicated pressure"),
         quantity("", vector("0.0094 0.0033", ONE, "0.0060 0.0019"), "relative error"),
-    ),
+    ).replace(b"</d:coreData>", f"</d:coreData>{_ISSUER}".encode()),
 }
 
 
