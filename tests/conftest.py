@@ -1,15 +1,17 @@
 import gc
 
 import pytest
+from django.conf import settings
 from django.db.backends.postgresql.operations import DatabaseOperations
 from django.utils import translation
 
 from calibration_lab.catalogues import compile_catalogues
+from calibration_lab.database.embedded import DATABASE, embedded_server
 from calibration_lab.paths import ASSETS
 from tests.support.api import Api
 from tests.support.browser import chromium, page  # noqa: F401
 from tests.support.dcc_examples import dcc_example  # noqa: F401
-from tests.support.installations import Installation
+from tests.support.installations import copy_migrated_cluster
 from tests.support.laboratory import build_laboratory
 from tests.support.prebuilt import prebuilt
 
@@ -24,12 +26,8 @@ def pytest_itemcollected(item):
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
     """The long ones first, so that no process is left alone with one at the end."""
-    items.sort(
-        key=lambda item: (
-            not item.get_closest_marker("installation"),
-            not item.get_closest_marker("browser"),
-        )
-    )
+    for marker in ("browser", "installation"):
+        items.sort(key=lambda item: not item.get_closest_marker(marker))
 
 
 def pytest_collection_finish():
@@ -41,6 +39,13 @@ def pytest_collection_finish():
 def _delete_all_rows(self, style, tables, **options):
     deletions = (f"DELETE FROM {self.quote_name(table)}" for table in tables)
     return ["SET LOCAL session_replication_role = replica", *deletions]
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    """Each process copies its database from a migrated one, instead of migrating its own."""
+    copy_migrated_cluster(embedded_server().cluster)
+    settings.DATABASES["default"]["TEST"]["TEMPLATE"] = DATABASE
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -55,13 +60,6 @@ def _flush_past_the_triggers():
 def _english():
     with translation.override("en"):
         yield
-
-
-@pytest.fixture(autouse=True)
-def _installations_are_marked(request, monkeypatch):
-    if not request.node.get_closest_marker("installation"):
-        problem = "Mark this test `installation`, so that a quick run leaves it out."
-        monkeypatch.setattr(Installation, "__init__", lambda *_, **__: pytest.fail(problem))
 
 
 @pytest.fixture

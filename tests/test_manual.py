@@ -27,3 +27,9 @@ def test_every_test_that_is_named_exists():
     named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs" / "iso-17025.md").read_text()))
     assert len(named) > 30
     assert named - set(re.findall(r"def (test_\w+)", sources)) == set()
+
+
+def test_every_test_that_a_quick_run_leaves_out_exists():
+    for line in (ROOT / "tests" / "slow.txt").read_text().split():
+        file, _, name = line.partition("=")[2].partition("::")
+        assert f"def {name or 'test_'}" in (ROOT / file).read_text(), line

@@ -13,7 +13,7 @@ from http.client import HTTPConnection, HTTPException
 
 from django.core.management.base import CommandError
 
-from .development import SourceWatcher
+from .watcher import SourceWatcher
 
 _PR_SET_PDEATHSIG = 1
 
@@ -101,7 +101,7 @@ def serve(
         signal.signal(number, lambda *_: stopping.set())
     watcher, application = None, "calibration_lab.wsgi"
     if for_development:
-        watcher, application = SourceWatcher(), "calibration_lab.startup.development:application()"
+        watcher, application = SourceWatcher(), "calibration_lab.development_wsgi:application()"
     starters = [lambda: _web_server(listener, processes, application)]
     if with_worker:
         starters.append(lambda: _spawn(["calibration_lab", "worker"]))

@@ -19,7 +19,7 @@ import psycopg
 import requests
 
 from calibration_lab.database.embedded import DATABASE, SYSTEM_USER, EmbeddedServer
-from calibration_lab.paths import data_folder
+from calibration_lab.database.records import digest
 from calibration_lab.startup.demo import PASSWORD
 
 PATIENCE_SECONDS = 300
@@ -57,16 +57,29 @@ def kill_with_children(process):
         until(lambda: all(map(is_gone, family)), "killed processes to end")
 
 
-def _migrated_cluster():
-    """An empty, stopped PostgreSQL with the schema. All processes of a test run share one."""
-    cluster = data_folder() / "migrated-cluster"
-    with cluster.with_suffix(".lock").open("a") as lock:
+def _schema_digest():
+    """Of all that decides what migrating makes."""
+    sources = [ROOT / "requirements.txt", *ROOT.glob("calibration_lab/database/*.py")]
+    for package in ("calibration_lab", "instruments", "budgets", "certificates"):
+        sources += ROOT.glob(f"{package}/**/migrations/*.py")
+    return digest({str(path): path.read_text("utf-8") for path in sources})[:16]
+
+
+def copy_migrated_cluster(target):
+    """An empty PostgreSQL with the schema, which is migrated once and kept for later test runs."""
+    kept = ROOT / "build" / "migrated"
+    kept.mkdir(parents=True, exist_ok=True)
+    cluster = kept / _schema_digest()
+    with (kept / "lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not cluster.exists():
+            for outdated in kept.glob("*/"):
+                shutil.rmtree(outdated)
             with Installation() as first:
                 first.succeed("migrate", "--verbosity=0", "--skip-checks")
-                shutil.move(first.server.cluster, cluster)
-    return cluster
+                shutil.copytree(first.server.cluster, kept / "partial").rename(cluster)
+        if not target.exists():
+            shutil.copytree(cluster, target)
 
 
 class Installation:
@@ -85,7 +98,7 @@ class Installation:
         self.environment |= variables
         self.server = EmbeddedServer(self.folder)
         if migrated:
-            shutil.copytree(_migrated_cluster(), self.server.cluster)
+            copy_migrated_cluster(self.server.cluster)
 
     def __enter__(self):
         return self
