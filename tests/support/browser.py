@@ -6,15 +6,13 @@ from playwright.sync_api import expect, sync_playwright
 
 from calibration_lab.startup.demo import PASSWORD
 
-# The first is Chromium without its windows, which takes half the processor time.
-_PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
 def launch(playwright):
-    program = next(filter(None, map(shutil.which, _PROGRAMS)), None)
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
     return playwright.chromium.launch(executable_path=program, args=[*_QUIET, "--disable-quic"])
 
 
@@ -29,7 +27,7 @@ def chromium():
 
 
 @pytest.fixture
-def page(django_db_setup, live_server, transactional_db, chromium):
+def page(live_server, transactional_db, chromium):
     """A tab on the live server. A script error or a breach of the content policy fails the test."""
     context = chromium.new_context(base_url=live_server.url, locale="en-GB")
     context.set_default_timeout(PATIENCE_MS)
