@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from django.db import connections
 from playwright.sync_api import expect, sync_playwright
 
 from calibration_lab.startup.demo import PASSWORD
@@ -24,6 +25,8 @@ def chromium():
         browser = launch(playwright)
         yield browser
         browser.close()
+        # Django gave that loop connections of its own, which would outlive the test database.
+        connections.close_all()
 
 
 @pytest.fixture
