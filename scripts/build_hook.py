@@ -1,7 +1,6 @@
 """Puts the templates, static files and compiled translations inside the wheel."""
 
 import runpy
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,8 @@ class AssetsHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root)
         supported = runpy.run_path(str(root / "calibration_lab" / "supported.py"))
-        # Before pip tries to compile dependencies. It checks the Python's version itself.
-        if problem := supported["system_problem"]():
-            sys.exit(problem)
+        # Before pip looks for dependencies, on which an old pip fails first.
+        supported["require_support"]()
         if version == "editable":
             return
         catalogues = runpy.run_path(str(root / "calibration_lab" / "catalogues.py"))
