@@ -178,7 +178,10 @@ class Serializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Any) -> dict[str, Any]:
         data = super().to_representation(instance)
         if is_for_customer(self):
-            hidden = self.staff_only
+            # A subclass may set `staff_only` itself. That never widens its `for_customers`.
+            hidden = set(self.staff_only)
+            if self.for_customers:
+                hidden |= data.keys() - set(self.for_customers)
             return {key: value for key, value in data.items() if key not in hidden}
         return data
 

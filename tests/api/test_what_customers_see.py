@@ -105,3 +105,15 @@ def test_a_field_added_to_the_results_is_only_for_staff(lab, rf, username, is_sh
     shown = CertificateResultsSerializer(answer, context={"request": request}).data
     [point] = shown["results"]["points"]
     assert (point["figures"]["E"]["value"], "cost" in point) == ("-0.001", is_shown)
+
+
+@pytest.mark.parametrize(("allowed", "shown"), [([], "name notes"), (["name", "cost"], "name")])
+def test_naming_keys_as_staff_only_hides_them_and_opens_no_allow_list(lab, rf, allowed, shown):
+    class Card(Serializer):
+        for_customers, staff_only = allowed, ["cost"]
+        name, cost, notes = (serializers.CharField() for _ in range(3))
+
+    request = rf.get("/")
+    request.user = lab.users["customer"]
+    card = Card({"name": "A", "cost": "1200", "notes": "B"}, context={"request": request})
+    assert list(card.data) == shown.split()
