@@ -10,23 +10,26 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.core.signals import request_started
+from django.http.request import split_domain_port
 from django.template.autoreload import reset_loaders
 
-from .catalogues import compile_catalogues
-from .paths import ASSETS
+from .configuration.security import LOCAL_HOSTS
 
 
-def _showing(failure: str) -> WSGIApplication:
+def _saying(status: str, text: str) -> WSGIApplication:
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        start_response("500 Internal Server Error", [("Content-Type", "text/plain; charset=utf-8")])
-        return [failure.encode()]
+        start_response(status, [("Content-Type", "text/plain; charset=utf-8")])
+        return [text.encode()]
 
     return answer
 
 
-def application() -> WSGIApplication:
+def _loaded() -> WSGIApplication:
     """Source that cannot be loaded answers every request with why, until it is mended."""
     try:
+        from .catalogues import compile_catalogues
+        from .paths import ASSETS
+
         settings.DEBUG = True
         compile_catalogues(ASSETS / "locale")
         request_started.connect(lambda **_signal: reset_loaders(), weak=False)
@@ -34,5 +37,17 @@ def application() -> WSGIApplication:
     except Exception:
         failure = traceback.format_exc()
         print(failure, file=sys.stderr, flush=True)
-        return _showing(failure)
+        return _saying("500 Internal Server Error", failure)
     return wsgi.application
+
+
+def application() -> WSGIApplication:
+    """A website can point its own name at loopback, and Django's refusal would show it settings."""
+    loaded, refusal = _loaded(), _saying("400 Bad Request", "Open this server as localhost.")
+
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        host, _port = split_domain_port(environ.get("HTTP_HOST", ""))
+        chosen = loaded if host in LOCAL_HOSTS else refusal
+        return chosen(environ, start_response)
+
+    return answer

@@ -1,12 +1,14 @@
 """Every refusal as a problem document (RFC 9457)."""
 
 import logging
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any
 
 import psycopg.errors
+from django.conf import settings
 from django.core import exceptions as django
 from django.core.signals import got_request_exception
 from django.db import Error as DatabaseError
@@ -113,6 +115,8 @@ def problem_response(error: Exception, request: HttpRequest) -> JsonResponse:
         got_request_exception.send(sender=None, request=request)
         logging.getLogger("django.request").error("API error: %r", request.path, exc_info=error)
         problem = Problem(500, "server_error", _("Something went wrong"))
+        if settings.DEBUG:
+            problem.detail = "".join(traceback.format_exception(error))
         if outage := outage_behind(error):
             problem = Problem(outage.status, outage.code, outage.title)
     return problem.response()

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
+LOCAL_HOSTS = ("127.0.0.1", "localhost", "[::1]")
 _YEAR = 365 * 86400
 _BEHIND_TLS_PROXY = {
     "SECURE_PROXY_SSL_HEADER": ("HTTP_X_FORWARDED_PROTO", "https"),
@@ -22,9 +23,8 @@ _BEHIND_TLS_PROXY = {
 
 def address_settings(environment: Mapping[str, str]) -> dict[str, Any]:
     address = environment.get("CALIBRATION_LAB_URL", "").strip().rstrip("/").lower()
-    local = ["127.0.0.1", "localhost", "[::1]"]
     if not address:
-        return {"ALLOWED_HOSTS": local}
+        return {"ALLOWED_HOSTS": [*LOCAL_HOSTS]}
     try:
         url = urlsplit(address)
         has_more = url.path or url.query or url.fragment or url.username or url.port == 0
@@ -35,7 +35,7 @@ def address_settings(environment: Mapping[str, str]) -> dict[str, Any]:
             "CALIBRATION_LAB_URL must look like https://lab.example.com, with no path after it."
         ) from None
     host = f"[{url.hostname}]" if ":" in url.hostname else url.hostname
-    common = {"ALLOWED_HOSTS": [*local, host], "CSRF_TRUSTED_ORIGINS": [address]}
+    common = {"ALLOWED_HOSTS": [*LOCAL_HOSTS, host], "CSRF_TRUSTED_ORIGINS": [address]}
     if url.scheme == "http":
         return common
     return {**common, **_BEHIND_TLS_PROXY, "SECURE_SSL_HOST": url.netloc}

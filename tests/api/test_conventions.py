@@ -102,6 +102,13 @@ def test_a_fault_of_ours_is_a_problem_document_that_tells_nothing(api, monkeypat
     assert "inner secret" in caplog.text
 
 
+def test_in_development_a_fault_of_ours_shows_its_traceback(api, monkeypatch, settings):
+    monkeypatch.setattr(services, "save_customer", lambda **_: {}["inner secret"])
+    api.client.raise_request_exception, settings.DEBUG = False, True
+    detail = api.post("customers/", {"name": "A"}, expect=500)["detail"]
+    assert detail.startswith("Traceback") and "KeyError: 'inner secret'" in detail
+
+
 def test_errors_speak_the_language_that_is_asked_for(api):
     body = {"name": "A", "channels": [{"unit": "blbost"}]}
     problem = api.post("equipment/", body, headers={"Accept-Language": "cs"}, expect=400)

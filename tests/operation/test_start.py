@@ -99,3 +99,8 @@ def test_for_development_changes_show_at_once_and_so_do_tracebacks(tmp_path):
         views.write_text(f"{source}\nhealth = requires(Permission.PUBLIC)(lambda request: 1 / 0)\n")
         until(lambda: "ZeroDivisionError" in visitor.get("/healthz").text, "the traceback")
         assert "lambda request: 1 / 0" in visitor.get("/healthz").text
+        misnamed = visitor.get("/healthz", headers={"Host": "lab.example.com"})
+        assert (misnamed.status_code, misnamed.text) == (400, "Open this server as localhost.")
+
+        (tmp_path / "calibration_lab" / "paths.py").write_text("def broken(:\n")
+        until(lambda: "SyntaxError" in visitor.get("/healthz").text, "an early fault to be shown")
