@@ -251,7 +251,7 @@ class Schema(AutoSchema):
         if isinstance(serializer, serializers.ModelSerializer):
             # What a request may leave out, an answer still has.
             schema["required"] = list(schema["properties"])
-        hidden = serializer.staff_only if serializer.for_customers else []
+        hidden = serializer.hidden_from_customers() if serializer.for_customers else set()
         schema["required"] = [name for name in schema.get("required", ()) if name not in hidden]
         return schema
 

@@ -156,6 +156,13 @@ class Serializer(serializers.Serializer[Any]):
     def staff_only(self) -> list[str]:
         return sorted(self.fields.keys() - set(self.for_customers))
 
+    def hidden_from_customers(self) -> set[str]:
+        """A subclass may set `staff_only` itself. That never widens its `for_customers`."""
+        hidden = set(self.staff_only)
+        if self.for_customers:
+            hidden |= self.fields.keys() - set(self.for_customers)
+        return hidden
+
     def to_internal_value(self, data: Any) -> Any:
         problems = {}
         for key, value in data.items() if isinstance(data, Mapping) else ():
@@ -178,10 +185,7 @@ class Serializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Any) -> dict[str, Any]:
         data = super().to_representation(instance)
         if is_for_customer(self):
-            # A subclass may set `staff_only` itself. That never widens its `for_customers`.
-            hidden = set(self.staff_only)
-            if self.for_customers:
-                hidden |= data.keys() - set(self.for_customers)
+            hidden = self.hidden_from_customers()
             return {key: value for key, value in data.items() if key not in hidden}
         return data
 
