@@ -21,6 +21,9 @@ Severity = Literal["block", "deviation", "warning"]
 # Whether a term errs alike at all points of a run. Left empty, it counts as independent in a link
 # and as common in a curve, so that it neither cancels nor averages away. Readings are independent.
 BetweenPoints = Literal["", "common", "independent"]
+# A value lies on its unit's scale, and a difference between two values: 20 °C is 293.15 K as the
+# one, and 20 K as the other. Left empty, it is worked out from the model.
+Nature = Literal["", "value", "difference"]
 
 
 class Named(Schema):
@@ -85,6 +88,7 @@ class Parameter(Quantity):
     hidden: bool = False  # Not offered in the grid: it comes from `source` or `default`.
     help: Text = Text()  # Shown beside the field.
     limits: list["Range"] = []  # A value in none of these ranges needs a recorded deviation.
+    nature: Nature = ""
 
 
 class Range(Schema):
@@ -157,6 +161,7 @@ class Output(Quantity):
     meaning: Literal["", "reference", "indication", "error", "correction"] = ""
     # Its equation is worked out for each row of readings, and the results are averaged.
     per_reading: bool = False
+    nature: Nature = ""
 
 
 class Correlation(Schema):
@@ -313,6 +318,8 @@ class Definition(Schema):
     tolerance: Tolerance = Tolerance()
     policy: Policy = Policy()
     example: Example | None = None
+    # The faults of earlier editions that this one is free of. Each label says what was wrong.
+    corrects: list[Named] = []
 
     @property
     def typed_values(self) -> list[Parameter]:

@@ -37,6 +37,7 @@ class Calibration(Schema):
     # For a standard read in ohms or microvolts: see `instruments.standards.characteristics`.
     characteristic: str = ""
     coefficients: dict[str, Number] = {}
+    quantity_kind: str = ""  # Empty where it is that of the standard's channel.
 
 
 class Device(Schema):
@@ -55,19 +56,21 @@ class Device(Schema):
     resolution: Number | None = None
     properties: dict[str, Property] = {}
     certificate: Calibration | None = None
+    quantity_kind: str = ""  # Empty where the unit tells it, or nobody has said.
 
     def __str__(self) -> str:
         return f"{self.name} ({self.serial_number})" if self.serial_number else self.name
 
 
 class Specification(Schema):
-    """As typed. The limits are a class of the procedure, the sum of the four parts, or `lower`
+    """As typed. The limits are a class of the procedure, the sum of the five parts, or `lower`
     and `upper`; a point's own limits come before them all."""
 
     tolerance_class: str = ""
     absolute: str = ""
     percent_of_reading: str = ""
-    percent_of_range: str = ""
+    percent_of_range: str = ""  # Of the span.
+    percent_of_full_scale: str = ""  # Of the end of the range that is further from zero.
     digits: str = ""
     lower: str = ""
     upper: str = ""
@@ -84,6 +87,8 @@ class ScopeLine(Schema):
     unit: str = ""
     cmc: str
     cmc_unit: str = ""
+    quantity: str = ""  # As the accreditation names it. It serves where no kind is given.
+    quantity_kind: str = ""
 
 
 class MeasuredPoint(Schema):

@@ -12,6 +12,10 @@ from .first_format import stable_dump
 from .measurement import Stage
 from .schema import Schema, Text
 
+# The editions of the calculation rules. Whatever changes a printed figure or verdict for a stored
+# definition and measurement belongs to a new edition, so that issued results can still be checked.
+FIRST_RULES, LATEST_RULES = 1, 2
+
 
 class Problem(Schema):
     """A block stops submission, and a deviation does until one is recorded."""
@@ -186,19 +190,21 @@ class FittedCurve(Schema):
 
 
 class Results(Schema):
-    """`verdict` is the worst point's, as left where a channel was adjusted."""
+    """`verdict` is the worst point's, as left where a channel was adjusted. `rules` is the edition
+    of the calculation rules that gave them."""
 
     points: list[PointResult] = []
     values: dict[str, str] = {}
     verdict: str | None = None
     problems: list[Problem] = []
     curves: list[FittedCurve] = []
+    rules: int = FIRST_RULES
 
     def printed(self) -> Any:
         """Only what a certificate states, for comparing one evaluation with another."""
         unrounded = {"probability", "test_uncertainty_ratio"}
         each_point: Any = {"figures": {"__all__": {"budget"}}, "judgement": unrounded}
         each_point["further"] = {"__all__": unrounded}
-        hidden: Any = {"problems": True, "points": {"__all__": each_point}}
+        hidden: Any = {"problems": True, "rules": True, "points": {"__all__": each_point}}
         hidden["curves"] = {"__all__": {"statistics"}}
         return stable_dump(self, exclude=hidden)

@@ -1,4 +1,4 @@
-"""A certificate's results, worked out again from its snapshot by today's engine."""
+"""A certificate's results, worked out again from its snapshot by the rules of its day."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ def _leaves(path: str, old: Any, new: Any) -> Iterator[Difference]:
 
 def recompute(snapshot: Snapshot) -> Recomputed | None:
     """None if every printed digit and verdict comes out as it was issued."""
-    results = evaluate(snapshot.definition, snapshot.measurement)
+    results = evaluate(snapshot.definition, snapshot.measurement, rules=snapshot.results.rules)
     issued, now = snapshot.results.printed(), results.printed()
     if issued == now:
         return None

@@ -15,6 +15,7 @@ from ...engine.model import formula_names
 from ...engine.syntax import free_names, parse_model
 from ..definition import Definition, Link, Output, named
 from ..measurement import Measurement
+from ..results import LATEST_RULES
 from ..schema import worded
 from .case import Case, Origin, needed_for
 from .links import Neighbours
@@ -183,7 +184,9 @@ class ModelledPoint(Quantities):
         return self.case.estimate(named(self.definition.outputs, name) or Output(name=name))
 
 
-def points_of(definition: Definition, measurement: Measurement) -> list[ModelledPoint]:
+def points_of(
+    definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
+) -> list[ModelledPoint]:
     """Points without a key of their own, as in an example, are numbered from 1."""
     neighbours = Neighbours[Quantities]()
     return [
@@ -192,6 +195,7 @@ def points_of(definition: Definition, measurement: Measurement) -> list[Modelled
             measurement,
             point if point.key else point.model_copy(update={"key": str(number)}),
             neighbours,
+            rules=rules,
         )
         for number, point in enumerate(measurement.points, 1)
     ]

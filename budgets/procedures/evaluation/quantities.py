@@ -22,6 +22,7 @@ from ..definition import (
     named,
 )
 from ..measurement import Device, MeasuredPoint, Measurement, Property
+from ..results import LATEST_RULES
 from ..schema import Text
 from .links import Neighbours
 from .problems import Blocked, concerning, typed_number
@@ -55,7 +56,10 @@ class Quantities:
         measurement: Measurement,
         point: MeasuredPoint,
         neighbours: "Neighbours[Quantities] | None" = None,
+        *,
+        rules: int = LATEST_RULES,
     ) -> None:
+        self.rules = rules
         self.neighbours = neighbours or Neighbours()
         self.index = len(self.neighbours.points)
         self.neighbours.points.append(self)

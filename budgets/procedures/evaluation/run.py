@@ -11,7 +11,7 @@ from ...engine.messages import N_, BudgetError, Message
 from ...engine.model import Model
 from ..definition import Definition, Output, named
 from ..measurement import MeasuredPoint, Measurement
-from ..results import PointResult, Results
+from ..results import LATEST_RULES, PointResult, Results
 from ..schema import Text, from_engine, worded
 from .case import Case
 from .cases import missing_figures, points_of
@@ -113,10 +113,13 @@ def _check_words(quantities: Quantities) -> None:
             raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=name)
 
 
-def evaluate(definition: Definition, measurement: Measurement) -> Results:
+def evaluate(
+    definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
+) -> Results:
+    """`rules` is an earlier edition only to work stored results out again."""
     problems = Problems()
     check_equipment(definition, measurement, problems)
-    points = points_of(definition, measurement)
+    points = points_of(definition, measurement, rules=rules)
     per_point = [v for v in definition.typed_values if v.per == "point" or varies(v, points)]
     per_run = [value for value in definition.typed_values if value not in per_point]
     first = points[0] if points else Quantities(definition, measurement, MeasuredPoint())
@@ -170,6 +173,7 @@ def evaluate(definition: Definition, measurement: Measurement) -> Results:
             problems,
         ),
         problems=problems.listed(),
+        rules=rules,
     )
 
 
