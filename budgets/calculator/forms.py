@@ -196,7 +196,7 @@ class CorrelationForm(forms.Form):
 class BudgetForm(_Conditional):
     SHOWN = {
         "coverage_factor": {"method": ("fixed",)},
-        "probability": {"method": ("student", "dominant", "monte_carlo")},
+        "probability": {"method": ("student", "automatic", "dominant", "monte_carlo")},
         "trials": {"method": ("monte_carlo",)},
         "adaptive": {"method": ("monte_carlo",)},
         "seed": {"method": ("monte_carlo",)},

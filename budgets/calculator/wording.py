@@ -17,6 +17,7 @@ DISTRIBUTIONS = {name: _(words.DISTRIBUTIONS[name]) for name in inputs.DISTRIBUT
 METHODS = {
     "fixed": _("Fixed k"),
     "student": _("Student's t"),
+    "automatic": _("Automatic: k = 2, or Student's t below 30 degrees of freedom"),
     "dominant": _("Dominant rectangular terms"),
     "monte_carlo": _("Monte Carlo"),
 }

@@ -129,7 +129,7 @@ def _factor(
     coverage: Coverage, first: FirstOrder, rows: Sequence[Row], joint: Dependence | None
 ) -> Factor:
     terms = []
-    if coverage.method == "dominant":
+    if coverage.method == "dominant" or coverage.tries_dominant:
         correlated = {index for pair in joint.stated for index in pair} if joint else set()
         terms = [
             (row.contribution, row.input.distribution == "rectangular" and index not in correlated)

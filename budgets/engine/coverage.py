@@ -10,23 +10,33 @@ from scipy.special import ndtri, stdtrit
 from . import limits
 from .messages import N_, Message, message, refusal
 
-METHODS = ("fixed", "student", "dominant", "monte_carlo")
-DEFAULT_PROBABILITIES = {"student": 0.9545, "dominant": 0.95, "monte_carlo": 0.95}
+METHODS = ("fixed", "student", "dominant", "monte_carlo", "automatic")
+DEFAULT_PROBABILITIES = {
+    "student": 0.9545,
+    "dominant": 0.95,
+    "monte_carlo": 0.95,
+    "automatic": 0.9545,
+}
 # With no seed given the same request still gives the same answer, today and at an audit.
 DEFAULT_SEED = 1
 FEW_DEGREES_OF_FREEDOM = 10
+# From here on k = 2 covers 94.5 % or more.
+ENOUGH_DEGREES_OF_FREEDOM = 30
 _DOMINANT, _BARELY_DOMINANT = 0.3, 0.5
 _NOISE = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
 class Coverage:
+    """With `tries_dominant`, `automatic` gives way to `dominant` where that clearly holds."""
+
     method: str = "fixed"
     coverage_factor: float = 2.0
     probability: float | None = None
     trials: int | None = None
     seed: int | None = None
     adaptive: bool = False
+    tries_dominant: bool = False
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -108,6 +118,22 @@ def _dominant(
     return Factor(student_factor(freedom, probability), "student", probability, (warning,))
 
 
+def automatic_factor(freedom: float, probability: float | None = None) -> Factor:
+    """EA-4/02, 5.3 and annex E. Another probability than the usual one always takes Student's t."""
+    if probability is None and freedom + _NOISE >= ENOUGH_DEGREES_OF_FREEDOM:
+        return Factor(2.0, "fixed")
+    probability = probability or DEFAULT_PROBABILITIES["automatic"]
+    if freedom + _NOISE >= 2:
+        return Factor(student_factor(freedom, probability), "student", probability)
+    template = N_(
+        "The scatter of two readings decides the uncertainty, so the coverage factor is large. "
+        "A third reading, or a stated standard deviation, will shrink U."
+    )
+    # Truncated, 1.9 degrees of freedom would give k = 14 instead of 4.8.
+    factor = _student_factor(max(freedom, 1.0), probability)
+    return Factor(factor, "student", probability, (message("few_readings", template),))
+
+
 def coverage_factor(
     coverage: Coverage, uncertainty: float, freedom: float, terms: Sequence[tuple[float, bool]]
 ) -> Factor:
@@ -121,6 +147,12 @@ def coverage_factor(
         )
         warning = message("few_readings", template, freedom=whole_degrees_of_freedom(freedom))
         return Factor(coverage.coverage_factor, "fixed", None, (warning,))
+    if coverage.method == "automatic":
+        if coverage.tries_dominant:
+            probability = coverage.probability or DEFAULT_PROBABILITIES["dominant"]
+            if not (found := _dominant(terms, uncertainty, freedom, probability)).warnings:
+                return found
+        return automatic_factor(freedom, coverage.probability)
     probability = coverage.stated_probability
     if coverage.method == "dominant":
         return _dominant(terms, uncertainty, freedom, probability)

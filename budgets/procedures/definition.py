@@ -16,6 +16,12 @@ BUILT_IN = ("nominal", "resolution", "range_min", "range_max", "span", "series")
 OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
 # After the name of an input with readings: its largest reading minus its smallest.
 SPREAD = "_spread"
+# These give way to a name that the procedure declares. After an input with readings: their number.
+COUNT = "_count"
+# After a parameter: 1 if it has a value, and otherwise 0.
+GIVEN = "_given"
+# The number of different nominal values of the point's channel and stage.
+POINT_COUNT = "point_count"
 
 Severity = Literal["block", "deviation", "warning"]
 # Whether a term errs alike at all points of a run. Left empty, it counts as independent in a link
@@ -135,6 +141,8 @@ class Input(Quantity):
     minimum_readings: int = Field(2, ge=1)
     pooled_standard_deviation: str = ""  # Replaces the readings' own s.
     single_standard_deviation: str = ""  # The s of a single reading. Several give their own.
+    # Where that s is not filled in, the scatter of this other input stands for it, with a warning.
+    single_like: str = ""
     value: str = "0"
     distribution: Literal[
         "normal", "rectangular", "triangular", "u_shaped", "trapezoidal", "two_point"
@@ -182,6 +190,9 @@ class Requirement(Schema):
     formula: str
     message: Text  # What is wrong if it does not hold.
     severity: Severity = "deviation"
+    classes: list[str] = []  # It holds only when one of these tolerance classes is asked for.
+    term: str = ""  # It holds only where this input raises the result's U by over a twentieth.
+    offers: Literal["", "as_left"] = ""  # A remedy that the run's page offers with the message.
 
 
 class ToleranceClass(Named):
@@ -199,6 +210,13 @@ class FurtherLimit(Schema):
     formula: str
 
 
+class OutcomeLimit(Schema):
+    """With this outcome the judged output lies `above` a figure, and fails a limit up to that."""
+
+    outcome: str
+    above: str
+
+
 class Tolerance(Schema):
     """Its formulas may use the model's names too."""
 
@@ -208,13 +226,19 @@ class Tolerance(Schema):
     rule: Literal["simple", "guard_band", "non_binary"] = "simple"
     classes: list[ToleranceClass] = []
     further: list[FurtherLimit] = []
+    outcomes: list[OutcomeLimit] = []
+    # A parameter of each point that names another point by its nominal value. The judged output
+    # is then judged against every lower point in turn.
+    each_lower: str = ""
 
 
 class Coefficient(Quantity):
     start: Number | None = None  # Where the search begins, if the curve is not linear in it.
-    optional: bool = False  # Zero where the points cannot determine it.
-    when: str = ""  # A comparison. Where it does not hold, the coefficient is zero.
+    optional: bool = False  # It takes its `usual` value where the points cannot determine it.
+    when: str = ""  # A comparison. Where it does not hold, it takes its `usual` value too.
     value: str = ""  # A formula. The coefficient is then only stated, and not fitted.
+    usual: str = ""  # A formula. Empty for zero.
+    usual_uncertainty: str = ""  # A formula for its standard uncertainty while it is not fitted.
 
 
 class Curve(Named):
@@ -229,6 +253,13 @@ class Curve(Named):
     variable: str = "x"  # The name of x in `formula`.
     equation: str = ""  # As it is printed. Empty to print `formula`.
     coefficients: list[Coefficient] = []
+    # What the formula leaves out, written like it and in the unit of y. A curve through every
+    # point has a table only with one of these, or with a coefficient's `usual_uncertainty`.
+    # A standard uncertainty that holds at every x:
+    model_error: str = ""
+    # Shapes by which a real instrument departs from the formula, each one standard deviation in
+    # size. Only the part that the fit cannot follow counts, which is least at the points.
+    departures: list[str] = []
     segments: str = "1"  # A formula: 1, 2 or 3 segments, or 0 to have their number proposed.
     breakpoints: list[str] = []  # Optional parameters that, when filled in, join the segments.
     scale: Literal["linear", "log", "reciprocal"] = "linear"  # Squares of y, ln y or 1/y.
@@ -247,8 +278,9 @@ class Curve(Named):
 
 
 class Policy(Schema):
-    coverage: Literal["fixed", "student", "dominant", "monte_carlo"] = "fixed"
-    coverage_factor: float = Field(2, gt=0)  # For `fixed`, and for every curve.
+    coverage: Literal["fixed", "student", "dominant", "monte_carlo", "automatic"] = "fixed"
+    coverage_factor: float = Field(2, gt=0)  # For `fixed`, and for a curve unless `automatic`.
+    tries_dominant: bool = False  # `automatic` gives way to `dominant` where that clearly holds.
     probability: float | None = Field(None, gt=0, lt=1)  # For the other methods.
     digits: int = Field(2, ge=1, le=2)  # Significant digits of U.
     rounding: Literal["nearest", "up"] = "nearest"  # Of U.

@@ -43,7 +43,8 @@ def _curve_places(space: Namespace, path: Path, curve: Curve) -> Iterator[Place]
     for index, coefficient in enumerate(curve.coefficients):
         at = (*path, "coefficients", index)
         yield Place((*at, "when"), coefficient.when, model=True)
-        yield Place((*at, "value"), coefficient.value, space.parsed(coefficient.unit), True)
+        for key in ("value", "usual", "usual_uncertainty"):
+            yield Place((*at, key), getattr(coefficient, key), space.parsed(coefficient.unit), True)
 
 
 def places(space: Namespace) -> Iterator[Place]:
@@ -69,6 +70,8 @@ def places(space: Namespace) -> Iterator[Place]:
     for index, limit in enumerate(tolerance.further):
         unit = _column_unit(space, limit.output)
         yield Place(("tolerance", "further", index, "formula"), limit.formula, unit, True, True)
+    for index, outcome in enumerate(tolerance.outcomes):
+        yield Place(("tolerance", "outcomes", index, "above"), outcome.above, judged, needed=True)
     for index, curve in enumerate(definition.curves):
         yield from _curve_places(space, ("curves", index), curve)
 
@@ -123,25 +126,37 @@ def _check_model(space: Namespace, circular: set[str], mistakes: Mistakes) -> No
                 space.typed(model, equation)
 
 
-def _curve_needs(curve: Curve) -> list[str]:
+def _curve_needs(formula: str) -> list[str]:
     try:
-        return list(free_names(parse_model(curve.formula)))
+        return list(free_names(parse_model(formula)))
     except BudgetError:
-        return formula_needs(curve.formula)
+        return formula_needs(formula)
+
+
+def _check_along(
+    space: Namespace, path: Path, curve: Curve, formula: str, mistakes: Mistakes
+) -> list[str]:
+    """A formula of the curve's variable and coefficients. Returns the names that it uses."""
+    own, used = [curve.variable, *(one.name for one in curve.coefficients)], _curve_needs(formula)
+    unknown = [name for name in used if name not in (*own, *space.names)]
+    for name in unknown:
+        mistakes.unknown(path, name, [*own, *space.names])
+    if not unknown:
+        with mistakes.caught(path):
+            compile_curve(formula, list(dict.fromkeys([*own, *used])))
+    return used
 
 
 def _check_curve(space: Namespace, path: Path, curve: Curve, mistakes: Mistakes) -> None:
+    if curve.model_error:
+        _check_along(space, (*path, "model_error"), curve, curve.model_error, mistakes)
+    for shape in curve.departures:
+        _check_along(space, (*path, "departures"), curve, shape, mistakes)
     if not curve.formula:
         if curve.coefficients:
             mistakes.missing((*path, "formula"))
         return
-    own, used = [curve.variable, *(one.name for one in curve.coefficients)], _curve_needs(curve)
-    unknown = [name for name in used if name not in (*own, *space.names)]
-    for name in unknown:
-        mistakes.unknown((*path, "formula"), name, [*own, *space.names])
-    if not unknown:
-        with mistakes.caught((*path, "formula")):
-            compile_curve(curve.formula, list(dict.fromkeys([*own, *used])))
+    used = _check_along(space, (*path, "formula"), curve, curve.formula, mistakes)
     for index, one in enumerate(curve.coefficients):
         if used and one.name and one.name not in used and not one.value:
             text = _("The curve's formula does not use this coefficient.")

@@ -11,7 +11,7 @@ from ...engine.messages import BudgetError
 from ...engine.syntax import Equation, Node, names_in, parse_formula, parse_model
 from ...engine.tape import Tape
 from ...engine.units import Unit, parse_unit
-from ..definition import BUILT_IN, CHANNEL, SPREAD, Definition, Quantity
+from ..definition import BUILT_IN, CHANNEL, COUNT, GIVEN, POINT_COUNT, SPREAD, Definition, Quantity
 from ..shapes import Path, parts
 from .mistakes import Mistakes
 
@@ -80,6 +80,10 @@ class Namespace:
             self.entries.setdefault(name, entry)
         self.entries.pop("", None)
         self.equations = {e.name: e for e in reversed(equations_of(definition))}
+        counts = [item.name + COUNT for item in definition.read_inputs]
+        for name in (POINT_COUNT, *counts, *(one.name + GIVEN for one in definition.typed_values)):
+            if name not in self.equations:
+                self.entries.setdefault(name, Entry(()))
         self._units: dict[str, Unit | None] = {}
 
     @cached_property

@@ -86,7 +86,13 @@ class Case:
         policy = self.quantities.definition.policy
         method = "fixed" if first_order else policy.coverage
         return Rules(
-            Coverage(method, policy.coverage_factor, policy.probability, seed=_SEED),
+            Coverage(
+                method,
+                policy.coverage_factor,
+                policy.probability,
+                seed=_SEED,
+                tries_dominant=policy.tries_dominant,
+            ),
             Rounding(policy.digits, policy.rounding),
             tuple(self.correlations),
             tuple(self.simultaneous),

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from calibration_lab.numbers import format_range
 
+from ...engine.budget import Budget
 from ...engine.messages import N_, BudgetError
 from ...engine.model import formula_names
 from ...engine.units import compatible, conversion_factor, convert_reading
@@ -15,6 +16,8 @@ from ..measurement import Measurement
 from ..schema import Text, worded
 from .problems import Blocked, Problems
 from .quantities import Quantities
+
+_RAISED = 1.05
 
 
 def same_unit(first: str, second: str) -> bool:
@@ -109,13 +112,27 @@ def stated_values(
     return printed
 
 
-def check_requirements(quantities: Quantities, problems: Problems) -> None:
-    key = quantities.point.key
+def _raises_uncertainty(term: str, budget: Budget) -> bool:
+    contribution = sum(row.contribution for row in budget.rows if row.input.name == term)
+    rest = budget.standard_uncertainty**2 - contribution**2
+    return budget.standard_uncertainty**2 > _RAISED**2 * rest
+
+
+def check_requirements(
+    quantities: Quantities, problems: Problems, budget: Budget | None = None
+) -> None:
+    """With the result's budget, those that depend on a term of it. Without, all the others."""
+    key, chosen = quantities.point.key, quantities.measurement.specification.tolerance_class
     for requirement in quantities.definition.requirements:
+        if requirement.classes and chosen not in requirement.classes:
+            continue
+        if not (_raises_uncertainty(requirement.term, budget) if budget else not requirement.term):
+            continue
         with problems.caught(key):
             names = formula_names(requirement.formula)
             used = [value for value in quantities.definition.typed_values if value.name in names]
             if any(value.optional and not quantities.stated(value) for value in used):
                 continue
             if not quantities.formula(requirement.formula, "", requirement.message):
-                problems.add("requirement", requirement.severity, requirement.message, key)
+                code = f"perhaps_{requirement.offers}" if requirement.offers else "requirement"
+                problems.add(code, requirement.severity, requirement.message, key)

@@ -50,6 +50,10 @@ class Neighbours(Generic[P]):
                     found[_place(one, at)].append(one)
         return found
 
+    def nominal_values(self, here: P) -> list[float]:
+        """The different ones of this point's channel and stage, from the lowest."""
+        return sorted({one["nominal"][0] for one in self._by_place.get(_place(here, None), [])})
+
     def _matching(self, link: Link, place: _Place) -> list[P]:
         """A point that cannot be worked out yet is passed over: it blocks the run by itself."""
         found = []

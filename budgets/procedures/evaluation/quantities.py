@@ -13,7 +13,10 @@ from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import (
     BUILT_IN,
     CHANNEL,
+    COUNT,
+    GIVEN,
     OF_THE_CHANNEL,
+    POINT_COUNT,
     SPREAD,
     Definition,
     Input,
@@ -222,6 +225,14 @@ class Quantities:
 
     def of_model(self, name: str) -> tuple[float, str]:
         """Only a point whose budget can be built knows the model's names: see `cases.py`."""
+        definition = self.definition
+        if name == POINT_COUNT:
+            return len(self.neighbours.nominal_values(self)), ""
+        if name.endswith(COUNT) and (item := named(definition.read_inputs, name[: -len(COUNT)])):
+            summary = self.summary(item.name, item.title)
+            return summary[2] if summary else len(self.point.readings.get(item.name, ())), ""
+        if name.endswith(GIVEN) and (value := named(definition.typed_values, name[: -len(GIVEN)])):
+            return float(bool(self.stated(value))), ""
         raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=name)
 
     def _work_out(self, name: str) -> tuple[float, str]:

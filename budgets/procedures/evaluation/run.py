@@ -25,6 +25,9 @@ from .scope import capability
 from .stages import not_repeated, overall_verdict
 from .tolerance import judge, judge_further
 
+# The engine's warnings about the choice of a method, which nobody can act on in a run.
+_FOR_AUTHORS = ("not_dominant", "correlated_dof")
+
 
 def _propagated(cases: Sequence[Case], output: Output) -> list[Budget | BudgetError]:
     """All points in one pass, or one by one if some of them is refused."""
@@ -76,7 +79,8 @@ def _budgets(
                     continue
                 found[key][output.name] = budget
                 for warning in budget.warnings if is_needed and output.uncertainty else ():
-                    problems.add(warning.code, "warning", _warning_text(case, warning), key)
+                    if warning.code not in _FOR_AUTHORS:
+                        problems.add(warning.code, "warning", _warning_text(case, warning), key)
     return found
 
 
@@ -96,6 +100,7 @@ def _figures(case: Case, budgets: dict[str, Budget], problems: Problems) -> dict
             if output.name in budgets
         }
     }
+    check_requirements(quantities, problems, budgets[definition.result])
     if quantities.measurement.scope is not None:
         found["in_scope"] = cmc is not None
     if (judged := definition.judged_output) in reported:
