@@ -1,7 +1,7 @@
 """Reference functions that any model may call. Temperatures are in °C throughout."""
 
 from ..functions import Function
-from . import air, influences, its90, planck, platinum, thermocouples, tolerances
+from . import air, influences, its90, planck, platinum, thermocouples, tolerances, water
 
 REFERENCE_FUNCTIONS: dict[str, Function] = {
     **platinum.FUNCTIONS,
@@ -9,6 +9,7 @@ REFERENCE_FUNCTIONS: dict[str, Function] = {
     **thermocouples.FUNCTIONS,
     **tolerances.FUNCTIONS,
     **air.FUNCTIONS,
+    **water.FUNCTIONS,
     **planck.FUNCTIONS,
     **influences.FUNCTIONS,
 }

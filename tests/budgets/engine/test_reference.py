@@ -15,6 +15,7 @@ from budgets.engine.reference.thermocouples import THERMOCOUPLES, TYPE_NUMBERS
 INVERSES = json.loads((Path(__file__).parent / "published_inverses.json").read_text())
 OWN_CVD = (99.98, 3.91e-3, -5.8e-7, -4e-12)
 OWN_SPRT = (-2e-4, -1.5e-5, 2e-6, 3e-5)
+BANDS = [(8, 14), (3, 5), (1, 20), (0.7, 1.1), (0.65, 0.66)]
 OWN_COUPLE = (8, 0.001, 2e-6, -1e-9, 1e-12)
 
 
@@ -40,6 +41,8 @@ def call(name, *arguments):
         ("tc_c_emf(1000)", "18.26"),
         ("air_density(20, 101325, 50)", "1.199"),
         ("air_density_cipm(20, 101325, 50)", "1.199"),
+        ("water_density(20)", "998.2067"),
+        ("water_density(25)", "997.0470"),
         ("air_density(0, 101325, 0)", "1.293"),
         ("iec60751_tolerance(100, 1, 1)", "0.270"),
         ("iec60751_tolerance(-100, 2, 1)", "0.350"),
@@ -103,6 +106,7 @@ PAIRS = [
     ("sprt_ratio_argon", "sprt_temperature_argon", (-189.3442, 0), OWN_SPRT[:2]),
     ("planck_radiance", "planck_temperature", (-100, 3000), (0.65,)),
     ("planck_radiance", "planck_temperature", (-100, 3000), (10,)),
+    *(("planck_band_radiance", "planck_band_temperature", (-100, 3000), band) for band in BANDS),
     ("tc_own_emf", "tc_own_temperature", (-50, 1768), OWN_COUPLE),
     *(
         (f"tc_{k.lower()}_emf", f"tc_{k.lower()}_temperature", c.inverse_limits, ())
@@ -160,6 +164,10 @@ SAMPLES = {
     "self_heating": (100, 1, 10),
     "planck_radiance": (200, 10),
     "planck_temperature": (50, 10),
+    "planck_band_radiance": (200, 8, 14),
+    "planck_band_temperature": (50, 8, 14),
+    "water_density": (23,),
+    "water_density_slope": (23,),
     **{
         f"tc_{k.lower()}_{what}": (x,)
         for k in TYPE_NUMBERS
@@ -210,6 +218,29 @@ def test_planck_integrates_to_stefan_boltzmann():
     assert math.pi * total == pytest.approx(constants.sigma * 1000**4 * ratio**4, rel=1e-7)
 
 
+@pytest.mark.parametrize("band", BANDS)
+@pytest.mark.parametrize("t", [-50, 23, 400, 3000])
+def test_a_bands_radiance_is_the_mean_of_plancks_law(t, band):
+    def radiance(microns):
+        first = 2 * constants.h * constants.c**2 * 1e24
+        return first / microns**5 / math.expm1(14388 / microns / (t + 273.15))
+
+    mean = integrate.quad(radiance, *band, epsabs=0, epsrel=1e-11)[0] / (band[1] - band[0])
+    assert call("planck_band_radiance", t, *band) == pytest.approx(mean, rel=1e-9, abs=0)
+
+
+def test_a_band_without_width_is_one_wavelength():
+    radiance = call("planck_radiance", 900, 1.6)
+    assert call("planck_band_radiance", 900, 1.6, 1.6) == pytest.approx(radiance)
+    assert call("planck_band_temperature", radiance, 1.6, 1.6) == pytest.approx(900)
+
+
+@pytest.mark.parametrize("t", [0.1, 3.983035, 20, 39.9])
+def test_the_slope_of_waters_density(t):
+    change = call("water_density", t + 0.01) - call("water_density", t - 0.01)
+    assert call("water_density_slope", t) == pytest.approx(change / 0.02, abs=1e-7)
+
+
 @pytest.mark.parametrize(("t", "saturation"), [(10, 1228.2), (40, 7384.9), (60, 19946)])
 def test_the_wide_air_density_stays_near_an_ideal_mixture(t, saturation):
     """Vapour pressures from the IAPWS steam tables."""
@@ -252,6 +283,10 @@ def test_units_are_converted():
         "planck_radiance(-274, 10)",
         "planck_temperature(-1, 10)",
         "planck_temperature(0, 10)",
+        "planck_band_radiance(20, 14, 8)",
+        "planck_band_temperature(-1, 8, 14)",
+        "water_density(40.1)",
+        "water_density_slope(-0.1)",
     ],
 )
 def test_values_outside_the_range_are_refused(formula):
