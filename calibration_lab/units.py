@@ -3,10 +3,23 @@
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 # The one import against the order of the packages. The engine imports none of them in return.
-from budgets.engine import units
+from budgets.engine import quantity_kinds, units
+
+Kind = quantity_kinds.Kind
+KINDS = quantity_kinds.KINDS
+kinds_of = quantity_kinds.kinds_of
+certain_kind = quantity_kinds.certain_kind
+kind_named = quantity_kinds.kind_named
+kinds_match = quantity_kinds.kinds_match
+
+
+def describe_unit(text: str) -> str:
+    """What a typed unit is taken to mean, in the user's language. Empty for an unknown one."""
+    return quantity_kinds.describe_unit(text, get_language() or "en")
 
 
 def validate_unit(text: str) -> None:

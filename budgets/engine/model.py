@@ -1,7 +1,6 @@
 """A compiled measurement model: its values and exact sensitivities, over any number of points."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -12,6 +11,7 @@ from .arrays import Floats
 from .messages import N_, BudgetError, Message, input_refusal, message, refusal
 from .syntax import Equation, free_names, is_name, names_in, parse_formula, parse_model
 from .tape import Step, Tape
+from .unit_reading import cached_by_reading
 from .units import Unit, parse_unit
 
 CELSIUS_SUSPICION_KELVINS = 150
@@ -198,7 +198,7 @@ def _not_finite(step: Step) -> Message:
     )
 
 
-@lru_cache(maxsize=512)
+@cached_by_reading(maxsize=512)
 def compile_model(
     text: str, inputs: tuple[tuple[str, str], ...], *, result: str | None = None, unit: str = ""
 ) -> Model:
@@ -206,7 +206,7 @@ def compile_model(
     return Model(text, parse_model(text), inputs, result, unit)
 
 
-@lru_cache(maxsize=2048)
+@cached_by_reading(maxsize=2048)
 def compile_formula(text: str, inputs: tuple[tuple[str, str], ...], *, unit: str = "") -> Model:
     """A bare expression, such as a half-width or a tolerance."""
     return Model(text, (Equation("=", parse_formula(text), text.strip(), 0),), inputs, None, unit)

@@ -1,4 +1,4 @@
-"""Units as people type them. Pint knows the units; this module keeps offsets out of models.
+"""Units as people type them. Our own list comes first; Pint knows the rest, and their sizes.
 
 Inside a model, °C is a unit the size of the kelvin. Only `convert_reading` applies an offset.
 """
@@ -6,25 +6,28 @@ Inside a model, °C is a unit the size of the kelvin. Only `convert_reading` app
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from . import limits
 from .messages import N_, BudgetError, refusal
+from .unit_list import Listed, alternatives, listed_symbol, listed_whole, takes_prefixes
+from .unit_reading import cached_by_reading, current_reading
 
 if TYPE_CHECKING:
     from pint import UnitRegistry
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_FACTOR = re.compile(
-    r"\s*(?P<symbol>[%‰]|°[CF]?|[^\W\d]+(?:2O)?|1(?![\d.]))"
+_POWER = (
     r"(?:\s*(?:\^|\*\*)\s*(?P<open>\()?(?P<power>[-+]?\d{1,2}(?:\.\d+)?)(?(open)\))"
     r"|(?P<suffix>-?\d))?\s*"
 )
-# Spellings that Pint lacks or reads as something else (to Pint, "Nm" is a yarn count).
-_ALIASES = {
+_FACTOR = re.compile(r"\s*(?P<symbol>[%°][^\W\d]*|[‰′']+|[^\W\d]+(?:2O)?|1(?![\d.]))" + _POWER)
+_FIRST_FACTOR = re.compile(r"\s*(?P<symbol>[%‰]|°[CF]?|[^\W\d]+(?:2O)?|1(?![\d.]))" + _POWER)
+# All that release 1.0.0 had for a list. Its certificates are still worked out with it.
+_FIRST_ALIASES = {
     "°C": "delta_degC",
     "degC": "delta_degC",
     "celsius": "delta_degC",
@@ -48,29 +51,37 @@ _ALIASES = {
     "rev": "dimensionless",
     "1": "dimensionless",
 }
-# A revolution and a radian both count as 1, so converting one to the other would lose 2π.
-_TURNS = re.compile(r"\b(ot|rev|rpm|[mkM]?Hz)\b")
-_ANGLE = re.compile(r"\b([mµμu]?rad|deg|degree)\b|°(?!\s*[CF])")
-# Levels add to each other and convert to nothing else.
-_LEVELS = ("dB", "dBm")
+_FIRST_TURNS = re.compile(r"\b(ot|rev|rpm|[mkM]?Hz)\b")
+_FIRST_ANGLE = re.compile(r"\b([mµμu]?rad|deg|degree)\b|°(?!\s*[CF])")
+_FIRST_LEVELS = ("dB", "dBm")
 _CANONICAL = {"delta_degC": "°C", "delta_degF": "°F", "degree": "°"}
+# Pint puts any prefix before any unit, and so reads "RV" as 10²⁷ V and "pa" as a picoyear.
+_UNUSED_PREFIXES = ("quetta", "ronna", "yotta", "zetta", "zepto", "yocto", "ronto", "quecto")
+_SCALE = "[scale "
 # What must be added to a temperature on each scale to count from absolute zero.
 _ZEROS = {"°C": Decimal("273.15"), "°F": Decimal("459.67")}
 
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """A product of powers of named units, with its size in SI base units."""
+    """A product of powers of named units, with its size in SI base units.
+
+    A radian and a turn both count as 1, so `angle` and `turns` keep their powers apart.
+    """
 
     factors: tuple[tuple[str, float], ...] = ()
     scale: float = 1.0
     dimension: tuple[tuple[str, float], ...] = ()
+    angle: float = 0
+    turns: float = 0
 
     def __mul__(self, other: "Unit") -> "Unit":
         return Unit(
             _merge(self.factors + other.factors),
             self.scale * other.scale,
             tuple(sorted(_merge(self.dimension + other.dimension))),
+            self.angle + other.angle,
+            self.turns + other.turns,
         )
 
     def __pow__(self, power: float) -> "Unit":
@@ -82,11 +93,13 @@ class Unit:
             _merge(tuple((name, exponent * power) for name, exponent in self.factors)),
             scale,
             _merge(tuple((name, exponent * power) for name, exponent in self.dimension)),
+            self.angle * power,
+            self.turns * power,
         )
 
     def __str__(self) -> str:
-        above = [_raised(name, power) for name, power in self.factors if power > 0]
-        below = [_raised(name, -power) for name, power in self.factors if power < 0]
+        above = [raised(name, power) for name, power in self.factors if power > 0]
+        below = [raised(name, -power) for name, power in self.factors if power < 0]
         if not below:
             return "·".join(above)
         divisor = below[0] if len(below) == 1 else f"({'·'.join(below)})"
@@ -99,6 +112,11 @@ class Unit:
     @property
     def is_temperature(self) -> bool:
         return self.dimension == (("[temperature]", 1),)
+
+    @property
+    def is_on_a_scale(self) -> bool:
+        """Whether it has a factor, such as pH or dB, that no SI unit can express."""
+        return any(name.startswith(_SCALE) for name, _ in self.dimension)
 
     def factor_to(self, other: "Unit") -> float:
         """What a difference in this unit is multiplied by to be in the other."""
@@ -120,7 +138,7 @@ def _merge(powers: tuple[tuple[str, float], ...]) -> tuple[tuple[str, float], ..
     return tuple((name, round(power, 9)) for name, power in total.items() if abs(power) > 1e-9)
 
 
-def _raised(name: str, power: float) -> str:
+def raised(name: str, power: float) -> str:
     if power == 1:
         return name
     return name + (f"{power:g}".translate(_SUPERSCRIPT) if power % 1 == 0 else f"^{power:g}")
@@ -133,24 +151,84 @@ def _registry() -> "UnitRegistry[Any]":
     return pint.UnitRegistry()
 
 
-def _named(symbol: str) -> Unit:
+def full_name(symbol: str) -> str:
+    """Pint's English name for a symbol that is not on our list."""
+    registry: Any = _registry()
+    prefix, name, _ = next(iter(registry.parse_unit_name(symbol)), ("", symbol, ""))
+    return str(prefix + name).replace("_", " ")
+
+
+def _from_pint(symbol: str, name: str) -> Unit:
     import pint
 
-    name = _ALIASES.get(symbol, symbol)
-    if name == "dimensionless":
-        return ONE
-    if name in _LEVELS:
-        return Unit(((symbol, 1),), 1.0, (("[level]", 1),))
     try:
         registry: Any = _registry()
         unit = registry.parse_units(name)
         scale = float(registry.get_base_units(unit)[0])
         if registry.Quantity(0.0, unit).to_base_units().magnitude != 0:
             raise ValueError("an offset or logarithmic unit")
+        roots = dict(registry.Quantity(1.0, unit).to_root_units().unit_items())
     except (pint.PintError, ValueError, TypeError, AttributeError, AssertionError) as error:
         raise _unknown(symbol) from error
     dimension = tuple(sorted((key, float(power)) for key, power in unit.dimensionality.items()))
-    return Unit(((_CANONICAL.get(name, symbol), 1),), scale, dimension)
+    return Unit(((symbol, 1),), scale, dimension, angle=float(roots.get("radian", 0)))
+
+
+def _as_first_released(symbol: str) -> Unit:
+    name = _FIRST_ALIASES.get(symbol, symbol)
+    if name == "dimensionless":
+        return ONE
+    if name in _FIRST_LEVELS:
+        return Unit(((symbol, 1),), 1.0, (("[level]", 1),))
+    return replace(_from_pint(symbol, name), factors=((_CANONICAL.get(name, symbol), 1),))
+
+
+def _scale(symbol: str, of: str, multiple: float = 1.0) -> Unit:
+    return Unit(((symbol, 1),), multiple, ((f"{_SCALE}{of}]", 1),))
+
+
+def _from_list(symbol: str, listed: Listed) -> Unit:
+    if listed.of:
+        return _scale(symbol, listed.of, listed.multiple)
+    symbol = _CANONICAL.get(listed.size, symbol)
+    unit = _from_pint(symbol, listed.size)
+    return replace(unit, scale=unit.scale * listed.multiple, turns=float(listed.counts))
+
+
+def _is_far_fetched(symbol: str) -> bool:
+    """Whether Pint finds a unit only by a prefix that nobody would put there."""
+    registry: Any = _registry()
+    prefix, name, _ = next(iter(registry.parse_unit_name(symbol)), ("", "", ""))
+    if not prefix or symbol.startswith(prefix):
+        return False
+    return prefix in _UNUSED_PREFIXES or not takes_prefixes(name)
+
+
+@cached_by_reading(maxsize=1024)
+def _named(symbol: str) -> Unit:
+    reading = current_reading()
+    if reading.as_first_released:
+        return _as_first_released(symbol)
+    if symbol in ("1", "dimensionless"):
+        return ONE
+    if symbol in reading.scales:
+        return _scale(symbol, symbol)
+    if instead := alternatives(symbol):
+        problem = N_("“%(unit)s” can mean several things. Write one of: %(instead)s.")
+        raise refusal("units", problem, unit=symbol, instead=instead)
+    if listed := listed_symbol(symbol):
+        return _from_list(symbol, listed)
+    if _is_far_fetched(symbol):
+        raise _unknown(symbol)
+    return _from_pint(symbol, symbol)
+
+
+def _factor(match: re.Match[str]) -> Unit:
+    symbol, power = match["symbol"], match["power"] or match["suffix"] or "1"
+    # Nm³ is the normal cubic metre, and no cube of a torque.
+    if power == "3" and not current_reading().as_first_released and listed_symbol(symbol + power):
+        return _named(symbol + power)
+    return _named(symbol) ** float(power)
 
 
 def _unknown(text: str) -> BudgetError:
@@ -165,6 +243,7 @@ def _inconvertible(source: str, target: str) -> BudgetError:
 def _product(text: str, position: int) -> tuple[Unit, int]:
     """Read factors up to a closing bracket. All that follows a solidus divides: W/m·K."""
     unit, sign = ONE, 1
+    pattern = _FIRST_FACTOR if current_reading().as_first_released else _FACTOR
     while True:
         if text.startswith("(", position):
             factor, position = _product(text, position + 1)
@@ -173,9 +252,8 @@ def _product(text: str, position: int) -> tuple[Unit, int]:
             position += 1
             if power := re.compile(r"\^(-?\d{1,2})").match(text, position):
                 factor, position = factor ** int(power[1]), power.end()
-        elif match := _FACTOR.match(text, position):
-            factor = _named(match["symbol"]) ** float(match["power"] or match["suffix"] or 1)
-            position = match.end()
+        elif match := pattern.match(text, position):
+            factor, position = _factor(match), match.end()
         else:
             raise ValueError("no unit here")
         unit = unit * factor**sign
@@ -186,22 +264,64 @@ def _product(text: str, position: int) -> tuple[Unit, int]:
             position = separator.end()
 
 
-@lru_cache(maxsize=1024)
+def plain_spelling(text: str) -> str:
+    """Without the differences that a keyboard makes: m² is m^2, ℃ is °C."""
+    plain = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda match: "^" + match[0], text.strip())
+    plain = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", plain)).replace("−", "-")
+    return re.sub(r"°\s+(?=[CFK]\b)", "°", plain)
+
+
+def listed_unit(text: str) -> Listed | None:
+    """The entry of our list that the whole text names."""
+    plain = plain_spelling(text)
+    return None if alternatives(plain) else listed_whole(plain)
+
+
+@cached_by_reading(maxsize=1024)
 def parse_unit(text: str) -> Unit:
     if len(text) > limits.UNIT_LENGTH:
         raise _unknown(text)
-    plain = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda match: "^" + match[0], text.strip())
-    plain = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", plain)).replace("−", "-")
-    plain = re.sub(r"°\s+(?=[CF]\b)", "°", re.sub(r"%\s*(RH|rh|r\.\s?v\.)$", "%", plain))
+    plain, reading = plain_spelling(text), current_reading()
+    if text.strip() in reading.scales:
+        return _scale(text.strip(), text.strip())
+    if not reading.as_first_released and (listed := listed_unit(text)):
+        return _from_list(
+            plain if listed_symbol(plain) and " " not in plain else listed.symbol, listed
+        )
+    plain = re.sub(r"%\s*(RH|rh|r\.\s?v\.)$", "%", plain)
     if plain in ("", "-"):
         return ONE
     try:
         unit, end = _product(plain, 0)
     except ValueError as error:
+        if isinstance(error, BudgetError) and "instead" in error.message.params:
+            raise
         raise _unknown(text) from error
     if end != len(plain) or not 0 < unit.scale < math.inf:
         raise _unknown(text)
     return unit
+
+
+def _is_slope(text: str) -> bool:
+    """A length over a length, such as mm/m, which is what a radian is."""
+    parts = plain_spelling(text).split("/")
+    return len(parts) == 2 and all(compatible(part, "m") for part in parts)
+
+
+def _measure_alike(source: str, target: str) -> bool:
+    """Whether units of one dimension can also be readings of one thing."""
+    pairs = ((source, target), (target, source))
+    if current_reading().as_first_released:
+        return not any(_FIRST_TURNS.search(a) and _FIRST_ANGLE.search(b) for a, b in pairs)
+    first, second = parse_unit(source), parse_unit(target)
+    if len({listed.kind for text in pairs[0] if (listed := listed_unit(text))} - {""}) > 1:
+        return False
+    if first.angle != second.angle:
+        return any(
+            parse_unit(a).angle == 1 and (_is_slope(b) or (a == "rad" and parse_unit(b) == ONE))
+            for a, b in pairs
+        )
+    return bool(first.dimension) or first.turns == second.turns or ONE in (first, second)
 
 
 def compatible(first: str, second: str) -> bool:
@@ -213,11 +333,12 @@ def compatible(first: str, second: str) -> bool:
     return True
 
 
+@cached_by_reading(maxsize=1024)
 def conversion_factor(source: str, target: str) -> float:
     """For differences, errors and uncertainties: never an offset."""
     if source == target:
         return 1.0
-    if any(_TURNS.search(a) and _ANGLE.search(b) for a, b in ((source, target), (target, source))):
+    if not _measure_alike(source, target):
         raise _inconvertible(source, target)
     return parse_unit(source).factor_to(parse_unit(target))
 

@@ -123,7 +123,7 @@ def _name_of(symbol: str) -> str | None:
     unit = parse_unit(symbol)
     spelled = symbol.replace("μ", "µ").replace("Ohm", "Ω").replace("ohm", "Ω")
     spelled = re.sub("^u(?=.)", "µ", re.sub("L$", "l", spelled))
-    spelled = {"hod": "h", "deg": "°"}.get(spelled, spelled)
+    spelled = {"hod": "h", "deg": "°", "%RH": "%"}.get(spelled, spelled)
     candidates = [
         *(rf"\{name}" for name, short in {**PREFIXABLE, **_PLAIN}.items() if spelled == short),
         *(

@@ -9,9 +9,10 @@ from calibration_lab.numbers import canonical, parse_number
 from ...engine.budget import Budget, Point, Rules, evaluate_points
 from ...engine.messages import N_, BudgetError, Message
 from ...engine.model import Model
+from ...engine.unit_reading import reading_units
 from ..definition import Definition, Output, named
 from ..measurement import MeasuredPoint, Measurement
-from ..results import LATEST_RULES, PointResult, Results
+from ..results import FIRST_RULES, LATEST_RULES, PointResult, Results
 from ..schema import Text, from_engine, worded
 from .case import Case
 from .cases import missing_figures, points_of
@@ -122,6 +123,11 @@ def evaluate(
     definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
 ) -> Results:
     """`rules` is an earlier edition only to work stored results out again."""
+    with reading_units(as_first_released=rules <= FIRST_RULES):
+        return _evaluate(definition, measurement, rules)
+
+
+def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> Results:
     problems = Problems()
     check_equipment(definition, measurement, problems)
     points = points_of(definition, measurement, rules=rules)

@@ -1,0 +1,54 @@
+"""How units are read just now: as today or as release 1.0.0 did, and with which further scales."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+@dataclass(frozen=True, slots=True)
+class UnitReading:
+    as_first_released: bool = False
+    scales: frozenset[str] = frozenset()
+
+
+_TODAY = UnitReading()
+_current: ContextVar[UnitReading] = ContextVar("unit_reading", default=_TODAY)
+
+
+def current_reading() -> UnitReading:
+    return _current.get()
+
+
+@contextmanager
+def reading_units(*, as_first_released: bool = False, scales: Iterable[str] = ()) -> Iterator[None]:
+    """`scales` are a laboratory's own. The first release's reading is only for its archive."""
+    token = _current.set(UnitReading(as_first_released, frozenset(scales)))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def cached_by_reading(maxsize: int) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """In place of `lru_cache`, for any function whose answer depends on what a unit means."""
+
+    def decorate(function: Callable[P, R]) -> Callable[P, R]:
+        @lru_cache(maxsize=maxsize)
+        def cached(_first: bool, _scales: frozenset[str], /, *args: Any, **kwargs: Any) -> R:
+            return function(*args, **kwargs)
+
+        @wraps(function)
+        def call(*args: P.args, **kwargs: P.kwargs) -> R:
+            reading = _current.get()
+            return cached(reading.as_first_released, reading.scales, *args, **kwargs)
+
+        vars(call).update(cache_clear=cached.cache_clear, cache_info=cached.cache_info)
+        return call
+
+    return decorate
