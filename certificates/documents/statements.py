@@ -195,7 +195,8 @@ def _common_specification(dossier: Dossier) -> Text | None:
     typed = {name: parse_number(text) for name, text in stated.model_dump().items()}
     templates = {
         "percent_of_reading": N_("%(number)s %% of the reading"),
-        "percent_of_range": N_("%(number)s %% of the range"),
+        "percent_of_range": N_("%(number)s %% of the span"),
+        "percent_of_full_scale": N_("%(number)s %% of full scale"),
         "digits": N_("%(number)s digit") if typed["digits"] == 1 else N_("%(number)s digits"),
     }
     parts = [worded(text, number=typed[name]) for name, text in templates.items() if typed[name]]

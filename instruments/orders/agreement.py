@@ -20,7 +20,8 @@ RULES = {
 PARTS = {
     "absolute": _("Permissible error ±"),
     "percent_of_reading": _("Plus per cent of reading"),
-    "percent_of_range": _("Plus per cent of range"),
+    "percent_of_range": _("Plus per cent of span"),
+    "percent_of_full_scale": _("Plus per cent of full scale"),
     "digits": _("Plus digits"),
 }
 FIGURES = {
@@ -99,7 +100,7 @@ def limits_text(stated: Mapping[str, str], method: Method | None, unit: str) -> 
         return method.classes.get(name, name) if method else name
     if "lower" in stated or "upper" in stated:
         return format_range(stated.get("lower"), stated.get("upper"), unit)
-    units = (unit, _("% of reading"), _("% of range"), _("digits"))
+    units = (unit, _("% of reading"), _("% of span"), _("% of full scale"), _("digits"))
     terms = [
         with_unit(format_number(stated[key]), str(of))
         for key, of in zip(PARTS, units, strict=True)

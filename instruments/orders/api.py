@@ -39,12 +39,12 @@ _TERMS = {
 _PROGRESS = ["state", "returned_on", "returned_to", "return_note"]
 
 
-def _figure() -> TypedText:
-    return TypedText(max_length=60, required=False, allow_blank=True)
+def _figure(**options: Any) -> TypedText:
+    return TypedText(max_length=60, required=False, allow_blank=True, **options)
 
 
 class AgreedSpecificationSerializer(Serializer):
-    """A class of the procedure, the sum of four parts, or `lower` and `upper`; with its `rule`.
+    """A class of the procedure, the sum of five parts, or `lower` and `upper`; with its `rule`.
     Empty for no statement of conformity. A change replaces all of it."""
 
     for_customers = [
@@ -52,6 +52,7 @@ class AgreedSpecificationSerializer(Serializer):
         "absolute",
         "percent_of_reading",
         "percent_of_range",
+        "percent_of_full_scale",
         "digits",
         "lower",
         "upper",
@@ -62,7 +63,10 @@ class AgreedSpecificationSerializer(Serializer):
     tolerance_class = serializers.CharField(max_length=100, required=False, allow_blank=True)
     absolute = _figure()
     percent_of_reading = _figure()
-    percent_of_range = _figure()
+    percent_of_range = _figure(help_text="Per cent of the span: the range's end minus its start.")
+    percent_of_full_scale = _figure(
+        help_text="Per cent of the end of the range that is further from zero."
+    )
     digits = _figure()
     lower = _figure()
     upper = _figure()

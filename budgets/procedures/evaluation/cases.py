@@ -15,9 +15,10 @@ from ...engine.model import formula_names
 from ...engine.syntax import free_names, parse_model
 from ..definition import Definition, Link, Output, named
 from ..measurement import Measurement
-from ..results import LATEST_RULES
+from ..results import FIRST_RULES, LATEST_RULES
 from ..schema import worded
 from .case import Case, Origin, needed_for
+from .impossible import impossible_figures
 from .links import Neighbours
 from .pairing import require_whole_rows
 from .problems import Blocked, concerning
@@ -189,7 +190,7 @@ def points_of(
 ) -> list[ModelledPoint]:
     """Points without a key of their own, as in an example, are numbered from 1."""
     neighbours = Neighbours[Quantities]()
-    return [
+    points = [
         ModelledPoint(
             definition,
             measurement,
@@ -199,3 +200,6 @@ def points_of(
         )
         for number, point in enumerate(measurement.points, 1)
     ]
+    for one in points if rules > FIRST_RULES else ():
+        one.impossible = impossible_figures(one)
+    return points

@@ -19,6 +19,7 @@ class LinkablePoint(Protocol):
 
     index: int
     point: MeasuredPoint
+    impossible: dict[str, list[Blocked]]
 
     def __getitem__(self, name: str) -> tuple[float, str]: ...
 
@@ -59,7 +60,7 @@ class Neighbours(Generic[P]):
         found = []
         for other in self._by_place.get(place, []):
             with suppress(Blocked):
-                if link.series in ("", other.point.series):
+                if link.series in ("", other.point.series) and not other.impossible:
                     size = other[link.of][0] if link.pick in ("highest", "lowest") else 0.0
                     found.append((-size if link.pick == "highest" else size, other))
         return [other for _size, other in sorted(found, key=lambda entry: entry[0])]

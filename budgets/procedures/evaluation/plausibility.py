@@ -1,4 +1,4 @@
-"""Figures that can be computed, but are unlikely to be what the technician meant."""
+"""Figures that are unlikely to be what the technician meant. See also `impossible.py`."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -6,17 +6,26 @@ from decimal import Decimal
 from calibration_lab.numbers import parse_number
 
 from ...engine.messages import N_
-from ...engine.units import compatible, convert_reading
+from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import CHANNEL, named
 from ..results import PointResult
 from ..schema import Text, worded
 from .conditions import same_unit
 from .problems import Problems
 from .quantities import Quantities
+from .tolerance import tolerance_of
 
 # Parts of the instrument's span.
 _BEYOND_THE_RANGE = Decimal("0.01")
 _OFF_THE_NOMINAL = Decimal("0.1")
+# An error this many tolerances beyond its limit is seldom the instrument's.
+_MANY_TIMES = 10
+
+
+def report_impossible(quantities: Quantities, problems: Problems) -> None:
+    for refusals in quantities.impossible.values():
+        for refusal in refusals:
+            problems.add(refusal.code, "block", refusal.text, quantities.point.key)
 
 
 def _typed_in_the_channels_unit(first: Quantities) -> list[tuple[Text, str]]:
@@ -67,3 +76,51 @@ def check_nominal(quantities: Quantities, point: PointResult, problems: Problems
             if abs(reference - at) > span * _OFF_THE_NOMINAL:
                 text = worded(N_("The reference value is far from the nominal value."))
                 problems.add("far_from_nominal", "warning", text, point.key)
+
+
+def _is_many_tolerances_off(quantities: Quantities, point: PointResult) -> bool:
+    judgement = point.judgement
+    output = named(quantities.definition.outputs, quantities.definition.judged_output)
+    if not (judgement and output and output.name in point.figures):
+        return False
+    # What lies far beyond a single limit may be just that, unless it is an error.
+    if not (output.meaning in ("error", "correction") or (judgement.lower and judgement.upper)):
+        return False
+    value = Decimal(judgement.value)
+    beyond = max(
+        Decimal(judgement.lower or value) - value, value - Decimal(judgement.upper or value)
+    )
+    return beyond > _MANY_TIMES * tolerance_of(judgement, output) > 0
+
+
+def _exceeds_the_span(quantities: Quantities, point: PointResult) -> bool:
+    channel, unit = quantities.channel, quantities.unit(CHANNEL)
+    if not (channel.range_min and channel.range_max):
+        return False
+    span = float(channel.range_max) - float(channel.range_min)
+    figures = (
+        point.figures.get(output.name)
+        for output in quantities.definition.outputs
+        if output.meaning in ("error", "correction")
+    )
+    return span > 0 and any(
+        abs(float(figure.value)) * conversion_factor(figure.unit, unit) > span
+        for figure in figures
+        if figure and compatible(figure.unit, unit)
+    )
+
+
+def check_error(quantities: Quantities, point: PointResult, problems: Problems) -> None:
+    if _is_many_tolerances_off(quantities, point):
+        template = N_(
+            "The result is off by many times the tolerance. Check that the readings are in the "
+            "right unit and the right column."
+        )
+    elif _exceeds_the_span(quantities, point):
+        template = N_(
+            "The error is larger than the instrument's whole range. Check that the readings are "
+            "in the right unit and the right column."
+        )
+    else:
+        return
+    problems.add("likely_slip", "warning", worded(template), point.key)

@@ -68,6 +68,8 @@ class Quantities:
         self.neighbours.points.append(self)
         self.definition, self.measurement, self.point = definition, measurement, point
         self.channel = measurement.channels[point.channel]
+        # What no instrument could give, by name. No formula gets to see it.
+        self.impossible: dict[str, list[Blocked]] = {}
         self._known: dict[str, tuple[float, str]] = {}
         self._pending: list[str] = []
 
@@ -143,11 +145,17 @@ class Quantities:
             )
             raise Blocked("standard_range", template, standard=standard, unit=unit) from None
 
+    def _require_possible(self, name: str) -> None:
+        if name in self.impossible:
+            raise self.impossible[name][0]
+
     def readings(self, name: str, label: Text) -> list[Decimal]:
+        self._require_possible(name)
         return [typed_number(text, label) for text in self.point.readings.get(name, [])]
 
     def summary(self, name: str, label: Text) -> Summary | None:
         """The mean, s and n, where they were typed in place of the readings."""
+        self._require_possible(name)
         typed = [self.point.values.get(f"{name}.{part}", "") for part in ("mean", "s", "n")]
         if not any(typed):
             return None
@@ -163,6 +171,7 @@ class Quantities:
 
     def stated(self, parameter: Parameter) -> str:
         """A parameter's number in its own unit, its choice's name or its text; empty if unknown."""
+        self._require_possible(parameter.name)
         typed = self.point.values if parameter.per == "point" else self.measurement.values
         text, unit = typed.get(parameter.name, "").strip(), self.unit(parameter.unit)
         source = None if text else property_of(*self._card(parameter))

@@ -19,7 +19,7 @@ from .cases import missing_figures, points_of
 from .conditions import check_equipment, check_requirements, check_unit, stated_values, varies
 from .curves import Evaluated, fit_curves
 from .figures import figure, reported_results
-from .plausibility import check_channel_units, check_nominal
+from .plausibility import check_channel_units, check_error, check_nominal, report_impossible
 from .problems import Blocked, Problems
 from .quantities import Quantities
 from .scope import capability
@@ -140,6 +140,9 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
     check_channel_units(points, problems)
     cases: dict[str, Case] = {}
     for quantities in points:
+        if quantities.impossible:
+            report_impossible(quantities, problems)
+            continue
         with problems.caught(quantities.point.key):
             check_unit(quantities)
             _check_words(quantities)
@@ -171,6 +174,7 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
         )
         with problems.caught(point.key):
             check_nominal(quantities, results[-1], problems)
+            check_error(quantities, results[-1], problems)
     for result in not_repeated(results):
         text = worded(N_("The point was not measured again after adjustment."))
         problems.add("not_repeated", "warning", text, result.key)

@@ -10,14 +10,14 @@ from ...engine.budget import Budget
 from ...engine.conformity import Specification, assess
 from ...engine.messages import N_
 from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap
-from ..definition import named
+from ..definition import Output, named
 from ..results import Judgement
 from ..schema import Text, worded
 from .problems import Blocked, Problems, concerning, typed_number
 from .quantities import Quantities
 
 Limits = tuple[float | None, float | None]
-PARTS = ("absolute", "percent_of_reading", "percent_of_range", "digits")
+PARTS = ("absolute", "percent_of_reading", "percent_of_range", "percent_of_full_scale", "digits")
 
 
 @cache
@@ -33,6 +33,7 @@ def _sum_of_parts(quantities: Quantities, unit: str) -> float:
     bases = {
         "percent_of_reading": f"abs({quantities.definition.tolerance.reading}) / 100",
         "percent_of_range": "span / 100",
+        "percent_of_full_scale": "max(abs(range_min), abs(range_max)) / 100",
         "digits": "resolution",
     }
     total = 0.0
@@ -87,6 +88,17 @@ def _printed_limit(limit: float | None, place: int, inward: str) -> str | None:
         return None
     cut = snap(limit, place).quantize(Decimal((0, (1,), place - 2)), inward, WIDE)
     return plain(cut.normalize(WIDE))
+
+
+def tolerance_of(judgement: Judgement, output: Output) -> Decimal:
+    """Half the distance between two limits. For a single one, its distance from zero, or from the
+    result where that is less and the result is no error."""
+    if judgement.lower and judgement.upper:
+        return (Decimal(judgement.upper) - Decimal(judgement.lower)) / 2
+    limit = Decimal(judgement.lower or judgement.upper or 0)
+    if output.meaning in ("error", "correction"):
+        return abs(limit)
+    return min(abs(limit), abs(limit - Decimal(judgement.value)))
 
 
 def judge(

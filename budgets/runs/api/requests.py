@@ -122,7 +122,8 @@ class RunDetailsSerializer(Serializer):
         help_text="The procedure's steps of inspection.",
     )
     specification = _values(
-        "`tolerance_class`; or the sum of `absolute`, `percent_of_reading`, `percent_of_range` and "
+        "`tolerance_class`; or the sum of `absolute`, `percent_of_reading`, `percent_of_range` (of "
+        "the span), `percent_of_full_scale` (of the range's end that is further from zero) and "
         "`digits`; or `lower` and `upper`. With `rule` and `guard`."
     )
     points = several(RunPointSerializer, most=MOST_STEPS, required=False)
