@@ -12,7 +12,8 @@ from .technician import read_converted, scenarios_of, shown, summary
 
 _KM_PER_H = 3.6
 _LONG_SAMPLE = 30
-_COUNTS = (4, 3)  # The method asks for three readings at least.
+# The method asks for three readings at least, and its small-sample factor ends at ten.
+_COUNTS = (10, 4, 3)
 _LASER = Standard("m/s", 0.1, 50, 0.001, percent=0.2)
 _COUNTER = Standard("Hz", 1, 2000, 0.01, percent=0.002)
 _MANOMETER = Standard("Pa", 0, 1500, 0.01, expanded=0.05, percent=0.1, drift=0.02)
