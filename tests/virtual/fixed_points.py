@@ -122,6 +122,7 @@ def sprt(
     return Simulated(found, truths, dict.fromkeys(("upper", "mercury", "argon"), sensor.ratio))
 
 
+_NO_SCATTER = "Every other point is water, where W is 1 by definition and nothing scatters."
 _TO_ZINC = {"cells": ("zinc", "tin", "gallium"), "upper": "zinc"}
 
 SCENARIOS = thermal.scenarios(
@@ -149,4 +150,5 @@ SCENARIOS = thermal.scenarios(
         },
     },
     scattered={**_TO_ZINC, "noise": 1.5},
+    wide=dict.fromkeys(("W", "dt"), _NO_SCATTER),
 )

@@ -19,7 +19,7 @@ HIGH_KILOHMS = Standard("kΩ", 0, 400, 1e-4, 5e-4, 0.02, drift_percent=0.01, cor
 # ln(R/R25) = A + B/T + C/T² + D/T³ by β25/85, from the data sheet of Vishay's NTCLE100E3.
 CERAMICS = {
     3977: (-14.6337, 4791.842, -115334, -3.730535e6),
-    3528: (-12.0596, 3687.667, -7617.13, -5.91473e6),
+    3740: (-13.8973, 4557.725, -98275, -7.522357e6),
 }
 _AT_ZERO = scales.reference_ratio(0)
 # Impurities add a constant resistance (Matthiessen's rule), which gives IEC 60751's smaller α.
@@ -224,7 +224,11 @@ SCENARIOS = [
             "usual": {"nominals": (0, 15, 30, 45, 60), "readings": 10},
             "two points": {"nominals": (25, 85)},
             "three points from −30 °C": {"nominals": (-30, 10, 50), "nominal": 2200},
-            "ends of the range": {"nominals": (-40, 0, 40, 80, 125), "nominal": 470, "beta": 3528},
+            "ends of the range": {
+                "nominals": (-40, 0, 40, 80, 125),
+                "nominal": 12000,
+                "beta": 3740,
+            },
             "two wires, in kΩ and °F": {
                 "nominals": (0, 25, 50, 75),
                 "meter": HIGH_KILOHMS,

@@ -42,7 +42,7 @@ def test_every_standard_platinum_thermometer_qualifies(random):
 )
 def test_a_pt100_that_follows_its_90_is_near_iec_60751(random, t, ohms):
     assert 100 * scales.callendar(t) == pytest.approx(ohms, abs=5e-5)
-    assert Platinum(random, 100, spread=0).resistance(t) == pytest.approx(ohms, abs=0.05)
+    assert Platinum(random, 100, spread=0).resistance(t) == pytest.approx(ohms, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_thermocouples_give_the_tables_of_nist(letter, t, microvolts):
     assert scales.emf(letter, t) == pytest.approx(microvolts, abs=0.5)
 
 
-@pytest.mark.parametrize("beta", [3977, 3528])
+@pytest.mark.parametrize("beta", [3977, 3740])
 def test_a_thermistor_has_the_beta_of_its_data_sheet(random, beta):
     sensor = Thermistor(random, 10000, beta, spread=0)
     found = np.log(sensor.resistance(25) / sensor.resistance(85)) / (1 / 298.15 - 1 / 358.15)

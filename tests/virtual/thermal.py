@@ -18,15 +18,15 @@ CONDITIONS = {"room_temperature": ROOM, "room_humidity": 45}
 _UNITS = {"K": (1, scales.ZERO), "°F": (1.8, 32), "kΩ": (1e-3, 0), "mV": (1e-3, 0), "A": (1e-3, 0)}
 
 
-def scenarios(procedure, simulate, settings, scattered):
+def scenarios(procedure, simulate, settings, scattered, wide=None):
     """`settings` are by name. `scattered` lets repeatability dominate, with few readings."""
     few = {f"repeatability, {n} readings": {**scattered, "readings": n} for n in (4, 3, 2)}
     found = []
     for name, chosen in (settings | few).items():
         keywords = {"readings": 4, **chosen}
-        wide = keywords.pop("wide", {})
+        reasons = keywords.pop("wide", wide or {})
         readings = keywords["readings"] if keywords["readings"] > 1 else None
-        found.append(Scenario(procedure, name, readings, partial(simulate, **keywords), wide))
+        found.append(Scenario(procedure, name, readings, partial(simulate, **keywords), reasons))
     return found
 
 
