@@ -63,7 +63,9 @@ def radiation(
     size, distance, aiming = np.array(optics) / 100
     # The thermometer stays on its stand, and is aimed anew at each point.
     aimed = within(random, aiming, (len(nominals), 1))
-    received *= 1 + within(random, size) + within(random, distance) + aimed
+    # What the optics miss of the source, they take from its surroundings instead.
+    missed = within(random, size) + within(random, distance) + aimed
+    received += missed * (detector.signal(background) - received)
     shown = detector.indication(received, setting, ROOM if camera else background, seen)
     shown += error(true) + random.normal(0, noise, true.shape)
     values = {
