@@ -10,8 +10,10 @@ from .snapshot import Snapshot
 CUSTOMERS_FIELDS = {
     "Results": "points values verdict problems curves",
     "PointResult": (
-        "key channel stage series nominal unit figures values outcome judgement in_scope further"
+        "key channel stage series nominal unit figures values outcome judgement in_scope further "
+        "pairings outcome_judgement"
     ),
+    "Pairing": "nominal figure judgement",
     "Figure": "value unit expanded_uncertainty coverage_factor raised_to_cmc budget",
     "Budget": (
         "value standard_uncertainty degrees_of_freedom coverage_factor basis probability "
@@ -25,12 +27,15 @@ CUSTOMERS_FIELDS = {
     "FittedCurve": (
         "name label channel stage x y formula variable numbers low high equation coefficients "
         "segments residual_deviation coverage_factor equivalent_unit points table chart "
-        "characteristic statistics"
+        "characteristic statistics probability"
     ),
     "Axis": "name label symbol unit",
     "FittedCoefficient": "name symbol unit value standard_uncertainty correlations",
     "Segment": "low high intercept slope",
-    "CurveRow": "x y expanded_uncertainty equivalent_uncertainty key residual equivalent_residual",
+    "CurveRow": (
+        "x y expanded_uncertainty equivalent_uncertainty key residual equivalent_residual "
+        "coverage_factor raised_to_cmc outside_scope"
+    ),
     "FitStatistics": "covariance t p variance",
     "Text": "en cs",
 }
@@ -40,5 +45,6 @@ def for_customer(snapshot: Snapshot) -> Results:
     """With no problems, and with budgets only where the certificate prints them."""
     emptied: Any = {"problems": True}
     if not snapshot.prints_budgets:
-        emptied["points"] = {"__all__": {"figures": {"__all__": {"budget"}}}}
+        pairings = {"__all__": {"figure": {"budget"}}}
+        emptied["points"] = {"__all__": {"figures": {"__all__": {"budget"}}, "pairings": pairings}}
     return Results.model_validate(snapshot.results.model_dump(exclude=emptied))

@@ -7,7 +7,12 @@ from budgets.procedures.definition import named
 from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.budgets import result_text
 from budgets.procedures.presentation.curves import curve_title
-from budgets.procedures.presentation.tables import groups, limits_text, parameter_text
+from budgets.procedures.presentation.tables import (
+    OUTSIDE_SCOPE,
+    groups,
+    limits_text,
+    parameter_text,
+)
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.presentation.words import STAGES, VERDICTS
 from budgets.procedures.results import Figure, FittedCurve, PointResult
@@ -35,7 +40,12 @@ def _point_facts(dossier: Dossier, point: PointResult, voice: Voice) -> Iterator
             yield voice.plain(parameter.title), plain_text(parameter_text(parameter, value, voice))
     if outcome := named(definition.outcomes, point.outcome):
         yield voice.plain(worded(N_("Result"))), voice.plain(outcome.title)
-    if judgement := point.judgement:
+    for pairing in point.pairings:
+        against = voice.number(pairing.nominal, point.unit)
+        verdict = voice.plain(worded(VERDICTS[pairing.judgement.verdict]))
+        label = f"{voice.plain(worded(N_('The other pairs of points')))}, {against}"
+        yield label, f"{result_text(pairing.figure, voice)}; {verdict}"
+    if judgement := point.judgement or point.outcome_judgement:
         yield voice.plain(worded(N_("Permitted limits"))), limits_text(judgement, voice)
     if point.verdict:
         yield voice.plain(worded(N_("Verdict"))), voice.plain(worded(VERDICTS[point.verdict]))
@@ -56,7 +66,7 @@ def _curve_facts(curve: FittedCurve, voice: Voice) -> Iterator[tuple[str, str]]:
         figure = Figure(
             value=row.y, unit=curve.y.unit, expanded_uncertainty=row.expanded_uncertainty
         )
-        yield label, result_text(figure, voice)
+        yield label, result_text(figure, voice) + (f" {OUTSIDE_SCOPE}" if row.outside_scope else "")
 
 
 def _whole_facts(dossier: Dossier, voice: Voice) -> Iterator[tuple[str, str]]:

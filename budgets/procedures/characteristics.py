@@ -1,5 +1,6 @@
 """What a calibration with a curve gives a thermometer, for use as a standard."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -18,14 +19,15 @@ def _name(curve: FittedCurve) -> str:
     return THERMOCOUPLE + letters.get(curve.numbers.get("type", ""), "")
 
 
-def _uncertainties(curve: FittedCurve) -> dict[Decimal, Decimal]:
-    """U in °C by temperature, whichever axis that is."""
-    if curve.y.unit == "°C":
-        return {Decimal(row.y): Decimal(row.expanded_uncertainty) for row in curve.table}
-    if curve.x.unit != "°C" or not curve.equivalent_unit:
-        return {}
-    factor = Decimal(repr(conversion_factor(curve.equivalent_unit, "°C"))).normalize()
-    return {Decimal(r.x): Decimal(r.equivalent_uncertainty or 0) * factor for r in curve.table}
+def _uncertainties(curve: FittedCurve) -> Iterator[tuple[Decimal, Decimal, str]]:
+    """Each temperature, whichever axis that is, with U in °C and k."""
+    for row in curve.table:
+        factor = row.coverage_factor or curve.coverage_factor
+        if curve.y.unit == "°C":
+            yield Decimal(row.y), Decimal(row.expanded_uncertainty), factor
+        elif curve.x.unit == "°C" and curve.equivalent_unit:
+            ratio = Decimal(repr(conversion_factor(curve.equivalent_unit, "°C"))).normalize()
+            yield Decimal(row.x), Decimal(row.equivalent_uncertainty or 0) * ratio, factor
 
 
 def certified_characteristic(results: Results, channel: int, stage: str) -> dict[str, Any] | None:
@@ -37,16 +39,15 @@ def certified_characteristic(results: Results, channel: int, stage: str) -> dict
         return None
     kind = CHARACTERISTICS[name := _name(curves[0])]
     coefficients: dict[str, str] = {}
-    table: dict[Decimal, Decimal] = {}
+    table: dict[Decimal, tuple[Decimal, str]] = {}
     for curve in (curve for curve in curves if _name(curve) == name):
         if kind.signal_unit not in (curve.x.unit, curve.y.unit) and name != "its90":
             return None
         stated = {one.name: one.value for one in curve.coefficients}
         coefficients |= {n: stated[n] for n in (*kind.required, *kind.optional) if n in stated}
-        for at, expanded in _uncertainties(curve).items():
-            table[at] = max(expanded, table.get(at, expanded))
+        for at, expanded, factor in _uncertainties(curve):
+            table[at] = max((expanded, factor), table.get(at, (expanded, factor)))
     if not table or not coefficients.keys() >= set(kind.required):
         return None
-    factor = curves[0].coverage_factor
-    points = [[canonical(at), "0", canonical(table[at]), factor] for at in sorted(table)]
+    points = [[canonical(at), "0", canonical(u), k] for at, (u, k) in sorted(table.items())]
     return {"characteristic": name, "coefficients": coefficients, "points": points}

@@ -80,6 +80,14 @@ class Judgement(Schema):
     test_uncertainty_ratio: float | None
 
 
+class Pairing(Schema):
+    """The judged output of a point against a further point, which has this `nominal` value."""
+
+    nominal: str
+    figure: Figure
+    judgement: Judgement
+
+
 class PointResult(Schema):
     """No figures means an `outcome` in words, or a problem. `values` are the printed parameters,
     and `in_scope` is None for work that is not accredited."""
@@ -97,10 +105,14 @@ class PointResult(Schema):
     in_scope: bool | None = None
     # Of the outputs that have further limits.
     further: dict[str, Judgement] = {}
+    pairings: list[Pairing] = []
+    # Of an outcome. Its `value` is the figure above which the judged output lies.
+    outcome_judgement: Judgement | None = None
 
     @property
     def verdict(self) -> str | None:
-        judgements = [self.judgement, *self.further.values()]
+        judgements = [self.judgement, *self.further.values(), self.outcome_judgement]
+        judgements += [pairing.judgement for pairing in self.pairings]
         return worst(judgement.verdict for judgement in judgements if judgement)
 
 
@@ -114,7 +126,7 @@ class Axis(Schema):
 
 
 class FittedCoefficient(Schema):
-    """One that was only stated has no uncertainty. `correlations` are with each fitted one."""
+    """Only a fitted one has `correlations`, which are with each fitted one."""
 
     name: str
     symbol: str
@@ -135,7 +147,8 @@ class Segment(Schema):
 
 class CurveRow(Schema):
     """A calibration point, with its `key` and residual, or a row of the look-up table. What is
-    `equivalent` is the same as a change of x, in the curve's `equivalent_unit`."""
+    `equivalent` is the same as a change of x, in the curve's `equivalent_unit`. A row has a
+    `coverage_factor` only where that is not the curve's."""
 
     x: str
     y: str
@@ -144,6 +157,9 @@ class CurveRow(Schema):
     key: str = ""
     residual: str | None = None
     equivalent_residual: str | None = None
+    coverage_factor: str | None = None
+    raised_to_cmc: bool = False
+    outside_scope: bool = False
 
 
 class FitStatistics(Schema):
@@ -158,7 +174,9 @@ class FitStatistics(Schema):
 
 class FittedCurve(Schema):
     """`formula` is in the model language, of `variable` and the names in `numbers`, and holds
-    from `low` to `high`. It needs no procedure: see `value_at`."""
+    from `low` to `high`. It needs no procedure: see `value_at`. The `table` is empty where
+    nothing shows how well the curve holds between its points. `probability` is the least that a
+    fixed k covers in it, where that is less than k suggests."""
 
     name: str
     label: Text
@@ -182,6 +200,7 @@ class FittedCurve(Schema):
     chart: str = "both"
     characteristic: str = ""
     statistics: FitStatistics
+    probability: str | None = None
 
     def value_at(self, x: ArrayLike) -> Floats:
         """From the printed coefficients, as a reader of the certificate would get it."""
@@ -205,6 +224,7 @@ class Results(Schema):
         unrounded = {"probability", "test_uncertainty_ratio"}
         each_point: Any = {"figures": {"__all__": {"budget"}}, "judgement": unrounded}
         each_point["further"] = {"__all__": unrounded}
+        each_point["pairings"] = {"__all__": {"figure": {"budget"}, "judgement": unrounded}}
         hidden: Any = {"problems": True, "rules": True, "points": {"__all__": each_point}}
         hidden["curves"] = {"__all__": {"statistics"}}
         return stable_dump(self, exclude=hidden)

@@ -12,6 +12,7 @@ urlpatterns = [
     path("runs/<int:pk>/results/", views.results, name="run_results"),
     path("runs/<int:pk>/join/", views.join, name="run_join"),
     path("runs/<int:pk>/separate/", views.separate, name="run_separate"),
+    path("runs/<int:pk>/as-left/<slug:key>/", views.as_left, name="run_as_left"),
     path("runs/<int:pk>/submit/", views.submit, name="run_submit"),
     path("runs/<int:pk>/return/", views.send_back, name="run_return"),
     path("runs/<int:pk>/reject/", views.reject, name="run_reject"),

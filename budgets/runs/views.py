@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -25,6 +26,7 @@ from .forms import InstrumentForm, StartForm
 from .listings import RUNS, listed_runs
 from .models import Run
 from .readings_view import record_context
+from .sheet.services import mark_as_left
 from .sheet.views import problems_html, sheet_page, storage_key
 
 
@@ -185,6 +187,15 @@ def reject(request: HttpRequest, pk: int) -> HttpResponse:
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     about = _("The run ends without a result. Its readings stay on record.")
     return _with_reason(request, pk, workflow.cancel_run, _("Cancel the run"), about)
+
+
+@requires(Permission.MEASURE)
+def as_left(request: HttpRequest, pk: int, key: str) -> HttpResponse:
+    about = _(
+        "The repeated point and all after it become results after adjustment, for every "
+        "instrument of this set-up. As the reason, say what was adjusted."
+    )
+    return _with_reason(request, pk, partial(mark_as_left, key=key), _("Mark as left"), about)
 
 
 @requires(Permission.MEASURE)

@@ -151,7 +151,16 @@ def curve_sheet(curve: FittedCurve, channel_name: str) -> Sheet:
         ]
     preamble += [[_("Coverage factor"), _figure(curve.coverage_factor)], []]
     rows = [[_figure(r.x), _figure(r.y), _figure(r.expanded_uncertainty)] for r in curve.table]
-    return Sheet(curve.label, [x, y, _("Expanded uncertainty")], rows, preamble)
+    headings = [x, y, _("Expanded uncertainty")]
+    if any(row.coverage_factor for row in curve.table):
+        headings.append(_("Coverage factor"))
+        for cells, row in zip(rows, curve.table, strict=True):
+            cells.append(_figure(row.coverage_factor or curve.coverage_factor))
+    if any(row.outside_scope for row in curve.table):
+        headings.append(_("Within the scope of accreditation"))
+        for cells, row in zip(rows, curve.table, strict=True):
+            cells.append(_("no") if row.outside_scope else _("yes"))
+    return Sheet(curve.label, headings, rows, preamble)
 
 
 def run_sheets(run: Run) -> list[Sheet]:

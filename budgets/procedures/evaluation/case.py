@@ -57,6 +57,8 @@ class Case:
     renamed: dict[str, str] = field(default_factory=dict)
     # The optional links that found no other point.
     absent: set[str] = field(default_factory=set)
+    # Each with its code.
+    warnings: list[tuple[str, Text]] = field(default_factory=list)
 
     def add(self, item: Input, label: Text, symbol: str, origin: Origin) -> None:
         self.inputs.append(item)

@@ -179,6 +179,13 @@ class ModelledPoint(Quantities):
         _correlate_points(case, list(cases.values()))
         return case
 
+    def with_value(self, name: str, text: str) -> "ModelledPoint":
+        """This point, in its place among the others, as if that value had been typed for it."""
+        point = self.point.model_copy(update={"values": {**self.point.values, name: text}})
+        variant = ModelledPoint(self.definition, self.measurement, point, rules=self.rules)
+        variant.neighbours, variant.index = self.neighbours, self.index
+        return variant
+
     def of_model(self, name: str) -> tuple[float, str]:
         if all(equation.name != name for equation in parse_model(self.definition.model)):
             return super().of_model(name)

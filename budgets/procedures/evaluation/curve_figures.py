@@ -11,20 +11,21 @@ from calibration_lab.numbers import significant
 
 from ...engine import fits
 from ...engine.arrays import Floats
-from ...engine.fits.formula import SCALES
 from ...engine.messages import N_
-from ...engine.reporting import Rounding, plain, round_to_place, round_uncertainty
-from ...engine.units import conversion_factor, parse_unit
+from ...engine.reporting import plain, round_to_place
+from ...engine.units import parse_unit
 from ..definition import Curve, named
 from ..results import (
+    FIRST_RULES,
     Axis,
-    CurveRow,
     FitStatistics,
     FittedCoefficient,
     FittedCurve,
     PointResult,
     Segment,
 )
+from .curve_rows import Rows, factors, short_coverage, usual_factor
+from .curve_uncertainty import CurveUncertainty, Spread, held_uncertainties
 from .problems import Blocked
 from .quantities import Quantities
 
@@ -34,13 +35,17 @@ _PER_DECADE = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")
 
 @dataclass(frozen=True)
 class Fitted:
-    """`own` is each point's standard uncertainty across the curve, raised as its CMC raised U."""
+    """`own` is each point's standard uncertainty across the curve, raised as its CMC raised U,
+    and `freedom` its effective degrees of freedom."""
 
     curve: Curve
     first: Quantities
     fit: fits.Fit
     own: Floats
     points: Sequence[PointResult]
+    covariance: Floats | None = None
+    freedom: Floats | None = None
+    is_accredited: bool = False
 
     def axis(self, name: str) -> Axis:
         definition, point = self.first.definition, self.points[0]
@@ -60,19 +65,22 @@ class Fitted:
         value = self.first.formula(formula, self.axis(self.curve.x).unit, self.curve.title)
         return Decimal(significant(value, 10, keep_zeros=False))
 
+    @property
+    def spread(self) -> CurveUncertainty:
+        covariance = np.diag(self.own**2) if self.covariance is None else self.covariance
+        freedom = np.full(len(self.own), math.inf) if self.freedom is None else self.freedom
+        own = Spread(self.own, freedom)
+        return CurveUncertainty(self.curve, self.first, self.fit, covariance, own)
+
     def uncertainty(self, x: Floats) -> Floats:
-        """The curve's own, but never less than that of the points nearby, and with the scatter
-        about the curve in full, since a misfit does not average away."""
-        fit, (transform, stretch) = self.fit, SCALES[self.curve.scale]
-        places, which = np.unique(fit.x, return_inverse=True)
-        largest = np.zeros(len(places))
-        np.maximum.at(largest, which, self.own * np.abs(stretch(fit.y)))
-        predicted = fit.curve.predict(x)
-        scale = np.abs(stretch(predicted.value))
-        nearby = np.interp(x, places, largest) / scale
-        squares = float(np.sum((transform(fit.y) - transform(fit.fitted)) ** 2))
-        scatter = math.sqrt(squares / fit.degrees_of_freedom) if fit.degrees_of_freedom else 0.0
-        return np.hypot(np.maximum(predicted.standard_uncertainty, nearby), scatter / scale)
+        return self.spread.at(x).uncertainty
+
+    @property
+    def has_table(self) -> bool:
+        """A curve through every point shows no misfit, even if a point was repeated."""
+        different = len({float(point.nominal) for point in self.points})
+        shows_misfit = different > len(self.points) - self.fit.degrees_of_freedom
+        return shows_misfit or self.spread.knows_its_error or self.first.rules == FIRST_RULES
 
 
 def _by_decades(low: Decimal, high: Decimal) -> list[Decimal]:
@@ -92,9 +100,20 @@ def _by_steps(low: Decimal, high: Decimal, step: Decimal | None) -> list[Decimal
     return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
+def _end_steps(fitted: Fitted) -> tuple[Decimal, Decimal]:
+    """A twentieth of the way from the lowest point to the next, and from the highest."""
+    nominals = (float(point.nominal) for point in fitted.points)
+    by_nominal = dict(zip(nominals, map(Decimal, fitted.shown(fitted.curve.x)), strict=True))
+    places = sorted(by_nominal.values())
+    if len(places) < 2:
+        return Decimal(0), Decimal(0)
+    return (places[1] - places[0]) / 20, (places[-1] - places[-2]) / 20
+
+
 def _table_places(fitted: Fitted) -> list[Decimal]:
     """Both ends, and round values between: a few in each decade on a wide range. A measured end
-    gives way to a round value within a hundredth of the span, so that 199.98 °C reaches 200 °C."""
+    gives way to a round value within a hundredth of the span, so that 199.98 °C reaches 200 °C,
+    and within a twentieth of the way to the next point, so that a slow tow does not reach rest."""
     curve, shown = fitted.curve, [Decimal(text) for text in fitted.shown(fitted.curve.x)]
     stated = [fitted.stated(formula) for formula in (curve.low, curve.high)]
     low, high = (
@@ -106,46 +125,12 @@ def _table_places(fitted: Fitted) -> list[Decimal]:
         Decimal(0) if fixed is not None else (end if is_wide else high - low) / 100
         for fixed, end in zip(stated, (low, high), strict=True)
     ]
+    if fitted.first.rules > FIRST_RULES:
+        margins = [min(pair) for pair in zip(margins, _end_steps(fitted), strict=True)]
     reach = (low - margins[0], high + margins[1])
     places = _by_decades(*reach) if is_wide else _by_steps(*reach, step)
     ends = zip((low, high), margins, strict=True)
     return sorted({*places, *(e for e, m in ends if all(abs(e - p) > m for p in places))})
-
-
-def _rounded(value: float, expanded: float, rounding: Rounding) -> tuple[str, str]:
-    if not 0 < expanded < math.inf:
-        raise Blocked("zero_uncertainty", N_("The uncertainty is zero, so this cannot be issued."))
-    uncertainty, place = round_uncertainty(expanded, rounding)
-    return plain(round_to_place(value, place)), plain(uncertainty)
-
-
-def _rows(
-    fitted: Fitted, printed: fits.Curve, places: list[Decimal], expanded: Floats
-) -> tuple[list[CurveRow], list[CurveRow]]:
-    """The points with their residuals, and the look-up table. Both follow the printed curve."""
-    curve, fit, policy = fitted.curve, fitted.fit, fitted.first.definition.policy
-    rounding = Rounding(policy.digits, policy.rounding)
-
-    def both(value: float, uncertainty: float, slope: float) -> tuple[str | None, ...]:
-        if not (curve.equivalent_unit and slope):
-            return *_rounded(value, uncertainty, rounding), None, None
-        factor = conversion_factor(fitted.axis(curve.x).unit, curve.equivalent_unit) / slope
-        equivalent = _rounded(value * factor, uncertainty * abs(factor), rounding)
-        return *_rounded(value, uncertainty, rounding), *equivalent
-
-    at, points, table = printed.predict(fit.x), [], []
-    names = ("residual", "expanded_uncertainty", "equivalent_residual", "equivalent_uncertainty")
-    shown = zip(fitted.points, fitted.shown(curve.x), fitted.shown(curve.y), strict=True)
-    for n, (point, x, y) in enumerate(shown):
-        figures = both(fit.y[n] - at.value[n], policy.coverage_factor * fitted.own[n], at.slope[n])
-        row = {"key": point.key, "x": x, "y": y, **dict(zip(names, figures, strict=True))}
-        points.append(CurveRow.model_validate(row))
-    at = printed.predict(np.array(places, dtype=float))
-    for n, place in enumerate(places):
-        value, uncertainty, _, equivalent = both(at.value[n], expanded[n], at.slope[n])
-        row = {"x": plain(place), "y": value, "expanded_uncertainty": uncertainty}
-        table.append(CurveRow.model_validate({**row, "equivalent_uncertainty": equivalent}))
-    return points, table
 
 
 def _coefficients(fitted: Fitted, digits: dict[str, str]) -> list[FittedCoefficient]:
@@ -162,6 +147,7 @@ def _coefficients(fitted: Fitted, digits: dict[str, str]) -> list[FittedCoeffici
             (n, n[0] if is_line else f"{n[0]}_{n[1]}", units[n[0]]) for n in found.coefficients
         ]
     order, rows = list(found.coefficients), []
+    held = held_uncertainties(curve, first, fitted.fit)
     for name, symbol, unit in declared:
         row = FittedCoefficient(name=name, symbol=symbol, unit=unit, value=digits.get(name, "0"))
         if name in order:
@@ -171,6 +157,8 @@ def _coefficients(fitted: Fitted, digits: dict[str, str]) -> list[FittedCoeffici
                 "correlations": [plain(round_to_place(r, -4)) for r in found.correlation[at]],
             }
             row = row.model_copy(update=uncertain)
+        elif name in held:
+            row = row.model_copy(update={"standard_uncertainty": significant(held[name], 2)})
         elif name not in digits and (stated := named(curve.coefficients, name)):
             value = first.formula(stated.value or "0", unit, curve.title)
             row = row.model_copy(update={"value": significant(value, 9)})
@@ -197,14 +185,20 @@ def _deviation(fit: fits.Fit, expanded: float) -> str | None:
 
 def printed_curve(fitted: Fitted) -> FittedCurve:
     curve, fit = fitted.curve, fitted.fit
-    factor, places = fitted.first.definition.policy.coverage_factor, _table_places(fitted)
-    expanded = factor * fitted.uncertainty(np.array(places, dtype=float))
-    printed = fits.print_curve(fit.curve, float(min(*expanded, *(factor * fitted.own))))
+    policy, own = fitted.first.definition.policy, fitted.spread.own
+    places = _table_places(fitted)
+    spread = fitted.spread.at(np.array(places, dtype=float))
+    expanded = factors(policy, spread) * spread.uncertainty
+    least = min(*expanded, *(factors(policy, own) * own.uncertainty))
+    printed = fits.print_curve(fit.curve, float(least))
     digits = dict(printed.digits)
-    points, table = _rows(fitted, printed.curve, places, expanded)
-    everywhere = [*places, *(Decimal(row.x) for row in points)]
-    low, high = plain(min(everywhere)), plain(max(everywhere))
     x, y = fitted.axis(curve.x), fitted.axis(curve.y)
+    rows = Rows(curve, fitted.first, x, y, printed.curve, fitted.points, fitted.is_accredited)
+    shown = list(zip(fitted.shown(curve.x), fitted.shown(curve.y), strict=True))
+    points = rows.residuals(fit, shown, own)
+    table = rows.table(places, spread) if fitted.has_table else []
+    everywhere = [Decimal(row.x) for row in (*table, *points)]
+    low, high = plain(min(everywhere)), plain(max(everywhere))
     usual = curve.formula or f"a + b·{x.symbol or curve.variable}"
     return FittedCurve(
         name=curve.name,
@@ -222,7 +216,8 @@ def printed_curve(fitted: Fitted) -> FittedCurve:
         coefficients=_coefficients(fitted, digits),
         segments=[] if curve.formula else _segments(digits, low, high),
         residual_deviation=_deviation(fit, float(expanded.min())),
-        coverage_factor=significant(factor, 3, keep_zeros=False),
+        coverage_factor=significant(usual_factor(policy), 3, keep_zeros=False),
+        probability=short_coverage(policy, spread) if fitted.first.rules > FIRST_RULES else None,
         equivalent_unit=curve.equivalent_unit,
         points=points,
         table=table,

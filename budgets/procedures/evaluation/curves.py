@@ -1,5 +1,6 @@
 """Fits a procedure's curves through the points of each channel and stage."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -79,7 +80,7 @@ def _fit(
         if name != curve.variable and named(free, name) is None:
             if held := named(curve.coefficients, name):
                 constants[name] = first.formula(
-                    held.value or "0", first.unit(held.unit), curve.title
+                    held.value or held.usual or "0", first.unit(held.unit), curve.title
                 )
             else:
                 constants[name] = first[name][0]
@@ -108,7 +109,17 @@ def _raised_by(point: Evaluated) -> float:
     return min(ratios, default=1.0)
 
 
-def _curve(curve: Curve, points: Sequence[Evaluated], problems: Problems) -> FittedCurve | None:
+def _freedom(knot: Knot, slope: float, variance: float) -> float:
+    """Welch-Satterthwaite over the budgets of y and x."""
+    parts = [(knot.y_budget, 1.0), (knot.x_budget, slope)]
+    total = sum((b.standard_uncertainty * f) ** 4 / b.degrees_of_freedom for b, f in parts if b)
+    fewest = min(row.input.degrees_of_freedom for b, _ in parts if b for row in b.rows)
+    return max(variance**2 / total, fewest) if total else math.inf
+
+
+def _curve(
+    curve: Curve, points: Sequence[Evaluated], is_accredited: bool, problems: Problems
+) -> FittedCurve | None:
     usable = [p for p in points if {curve.x, curve.y} <= {NOMINAL, *p.result.figures}]
     if not usable:
         return None
@@ -133,7 +144,16 @@ def _curve(curve: Curve, points: Sequence[Evaluated], problems: Problems) -> Fit
         weighting = Weighting(covariance=covariance, weighted=curve.weighted, scatter="added")
         fit = _fit(curve, first, free, x, y, weighting)
         own = np.sqrt(np.abs(np.diag(covariance))) * [_raised_by(point) for point in chosen]
-        found = printed_curve(Fitted(curve, first, fit, own, [point.result for point in chosen]))
+        freedom = np.array(list(map(_freedom, knots, slopes, np.diag(covariance))))
+        results = [point.result for point in chosen]
+        fitted = Fitted(curve, first, fit, own, results, covariance, freedom, is_accredited)
+        found = printed_curve(fitted)
+    if not found.table:
+        template = N_(
+            "%(label)s passes through every point, so nothing shows how well it holds between "
+            "them, and it gets no look-up table. Measure one more point to have one."
+        )
+        problems.add("exact_fit", "warning", worded(template, label=curve.title))
     for row in () if curve.approximate else found.points:
         if abs(float(row.residual or 0)) > float(row.expanded_uncertainty):
             template = N_("%(label)s: the point lies further from the curve than its own U.")
@@ -147,9 +167,9 @@ def fit_curves(
     groups = defaultdict(list)
     for point in points:
         groups[point.result.channel, point.result.stage].append(point)
-    found = []
+    found, is_accredited = [], any(point.result.in_scope for point in points)
     for _group, members in sorted(groups.items()):
         for curve in definition.curves:
             with problems.caught():
-                found.append(_curve(curve, members, problems))
+                found.append(_curve(curve, members, is_accredited, problems))
     return [curve for curve in found if curve is not None]

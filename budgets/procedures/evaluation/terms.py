@@ -7,7 +7,7 @@ from itertools import combinations
 from ...engine.correlation import Correlation
 from ...engine.inputs import Input, from_distribution, from_readings, from_summary
 from ...engine.messages import N_
-from ...engine.units import compatible
+from ...engine.units import compatible, conversion_factor
 from .. import definition as declared
 from ..measurement import Device
 from ..schema import Text, worded
@@ -84,6 +84,46 @@ def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
     )
 
 
+def _borrows_scatter(item: declared.Input, quantities: Quantities) -> bool:
+    """Whether it has one reading, and nobody has stated the s of that."""
+    if not item.single_like or len(quantities.point.readings.get(item.name, ())) != 1:
+        return False
+    if not item.single_standard_deviation:
+        return not item.pooled_standard_deviation
+    try:
+        quantities.formula(item.single_standard_deviation, quantities.unit(item.unit), item.title)
+    except Blocked as refusal:
+        if refusal.code != "missing":
+            raise
+        return True
+    return False
+
+
+def _with_borrowed_scatter(case: Case, item: declared.Input, name: str) -> Input:
+    """With the degrees of freedom of the other input's s, which is all that is known."""
+    quantities, unit = case.quantities, case.quantities.unit(item.unit)
+    like = declared.named(quantities.definition.read_inputs, item.single_like)
+    if like is None:
+        raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=item.single_like)
+    other = _type_a(like, like.name, quantities)
+    deviation = other.standard_uncertainty * math.sqrt(other.count or 1)
+    if deviation:
+        template = N_(
+            "%(label)s has one reading and no stated standard deviation, so it is taken to scatter "
+            "like “%(other)s”. Take more readings, or state it: 0 for a value that is set."
+        )
+        case.warnings.append(
+            ("single_reading", worded(template, label=item.title, other=like.title))
+        )
+    return from_readings(
+        name,
+        quantities.readings(item.name, item.title),
+        unit=unit,
+        pooled_standard_deviation=deviation * conversion_factor(other.unit, unit),
+        degrees_of_freedom=other.degrees_of_freedom,
+    )
+
+
 def _type_b(item: declared.Input, name: str, quantities: Quantities) -> Input:
     value, unit = quantities[item.name]
 
@@ -150,7 +190,10 @@ def add_input(case: Case, item: declared.Input) -> None:
         raise Blocked("no_equipment", N_("%(label)s is not chosen."), label=role.title)
     name = item.name if standard is None else f"{item.name}_obs"
     with concerning(item.title):
-        observed = (_type_a if item.readings else _type_b)(item, name, quantities)
+        if _borrows_scatter(item, quantities):
+            observed = _with_borrowed_scatter(case, item, name)
+        else:
+            observed = (_type_a if item.readings else _type_b)(item, name, quantities)
     symbol, is_signal = item.symbol or item.name, quantities.signal_unit(item)
     letter = "R" if compatible(is_signal, "Ω") else "V"
     origin = Origin(

@@ -114,6 +114,50 @@ def judge(
     return _judgement(quantities, budget, reported, (lower, upper), step)
 
 
+def has_limits(quantities: Quantities) -> bool:
+    point, stated = quantities.point, quantities.measurement.specification
+    ways = ("tolerance_class", "lower", "upper", *PARTS)
+    return bool(point.lower or point.upper or any(getattr(stated, way) for way in ways))
+
+
+def judge_outcome(quantities: Quantities, problems: Problems) -> Judgement | None:
+    """An outcome such as “not detected” puts the result above a figure. That can fail an upper
+    limit, but meets none."""
+    definition, point = quantities.definition, quantities.point
+    bound = next((o for o in definition.tolerance.outcomes if o.outcome == point.outcome), None)
+    output = named(definition.outputs, definition.judged_output)
+    if bound is None or output is None or not has_limits(quantities):
+        return None
+    unit = quantities.unit(output.unit)
+    above = as_decimal(quantities.formula(bound.above, unit, _label())).normalize()
+    lower, upper = (
+        None if limit is None else as_decimal(limit).normalize()
+        for limit in _limits(quantities, unit, problems)
+    )
+    if upper is None:
+        return None
+    if upper > above:
+        template = N_(
+            "Only %(tried)s\u00a0%(unit)s was tried, which is below the limit, so the point has no "
+            "verdict. Try up to the limit."
+        )
+        problems.add("not_tried", "warning", worded(template, tried=above, unit=unit), point.key)
+        return None
+    stated = quantities.measurement.specification
+    guard = _typed(stated.guard)
+    return Judgement(
+        verdict="fail",
+        lower=None if lower is None else plain(lower),
+        upper=plain(upper),
+        rule=stated.rule or definition.tolerance.rule,
+        guard=plain(as_decimal(1.0 if guard is None else guard).normalize()),
+        step=None,
+        value=plain(above),
+        probability=0.0,
+        test_uncertainty_ratio=None,
+    )
+
+
 def judge_further(
     quantities: Quantities, budgets: Mapping[str, Budget], reported: Mapping[str, Reported]
 ) -> dict[str, Judgement]:

@@ -21,7 +21,7 @@ from ..measurement import Measurement
 from ..results import Axis, CurveRow, FittedCurve, Results
 from ..schema import LANGUAGES, Text, worded
 from .charts import axis_label
-from .tables import NO_FIGURE, Column, Table, number_cells
+from .tables import NO_FIGURE, OUTSIDE_SCOPE, Column, Table, number_cells
 from .voice import Voice
 from .words import STAGES
 
@@ -34,6 +34,11 @@ _UNCERTAINTY = N_(
     "%(factor)s) covers the curve and the scatter of the points about it, and is never less than "
     "that of the points nearby."
 )
+_UNCERTAINTY_BY_ROW = N_(
+    "The table follows from the printed equation, and holds only within its range. Its U covers "
+    "the curve and the scatter of the points about it, and is never less than that of the points "
+    "nearby. Each k gives a coverage probability of about 95 %%."
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class CurveSection:
     coefficients: Table
     charts: list[SafeString]
     residuals: Table
-    look_up: Table
+    look_up: Table | None
     statistics: list[Table]
 
 
@@ -126,6 +131,14 @@ def _segments(curve: FittedCurve, voice: Voice) -> Table:
     return Table(SafeString(""), columns)
 
 
+def _factor_column(curve: FittedCurve, rows: Sequence[CurveRow], voice: Voice) -> list[Column]:
+    """None where every row has the curve's own k."""
+    if not any(row.coverage_factor for row in rows):
+        return []
+    factors = [row.coverage_factor or f"{Decimal(curve.coverage_factor):.2f}" for row in rows]
+    return [_column(voice, Text(), "k", "", factors)]
+
+
 def _residuals(curve: FittedCurve, voice: Voice) -> Table:
     rows, expanded = curve.points, N_("Expanded uncertainty")
     columns = [
@@ -139,15 +152,40 @@ def _residuals(curve: FittedCurve, voice: Voice) -> Table:
             _column(voice, N_("Residual"), "", unit, [row.equivalent_residual for row in rows]),
             _column(voice, expanded, "U", unit, [row.equivalent_uncertainty for row in rows]),
         ]
+    columns += _factor_column(curve, rows, voice)
     note = voice.say(N_("The curve passes through every point."))
     if deviation := with_unit(voice.number(curve.residual_deviation), curve.y.unit):
         note = voice.say(N_("Standard deviation of the residuals: %(value)s."), value=deviation)
-    return Table(voice.say(N_("Residuals: measured minus fitted")), columns, notes=[note])
+    notes = [note]
+    if not curve.table:
+        template = N_(
+            "Nothing shows how well the equation holds between the points, so no uncertainty is "
+            "stated there, and no look-up table."
+        )
+        notes.append(voice.say(template))
+    return Table(voice.say(N_("Residuals: measured minus fitted")), columns, notes=notes)
 
 
-def _look_up(curve: FittedCurve, voice: Voice) -> Table:
+def _look_up_notes(curve: FittedCurve, voice: Voice) -> Iterator[SafeString]:
+    if any(row.coverage_factor for row in curve.table):
+        yield voice.say(_UNCERTAINTY_BY_ROW)
+    else:
+        yield voice.say(_UNCERTAINTY, factor=voice.number(curve.coverage_factor))
+    if curve.probability:
+        template = N_("With so few readings or points, this k may cover only %(percent)s %%.")
+        yield voice.say(
+            template, percent=voice.number(canonical(Decimal(curve.probability).scaleb(2)))
+        )
+    if any(row.raised_to_cmc for row in curve.table):
+        yield voice.say(N_("Where U came out below the accredited capability, the CMC is stated."))
+    if any(row.outside_scope for row in curve.table):
+        yield voice.say(N_("* This result is outside the scope of accreditation."))
+
+
+def _look_up(curve: FittedCurve, voice: Voice) -> Table | None:
     """Folded into blocks side by side, each read downward."""
-    rows = curve.table
+    if not (rows := curve.table):
+        return None
     columns = [
         _along(voice, curve.x, [row.x for row in rows]),
         _along(voice, curve.y, [row.y for row in rows]),
@@ -155,7 +193,11 @@ def _look_up(curve: FittedCurve, voice: Voice) -> Table:
     ]
     if unit := curve.equivalent_unit:
         columns.append(_column(voice, Text(), "U", unit, [r.equivalent_uncertainty for r in rows]))
-    height = max(math.ceil(len(rows) / (9 // len(columns))), min(len(rows), 4))
+    columns += _factor_column(curve, rows, voice)
+    if any(row.outside_scope for row in rows):
+        marks = [OUTSIDE_SCOPE if row.outside_scope else "" for row in rows]
+        columns.append(Column(SafeString(""), "", "", marks, numeric=False))
+    height = max(math.ceil(len(rows) / max(9 // len(columns), 2)), min(len(rows), 4))
     folded = [
         replace(
             column, label=SafeString(""), cells=[*column.cells, *[""] * height][at : at + height]
@@ -163,8 +205,8 @@ def _look_up(curve: FittedCurve, voice: Voice) -> Table:
         for at in range(0, len(rows), height)
         for column in columns
     ]
-    note = voice.say(_UNCERTAINTY, factor=voice.number(curve.coverage_factor))
-    return Table(voice.say(N_("Look-up table")), folded, notes=[note], block=len(columns))
+    notes = list(_look_up_notes(curve, voice))
+    return Table(voice.say(N_("Look-up table")), folded, notes=notes, block=len(columns))
 
 
 def _statistics(curve: FittedCurve, voice: Voice) -> list[Table]:
@@ -211,7 +253,8 @@ def _draw_joints(axes: "Axes", curve: FittedCurve) -> None:
 
 
 def _draw_curve(axes: "Axes", curve: FittedCurve) -> None:
-    x = np.linspace(_floats(curve.table, "x").min(), _floats(curve.table, "x").max(), 150)
+    places = _floats(curve.table or curve.points, "x")
+    x = np.linspace(places.min(), places.max(), 150)
     axes.plot(x, curve.value_at(x), color=SERIES[1], linewidth=0.9)
     axes.plot(
         _floats(curve.points, "x"), _floats(curve.points, "y"), "o", color=ACCENT, markersize=3.5
@@ -225,7 +268,8 @@ def _draw_residuals(axes: "Axes", curve: FittedCurve, voice: Voice) -> None:
         residual, expanded = ("equivalent_residual", "equivalent_uncertainty")
     band, label = _floats(curve.table, expanded), voice.plain(worded(N_("U of the look-up table")))
     shade: dict[str, Any] = {"color": ACCENT, "alpha": 0.12, "linewidth": 0, "label": label}
-    axes.fill_between(_floats(curve.table, "x"), -band, band, **shade)
+    if curve.table:
+        axes.fill_between(_floats(curve.table, "x"), -band, band, **shade)
     axes.axhline(0, color=MUTED, linewidth=0.6)
     x, y, bars = (_floats(curve.points, name) for name in ("x", residual, expanded))
     axes.errorbar(x, y, bars, fmt="o", color=ACCENT, markersize=3.5, capsize=2, elinewidth=0.8)

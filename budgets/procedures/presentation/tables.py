@@ -114,14 +114,15 @@ def limits_text(judgement: Judgement, voice: Voice) -> str:
 def _verdict_columns(
     definition: Definition, points: list[PointResult], voice: Voice
 ) -> list[Column]:
-    judgements = [point.judgement for point in points]
+    judgements = [point.judgement or point.outcome_judgement for point in points]
     verdicts = [verdict_html(p.verdict, voice) if p.verdict else NO_FIGURE for p in points]
     verdict = Column(voice.say(N_("Verdict")), "", "", verdicts, numeric=False)
     if not any(judgements):
         return [verdict] if any(point.further for point in points) else []
     output = named(definition.outputs, definition.judged_output)
     sign = symbol(output.symbol if output else "")
-    unit = next(p.figures[definition.judged_output].unit for p in points if p.judgement)
+    units = (p.figures[definition.judged_output].unit for p in points if p.judgement)
+    unit = next(units, output.unit if output and output.unit != CHANNEL else "")
     columns = []
     if any(judgement and judgement.step for judgement in judgements):
         rounded = number_cells(voice, [j.value if j else None for j in judgements])
@@ -143,6 +144,10 @@ def _further_notes(
     return notes
 
 
+def _factors(points: list[PointResult], output: str) -> list[str | None]:
+    return [p.figures[output].coverage_factor if output in p.figures else None for p in points]
+
+
 def _columns(
     definition: Definition, channel_unit: str, points: list[PointResult], voice: Voice
 ) -> list[Column]:
@@ -155,15 +160,45 @@ def _columns(
             typed = [point.values.get(parameter.name, "") for point in points]
             cells = [parameter_text(parameter, text, voice) for text in typed]
             unit = channel_unit if parameter.unit == CHANNEL else parameter.unit
-            heading = (voice.text(parameter.title), symbol(parameter.symbol), unit * is_number)
-            columns.append(Column(*heading, aligned(cells) if is_number else cells, is_number))
+            names = (voice.text(parameter.title), symbol(parameter.symbol), unit * is_number)
+            columns.append(Column(*names, aligned(cells) if is_number else cells, is_number))
     for output in definition.outputs:
         columns += _output_columns(definition, output, points, voice)
-        if output.name == definition.result:
-            figures = [point.figures.get(output.name) for point in points]
-            factors = number_cells(voice, [f.coverage_factor if f else None for f in figures])
-            columns.append(Column(voice.say(N_("Coverage factor")), symbol("k"), "", factors))
+        factors = _factors(points, output.name)
+        pairs = zip(factors, _factors(points, definition.result), strict=True)
+        if output.name == definition.result or any(own not in (None, k) for own, k in pairs):
+            heading = voice.say(N_("Coverage factor"))
+            columns.append(Column(heading, symbol("k"), "", number_cells(voice, factors)))
     return columns + _verdict_columns(definition, points, voice)
+
+
+def _pairing_table(definition: Definition, points: list[PointResult], voice: Voice) -> Table:
+    """The judged output between the points that the main table does not pair."""
+    rows = [(point, pairing) for point in points for pairing in point.pairings]
+    nominal, unit = definition.nominal, rows[0][1].figure.unit
+    other = named(definition.parameters, definition.tolerance.each_lower)
+    output = named(definition.outputs, definition.judged_output)
+    assert other is not None and output is not None
+    figures = [pairing.figure for _point, pairing in rows]
+    judgements = [pairing.judgement for _point, pairing in rows]
+
+    def numbers(label: Text, sign: str, its_unit: str, texts: Sequence[str | None]) -> Column:
+        return Column(voice.text(label), symbol(sign), its_unit, number_cells(voice, texts))
+
+    expanded = [figure.expanded_uncertainty for figure in figures]
+    limits = aligned([limits_text(judgement, voice) for judgement in judgements])
+    verdicts = [verdict_html(judgement.verdict, voice) for judgement in judgements]
+    columns = [
+        numbers(nominal.label, nominal.symbol, points[0].unit, [p.nominal for p, _ in rows]),
+        numbers(other.title, other.symbol, points[0].unit, [p.nominal for _, p in rows]),
+        numbers(output.title, output.symbol, unit, [figure.value for figure in figures]),
+        numbers(worded(N_("Expanded uncertainty")), "U", unit, expanded),
+        numbers(worded(N_("Coverage factor")), "k", "", [f.coverage_factor for f in figures]),
+        Column(voice.say(N_("Permitted limits")), symbol(output.symbol), unit, limits),
+        Column(voice.say(N_("Verdict")), "", "", verdicts, numeric=False),
+    ]
+    note = voice.say(N_("A point's verdict above also covers its pairs here."))
+    return Table(voice.say(N_("The other pairs of points")), columns, notes=[note])
 
 
 def marks_scope(results: Results) -> bool:
@@ -185,4 +220,6 @@ def result_tables(
             if any(marks):
                 notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
         tables.append(Table(voice.text(title), columns, points, notes))
+        if any(point.pairings for point in points):
+            tables.append(_pairing_table(definition, points, voice))
     return tables

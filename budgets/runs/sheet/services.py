@@ -11,7 +11,7 @@ from calibration_lab.errors import Conflict
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
-from ..models import Point, Run
+from ..models import Point, Run, Step
 from ..workflow import locked_run
 from .addresses import Address
 from .state import Sheet
@@ -80,6 +80,18 @@ def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -
                 cells[edit.address] = text
         writer.save()
     return saved
+
+
+def mark_as_left(*, by: User, run: Run, key: str, reason: str) -> None:
+    """The instrument was adjusted before this point, which goes for all later ones too."""
+    keys = list(run.setup.steps.values_list("key", flat=True))
+    if key not in keys:
+        raise ValidationError(_("“%(name)s” is not a part of this run.") % {"name": key[:200]})
+    later = keys[keys.index(key) :]
+    edits = [Edit(str(Address("stage", step=one)), Step.Stage.AS_LEFT) for one in later]
+    saved = save_cells(by=by, run=run, edits=edits, reason=require_reason(reason))
+    if saved.refusals:
+        raise ValidationError(list(dict.fromkeys(saved.refusals.values())))
 
 
 def strike_reading(*, by: User, run: Run, address: str, reason: str, restore: bool = False) -> None:

@@ -1,5 +1,6 @@
 """The page on which a draft is filled in, and the requests that its script makes."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -19,6 +20,7 @@ from ...procedures.definition import named
 from ...procedures.presentation.budgets import result_text
 from ...procedures.presentation.tables import verdict_html
 from ...procedures.presentation.voice import Voice
+from ...procedures.results import Problem
 from ..assembly import assemble
 from ..dossier import Dossier
 from ..models import Run
@@ -39,8 +41,25 @@ class Request(BaseModel):
     remove: str = ""
 
 
+def _remedy(run: Run, dossier: Dossier, problem: Problem) -> tuple[str, str] | None:
+    """A link that marks the first point which was measured again, and those after it, as left."""
+    if problem.code != "perhaps_as_left" or run.state != Run.State.DRAFT:
+        return None
+    seen = set()
+    for point in dossier.results.points:
+        if point.stage == "as_found" and point.nominal:
+            place = (point.channel, Decimal(point.nominal))
+            if place in seen and point.key in problem.points:
+                return _("Mark as left"), reverse("run_as_left", args=[run.pk, point.key])
+            seen.add(place)
+    return None
+
+
 def problems_html(run: Run, dossier: Dossier) -> str:
-    problems = [(p.severity, problem_text(p, dossier)) for p in problems_of(run, dossier)]
+    problems = [
+        (p.severity, problem_text(p, dossier), _remedy(run, dossier, p))
+        for p in problems_of(run, dossier)
+    ]
     context = {"problems": problems, "deviation": dossier.deviation.strip()}
     return render_to_string("budgets/run_problems.html", context)
 

@@ -79,7 +79,8 @@ def _on_curve(curve: FittedCurve) -> list[PastPoint]:
             point=float(row.x),
             point_unit=curve.x.unit,
             error=float(row.y),
-            standard_uncertainty=float(row.expanded_uncertainty) / float(curve.coverage_factor),
+            standard_uncertainty=float(row.expanded_uncertainty)
+            / float(row.coverage_factor or curve.coverage_factor),
             unit=curve.y.unit,
             is_error=False,
         )

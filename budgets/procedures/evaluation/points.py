@@ -1,0 +1,126 @@
+"""From the points' cases to their budgets, printed figures and verdicts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from calibration_lab.numbers import parse_number, significant
+
+from ...engine.budget import Budget, Point, evaluate_points
+from ...engine.messages import N_, BudgetError, Message
+from ..definition import Definition, Output, named
+from ..results import Pairing
+from ..schema import Text, from_engine, worded
+from .case import Case
+from .cases import ModelledPoint
+from .conditions import check_requirements
+from .figures import figure, reported_results
+from .problems import Blocked, Problems
+from .scope import capability
+from .tolerance import has_limits, judge, judge_further
+
+# The engine's warnings about the choice of a method, which nobody can act on in a run.
+_FOR_AUTHORS = ("not_dominant", "correlated_dof")
+
+
+def _propagated(cases: Sequence[Case], output: Output) -> list[Budget | BudgetError]:
+    """All points in one pass, or one by one if some of them is refused."""
+    try:
+        rules = cases[0].rules(first_order=not output.uncertainty)
+        return [*evaluate_points(cases[0].model(output), [Point(c.inputs) for c in cases], rules)]
+    except BudgetError as error:
+        if len(cases) == 1:
+            return [error]
+        return [_propagated([case], output)[0] for case in cases]
+
+
+def _warning_text(case: Case, warning: Message) -> Text:
+    if (name := warning.params.get("name", "")) not in case.labels:
+        return from_engine(warning)
+    numbers = {key: parse_number(text) for key, text in warning.params.items()}
+    params = {
+        key: text if numbers[key] is None else numbers[key] for key, text in warning.params.items()
+    }
+    return worded(warning.template, **{**params, "name": case.labels[name][0]})
+
+
+def budgets_of(
+    definition: Definition, cases: Sequence[Case], problems: Problems
+) -> dict[str, dict[str, Budget]]:
+    """By point and output, the procedure's result first."""
+    alike = defaultdict(list)
+    for case in cases:
+        inputs = tuple((item.name, item.unit) for item in case.inputs)
+        joint = (tuple(case.correlations), tuple(case.simultaneous), frozenset(case.absent))
+        alike[case.quantities.point.channel, case.text, inputs, joint].append(case)
+    found: dict[str, dict[str, Budget]] = defaultdict(dict)
+    needed = {definition.result, definition.judged_output}
+    needed |= {limit.output for limit in definition.tolerance.further}
+    needed |= {name for curve in definition.curves for name in (curve.x, curve.y)}
+    for output in sorted(definition.outputs, key=lambda output: output.name != definition.result):
+        is_needed = output.name in needed
+        for group in alike.values():
+            if output.name != definition.result and not group[0].gives(output.name):
+                continue
+            for case, budget in zip(group, _propagated(group, output), strict=True):
+                key = case.quantities.point.key
+                if isinstance(budget, BudgetError):
+                    # A relative error has no value at zero, and its cell is then left empty.
+                    text = from_engine(budget.message)
+                    problems.add(
+                        budget.message.code, "block" if is_needed else "warning", text, key
+                    )
+                    continue
+                found[key][output.name] = budget
+                for warning in budget.warnings if is_needed and output.uncertainty else ():
+                    if warning.code not in _FOR_AUTHORS:
+                        problems.add(warning.code, "warning", _warning_text(case, warning), key)
+    return found
+
+
+def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> dict[str, Any]:
+    quantities = case.quantities
+    definition = quantities.definition
+    stated = {output.name for output in definition.outputs if output.uncertainty}
+    with_uncertainty = {name: budget for name, budget in budgets.items() if name in stated}
+    cmc = capability(quantities, with_uncertainty)
+    reported = reported_results(case, with_uncertainty, cmc, problems)
+    if definition.result not in reported:
+        raise Blocked("zero_uncertainty", N_("The uncertainty is zero, so this cannot be issued."))
+    found: dict[str, Any] = {
+        "figures": {
+            output.name: figure(case, output, budgets, reported)
+            for output in definition.outputs
+            if output.name in budgets
+        }
+    }
+    check_requirements(quantities, problems, budgets[definition.result])
+    for code, text in case.warnings:
+        problems.add(code, "warning", text, quantities.point.key)
+    if quantities.measurement.scope is not None:
+        found["in_scope"] = cmc is not None
+    if (judged := definition.judged_output) in reported:
+        with problems.caught(quantities.point.key):
+            found["judgement"] = judge(quantities, budgets[judged], reported[judged], problems)
+    with problems.caught(quantities.point.key):
+        found["further"] = judge_further(quantities, budgets, reported)
+    return found
+
+
+def pairings_of(point: ModelledPoint, problems: Problems) -> list[Pairing]:
+    """Its verdicts against each lower point but the one that its own figures refer to."""
+    definition = point.definition
+    parameter = named(definition.parameters, definition.tolerance.each_lower)
+    if parameter is None or not has_limits(point):
+        return []
+    found = []
+    for lower in point.neighbours.nominal_values(point):
+        if lower < point["nominal"][0] and lower != point[parameter.name][0]:
+            nominal = significant(lower, 14, keep_zeros=False)
+            case = point.with_value(parameter.name, nominal).case
+            budgets = budgets_of(definition, [case], problems)[point.point.key]
+            figures = figures_of(case, budgets, problems) if definition.result in budgets else {}
+            if judgement := figures.get("judgement"):
+                judged = figures["figures"][definition.judged_output]
+                found.append(Pairing(nominal=nominal, figure=judged, judgement=judgement))
+    return found
