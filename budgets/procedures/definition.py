@@ -5,6 +5,7 @@ from typing import Literal, TypeVar
 
 from pydantic import Field
 
+from ..engine.inputs import SMALL_SAMPLE_FACTORS
 from .measurement import Measurement
 from .schema import Number, Schema, Text
 
@@ -286,6 +287,10 @@ class Policy(Schema):
     rounding: Literal["nearest", "up"] = "nearest"  # Of U.
     small_sample: bool = False  # The factor of TPM 0051-93 for fewer than ten readings.
     range_uncertainty: bool = False  # Also state one U for each table's range, where that is fair.
+
+    def enlarges(self, count: int) -> bool:
+        """From ten readings the factor is 1, and `automatic` keeps their degrees of freedom."""
+        return self.small_sample and (count in SMALL_SAMPLE_FACTORS or self.coverage != "automatic")
 
 
 class Expectation(Schema):

@@ -1,5 +1,7 @@
 from decimal import ROUND_HALF_UP, ROUND_UP, Decimal
 
+from GTC import rp
+
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.library import library_definition
 from budgets.procedures.measurement import Measurement
@@ -29,8 +31,9 @@ def problems(results, severity):
 
 
 def rounded(number, *, up=False):
-    """An uncertain number's value and U (k = 2), to two digits of U."""
-    expanded = Decimal(2 * number.u)
+    """An uncertain number's value and U (EA-4/02, annex E), to two digits of U."""
+    factor = 2 if number.df >= 30 else rp.k_factor(int(number.df), 95.45)
+    expanded = Decimal(factor * number.u)
     for _ in range(2):
         place = Decimal(1).scaleb(expanded.adjusted() - 1)
         expanded = expanded.quantize(place, ROUND_UP if up else ROUND_HALF_UP)

@@ -54,7 +54,7 @@ def _average_per_reading(case: Case, output: Output) -> None:
         float(np.std(each - each[0], ddof=1)),
         len(each),
         unit=unit,
-        small_sample=quantities.definition.policy.small_sample,
+        small_sample=quantities.definition.policy.enlarges(len(each)),
     )
     case.inputs = [Input(i.name, i.value, unit=i.unit) if i in members else i for i in case.inputs]
     label = worded(N_("%(label)s: repeatability"), label=output.title)

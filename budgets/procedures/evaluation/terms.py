@@ -47,7 +47,7 @@ def _of_summary(
     mean, deviation, count = summary
     if count < item.minimum_readings and item.minimum_readings > 2:
         raise _too_few(item, item.minimum_readings)
-    small_sample, freedom = quantities.definition.policy.small_sample, item.degrees_of_freedom
+    small_sample, freedom = quantities.definition.policy.enlarges(count), item.degrees_of_freedom
     if item.pooled_standard_deviation:
         deviation = _stated_deviation(item, item.pooled_standard_deviation, mean, quantities)
         small_sample, freedom = False, freedom or math.inf
@@ -78,7 +78,7 @@ def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
         name,
         readings,
         unit=unit,
-        small_sample=quantities.definition.policy.small_sample,
+        small_sample=quantities.definition.policy.enlarges(len(readings)),
         pooled_standard_deviation=pooled,
         degrees_of_freedom=item.degrees_of_freedom,
     )
