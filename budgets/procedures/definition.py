@@ -21,6 +21,12 @@ SPREAD = "_spread"
 COUNT = "_count"
 # After a parameter: 1 if it has a value, and otherwise 0.
 GIVEN = "_given"
+# After an input that a standard measures, and an underscore: the certificate's correction and
+# standard uncertainty there.
+OF_A_CERTIFICATE = ("correction", "certified")
+# Likewise after a parameter with a `curvature`: its slope, the limit of the interpolation's error,
+# and the rows of its table, which are 1 for a card's single value and 0 if it is not from a card.
+OF_A_TABLE = ("slope", "interpolation", "rows")
 # The number of different nominal values of the point's channel and stage.
 POINT_COUNT = "point_count"
 
@@ -96,6 +102,9 @@ class Parameter(Quantity):
     help: Text = Text()  # Shown beside the field.
     limits: list["Range"] = []  # A value in none of these ranges needs a recorded deviation.
     nature: Nature = ""
+    # Its largest second derivative by the nominal value. With this, a card's table is interpolated
+    # along a curve.
+    curvature: Number | None = None
 
 
 class Range(Schema):

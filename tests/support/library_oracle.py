@@ -7,6 +7,7 @@ nothing of the product's engine is used.
 import json
 import math
 import statistics
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -219,17 +220,25 @@ def sensor_pair(errors, points):
 
 
 def radiation_thermometer(errors, points):
-    def radiance(t):
-        return 1 / (exp(14388 / (11 * (t + 273.15))) - 1)
+    def radiance(t, shift):
+        """From 8 µm to 14 µm, by Simpson's rule."""
+        weights, total = [1, *[4, 2] * 29, 4, 1], 0
+        for step, weight in enumerate(weights):
+            microns = 8 + step / 10 + shift
+            total += weight / microns**5 / (exp(14388 / (microns * (t + 273.15))) - 1)
+        return total
 
     for point in points:
+        shift = errors.within(0.5)
         uneven = np.interp(float(point.nominal), [-20, 100, 450], [0.15, 0.2, 0.6])
         t = standard_thermometer(errors, point) + errors.within(float(uneven))
         t += errors.within(float(np.ptp(readings(point, "reference"))) / 2)
-        emissivity, room = 0.995 + errors.within(0.003), radiance(ROOM + errors.within(2))
-        excess = emissivity * (radiance(t) - room)
+        emissivity, room = 0.995 + errors.within(0.003), radiance(ROOM + errors.within(2), shift)
+        excess = emissivity * (radiance(t, shift) - room)
         seen = room + excess * (1 + sum(errors.within(part) for part in (0.005, 0.001, 0.001)))
-        true = 14388 / (11 * log(1 + 1 / seen)) - 273.15
+        unshifted = partial(radiance, shift=0)
+        shown = value(inverse(unshifted, seen, -50, 500))
+        true = shown + (seen - radiance(shown, shift)) / derivative(unshifted, shown)
         yield {"E": mean(point, "indicated") + errors.within(0.05) - true}
 
 
@@ -270,7 +279,11 @@ def anemometer_signal(errors, points):
 
 def pitot_tube(errors, points):
     def speed(pressure, t, p, humidity):
-        return sqrt(2 * pressure / air(t, 100 * p, humidity))
+        """Saint-Venant's equation, for isentropic flow with κ = 1.4."""
+        return sqrt(700 * p / air(t, 100 * p, humidity) * ((1 + pressure / p / 100) ** (2 / 7) - 1))
+
+    def once(point, name, s):
+        return errors.normal(s if len(point.readings[name]) == 1 else 0)
 
     names = ("pressure", "air_temperature", "air_pressure", "air_humidity")
     for point in points:
@@ -279,9 +292,9 @@ def pitot_tube(errors, points):
         pressure, t, p, humidity = (float(column.mean()) for column in columns)
         systematic = speed(
             meter(errors, pressure, None, 0.05, 0.1, step=0.01),
-            meter(errors, t, None, 0.1, step=0.01),
-            meter(errors, p, None, 0.3, step=0.1),
-            meter(errors, humidity, None, 2, step=1),
+            meter(errors, t, None, 0.1, step=0.01) + once(point, "air_temperature", 0.1),
+            meter(errors, p, None, 0.3, step=0.1) + once(point, "air_pressure", 0.1),
+            meter(errors, humidity, None, 2, step=1) + once(point, "air_humidity", 1),
         )
         v, true = each + systematic - systematic.x, tunnel_speed(errors, point, 2)
         yield {"E": v - true, "alpha": true / v}
@@ -305,16 +318,21 @@ def capillary_viscometer(errors, points):
 
 
 def density_pycnometer(errors, points):
-    buoyancy = air(ROOM, 98500, 45) / 1000
-    for point, water in zip(points, (0.99821, 0.99565, 0.99222), strict=True):
+    buoyancy, waters = value(air(ROOM, 98500, 45)) / 1000, (0.99821, 0.99565, 0.99222)
+    buoyancy += errors.within(buoyancy / 100, "air")
+    parabola = np.polynomial.Polynomial.fit((20, 30, 40), waters, 2)
+    for point, water in zip(points, waters, strict=True):
         empty, reference, sample = (
             meter(errors, mean(point, f"m_{name}"), "balance", 0.0002, 0.0002, step=0.0001)
             for name in ("empty", "reference", "sample")
         )
         ratio = (sample + errors.within(0.001) - empty) / (reference + errors.within(0.001) - empty)
-        density = ratio * (meter(errors, water, "water", 0.00002) - buoyancy) + buoyancy
-        warmer = meter(errors, 0.0, "thermometer", 0.04, step=0.01) + errors.within(0.05, "bath")
-        yield {"rho": density * (1 + 0.0007 * warmer)}
+        warmer = meter(errors, 0.0, "thermometer", 0.04, step=0.01)
+        slope = float(parabola.deriv()(float(point.nominal)))
+        water = meter(errors, water, "water", 0.00002) + errors.within(0.05 * slope * 0.02, "slope")
+        water += slope * (warmer + errors.within(0.05, "bath with water"))
+        density = ratio * (water - buoyancy) + buoyancy
+        yield {"rho": density * (1 + 0.0007 * (warmer + errors.within(0.05, "bath")))}
 
 
 def worked_out(code, points):

@@ -12,6 +12,7 @@ from ...engine.syntax import Equation, Node, names_in, parse_formula, parse_mode
 from ...engine.tape import Tape
 from ...engine.units import Unit, parse_unit
 from ..definition import BUILT_IN, CHANNEL, COUNT, GIVEN, POINT_COUNT, SPREAD, Definition, Quantity
+from ..evaluation.card_figures import card_units
 from ..shapes import Path, parts
 from .mistakes import Mistakes
 
@@ -84,6 +85,9 @@ class Namespace:
         for name in (POINT_COUNT, *counts, *(one.name + GIVEN for one in definition.typed_values)):
             if name not in self.equations:
                 self.entries.setdefault(name, Entry(()))
+        for name, unit in card_units(definition, channel_unit).items():
+            if name not in self.equations:
+                self.entries.setdefault(name, Entry((), unit))
         self._units: dict[str, Unit | None] = {}
 
     @cached_property

@@ -17,6 +17,7 @@ from ..definition import Definition, Link, Output, named
 from ..measurement import Measurement
 from ..results import FIRST_RULES, LATEST_RULES
 from ..schema import worded
+from .card_figures import card_figure
 from .case import Case, Origin, needed_for
 from .impossible import impossible_figures
 from .links import Neighbours
@@ -188,7 +189,7 @@ class ModelledPoint(Quantities):
 
     def of_model(self, name: str) -> tuple[float, str]:
         if all(equation.name != name for equation in parse_model(self.definition.model)):
-            return super().of_model(name)
+            return card_figure(self, name) or super().of_model(name)
         return self.case.estimate(named(self.definition.outputs, name) or Output(name=name))
 
 

@@ -6,9 +6,11 @@ from decimal import Decimal
 from calibration_lab.numbers import canonical, significant
 
 from ...engine.corrections import CertifiedPoint, interpolate
+from ...engine.curved_table import Interpolated, along_curve
 from ...engine.inputs import expected_range, mean_and_deviation
 from ...engine.messages import N_, BudgetError
 from ...engine.model import evaluate_formula, formula_names
+from ...engine.syntax import Call, Name, names_in, parse_formula
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import (
     BUILT_IN,
@@ -48,6 +50,14 @@ def property_at(stated: Property, at: float, label: object) -> Decimal:
     table = [CertifiedPoint(float(point), float(value), 0.0) for point, value in stated.table]
     with concerning(label):
         return Decimal(significant(interpolate(table, at).correction, 12, keep_zeros=False))
+
+
+def curved_at(stated: Property, at: float, parameter: Parameter, unit: str) -> Interpolated:
+    """In the property's own unit. `unit` is the parameter's."""
+    rows = {float(point): float(value) for point, value in stated.table}
+    with concerning(parameter.title):
+        curvature = float(parameter.curvature or 0) * conversion_factor(unit, stated.unit or unit)
+        return along_curve(rows, at, curvature)
 
 
 class Quantities:
@@ -94,8 +104,21 @@ class Quantities:
 
     def formula(self, text: str, unit: str, label: object) -> float:
         with concerning(label):
-            needed = {name: self[name] for name in formula_names(text)}
+            needed = {name: self._operand(name, text) for name in formula_names(text)}
             return evaluate_formula(text, needed, unit=unit)
+
+    def _operand(self, name: str, text: str) -> tuple[float, str]:
+        """In `if(NAME, a, b)`, a name that is the branch not taken needs no value."""
+        try:
+            return self[name]
+        except Blocked:
+            match parse_formula(text):
+                case Call("if", (Name(test), yes, no)):
+                    idle, taken = (no, yes) if self[test][0] else (yes, no)
+                    used = {one.name for one in names_in(taken)}
+                    if isinstance(idle, Name) and idle.name == name and name not in used:
+                        return 0.0, ""
+            raise
 
     def nominal(self) -> Decimal:
         label = self.definition.nominal.label
@@ -169,12 +192,19 @@ class Quantities:
         template = N_("%(label)s: a summary needs the mean, an s of zero or more and a whole n.")
         raise Blocked("summary", template, label=label)
 
+    def typed(self, parameter: Parameter) -> str:
+        values = self.point.values if parameter.per == "point" else self.measurement.values
+        return values.get(parameter.name, "").strip()
+
+    def source(self, parameter: Parameter) -> Property | None:
+        """The property that gives a parameter, unless that is typed."""
+        return None if self.typed(parameter) else property_of(*self._card(parameter))
+
     def stated(self, parameter: Parameter) -> str:
         """A parameter's number in its own unit, its choice's name or its text; empty if unknown."""
         self._require_possible(parameter.name)
-        typed = self.point.values if parameter.per == "point" else self.measurement.values
-        text, unit = typed.get(parameter.name, "").strip(), self.unit(parameter.unit)
-        source = None if text else property_of(*self._card(parameter))
+        text, unit = self.typed(parameter), self.unit(parameter.unit)
+        source = self.source(parameter)
         if parameter.choices or parameter.free_text:
             text = text or (_choice_name(parameter, source.value) if source else parameter.default)
             if text and parameter.choices and named(parameter.choices, text) is None:
@@ -191,6 +221,8 @@ class Quantities:
                     at = convert_reading(at, self.unit(CHANNEL), other)
                 own = own or (other if parameter.unit == CHANNEL else "")
             number = property_at(source, float(at), parameter.title)
+            if source.table and parameter.curvature:
+                number = Decimal(_digits(curved_at(source, float(at), parameter, unit).value))
             with concerning(parameter.title):
                 factor = conversion_factor(own, unit) if own else 1.0
             return canonical(number) if factor == 1 else _digits(float(number) * factor)

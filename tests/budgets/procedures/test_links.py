@@ -232,7 +232,10 @@ def test_a_prandtl_tube_averages_speeds_and_not_pressures():
         zip(("pressure", "air_temperature"), zip(*rows, strict=True), strict=True)
     )
     point["readings"]["air_pressure"] = ["1000"]
-    speeds = [math.sqrt(2 * float(p) / oracle.air(float(t), 1e5, 50)) for p, t in rows]
+    speeds = [
+        math.sqrt(7e5 / oracle.air(float(t), 1e5, 50) * ((1 + float(p) / 1e5) ** (2 / 7) - 1))
+        for p, t in rows
+    ]
     definition = library_definition("pitot-tube")
     model, case, _rules = budget_case(definition, varied("pitot-tube", points=[point]), "1", "v")
     assert model.evaluate([i.value for i in case.inputs]) == pytest.approx(

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from scipy.integrate import quad
 
 from budgets.engine.model import evaluate_formula
 from budgets.procedures.library import library_definition
@@ -158,9 +159,11 @@ def test_a_real_falling_ball_budget_has_the_constant_and_the_temperature():
     assert rows["temperature_cal"] == pytest.approx(0.06 * 0.02)
 
 
-def test_a_viscometers_own_constant_comes_before_the_table():
+def test_a_viscometers_own_constants_come_from_its_card():
     known = {"K1_return": {"value": "0.0090"}, "K1_uncertainty": {"value": "0.4", "unit": "%"}}
-    card = {"viscometer": {"properties": known, "certificate": {}}}
+    known |= {"K1_forward": {"value": "0.0085"}, "density1": {"value": "2.224"}}
+    certificate = {"range_min": "0.6", "range_max": "5"}
+    card = {"viscometer": {"properties": known, "certificate": certificate}}
     results = results_of("falling-ball-viscosity", equipment=card, values={"constant_limit": ""})
     assert [point.values["constant"] for point in results.points] == ["0.0085", "0.0090"]
     rows = {row.name: row for row in results.points[1].figures["eta"].budget.rows}
@@ -241,7 +244,7 @@ def test_a_source_must_be_clearly_larger_than_the_spot():
 
 def test_an_emissivity_setting_below_the_sources_makes_a_faultless_instrument_read_high():
     def radiance(t):
-        return 1 / math.expm1(14388 / (11 * (t + 273.15)))
+        return quad(lambda at: 1 / at**5 / math.expm1(14388 / (at * (t + 273.15))), 8, 14)[0]
 
     point = results_of("radiation-thermometer", values={"setting": "0.95"}).points[3]
     source, expected = (float(point.figures[name].value) for name in ("t_source", "t_ref"))

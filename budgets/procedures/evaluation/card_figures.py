@@ -1,0 +1,62 @@
+"""What a formula may ask of a standard's certificate, and of a curved table on a card."""
+
+from ...engine.units import conversion_factor
+from ..definition import CHANNEL, OF_A_CERTIFICATE, OF_A_TABLE, Definition, Input, Parameter, named
+from .problems import concerning
+from .quantities import Quantities, curved_at
+from .standards import standard_terms
+
+
+def _of_certificate(quantities: Quantities, item: Input, suffix: str) -> tuple[float, str]:
+    """Both are zero while the role is empty."""
+    value, unit = quantities[item.name]
+    if (standard := quantities.filling(item.measured_with)[1]) is None:
+        return 0.0, unit
+    term = standard_terms(item.name, value, unit, standard)["cal"]
+    figure = term.value if suffix == "correction" else term.standard_uncertainty
+    return figure * conversion_factor(term.unit, unit), unit
+
+
+def _of_table(quantities: Quantities, parameter: Parameter, suffix: str) -> tuple[float, str]:
+    source, unit = quantities.source(parameter), quantities.unit(parameter.unit)
+    if suffix == "rows":
+        return (len({float(x) for x, _y in source.table}) or 1 if source else 0), ""
+    figure = 0.0
+    if source and source.table:
+        found = curved_at(source, float(quantities.nominal()), parameter, unit)
+        with concerning(parameter.title):
+            factor = conversion_factor(source.unit or unit, unit)
+        figure = factor * (found.slope if suffix == "slope" else found.limit)
+    return figure, _slope_unit(unit, quantities["nominal"][1]) if suffix == "slope" else unit
+
+
+def _slope_unit(unit: str, nominal_unit: str) -> str:
+    return f"({unit or 1})/({nominal_unit or 1})"
+
+
+def card_units(definition: Definition, channel_unit: str) -> dict[str, str]:
+    """Every such name of a procedure, with its unit."""
+    found = {
+        f"{item.name}_{suffix}": item.unit
+        for item in definition.inputs
+        for suffix in (OF_A_CERTIFICATE if item.measured_with else ())
+    }
+    for parameter in definition.typed_values:
+        if parameter.curvature:
+            declared = (parameter.unit, definition.nominal.unit)
+            slope = _slope_unit(*(channel_unit if unit == CHANNEL else unit for unit in declared))
+            for suffix, unit in zip(OF_A_TABLE, (slope, parameter.unit, ""), strict=True):
+                found[f"{parameter.name}_{suffix}"] = unit
+    return found
+
+
+def card_figure(quantities: Quantities, name: str) -> tuple[float, str] | None:
+    """None for any other name."""
+    owner, _, suffix = name.rpartition("_")
+    item = named(quantities.definition.inputs, owner)
+    if item and item.measured_with and suffix in OF_A_CERTIFICATE:
+        return _of_certificate(quantities, item, suffix)
+    parameter = named(quantities.definition.typed_values, owner)
+    if parameter and parameter.curvature and suffix in OF_A_TABLE:
+        return _of_table(quantities, parameter, suffix)
+    return None
