@@ -30,6 +30,7 @@ from budgets.runs.extension import (
     USUAL_PROCEDURE,
 )
 from budgets.runs.history import calibration_days
+from budgets.runs.outcomes import outcomes_if_ever_failed
 from budgets.scope.accreditation import accreditation_is_stated, scope_of_the_day
 from budgets.studies.checks.overdue import overdue_checks
 from budgets.studies.checks.services import OPEN_RECALL
@@ -40,7 +41,7 @@ from calibration_lab.database.search_index import create_search_indexes
 from calibration_lab.people.sessions import note_activity
 from instruments.due.services import recount_hours
 from instruments.equipment.forms import PROPERTY_NAMES
-from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS
+from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS, OUTCOMES
 from instruments.orders.agreement import METHODS
 from instruments.standards.services import certified_days
 
@@ -106,6 +107,8 @@ AFTER_ISSUING.register(after_issuing)
 AFTER_WITHDRAWING.register(after_withdrawing)
 CALIBRATION_DAYS.register(certified_days)
 CALIBRATION_DAYS.register(calibration_days)
+# Then, and after every calibration or rejection, whether a failure stands: `standing_failure`.
+OUTCOMES.register(outcomes_if_ever_failed)
 
 # 12. An intermediate check of a standard fails.
 OPEN_RECALL.register(recall_after_check)

@@ -12,7 +12,7 @@ from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
-from instruments.equipment.services import note_calibration
+from instruments.equipment.services import note_calibration, note_rejection
 
 from .assembly import assemble
 from .dossier import Dossier
@@ -123,8 +123,10 @@ def approved_dossier(run: Run) -> Dossier:
 
 def finish_run(run: Run, dossier: Dossier, state: str) -> Run:
     """Freezes a locked run as issued or closed. Call it inside `change`."""
-    note_calibration(equipment=run.equipment, day=dossier.calibrated_on)
-    return _move(run, state, frozen=dossier.model_dump(mode="json"))
+    run = _move(run, state, frozen=dossier.model_dump(mode="json"))
+    is_revision = run.replaces_id is not None
+    note_calibration(equipment=run.equipment, day=dossier.calibrated_on, is_restated=is_revision)
+    return run
 
 
 def mark_superseded(run: Run) -> None:
@@ -146,7 +148,9 @@ def reject_run(*, by: User, run: Run, reason: str) -> Run:
         run.measured_by = sorted({*run.measured_by, by.pk})
         run.save()
         frozen = assemble(run).model_dump(mode="json")
-        return _move(run, State.REJECTED, comment=reason, frozen=frozen)
+        run = _move(run, State.REJECTED, comment=reason, frozen=frozen)
+        note_rejection(equipment=run.equipment)
+        return run
 
 
 def cancel_run(*, by: User, run: Run, reason: str) -> Run:

@@ -72,10 +72,11 @@ def instrument(request: HttpRequest, pk: int) -> HttpResponse:
     listed = certificates_for(request).panel(
         request, issued, title=_("Certificates"), empty=CERTIFICATES.empty, limit=500
     )
+    remarks = [name for name in ("failed_on", "extended_until") if getattr(equipment, name)]
     context = {
         "title": equipment,
         "status": _standing(equipment),
-        "facts": facts(equipment, *_SHOWN),
+        "facts": facts(equipment, *_SHOWN, *remarks),
         "certificates": listed,
     }
     return render(request, "certificates/own_instrument.html", context)

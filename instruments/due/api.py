@@ -10,10 +10,12 @@ from calibration_lab.api.views import Endpoint, Records
 from calibration_lab.people.access import Permission
 
 from ..customers.api import OwnedByCustomer
+from ..equipment.api import DUE_STATE, due_cause_field
 from ..equipment.models import Equipment
 from . import services
-from .listings import digests, due_rows
-from .models import Digest, Use
+from .extensions import caveat, extend_due_date
+from .listings import digests, due_rows, extensions
+from .models import Digest, Extension, Use
 
 
 class DueSerializer(RecordSerializer):
@@ -30,11 +32,13 @@ class DueSerializer(RecordSerializer):
         "last_calibrated",
         "hours_used_up_on",
         "due_on",
+        *DUE_STATE,
         "is_overdue",
         "is_in_laboratory",
     ]
 
     due_on = serializers.DateField()
+    due_cause = due_cause_field()
     is_overdue = serializers.SerializerMethodField()
     is_in_laboratory = serializers.BooleanField(source="is_here")
 
@@ -50,6 +54,7 @@ class DueSerializer(RecordSerializer):
             "last_calibrated",
             "hours_used_up_on",
             "due_on",
+            *DUE_STATE,
             "is_overdue",
             "is_in_laboratory",
         ]
@@ -68,7 +73,7 @@ class DueQuery(Serializer):
 
 
 class Due(OwnedByCustomer, Endpoint):
-    """Equipment that is overdue for calibration, or soon due."""
+    """Equipment that is overdue for calibration, soon due, failed or not calibrated yet."""
 
     queryset = Equipment.objects.all()
     serializer_class = DueSerializer
@@ -110,6 +115,40 @@ class Uses(Records):
         services.remove_use(by=self.user, use=self.get_object(), **self.values)
 
 
+class DueExtensionSerializer(RecordSerializer):
+    example = {"equipment": 1, "extended_until": "2027-06-30", "reason": "Stable for five years"}
+
+    granted_by_name = serializers.CharField(source="granted_by", read_only=True)
+    is_current = serializers.BooleanField(read_only=True, help_text="False once it has ended.")
+    warning = serializers.SerializerMethodField(help_text="What it does not do, for a standard.")
+
+    class Meta:
+        model = Extension
+        read_only_fields = ["was_due_on", "granted_by", "granted_on"]
+        fields = [
+            *("equipment", "extended_until", "reason"),
+            *read_only_fields,
+            *("granted_by_name", "is_current", "warning"),
+        ]
+
+    def get_warning(self, extension: Extension) -> str:
+        return caveat(extension.equipment)
+
+
+class DueExtensions(Records):
+    """Due dates that a manager moved. The next calibration ends an extension."""
+
+    queryset = extensions()
+    serializer_class = DueExtensionSerializer
+    write_permission = Permission.MANAGE
+    filters = {"equipment": "equipment"}
+
+    @operation("post", request=DueExtensionSerializer, status=201)
+    def create(self, request: Request) -> Any:
+        """Extend a due date, unless the equipment has failed. No certificate is prolonged."""
+        return extensions().get(pk=extend_due_date(by=self.user, **self.values).pk)
+
+
 class ReminderSerializer(RecordSerializer):
     example = {"recipient": "metrolog@example.com", "instrument_count": 3, "is_confirmed": True}
 
@@ -137,4 +176,4 @@ class Reminders(Records):
     filters = {"customer": "customer"}
 
 
-ROUTES = {"due": Due, "uses": Uses, "reminders": Reminders}
+ROUTES = {"due": Due, "due-extensions": DueExtensions, "uses": Uses, "reminders": Reminders}

@@ -13,6 +13,7 @@ from ..equipment.demo import add_equipment
 from ..equipment.models import Equipment, Part
 from ..equipment.services import save_detail
 from ..standards.demo import add_certificate
+from .extensions import extend_due_date
 from .services import record_use
 
 _PARTS = (("body", "VH-2", "HV-5501"), ("propeller", "2", "2-5502"), ("mounting", "tyč 9 mm", ""))
@@ -73,6 +74,24 @@ def due_instruments(demo: Demo) -> None:
             due_at_month_end=key == "late_vane",
             properties={"diameter": ("10", "cm")},
         )
+    spare = add_equipment(
+        demo,
+        "spare_vane",
+        "Vrtulkový anemometr",
+        "VA-100",
+        "A-2020/05",
+        ("m/s", "0.3", "20", "0.01"),
+        customer="ventilation",
+        interval_months=12,
+        last_calibrated=days_ago(380),
+        properties={"diameter": ("10", "cm")},
+    )
+    extend_due_date(
+        by=demo.users["manager"],
+        equipment=spare,
+        extended_until=days_ago(-90),
+        reason="Od kalibrace leží nepoužitý ve skladu.",
+    )
     reminded = {"wants_reminders": True}
     save_customer(
         by=demo.users["technician"], customer=demo.records["ventilation"], values=reminded

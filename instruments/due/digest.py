@@ -1,4 +1,7 @@
-"""Reminders by e-mail: each due date once as it nears, and once more if it passes."""
+"""Reminders by e-mail: each due date once as it nears, and once more if it passes.
+
+A failure is reported once.
+"""
 
 import logging
 import smtplib
@@ -30,13 +33,14 @@ _REFUSALS = (smtplib.SMTPRecipientsRefused, smtplib.SMTPResponseException)
 
 def _unreported(today: date, to_customer: bool) -> QuerySet[Equipment]:
     """Without what is in the laboratory already."""
-    told = Reminder.objects.filter(
-        equipment=OuterRef("pk"), due_on=OuterRef("due_on"), to_customer=to_customer
-    )
+    reminders = Reminder.objects.filter(equipment=OuterRef("pk"), to_customer=to_customer)
+    told = reminders.filter(due_on=OuterRef("due_on"), failed_on=None)
     here = OrderItem.objects.filter(equipment=OuterRef("pk"), returned_on=None)
     newly_due = Q(due_on__gte=today) & ~Exists(told)
     newly_overdue = Q(due_on__lt=today) & ~Exists(told.filter(was_overdue=True))
-    rows = due_equipment().filter(newly_due | newly_overdue, ~Exists(here))
+    newly_failed = ~Q(failed_on=None) & ~Exists(reminders.filter(failed_on=OuterRef("failed_on")))
+    is_news = newly_failed | (Q(failed_on=None) & (newly_due | newly_overdue))
+    rows = due_equipment().filter(is_news, ~Exists(here))
     return rows.order_by("due_on", "pk")
 
 
@@ -44,11 +48,13 @@ def _message(
     laboratory: Laboratory, digest: Digest, rows: Sequence[Equipment], today: date
 ) -> mail.EmailMessage:
     chosen = digest.customer.certificate_language if digest.customer else ""
+    others = [row for row in rows[:_LISTED] if not row.failed_on]
     context = {
         "laboratory": laboratory,
         "customer": digest.customer,
-        "overdue": [row for row in rows[:_LISTED] if row.due_on < today],
-        "due": [row for row in rows[:_LISTED] if row.due_on >= today],
+        "failed": [row for row in rows[:_LISTED] if row.failed_on],
+        "overdue": [row for row in others if row.due_on < today],
+        "due": [row for row in others if row.due_on >= today],
         "unlisted": len(rows[_LISTED:]),
     }
     subjects, bodies = [], []
@@ -74,6 +80,7 @@ def _reserve(digest: Digest, rows: Sequence[Equipment], today: date) -> bool:
                     due_on=row.due_on,
                     was_overdue=row.due_on < today,
                     to_customer=digest.customer is not None,
+                    failed_on=row.failed_on,
                 )
                 for row in rows
             )

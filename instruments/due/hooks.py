@@ -5,13 +5,14 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import format_date, format_number
 from calibration_lab.pages.lists import Column, Listing
-from calibration_lab.pages.parts import Action, notice
+from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission, may
 
 from ..customers.models import Customer
 from ..equipment.models import Equipment
-from .listings import DUE, due_rows
+from .extensions import caveat, current_extension, obstacle
+from .listings import DUE, EXTENSIONS, due_rows, extensions
 from .models import Use
 from .services import counted_uses, hours_since_calibration
 
@@ -37,11 +38,52 @@ def customers_due(request: HttpRequest, customer: Customer) -> str:
 def overdue(request: HttpRequest, equipment: Equipment) -> str | None:
     if equipment.status == Equipment.Status.RETIRED:
         return None
-    if equipment.calibration_withdrawn_on and equipment.last_calibrated is None:
+    if equipment.failed_on:
+        text = _(
+            "It failed its calibration or inspection on %(day)s. It stays due until it is "
+            "calibrated again without failing, or retired."
+        )
+        return notice(text % {"day": format_date(equipment.failed_on)}, "bad")
+    if equipment.due_cause == Equipment.DueCause.WITHDRAWN:
         return notice(_("Its only certificate was withdrawn, so it needs calibration."))
+    if equipment.due_cause == Equipment.DueCause.NOT_CALIBRATED:
+        return notice(
+            _(
+                "It has an interval but no calibration, so it is due. If it was calibrated "
+                "elsewhere, enter the date or attach the certificate."
+            )
+        )
     if equipment.due_on is None or equipment.due_on >= timezone.localdate():
         return None
     return notice(_("Calibration was due on %(day)s.") % {"day": format_date(equipment.due_on)})
+
+
+@panel("equipment.equipment:notices", order=21)
+def extended(request: HttpRequest, equipment: Equipment) -> str | None:
+    if (extension := current_extension(equipment)) is None:
+        return None
+    text = _("The due date was extended from %(before)s to %(after)s (%(who)s): %(reason)s") % {
+        "before": format_date(extension.was_due_on),
+        "after": format_date(extension.extended_until),
+        "who": extension.granted_by,
+        "reason": extension.reason,
+    }
+    warning = caveat(equipment)
+    return notice(text, "active") + notice(warning) if warning else notice(text, "active")
+
+
+@panel("equipment.equipment:actions", order=20)
+def extend(request: HttpRequest, equipment: Equipment) -> str | None:
+    if obstacle(equipment):
+        return None
+    url = reverse("due_extend", args=[equipment.pk])
+    return buttons(request, Action(_("Extend the due date"), url, Permission.MANAGE))
+
+
+@panel("equipment.equipment", order=51)
+def all_extensions(request: HttpRequest, equipment: Equipment) -> str:
+    rows = extensions().filter(equipment=equipment).order_by("-pk")
+    return EXTENSIONS.panel(request, rows, title=EXTENSIONS.title, limit=100)
 
 
 def _remove_url(use: Use) -> str:

@@ -12,9 +12,10 @@ from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
 
 from ..customers.models import Customer
+from ..equipment.listings import due_status
 from ..equipment.models import Equipment
 from ..orders.models import OrderItem
-from .models import Digest
+from .models import Digest, Extension
 from .services import DAYS_AHEAD, due_equipment
 
 _FARTHEST = 365
@@ -42,6 +43,9 @@ def due_rows(days: int = DAYS_AHEAD) -> QuerySet[Any]:
 
 def urgency(equipment: Any) -> Status | None:
     """Of a row from `with_presence`."""
+    if equipment.failed_on:
+        label = _("failed, in the laboratory") if equipment.is_here else _("failed")
+        return Status(label, "bad")
     if equipment.is_here:
         return Status(_("in the laboratory"), "active")
     if equipment.due_on is None:
@@ -49,13 +53,13 @@ def urgency(equipment: Any) -> Status | None:
     days_left = (equipment.due_on - timezone.localdate()).days
     if days_left < 0:
         return Status(_("overdue"), "bad")
+    if equipment.due_cause == Equipment.DueCause.NOT_CALIBRATED:
+        return due_status(equipment)
     return Status(_("due soon"), "warning") if days_left <= DAYS_AHEAD else None
 
 
 def _cause(equipment: Equipment) -> Any:
-    if equipment.last_calibrated is None and equipment.due_on == equipment.calibration_withdrawn_on:
-        return _("certificate withdrawn")
-    return _("hours") if equipment.due_on == equipment.hours_used_up_on else _("months")
+    return equipment.due_cause and equipment.due_cause.label
 
 
 class DueFilter(django_filters.FilterSet):
@@ -125,6 +129,31 @@ BY_CUSTOMER = Listing[Any](
     search=["search_text"],
     empty=_("No customer has an instrument that is due within 30 days."),
 )
+
+
+def _in_force(extension: Any) -> Status:
+    return Status(_("in force"), "active") if extension.is_current else Status(_("ended"))
+
+
+EXTENSIONS = Listing[Any](
+    title=_("Extensions of the due date"),
+    columns=[
+        Column(_("Date"), lambda e: e.granted_on),
+        Column(_("Extended by"), lambda e: str(e.granted_by)),
+        Column(_("Original due date"), lambda e: e.was_due_on),
+        Column(_("New due date"), lambda e: e.extended_until),
+        Column(_("Reason"), lambda e: e.reason),
+        Column(_("Status"), _in_force),
+    ],
+    order="-pk",
+)
+
+
+def extensions() -> QuerySet[Any]:
+    later = Extension.objects.filter(equipment=OuterRef("equipment"), pk__gt=OuterRef("pk"))
+    is_current = ~Exists(later) & Q(equipment__extended_until__isnull=False)
+    rows = Extension.objects.select_related("equipment", "granted_by")
+    return rows.annotate(is_current=is_current)
 
 
 def _delivery(digest: Any) -> Status:

@@ -6,8 +6,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.audit.triggers import audited
+from calibration_lab.audit.triggers import append_only, audited
 from calibration_lab.database.fields import NumberField
+from calibration_lab.people.models import User
 
 from ..customers.models import Customer
 from ..equipment.models import Equipment, validate_day
@@ -39,6 +40,25 @@ class Use(models.Model):
             raise ValidationError({"used_on": _("This day has not come yet.")})
 
 
+class Extension(models.Model):
+    """A manager's decision. The latest is in force while its equipment has `extended_until`."""
+
+    equipment = models.ForeignKey(
+        Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="extensions"
+    )
+    was_due_on = models.DateField(_("due date without the extension"))
+    extended_until = models.DateField(_("new due date"), validators=[validate_day])
+    reason = models.TextField(_("reason"))
+    granted_by = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("granted by"), related_name="+"
+    )
+    granted_on = models.DateField(_("day of the decision"), default=timezone.localdate)
+
+    class Meta:
+        verbose_name = _("extension of the due date")
+        triggers = [audited("equipment.equipment", "equipment_id"), *append_only()]
+
+
 class Digest(models.Model):
     """One e-mail. It is stored before it is sent, so that a crash cannot send it again."""
 
@@ -57,10 +77,13 @@ class Reminder(models.Model):
     due_on = models.DateField()
     was_overdue = models.BooleanField()
     to_customer = models.BooleanField()
+    failed_on = models.DateField(null=True)
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["equipment", "due_on", "was_overdue", "to_customer"], name="reminded_once"
+                fields=["equipment", "due_on", "was_overdue", "to_customer", "failed_on"],
+                name="reminded_once",
+                nulls_distinct=False,
             )
         ]

@@ -27,7 +27,7 @@ def due_equipment(days_ahead: int = DAYS_AHEAD) -> QuerySet[Equipment]:
 
 def counted_uses(equipment: Equipment) -> QuerySet[Use]:
     """Use on the day of a calibration is taken to have come before it."""
-    return equipment.uses.filter(used_on__gt=equipment.last_calibrated or date.min)
+    return equipment.uses.filter(used_on__gt=equipment.interval_start or date.min)
 
 
 def hours_since_calibration(equipment: Equipment) -> Decimal:
@@ -48,8 +48,11 @@ def _used_up_on(equipment: Equipment) -> date | None:
 def recount_hours(equipment: Equipment) -> None:
     """Call it inside `change`, with the equipment locked."""
     if (day := _used_up_on(equipment)) != equipment.hours_used_up_on:
+        if equipment.hours_used_up_on is None:
+            # An extension covers only hours that had run out when it was granted.
+            equipment.extended_until = None
         equipment.hours_used_up_on = day
-        equipment.save(update_fields=["hours_used_up_on"])
+        equipment.save(update_fields=["hours_used_up_on", "extended_until"])
 
 
 def record_use(*, by: User | None, equipment: Equipment, values: Mapping[str, Any]) -> Use:

@@ -11,14 +11,20 @@ from calibration_lab.people.access import Permission, requires, user_of
 
 from ..equipment.models import Equipment
 from ..removal import removal_page
-from . import listings, services
-from .models import Use
+from . import extensions, listings, services
+from .models import Extension, Use
 
 
 class UseForm(RecordForm):
     class Meta:
         model = Use
         fields = ["hours", "used_on", "note"]
+
+
+class ExtensionForm(RecordForm):
+    class Meta:
+        model = Extension
+        fields = ["extended_until", "reason"]
 
 
 @requires(Permission.READ)
@@ -68,3 +74,24 @@ def remove_use(request: HttpRequest, pk: int) -> HttpResponse:
 
     what = f"{with_unit(format_number(use.hours), 'h')}, {format_date(use.used_on)}"
     return removal_page(request, save, what=what, source=use.equipment)
+
+
+@requires(Permission.MANAGE)
+def extend(request: HttpRequest, pk: int) -> HttpResponse:
+    equipment = get_object_or_404(Equipment, pk=pk)
+
+    def save(form: ExtensionForm) -> Equipment:
+        extensions.extend_due_date(by=user_of(request), equipment=equipment, **form.values)
+        return equipment
+
+    about = _("The due date is now %(day)s. The next calibration ends the extension.")
+    about %= {"day": format_date(equipment.due_on)}
+    introduction = extensions.obstacle(equipment) or f"{about} {extensions.caveat(equipment)}"
+    return form_page(
+        request,
+        ExtensionForm,
+        save,
+        title=f"{_('Extend the due date')}: {equipment}",
+        back=equipment.get_absolute_url(),
+        context={"introduction": introduction},
+    )

@@ -98,6 +98,18 @@ class EquipmentPropertySerializer(PropertySerializer):
         fields = PropertyForm.Meta.fields
 
 
+DUE_STATE = ("due_cause", "failed_on", "extended_until")
+
+
+def due_cause_field() -> serializers.ChoiceField:
+    return serializers.ChoiceField(
+        Equipment.DueCause.choices,
+        read_only=True,
+        allow_null=True,
+        help_text="What decides `due_on`. Equipment that has failed stays due.",
+    )
+
+
 class EquipmentSerializer(RecordSerializer):
     """Channels, parts and properties may come with new equipment. Later they change at their own
     addresses."""
@@ -129,6 +141,7 @@ class EquipmentSerializer(RecordSerializer):
         "last_calibrated",
         "external_id",
         "due_on",
+        *DUE_STATE,
         "channels",
         "parts",
     ]
@@ -138,10 +151,18 @@ class EquipmentSerializer(RecordSerializer):
     parts = several(EquipmentPartSerializer, most=200, required=False)
     properties = several(EquipmentPropertySerializer, most=200, required=False)
     due_on = serializers.DateField(read_only=True, allow_null=True)
+    due_cause = due_cause_field()
 
     class Meta:
         model = Equipment
-        fields = [*EquipmentForm.Meta.fields, "due_on", "channels", "parts", "properties"]
+        fields = [
+            *EquipmentForm.Meta.fields,
+            "due_on",
+            *DUE_STATE,
+            "channels",
+            "parts",
+            "properties",
+        ]
 
 
 class AllEquipment(OwnedByCustomer, Exported, Register):

@@ -27,6 +27,12 @@ def status_of(equipment: Equipment) -> Status:
     return Status(equipment.get_status_display(), _TONES[equipment.status])
 
 
+def due_status(equipment: Equipment) -> Status | None:
+    if not equipment.due_remark:
+        return None
+    return Status(equipment.due_remark, "bad" if equipment.failed_on else "warning")
+
+
 class EquipmentFilter(django_filters.FilterSet):
     role = django_filters.ChoiceFilter(
         label=_("Used as"), choices=Equipment.Role.choices, method="with_role"
@@ -50,6 +56,7 @@ EQUIPMENT = Listing[Equipment](
         Column(_("Used as"), lambda e: e.role_names),
         Column(_("Last calibrated"), lambda e: e.last_calibrated, sort="last_calibrated"),
         Column(_("Due date"), lambda e: e.due_on, sort="due_on"),
+        Column(_("Calibration state"), due_status),
         Column(_("Status"), status_of),
     ],
     further_export_columns=[

@@ -6,7 +6,9 @@ from django.contrib.postgres.indexes import GinIndex
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
+from django.db.models.functions import Cast, Now
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited, never_deleted
@@ -33,16 +35,19 @@ def validate_day(day: date) -> None:
         )
 
 
-# The database's own `Equipment.due_after`, or the day the hours ran out if that came first, or the
-# day on which the only calibration was withdrawn. As a generated column it stays right after an
-# import in bulk, and lists can use an index on it.
+# The database's own `Equipment.due_after` of `interval_start`, or the day the hours ran out if that
+# came first. Without a calibration it is `first_due_on`, or the day on which the only one was
+# withdrawn. An extension takes the place of all these, and a failure is due at the latest on its
+# own day. As a generated column it stays right after an import in bulk, and lists can use an index.
+_START = "(CASE WHEN failed_on IS NULL THEN last_calibrated ELSE accepted_on END)"
 _DUE_ON = (
-    "LEAST(hours_used_up_on, CASE WHEN last_calibrated IS NULL"
-    " AND COALESCE(interval_months, interval_hours) IS NOT NULL THEN calibration_withdrawn_on END,"
+    "LEAST(failed_on, COALESCE(extended_until, LEAST(hours_used_up_on,"
+    f" CASE WHEN {_START} IS NULL AND COALESCE(interval_months, interval_hours) IS NOT NULL"
+    " THEN COALESCE(calibration_withdrawn_on, first_due_on) END,"
     " (CASE WHEN due_at_month_end"
-    " THEN date_trunc('month', last_calibrated::timestamp)"
+    f" THEN date_trunc('month', {_START}::timestamp)"
     " + make_interval(months => interval_months + 1, days => -1)"
-    " ELSE last_calibrated + make_interval(months => interval_months) END)::date)"
+    f" ELSE {_START} + make_interval(months => interval_months) END)::date)))"
 )
 
 
@@ -56,6 +61,14 @@ class Equipment(Identified):
         IN_USE = "in_use", _("in use")
         SUSPENDED = "suspended", _("suspended")
         RETIRED = "retired", _("retired")
+
+    class DueCause(models.TextChoices):
+        FAILED = "failed", _("failed")
+        EXTENDED = "extended", _("extended")
+        WITHDRAWN = "withdrawn", _("certificate withdrawn")
+        NOT_CALIBRATED = "not_calibrated", _("not calibrated yet")
+        HOURS = "hours", _("hours")
+        MONTHS = "months", _("months")
 
     name = models.CharField(_("name"), max_length=300)
     type = models.CharField(_("type"), max_length=200, blank=True)
@@ -102,6 +115,23 @@ class Equipment(Identified):
     calibration_withdrawn_on = models.DateField(
         _("only calibration withdrawn"), null=True, blank=True, editable=False
     )
+    # The day of its registration, or of the upgrade that brought this field.
+    first_due_on = models.DateField(
+        _("due date without a calibration"),
+        default=timezone.localdate,
+        db_default=Cast(Now(), models.DateField()),
+        editable=False,
+    )
+    # These two are set only while a failure stands: see `failures.py`.
+    failed_on = models.DateField(
+        _("failed calibration or inspection"), null=True, blank=True, editable=False
+    )
+    accepted_on = models.DateField(
+        _("last calibration before the failure"), null=True, blank=True, editable=False
+    )
+    extended_until = models.DateField(
+        _("due date extended to"), null=True, blank=True, editable=False
+    )
     due_on = models.GeneratedField(
         verbose_name=_("due date"),
         expression=models.Func(template=_DUE_ON, output_field=models.DateField()),
@@ -139,6 +169,35 @@ class Equipment(Identified):
     @property
     def role_names(self) -> str:
         return ", ".join(str(self.Role(role).label) for role in self.roles)
+
+    @property
+    def interval_start(self) -> date | None:
+        """A calibration that failed starts no new interval."""
+        return self.accepted_on if self.failed_on else self.last_calibrated
+
+    @property
+    def due_cause(self) -> DueCause | None:
+        if self.due_on is None:
+            return None
+        if self.failed_on:
+            return self.DueCause.FAILED
+        if self.extended_until:
+            return self.DueCause.EXTENDED
+        if self.due_on == self.hours_used_up_on:
+            return self.DueCause.HOURS
+        if self.last_calibrated:
+            return self.DueCause.MONTHS
+        if self.calibration_withdrawn_on:
+            return self.DueCause.WITHDRAWN
+        return self.DueCause.NOT_CALIBRATED
+
+    @property
+    def due_remark(self) -> str:
+        """The cause in words, unless the due date merely follows from an interval."""
+        cause = self.due_cause
+        if cause in (None, self.DueCause.HOURS, self.DueCause.MONTHS):
+            return ""
+        return str(self.DueCause(cause).label)
 
     def due_after(self, calibrated_on: date) -> date | None:
         """The due date by months. A day that the later month lacks becomes its last."""

@@ -14,6 +14,7 @@ from calibration_lab.people.access import Permission, may, require
 from calibration_lab.people.models import User
 from calibration_lab.subjects import Hook
 
+from .failures import Outcome, standing_failure
 from .models import Channel, Equipment, Part, Property, Suspension
 
 Detail = TypeVar("Detail", Channel, Part, Property)
@@ -23,6 +24,10 @@ _SUSPENDED = Equipment.Status.SUSPENDED
 AFTER_SAVING = Hook[Callable[[Equipment], None]]()
 # Gives the days of the calibrations that a subject has on record, and that still count.
 CALIBRATION_DAYS = Hook[Callable[[Equipment], Iterable[date]]]()
+# Gives how the calibrations and inspections made here ended, in the order of the work.
+OUTCOMES = Hook[Callable[[Equipment], Iterable[Outcome]]]()
+# An extension was granted in view of these, so it ends when one of them changes.
+_DUE_RULES = ("last_calibrated", "interval_months", "interval_hours", "due_at_month_end")
 
 
 def save_equipment(
@@ -40,7 +45,11 @@ def save_equipment(
         before = locked(equipment) if equipment else Equipment()
         if values.get("last_calibrated", before.last_calibrated) != before.last_calibrated:
             values = {**values, "calibrated_elsewhere_on": None}
+        if any(getattr(before, name) != values[name] for name in _DUE_RULES if name in values):
+            values = {**values, "extended_until": None}
         saved = save_record(equipment or Equipment(), values, version=version)
+        if equipment and saved.last_calibrated != before.last_calibrated:
+            _settle(saved)
         if saved.status == _SUSPENDED:
             since = {"started_on": timezone.localdate(), "reason": reason}
             saved.suspensions.get_or_create(ended_on=None, defaults=since)
@@ -125,14 +134,22 @@ def _recorded_days(equipment: Equipment) -> set[date]:
     return {day for days_of in CALIBRATION_DAYS for day in days_of(equipment)}
 
 
-def note_calibration(*, equipment: Equipment, day: date) -> None:
-    """Move the date of the last calibration forward, never back. Call it inside `change`."""
-    stored = locked(equipment)
+def note_calibration(*, equipment: Equipment, day: date, is_restated: bool = False) -> None:
+    """Move the date of the last calibration forward, never back. Call it inside `change`.
+
+    One that `is_restated` was known before, so on its old day it ends no extension.
+    """
+    stored, recorded = locked(equipment), _recorded_days(equipment)
     last = stored.last_calibrated
     if last is None or last < day:
-        if last is not None and last not in _recorded_days(stored):
+        if last is not None and last not in recorded:
             stored.calibrated_elsewhere_on = last
         _set_last_calibrated(stored, day)
+    elif last == day and not is_restated:
+        stored.extended_until = None
+    elif last > day and day not in recorded:
+        stored.calibrated_elsewhere_on = max(day, stored.calibrated_elsewhere_on or day)
+    _follow_calibrations(stored)
 
 
 def retract_calibration(*, equipment: Equipment, day: date) -> None:
@@ -141,12 +158,36 @@ def retract_calibration(*, equipment: Equipment, day: date) -> None:
     if stored.last_calibrated == day:
         days = filter(None, [*_recorded_days(stored), stored.calibrated_elsewhere_on])
         _set_last_calibrated(stored, max(days, default=None))
+    _follow_calibrations(stored)
+
+
+def note_rejection(*, equipment: Equipment) -> None:
+    """It failed an inspection, which is no calibration. Call it inside `change`."""
+    _follow_calibrations(locked(equipment))
 
 
 def _set_last_calibrated(equipment: Equipment, day: date | None) -> None:
+    if day != equipment.last_calibrated:
+        equipment.extended_until = None
     equipment.last_calibrated = day
     equipment.calibration_withdrawn_on = None if day else timezone.localdate()
-    changed = ["last_calibrated", "calibration_withdrawn_on", "calibrated_elsewhere_on"]
-    equipment.save(update_fields=changed)
+
+
+def _follow_calibrations(equipment: Equipment) -> None:
+    _settle(equipment)
     for step in AFTER_SAVING:
         step(equipment)
+
+
+def _settle(equipment: Equipment) -> None:
+    """Save locked equipment with the failure that stands, worked out anew from its history."""
+    failure = None
+    if outcomes := [one for outcomes_of in OUTCOMES for one in outcomes_of(equipment)]:
+        typed = filter(None, [equipment.last_calibrated, equipment.calibrated_elsewhere_on])
+        days = {*typed, *_recorded_days(equipment)}
+        failure = standing_failure(outcomes, [day for day in days if day <= timezone.localdate()])
+    equipment.failed_on = failure.day if failure else None
+    equipment.accepted_on = failure.accepted_on if failure else None
+    if failure:
+        equipment.extended_until = None
+    equipment.save()

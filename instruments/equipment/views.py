@@ -41,6 +41,8 @@ def card(request: HttpRequest, pk: int) -> HttpResponse:
     left_out = ("name", "roles", "status", "" if equipment.due_at_month_end else "due_at_month_end")
     shown = [name for name in EquipmentForm.Meta.fields if name not in left_out]
     shown.insert(shown.index("last_calibrated") + 1, "due_on")
+    if equipment.failed_on:
+        shown.insert(shown.index("due_on"), "failed_on")
     actions = [Action(_("Edit"), reverse("equipment_edit", args=[pk]), _EDIT)]
     if equipment.status == Equipment.Status.SUSPENDED:
         needed = Permission.MANAGE if Equipment.Role.STANDARD in equipment.roles else _EDIT

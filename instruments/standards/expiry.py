@@ -38,6 +38,7 @@ def standard_channels() -> QuerySet[Any]:
 def needing_attention() -> QuerySet[Any]:
     soon = timezone.localdate() + timedelta(days=WARNING_DAYS)
     troubled = Q(valid_until=None) | Q(equipment__status=Equipment.Status.SUSPENDED)
+    troubled |= Q(equipment__failed_on__isnull=False)
     rows = standard_channels().filter(troubled | Q(valid_until__lte=soon))
     return rows.order_by(F("valid_until").asc(nulls_first=True), "pk")
 
@@ -45,6 +46,8 @@ def needing_attention() -> QuerySet[Any]:
 def readiness(channel: Any) -> Status:
     if channel.equipment.status == Equipment.Status.SUSPENDED:
         return Status(_("suspended"), "bad")
+    if channel.equipment.failed_on:
+        return Status(_("failed"), "bad")
     if channel.valid_until is None:
         return Status(_("no certificate"), "bad")
     days = (channel.valid_until - timezone.localdate()).days

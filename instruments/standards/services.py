@@ -46,7 +46,8 @@ def save_certificate(
             # A mistyped or void certificate must not go on holding the due date back.
             retract_calibration(equipment=before.channel.equipment, day=before.calibrated_on)
         if not saved.is_void:
-            note_calibration(equipment=saved.channel.equipment, day=saved.calibrated_on)
+            equipment, day = saved.channel.equipment, saved.calibrated_on
+            note_calibration(equipment=equipment, day=day, is_restated=before is not None)
     return saved
 
 

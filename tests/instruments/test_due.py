@@ -80,6 +80,7 @@ def make_due(equipment, days):
 
 @pytest.fixture
 def due(lab):
+    Equipment.objects.update(last_calibrated=timezone.localdate())
     for key, days in {"glass": -1, "glass_2": 0, "glass_3": 31, "vane": 30, "vane_2": -9}.items():
         make_due(lab.records[key], days)
     Equipment.objects.filter(pk=lab.records["vane_2"].pk).update(status="retired")

@@ -1,4 +1,4 @@
-from tests.support.api import EDITORS, EVERYONE, STAFF
+from tests.support.api import EDITORS, EVERYONE, MANAGERS, STAFF, Approving
 
 ROUTES = {
     "GET search/": STAFF,
@@ -20,6 +20,9 @@ ROUTES = {
     "GET attachments/{id}/file/": STAFF,
     "POST attachments/{id}/remove/": EDITORS,
     "GET due/": EVERYONE,
+    "GET due-extensions/": STAFF,
+    "POST due-extensions/": Approving(MANAGERS),
+    "GET due-extensions/{id}/": STAFF,
     "GET uses/": STAFF,
     "POST uses/": EDITORS,
     "GET uses/{id}/": STAFF,
