@@ -79,8 +79,17 @@ class FlaggedGroupSerializer(Serializer):
 
 class PublishedModelSerializer(Serializer):
     name = serializers.CharField()
-    formula = serializers.CharField(help_text="Relative standard uncertainty, with v in m/s.")
+    formula = serializers.CharField(
+        help_text="Relative standard uncertainty up to `held_from`, with v in m/s."
+    )
     coefficients = serializers.DictField(child=serializers.FloatField())
+    low = serializers.FloatField(help_text="A speed below it is beyond the data.")
+    high = serializers.FloatField(help_text="A speed above it is beyond the data.")
+    held_from = serializers.FloatField(
+        help_text="Above this speed, u keeps its value here, or is s(v)/v where that is larger."
+    )
+    deviation_formula = serializers.CharField(allow_blank=True, help_text="s(v), if published.")
+    deviation_coefficients = serializers.DictField(child=serializers.FloatField())
     source = serializers.CharField()  # type: ignore[assignment]
 
 

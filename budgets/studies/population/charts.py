@@ -143,14 +143,14 @@ def models_chart(
     others: Sequence[RandomModel],
     unit: str,
 ) -> Chart:
-    """`chosen` and `others` are published models, which have no range of their own."""
+    """`chosen` and `others` are published models, drawn within the range of the `fitted`."""
     low, high = min(m.low or 0 for m in fitted), max(m.high or 0 for m in fitted)
 
     def draw(axes: "Axes") -> None:
         legend: dict[str, Any] = {}
 
         def plot(model: RandomModel, label: str | None, **style: Any) -> None:
-            v = np.geomspace(model.low or low, model.high or high, 80)
+            v = np.geomspace(max(model.low or low, low), min(model.high or high, high), 80)
             u = 100 * model.at(v)
             [line] = axes.plot(v, np.where(u > 0, u, np.nan), **style)
             if label:

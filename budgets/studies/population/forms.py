@@ -16,7 +16,7 @@ from ..issued import choosable_runs
 from .models import ArchivedEquation, PopulationStudy
 from .run_curves import procedures_with_curves
 from .services import CHOICE, SETTINGS
-from .statement import ENVELOPE, models_of
+from .statement import ENVELOPE, offers_of
 from .wording import published_label
 
 
@@ -108,7 +108,7 @@ class StatementForm(forms.Form):
 
     def __init__(self, *args: Any, study: PopulationStudy | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        models, unit, _weak = models_of(study)
+        models, unit = offers_of(study)
         field: Any = self.fields["model"]
         labels = {name: name if study else published_label(name) for name in models}
         field.choices = [(n, _("envelope") if n == ENVELOPE else labels[n]) for n in models]

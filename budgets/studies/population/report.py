@@ -35,6 +35,7 @@ from .charts import box_plot, distribution_charts, fit_chart, models_chart
 from .wording import (
     equation_link,
     finding_text,
+    model_text,
     place_text,
     published_credit,
     published_name,
@@ -47,12 +48,15 @@ _MOST_GROUPS_WITH_CHARTS = 4
 
 
 def _groups(analysis: Analysis) -> Section:
+    estimates = {
+        "sufficient": Status(_("sufficient"), "good"),
+        "weak": Status(_("weak"), "warning"),
+        "flagged": Status(_("has flagged equations"), "bad"),
+        "unusable": Status(_("no usable model"), "bad"),
+    }
     rows = []
     for name, studied in analysis.groups.items():
         members, model = studied.group.members, studied.model
-        strength = (
-            Status(_("weak"), "warning") if studied.is_weak else Status(_("sufficient"), "good")
-        )
         rows.append(
             [
                 Link(name, f"?{urlencode({'group': name})}#group"),
@@ -61,8 +65,8 @@ def _groups(analysis: Analysis) -> Section:
                 len(members),
                 len({member.instrument for member in members}),
                 len(analysis.suspects(studied.group)),
-                strength if members else Status(_("left out")),
-                with_numbers(model.formula, model.coefficients) if model else "",
+                estimates[studied.estimate] if members else Status(_("left out")),
+                model_text(model, analysis.pool.unit) if model else "",
             ]
         )
     headings = [
@@ -80,8 +84,9 @@ def _groups(analysis: Analysis) -> Section:
 
 def _models(analysis: Analysis) -> list[Section]:
     fitted = [model for studied in analysis.groups.values() if (model := studied.model)]
+    warnings = [Note(text, "warning") for text in analysis.envelope_problems]
     if not fitted:
-        return []
+        return [Section(_("Models of the random part"), warnings)] if warnings else []
     published = published_models()[1]
     unit, found = analysis.pool.unit, analysis.envelope
     if not compatible(unit, PUBLISHED_UNIT) or conversion_factor(unit, PUBLISHED_UNIT) != 1:
@@ -92,12 +97,11 @@ def _models(analysis: Analysis) -> list[Section]:
     parts: list[Any] = [models_chart(fitted, enclosing, chosen, others, unit)]
     if enclosing:
         text = _("Upper envelope of %(groups)s: u(v) = %(formula)s")
-        formula = with_numbers(enclosing.formula, enclosing.coefficients)
+        formula = model_text(enclosing, unit)
         parts.append(
             Note(text % {"groups": "; ".join(analysis.study.envelope_groups), "formula": formula})
         )
-    elif found:
-        parts.append(Note(found, "warning"))
+    parts += warnings
     if published:
         parts.append(Note(published_credit()))
     low, high = min(m.low or 0 for m in fitted), max(m.high or 0 for m in fitted)
@@ -179,7 +183,9 @@ def _regressions(studied: StudiedGroup, unit: str) -> list[Any]:
             notes.append(Note(f"{name}: {fit}", "warning"))
             continue
         plots.append(fit_chart(fit, unit, relative=name == "u(v)"))
-        notes.append(Note(f"{name} = {with_numbers(fit.curve.formula, fit.curve.numbers)}"))
+        text = _("Regression: %(name)s = %(formula)s")
+        formula = with_numbers(fit.curve.formula, fit.curve.numbers)
+        notes.append(Note(text % {"name": name, "formula": formula}))
         coefficients += [
             [
                 name,
@@ -274,10 +280,11 @@ def group_parts(
             _flagged(analysis, group),
         ]
     weak = _("Fewer than %(count)s calibrations: the estimate is weak.") % {"count": WEAK_BELOW}
-    parts: list[Any] = [*[Note(weak, "warning")] * studied.is_weak, _flagged(analysis, group)]
+    parts: list[Any] = [Note(problem, "warning") for problem in studied.problems]
+    parts.append(_flagged(analysis, group))
     thin = [format_number(typed(row.x)) for row in group.summaries if row.count < WEAK_BELOW]
     parts.append(_statistics(analysis, group))
-    if thin and not studied.is_weak:
+    if thin and len(group.members) >= WEAK_BELOW:
         parts.append(Note(f"{weak} {pool.variable} = {'; '.join(thin)}"))
     at = usual_place(group) if at is None else at
     values = [value for value, _member in group.at(at)]

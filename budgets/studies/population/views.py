@@ -18,7 +18,6 @@ from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, allowed, facts, notice, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
-from ...engine.studies.population import WEAK_BELOW
 from ..pages import CREATED, SYNTHETIC, TITLE, act, export_or_page, same_page
 from ..report import Note, Report, Section, Table, figure, typed
 from . import services
@@ -29,7 +28,7 @@ from .importer import FIELDS
 from .models import ArchivedEquation, PopulationStudy
 from .report import group_parts, population_report, usual_place
 from .statement import RandomPartStatement, state_uncertainty
-from .wording import published_credit, with_numbers
+from .wording import model_text, published_credit, published_range
 
 STUDIES = Listing[PopulationStudy](
     title=_("Population studies"),
@@ -213,6 +212,14 @@ def repeat(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+_BASES = {
+    "relative": "u(v)",
+    "held": _("u, held level"),
+    "deviation": "s(v)",
+    "held_deviation": _("s at the lowest value of the data"),
+}
+
+
 def _statement_section(found: RandomPartStatement, *, is_published: bool) -> Section:
     rows = [
         [
@@ -221,6 +228,7 @@ def _statement_section(found: RandomPartStatement, *, is_published: bool) -> Sec
             *map(figure, (row.random, row.systematic, row.combined)),
             Decimal(combined.reported),
             figure(100 * row.expanded_uncertainty / row.value),
+            _BASES[row.basis],
             Status(_("outside the study's range"), "warning") if row.is_extrapolated else "",
         ]
         for combined in found.rows
@@ -231,27 +239,17 @@ def _statement_section(found: RandomPartStatement, *, is_published: bool) -> Sec
         labelled(in_unit[0], "%"),
         *(labelled(h, found.unit) for h in in_unit),
         labelled("U", "%"),
+        _("Taken from"),
         _("Note"),
     ]
     title = str(_("Combined uncertainty"))
     parts: list[Any] = [
+        *(Note(warning, "warning") for warning in found.warnings),
         Table(title, headings, rows),
-        Note(f"u(v) = {with_numbers(found.model.formula, found.model.coefficients)}"),
+        Note(f"u(v) = {model_text(found.model, found.unit)}"),
     ]
     if is_published:
-        parts += [
-            Note(published_credit()),
-            Note(_("No range of speeds is recorded for them here.")),
-        ]
-    if found.is_weak:
-        parts.insert(
-            0,
-            Note(
-                _("Fewer than %(count)s calibrations: the estimate is weak.")
-                % {"count": WEAK_BELOW},
-                "warning",
-            ),
-        )
+        parts.append(Note(f"{published_credit()} {published_range()}"))
     if not any(row.figures.systematic for row in found.rows):
         parts.insert(
             0, Note(_("No certificate is given, so this is the random part alone."), "active")

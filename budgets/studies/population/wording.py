@@ -70,3 +70,34 @@ def with_numbers(formula: str, numbers: Mapping[str, float]) -> str:
     )
     text = re.sub(r"\^2(?![\d.])", "²", text.replace("**", "^")).replace("*", "·")
     return format_number(text.replace(",", ";"))
+
+
+def _value_text(value: float | None, unit: str) -> str:
+    return with_unit(format_number(significant(value or 0, 4, keep_zeros=False)), unit)
+
+
+def range_text(model: RandomModel, unit: str) -> str:
+    ends = {"low": _value_text(model.low, unit), "high": _value_text(model.high, unit)}
+    return _("from %(low)s to %(high)s") % ends
+
+
+def model_text(model: RandomModel, unit: str) -> str:
+    """The right-hand side of u(v), with the rule for high values."""
+    formula = with_numbers(model.formula, model.coefficients)
+    if model.held_from is None:
+        return formula
+    words = {"formula": formula, "value": _value_text(model.held_from, unit)}
+    if not model.deviation_formula:
+        return _("%(formula)s; above %(value)s no less than there") % words
+    words["deviation"] = with_numbers(model.deviation_formula, model.deviation_coefficients)
+    text = _(
+        "%(formula)s; above %(value)s no less than there, nor than s(v)/v with s(v) = %(deviation)s"
+    )
+    return text % words
+
+
+def published_range() -> str:
+    return _(
+        "Their data are taken to reach as far as those of the C-2 with propeller 2. The ranges of "
+        "the other groups are not known here."
+    )

@@ -12,6 +12,8 @@ from budgets.engine.studies.population import Member, Summary, analyse_group, pr
 from budgets.engine.studies.random_part import (
     DEVIATION_MODEL,
     RELATIVE_MODEL,
+    RandomModel,
+    absurd_at,
     combine,
     envelope,
     fit_scatter,
@@ -157,3 +159,32 @@ def test_typing_errors_are_flagged_and_sound_equations_are_not(constants, stated
     assert suspect_constants([*peers, Lines(tuple(constants), tuple(stated), 0.1, 20)]) == [
         []
     ] * 300 + [codes]
+
+
+def test_above_the_level_speed_u_is_held_or_taken_from_s():
+    """The study's own figures, rounded up: 0.018 m/s from u(v), and 0.056 m/s from s(v)."""
+    model = published_models()[1]["C-2 / 2 / rod"]
+    found = combine(model, 2.281, 0)
+    assert (round(found.expanded_uncertainty, 3), found.basis) == (0.056, "deviation")
+    assert 0.017 < combine(replace(model, held_from=None), 2.281, 0).expanded_uncertainty <= 0.018
+    marks = [combine(model, v, 0).is_extrapolated for v in (0.02, 0.023, 2.281, 2.3)]
+    assert marks == [True, False, False, True]
+    without_s = published_models()[1]["C-31 / A / rod"]
+    level = 0.00375 + 0.00255 / 0.7 + 0.0000611 / 0.49
+    assert without_s.at([0.5, 0.7, 1, 9]) == pytest.approx([0.0090944, level, level, level])
+    assert without_s.basis_at(9) == "held"
+
+
+def test_below_the_data_the_deviation_falls_no_further():
+    model = RandomModel("", RELATIVE_MODEL, {"y0": 0, "a": 0.01, "b": -0.0002}, 0.1, 2)
+    found = combine(model, 0.01, 0)
+    assert (found.random, found.basis) == (pytest.approx(0.008), "held_deviation")
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [("a*(0.5 - v)", 0.5), ("4*a*v", 0.25), ("a*sqrt(0.3 - v)", 0.3), ("a*v/9", None)],
+)
+def test_a_model_is_absurd_where_it_leaves_0_to_100_per_cent(formula, value):
+    found = absurd_at(RandomModel("", formula, {"a": 1}, 0.1, 2))
+    assert found == (value and pytest.approx(value, rel=0.01))
