@@ -56,9 +56,9 @@ class Towing:
             time = pulses / (turns * self.pulses_per_turn)
         else:
             pulses = np.floor(pulses + random.random(self.readings))
-        # One tow states what happened in it. Several state what they scatter about.
+        # The turns are those that the propeller makes at that speed in the long run.
         if self.readings == 1:
-            truth = {"v": carriage[0] + current, "n": turns[0]}
+            truth = {"v": carriage[0] + current, "n": propeller.turns(carriage[0] + current)}
         else:
             truth = {"v": speed + current, "n": propeller.turns(speed + current)}
         return carriage * time, time, pulses, truth
@@ -95,6 +95,7 @@ class Towing:
                 water_temperature=14.5,
                 count_limit=0 if self.pulses_gate_the_timer else 1,
                 table_step=self.table_step,
+                repeatability=100 * self.scatter,
             ),
             "points": points,
         }
