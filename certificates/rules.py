@@ -48,7 +48,8 @@ from instruments.standards.services import certified_days
 from .appearance.services import with_appearance, with_approvers_signature
 from .batches.services import forget_reviews
 from .issuing import AFTER_ISSUING, AMEND_SNAPSHOT
-from .recall.services import recall_after_check
+from .recall.editions.services import examine_new_certificate, recompute_issued
+from .recall.services import recall_after_check, reexamine_cleared_work
 from .recall.suspicion import doubts_in_the_chain
 from .traceability.checks import broken_chain, usable_as_standard
 from .traceability.services import after_issuing, after_withdrawing, note_reliances
@@ -59,6 +60,8 @@ from .withdrawals import AFTER_WITHDRAWING, undecided_withdrawal
 BEFORE_UPGRADE.register(back_up_before_upgrade)
 post_migrate.connect(create_search_indexes, sender=apps.get_app_config("audit"))
 AFTER_MIGRATING.register(install_library)
+AFTER_MIGRATING.register(reexamine_cleared_work)
+AFTER_MIGRATING.register(recompute_issued)
 
 # 2. Someone logs in.
 user_logged_in.connect(note_activity)
@@ -101,6 +104,7 @@ AFTER_STATE_CHANGE.register(forget_reviews)
 
 # 10. The certificate is stored, and its transaction still open: `issue_certificate`.
 AFTER_ISSUING.register(after_issuing)
+AFTER_ISSUING.register(examine_new_certificate)
 
 # 11. A certificate is withdrawn: `approve_withdrawal`. The equipment's last calibration is then
 # looked for among all its others: `retract_calibration`.

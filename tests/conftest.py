@@ -11,6 +11,7 @@ from calibration_lab.paths import ASSETS
 from tests.support.api import Api
 from tests.support.browser import chromium, page  # noqa: F401
 from tests.support.dcc_examples import dcc_example  # noqa: F401
+from tests.support.editions import ship  # noqa: F401
 from tests.support.installations import copy_migrated_cluster
 from tests.support.laboratory import build_laboratory
 from tests.support.prebuilt import prebuilt

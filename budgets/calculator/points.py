@@ -39,7 +39,10 @@ def point_budgets(run: Run, key: str) -> list[PointBudget]:
         for output, figure in point.figures.items():
             if figure.budget is None:
                 continue
-            request = to_request(*budget_case(dossier.definition, dossier.measurement, key, output))
+            case = budget_case(
+                dossier.definition, dossier.measurement, key, output, rules=dossier.results.rules
+            )
+            request = to_request(*case)
             labels = {row.name: str(row.label)[:200] for row in figure.budget.rows}
             for entry in request["inputs"]:
                 if labels.get(entry["name"]):

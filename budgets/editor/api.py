@@ -22,7 +22,7 @@ from calibration_lab.people.access import Permission
 
 from ..procedures import exchange, versions
 from ..procedures.api import ProcedureVersionSerializer
-from ..procedures.checks import examine
+from ..procedures.checks import Mistake, examine
 from ..procedures.models import Procedure, ProcedureVersion
 from ..procedures.results import Results
 from ..procedures.verification import expected_figures
@@ -107,12 +107,17 @@ class DraftReviewSerializer(Serializer):
     is_ready = serializers.BooleanField(help_text="Whether it may be submitted and approved.")
     fingerprint = serializers.CharField()
     mistakes = DraftMistakeSerializer(many=True)
+    warnings = DraftMistakeSerializer(many=True, help_text="They do not stop its approval.")
     failures = serializers.ListField(
         child=serializers.CharField(), help_text="Why the worked example is not reproduced."
     )
     figures = DraftFigureSerializer(many=True)
     changes = DraftDifferenceSerializer(many=True, help_text="From the version before.")
     results = Stored(Results, allow_null=True)
+
+
+def _at_fields(mistakes: list[Mistake]) -> list[dict[str, str]]:
+    return [{"field": dotted(one.path), "code": one.code, "detail": one.text} for one in mistakes]
 
 
 class Drafts(Records):
@@ -179,10 +184,8 @@ class Drafts(Records):
         return {
             "is_ready": findings.is_ready,
             "fingerprint": draft.fingerprint,
-            "mistakes": [
-                {"field": dotted(one.path), "code": one.code, "detail": one.text}
-                for one in findings.mistakes
-            ],
+            "mistakes": _at_fields(findings.mistakes),
+            "warnings": _at_fields(findings.warnings),
             "failures": findings.trial.failures,
             "figures": expected_figures(findings.definition, findings.trial),
             "changes": differences(previous.content, draft.content) if previous else [],

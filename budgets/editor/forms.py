@@ -7,6 +7,7 @@ from calibration_lab.files.http import UploadField
 from calibration_lab.people.forms import own_password_field
 
 from ..procedures.checks.structure import LONGEST_TITLE
+from ..procedures.definition import Named
 from ..procedures.library import library_codes, library_definition
 from ..procedures.models import ProcedureVersion
 
@@ -66,6 +67,21 @@ class SubmitForm(forms.Form):
 class ApproveForm(forms.Form):
     password = own_password_field()
     fingerprint = forms.CharField(widget=forms.HiddenInput)
+
+
+class AdoptForm(forms.Form):
+    password = own_password_field()
+
+
+class MendedForm(forms.Form):
+    faults = forms.MultipleChoiceField(
+        label=_("Faults corrected"), widget=forms.CheckboxSelectMultiple
+    )
+
+    def __init__(self, *args: Any, faults: list[Named], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["faults"]
+        field.choices = [(fault.name, str(fault.title)) for fault in faults]
 
 
 class ReviewForm(forms.Form):

@@ -11,7 +11,7 @@ from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import panel
 from calibration_lab.people.access import Permission, user_of
 
-from ..procedures.library import offered_upgrades
+from ..procedures.editions import is_behind
 from ..procedures.models import Procedure, ProcedureVersion
 from ..procedures.views import UNREVIEWED
 from ..runs.dossier import Dossier
@@ -63,8 +63,7 @@ def waiting(request: HttpRequest, subject: None) -> str:
     own = unfinished.filter(author_ids__contains=[user_of(request).pk])
     rows = (own | unfinished.filter(state=State.SUBMITTED)).order_by("-state", "pk")
     rows = rows.select_related("procedure", "submitted_by")
-    listed = WAITING.panel(request, rows, title=WAITING.title, more=reverse("procedures"))
-    return listed + "".join(map(_upgrade_notice, offered_upgrades()))
+    return WAITING.panel(request, rows, title=WAITING.title, more=reverse("procedures"))
 
 
 @panel("procedures:actions", MANAGE)
@@ -96,7 +95,8 @@ def actions(request: HttpRequest, procedure: Procedure) -> str:
 
 @panel("procedures.procedure:notices", MANAGE)
 def notices(request: HttpRequest, procedure: Procedure) -> str:
-    found = [_upgrade_notice(v) for v in offered_upgrades() if v.procedure_id == procedure.pk]
+    current = procedure.current_version()
+    found = [_upgrade_notice(current)] if current and is_behind(current) else []
     if unfinished := procedure.open_version():
         text = _("Version %(number)s is in preparation.") % {"number": unfinished.number}
         found.append(_linked(review_url(unfinished), text))

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from calibration_lab.pages.parts import Status
 
-from ..procedures.checks import Findings
+from ..procedures.checks import Findings, Mistake
 from ..procedures.models import ProcedureVersion
 from ..procedures.presentation.page import results_html
 from ..procedures.shapes import Path
@@ -49,6 +49,7 @@ def frame(version: ProcedureVersion, findings: Findings, current: str) -> dict[s
         "title": str(version),
         "status": status_of(version),
         "version": version,
+        "warnings": _listed(version, findings.warnings),
         "steps": [
             {
                 "title": title,
@@ -62,11 +63,15 @@ def frame(version: ProcedureVersion, findings: Findings, current: str) -> dict[s
     }
 
 
-def listed_mistakes(version: ProcedureVersion, findings: Findings) -> list[tuple[str, str, str]]:
+def _listed(version: ProcedureVersion, mistakes: list[Mistake]) -> list[tuple[str, str, str]]:
     return [
         (describe(mistake.path, version.content), _field_url(version, mistake.path), mistake.text)
-        for mistake in findings.mistakes
+        for mistake in mistakes
     ]
+
+
+def listed_mistakes(version: ProcedureVersion, findings: Findings) -> list[tuple[str, str, str]]:
+    return _listed(version, findings.mistakes)
 
 
 def trial_context(findings: Findings) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import editing, views
+from . import editing, upgrades, views
 
 _ONE, _VERSION = "procedures/<int:pk>", "procedures/versions/<int:pk>"
 
@@ -8,7 +8,10 @@ urlpatterns = [
     path("procedures/new/", views.new, name="procedure_new"),
     path("procedures/import/", views.import_file, name="procedure_import"),
     path(f"{_ONE}/revise/", views.revise, name="procedure_revise"),
-    path(f"{_ONE}/upgrade/", views.upgrade, name="procedure_upgrade"),
+    path("procedures/upgrades/", upgrades.adopt_all, name="procedure_upgrades"),
+    path(f"{_ONE}/upgrade/", upgrades.upgrade, name="procedure_upgrade"),
+    path(f"{_ONE}/upgrade/adopt/", upgrades.adopt, name="procedure_adopt_edition"),
+    path(f"{_ONE}/upgrade/mended/", upgrades.mended, name="procedure_mended"),
     path(f"{_ONE}/adopt/", views.revise, {"from_library": True}, name="procedure_adopt"),
     path(f"{_ONE}/review/", views.record_review, name="procedure_review"),
     path(f"{_ONE}/retire/", views.set_in_use, {"is_active": False}, name="procedure_retire"),

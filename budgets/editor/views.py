@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -25,6 +25,7 @@ from ..procedures.views import toml_response
 from .differences import differences
 from .forms import ApproveForm, ImportForm, NewProcedureForm, ReviewForm, SubmitForm
 from .pages import State, frame, listed_mistakes, review_url, section_url, trial_context
+from .upgrades import upgrade as upgrade  # Released under this module.
 
 MANAGE = Permission.MANAGE
 
@@ -229,29 +230,4 @@ def set_in_use(request: HttpRequest, pk: int, is_active: bool) -> HttpResponse:
         title=_("Put back into use") if is_active else _("Retire the procedure"),
         about=f"{procedure}. {about}",
         back=procedure.get_absolute_url(),
-    )
-
-
-@requires(MANAGE)
-def upgrade(request: HttpRequest, pk: int) -> HttpResponse:
-    procedure = get_object_or_404(Procedure, pk=pk)
-    current = procedure.current_version()
-    if current is None or current.library_code not in library_codes():
-        raise Http404
-    shipped = {**stored_form(library_definition(current.library_code)), "code": procedure.code}
-    adopt = reverse("procedure_adopt", args=[pk])
-    return form_page(
-        request,
-        ReasonForm,
-        lambda form: versions.decline_upgrade(
-            by=user_of(request), procedure=procedure, **form.cleaned_data
-        ),
-        title=_("The library's edition: %(procedure)s") % {"procedure": procedure},
-        submit=_("Keep our version"),
-        back=procedure.get_absolute_url(),
-        template="editor/upgrade.html",
-        context={
-            "changes": differences(current.content, shipped),
-            "actions": [Action(_("Start a draft from it"), adopt, primary=True, posts=True)],
-        },
     )

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django.db.models import OuterRef, Subquery
@@ -11,14 +12,32 @@ from calibration_lab.api.stored import Stored
 from calibration_lab.api.views import Records
 from calibration_lab.people.access import Permission
 
-from . import exchange, versions
+from . import adoption, exchange, versions
 from .definition import Definition
+from .editions import faults_left, faults_of, upgrades
 from .models import Procedure, ProcedureVersion
 from .views import toml_response
 
 _APPROVED = ProcedureVersion.objects.filter(
     procedure=OuterRef("pk"), state=ProcedureVersion.State.APPROVED
 )
+
+
+class FaultSerializer(Serializer):
+    """What the library's present edition corrects. A version that is free of it says so in its
+    definition's `corrects`."""
+
+    name = serializers.CharField()
+    detail = serializers.CharField(source="title")
+
+
+class _Faults(serializers.ListSerializer[Any]):
+    def __init__(self, find: Callable[[Any], Any], **options: Any) -> None:
+        super().__init__(child=FaultSerializer(), read_only=True, **options)
+        self.find = find
+
+    def get_attribute(self, instance: Any) -> Any:
+        return self.find(instance)
 
 
 class ProcedureSerializer(RecordSerializer):
@@ -31,11 +50,15 @@ class ProcedureSerializer(RecordSerializer):
     current_version = serializers.IntegerField(
         source="current_version_id", allow_null=True, help_text="The version that new runs use."
     )
+    faults = _Faults(
+        lambda procedure: faults_left(procedure.library_code, procedure.corrects),
+        help_text="The known faults of that version.",
+    )
 
     class Meta:
         model = Procedure
         fields = ["code", "title_en", "title_cs", "is_active", "current_version"]
-        fields += ["reviewed_by", "reviewed_at", "review_note"]
+        fields += ["reviewed_by", "reviewed_at", "review_note", "faults"]
 
 
 class ProcedureReviewSerializer(Serializer):
@@ -44,10 +67,36 @@ class ProcedureReviewSerializer(Serializer):
     note = serializers.CharField(max_length=2000, help_text="What was reviewed, and against what.")
 
 
+class UpgradeSerializer(Serializer):
+    example = {"procedure": "glass-thermometer", "has_own_changes": False}
+
+    id = serializers.IntegerField(source="version.procedure_id", help_text="Of the procedure.")
+    procedure = serializers.CharField(source="version.procedure.code")
+    current_version = serializers.IntegerField(source="version.pk")
+    faults = FaultSerializer(many=True)
+    has_own_changes = serializers.BooleanField(help_text="If so, it takes a draft to adopt it.")
+
+
+class NotAdoptedSerializer(Serializer):
+    procedure = serializers.CharField()
+    detail = serializers.CharField()
+
+
+class AdoptionsSerializer(Serializer):
+    example = {"adopted": ["glass-thermometer"], "left": []}
+
+    adopted = serializers.ListField(child=serializers.CharField())
+    left = NotAdoptedSerializer(many=True)
+
+
 class Procedures(Records):
     """Methods of calibration. A version's `definition` names what a run has to give."""
 
-    queryset = Procedure.objects.annotate(current_version_id=Subquery(_APPROVED.values("pk")[:1]))
+    queryset = Procedure.objects.annotate(
+        current_version_id=Subquery(_APPROVED.values("pk")[:1]),
+        library_code=Subquery(_APPROVED.values("library_code")[:1]),
+        corrects=Subquery(_APPROVED.values("content__corrects")[:1]),
+    )
     serializer_class = ProcedureSerializer
     filters = {"code": "code", "is_active": "is_active"}
     search = ["search_text"]
@@ -80,6 +129,25 @@ class Procedures(Records):
         """Keep the laboratory's version instead of the library's newer edition."""
         return versions.decline_upgrade(by=self.user, procedure=self.get_object(), **self.values)
 
+    @operation("get", "upgrades/", response=UpgradeSerializer, many=True)
+    def upgrades(self, request: Request) -> Any:
+        """List the procedures in use that the library has a new edition of."""
+        return upgrades()
+
+    @operation("post", "<int:pk>/adopt-upgrade/")
+    def adopt_upgrade(self, request: Request, pk: int) -> Procedure:
+        """Approve the library's edition as the next version, unless that drops own changes."""
+        return adoption.adopt_edition(by=self.user, procedure=self.get_object()).procedure
+
+    @operation("post", "adopt-upgrades/", response=AdoptionsSerializer)
+    def adopt_upgrades(self, request: Request) -> dict[str, Any]:
+        """Adopt every new edition that takes one step, and tell why the others do not."""
+        adopted, left = adoption.adopt_all_editions(by=self.user)
+        return {
+            "adopted": [version.procedure.code for version in adopted],
+            "left": [{"procedure": one.code, "detail": reason} for one, reason in left],
+        }
+
 
 class ProcedureVersionSummarySerializer(RecordSerializer):
     example = {"procedure": "glass-thermometer", "number": 1, "state": "approved"}
@@ -98,9 +166,10 @@ class ProcedureVersionSerializer(ProcedureVersionSummarySerializer):
         allow_null=True,
         help_text="Null until it is approved: see procedure-drafts.",
     )
+    faults = _Faults(faults_of)
 
     class Meta(ProcedureVersionSummarySerializer.Meta):
-        fields = [*ProcedureVersionSummarySerializer.Meta.fields, "definition"]
+        fields = [*ProcedureVersionSummarySerializer.Meta.fields, "definition", "faults"]
 
 
 class ProcedureVersions(Records):

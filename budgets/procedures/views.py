@@ -13,6 +13,7 @@ from calibration_lab.pages.parts import Action, Status, facts, record_page
 from calibration_lab.people.access import Permission, requires
 
 from .checks import run_trial
+from .editions import faults_of
 from .exchange import MEDIA_TYPE, to_toml
 from .models import Procedure, ProcedureVersion
 from .presentation.page import results_html
@@ -103,6 +104,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         template="budgets/procedure.html",
         facts=[*facts(procedure, "code"), *facts(version, "number"), *approval],
         unreviewed=not version.is_reviewed and UNREVIEWED,
+        faults=faults_of(version),
         definition=definition,
         status=_status(procedure, current.number)
         if version == current

@@ -7,6 +7,7 @@ from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 from instruments.equipment.models import Equipment
 
+from ..procedures.editions import approved_versions
 from .listings import RUNS, listed_runs
 from .models import Run
 
@@ -61,3 +62,15 @@ def last_comment(request: HttpRequest, run: Run) -> str:
         return ""
     what = _("Returned") if run.state == Run.State.DRAFT else _("Reason")
     return notice(f"{what}: {run.comment}")
+
+
+@panel("runs.run:actions", Permission.MEASURE, order=20)
+def newer_version(request: HttpRequest, run: Run) -> str:
+    if run.state != Run.State.DRAFT:
+        return ""
+    used = run.setup.procedure_version
+    if not approved_versions().filter(procedure=used.procedure_id, number__gt=used.number).exists():
+        return ""
+    return buttons(
+        request, Action(_("Move to the version in use"), reverse("run_move", args=[run.pk]))
+    )

@@ -11,6 +11,7 @@ from instruments.equipment.models import Equipment
 from instruments.equipment.services import suspension_on
 
 from ..engine.messages import N_
+from ..procedures.editions import faults_of, in_words
 from ..procedures.results import Problem
 from ..procedures.schema import worded
 from .dossier import Dossier
@@ -75,13 +76,31 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
         yield Problem(code="unread_points", severity="warning", text=text)
 
 
+def _known_faults(run: Run) -> Iterator[Problem]:
+    version = run.setup.procedure_version
+    if not (faults := faults_of(version)):
+        return
+    if faults_of(version.procedure.current_version()):
+        advice = N_("A manager can adopt it, and the run can then move to it with its readings.")
+    elif run.state == Run.State.DRAFT:
+        advice = N_("Move the run to the version now in use. Its readings are kept.")
+    else:
+        advice = N_("Return the run, and move it to the version now in use. Its readings are kept.")
+    template = N_(
+        "Version %(number)s of this procedure has known faults. %(faults)s The library has a "
+        "corrected edition. %(advice)s"
+    )
+    text = worded(template, number=version.number, faults=in_words(faults), advice=worded(advice))
+    yield Problem(code="corrected_edition", severity="warning", text=text)
+
+
 def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list[Problem]:
     """The gravest first. A run that has ended has only what its results recorded."""
     found = list(dossier.results.problems)
     if run.state in Run.OPEN:
         found += [*_inspection(dossier), *_dates(dossier), *_equipment(run, dossier)]
         found += [*_document(run, dossier), *clashing_units(run, dossier)]
-        found += revision_problems(run, dossier)
+        found += [*revision_problems(run, dossier), *_known_faults(run)]
         # The order, scope, authorisations, traceability and recalls: see `certificates/rules.py`.
         for check in (*CHECKS, *ADVICE) if with_advice else CHECKS:
             found += check(run, dossier)

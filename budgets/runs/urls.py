@@ -13,6 +13,7 @@ urlpatterns = [
     path("runs/<int:pk>/join/", views.join, name="run_join"),
     path("runs/<int:pk>/separate/", views.separate, name="run_separate"),
     path("runs/<int:pk>/as-left/<slug:key>/", views.as_left, name="run_as_left"),
+    path("runs/<int:pk>/move/", views.move, name="run_move"),
     path("runs/<int:pk>/submit/", views.submit, name="run_submit"),
     path("runs/<int:pk>/return/", views.send_back, name="run_return"),
     path("runs/<int:pk>/reject/", views.reject, name="run_reject"),

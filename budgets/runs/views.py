@@ -2,6 +2,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -25,6 +26,7 @@ from .extension import USUAL_PROCEDURE
 from .forms import InstrumentForm, StartForm
 from .listings import RUNS, listed_runs
 from .models import Run
+from .moving import move_to_current_version
 from .readings_view import record_context
 from .sheet.services import mark_as_left
 from .sheet.views import problems_html, sheet_page, storage_key
@@ -215,3 +217,23 @@ def revise(request: HttpRequest, pk: int) -> HttpResponse:
         "the present one, and print this reason."
     )
     return _with_reason(request, pk, starting.revise_run, _("Replace the certificate"), about)
+
+
+@requires(Permission.MEASURE)
+def move(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    about = _(
+        "The run keeps everything that was entered, and is evaluated by the version now in use, "
+        "which may ask for more. The other drafts of its set-up move with it. If a run of the "
+        "set-up has been submitted, this one continues separately."
+    )
+    return form_page(
+        request,
+        forms.Form,
+        lambda form: move_to_current_version(by=user_of(request), run=run),
+        title=f"{_('Move to the version in use')}: {run.equipment}",
+        submit=_("Move to the version in use"),
+        done=_("The run has been moved. Check its results."),
+        back=run.get_absolute_url(),
+        context={"introduction": about},
+    )

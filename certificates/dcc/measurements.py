@@ -10,6 +10,7 @@ from budgets.procedures.presentation.curves import curve_title
 from budgets.procedures.presentation.tables import groups
 from budgets.procedures.schema import Text, worded
 
+from ..documents.equipment import cited_equipment
 from ..documents.facts import procedure_name
 from ..documents.statements import uncertainty_statements
 from ..snapshot import Snapshot
@@ -105,7 +106,7 @@ def _conditions(snapshot: Snapshot, unit: str, words: Words) -> Iterator[Element
 
 def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
     definition, measurement = snapshot.definition, snapshot.measurement
-    device, used = measurement.channels[channel], measurement.equipment
+    device = measurement.channels[channel]
     tables = groups(definition, measurement, snapshot.results)
     tables = [(title, points) for title, points in tables if points[0].channel == channel]
     was_adjusted = any(points[0].stage == "as_left" for _, points in tables)
@@ -135,9 +136,7 @@ def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
                 ref="basic_adjustment",
             )
         )
-    equipment = (
-        _equipment(r.title, used[r.name], words) for r in definition.roles if r.name in used
-    )
+    equipment = (_equipment(role.title, used, words) for role, used in cited_equipment(snapshot))
     return node(
         "measurementResult",
         words("name", device.channel_name or definition.title),

@@ -9,6 +9,7 @@ from budgets.procedures.measurement import Device
 from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Party, Person
 
+from ..documents.equipment import is_traceable
 from ..documents.facts import PARTS
 from ..documents.statements import conformity_statements, wording
 from ..numbering import snapshot_hash
@@ -141,7 +142,7 @@ def _statements(snapshot: Snapshot, words: Words) -> Iterator[Element]:
         yield node(
             "statement", leaf("norm", "ISO/IEC 17025"), declaration, ref="basic_accreditation"
         )
-    if any(device.certificate for device in snapshot.measurement.equipment.values()):
+    if is_traceable(snapshot):
         declaration = words("declaration", wording(snapshot, "traceability"))
         yield node("statement", leaf("traceable", "true"), declaration, ref=f"{OWN}traceability")
     for name in ("item", "reproduction", "closing"):

@@ -7,11 +7,11 @@ from budgets.procedures.presentation.budgets import budget_headings, budget_tabl
 from budgets.procedures.presentation.page import results_context
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import worded
-from budgets.runs.readings_view import equipment_used
 from calibration_lab.pdf import render_pdf
 
 from ..snapshot import Snapshot
 from ..verification.codes import qr_svg
+from .equipment import cited_equipment
 from .facts import general_facts, instrument_facts, method_facts
 from .frame import STYLESHEET, document_html, image
 from .statements import conformity_statements, uncertainty_statements, wording
@@ -29,6 +29,7 @@ def certificate_html(snapshot: Snapshot) -> str:
     voice, laboratory = Voice.of(snapshot.language), snapshot.laboratory
     shown = (snapshot.definition, snapshot.measurement, snapshot.results, voice)
     is_simplified = snapshot.document == "simplified"
+    equipment = cited_equipment(snapshot)
     signatories = [
         *((N_("Calibrated by"), person) for person in snapshot.calibrated_by),
         (N_("Approved by"), snapshot.approved_by),
@@ -59,7 +60,8 @@ def certificate_html(snapshot: Snapshot) -> str:
         ],
         instrument=instrument_facts(snapshot, voice),
         method=method_facts(snapshot, voice),
-        equipment_used=equipment_used(snapshot, voice),
+        equipment_used=[(role, device) for role, device in equipment if device.certificate],
+        other_equipment=[device for _role, device in equipment if not device.certificate],
         wording={
             n: wording(snapshot, n) for n in ("traceability", "item", "reproduction", "closing")
         },

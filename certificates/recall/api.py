@@ -14,9 +14,11 @@ from calibration_lab.people.access import Permission
 
 from . import listings, services
 from .comparison import Outcome
+from .editions.api import AffectedCertificates
 from .export import export
 from .forms import RecallForm
 from .models import Finding, Recall
+from .serializers import RecomputedResultSerializer
 
 
 class RecallCountsSerializer(Serializer):
@@ -63,26 +65,6 @@ class RecallSerializer(RecordSerializer):
             "counts",
             "findings",
         ]
-
-
-class RecomputedResultSerializer(Serializer):
-    """Figures are as they would be printed. Verdicts are empty where there is none."""
-
-    channel_name = serializers.CharField(source="channel")
-    stage = serializers.CharField()
-    series = serializers.CharField()
-    nominal = serializers.CharField()
-    nominal_unit = serializers.CharField()
-    output = serializers.CharField()
-    unit = serializers.CharField()
-    value = serializers.CharField()
-    expanded_uncertainty = serializers.CharField()
-    verdict = serializers.CharField()
-    new_value = serializers.CharField(allow_null=True)
-    new_expanded_uncertainty = serializers.CharField(allow_null=True)
-    new_verdict = serializers.CharField()
-    difference = serializers.CharField(allow_null=True)
-    exceeds_uncertainty = serializers.BooleanField()
 
 
 class RecallFindingSerializer(Serializer):
@@ -163,4 +145,4 @@ class Recalls(Register):
         return services.conclude_recall(by=self.user, recall=self.get_object(), **self.values)
 
 
-ROUTES = {"recalls": Recalls}
+ROUTES = {"recalls": Recalls, "affected-certificates": AffectedCertificates}

@@ -35,7 +35,9 @@ class Outcome(models.TextChoices):
 
 class Change(Schema):
     """One result with an uncertainty, at one point or one row of a curve's table. The new figures
-    are None where there are none, and the verdicts are empty for a result that was not judged."""
+    are None where there are none, and the verdicts are empty for a result that was not judged.
+    `is_partial` says that something in doubt could not be recomputed, and `has_vanished` that
+    the table no longer reaches this row."""
 
     channel: str
     stage: Stage
@@ -51,6 +53,8 @@ class Change(Schema):
     new_value: str | None
     new_expanded_uncertainty: str | None
     new_verdict: str
+    is_partial: bool = False
+    has_vanished: bool = False
 
     @property
     def difference(self) -> str | None:
@@ -76,7 +80,9 @@ class Change(Schema):
             return Outcome.UNKNOWN
         if self.verdict != self.new_verdict:
             return Outcome.FLIPPED
-        return Outcome.MOVED if self.exceeds_uncertainty else Outcome.WITHIN
+        if self.exceeds_uncertainty:
+            return Outcome.MOVED
+        return Outcome.UNKNOWN if self.is_partial else Outcome.WITHIN
 
 
 def _verdict(point: PointResult | None, output: str, is_judged: bool) -> str:
@@ -84,7 +90,7 @@ def _verdict(point: PointResult | None, output: str, is_judged: bool) -> str:
     return judgement.verdict if judgement else ""
 
 
-def _point_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
+def _point_changes(dossier: Dossier, recomputed: Results, judged_output: str) -> Iterator[Change]:
     definition, by_key = dossier.definition, {point.key: point for point in recomputed.points}
     for point in dossier.results.points:
         again = by_key.get(point.key)
@@ -108,14 +114,14 @@ def _point_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
                 verdict=_verdict(point, output.name, is_judged),
                 new_value=new.value if new else None,
                 new_expanded_uncertainty=new.expanded_uncertainty if new else None,
-                new_verdict=_verdict(again, output.name, is_judged),
+                new_verdict=_verdict(again, output.name, output.name == judged_output),
             )
 
 
 def _read_off(curve: FittedCurve | None, x: str, places: str) -> tuple[str | None, str | None]:
     """The curve's value at x, to the last digit of `places`, and the U of its nearest row. A
     recomputed table can end elsewhere, so it may have no row at x."""
-    if curve is None:
+    if curve is None or not curve.table:
         return None, None
     nearest = min(curve.table, key=lambda row: abs(Decimal(row.x) - Decimal(x)))
     if Decimal(nearest.x) == Decimal(x):
@@ -154,8 +160,13 @@ def _curve_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
             )
 
 
-def changes(dossier: Dossier, recomputed: Results) -> list[Change]:
-    return [*_point_changes(dossier, recomputed), *_curve_changes(dossier, recomputed)]
+def changes(dossier: Dossier, recomputed: Results, *, judged_output: str = "") -> list[Change]:
+    """The points, and then the tables' rows. Another edition may judge another output."""
+    judged_output = judged_output or dossier.definition.judged_output
+    return [
+        *_point_changes(dossier, recomputed, judged_output),
+        *_curve_changes(dossier, recomputed),
+    ]
 
 
 def gravest(found: Sequence[Change]) -> Outcome:

@@ -17,11 +17,16 @@ from instruments.standards.models import StandardCertificate
 
 from ..models import Certificate
 from ..traceability.models import Reliance
+from .comparison import Outcome
+from .editions.panels import corrections_of_the_release, would_change
 from .listings import RECALLS, recalls
 from .models import Finding
 from .suspicion import disagreements
 
 add_link("quality", _("Recalls"), "recalls", order=30)
+add_link("quality", _("Effect of corrections"), "affected_certificates", order=31)
+panel("home", Permission.MANAGE, order=19)(corrections_of_the_release)
+panel("certificates.certificate:notices", order=33)(would_change)
 
 
 def _new_url(equipment_id: int, **suggested: Any) -> str:
@@ -74,6 +79,18 @@ def unexamined_doubts(request: HttpRequest, subject: None) -> str:
 def recalls_under_way(request: HttpRequest, subject: None) -> str:
     rows = recalls().filter(concluded_on=None).order_by("pk")
     return RECALLS.panel(request, rows, title=_("Recalls under way"), more=reverse("recalls"))
+
+
+@panel("home", Permission.MANAGE, order=21)
+def wrongly_cleared(request: HttpRequest, subject: None) -> str:
+    """Until a later recall of the standard has listed that work."""
+    listed_again = Finding.objects.filter(
+        run=OuterRef("run"), recall__equipment=OuterRef("recall__equipment"), was_cleared=False
+    )
+    cleared = Finding.objects.filter(was_cleared=True, outcome=Outcome.UNKNOWN)
+    rows = recalls().filter(pk__in=cleared.exclude(Exists(listed_again)).values("recall"))
+    title = _("Recalls that cleared work without recomputing it, and have to be repeated")
+    return RECALLS.panel(request, rows.order_by("pk"), title=title, more=reverse("recalls"))
 
 
 @panel("equipment.equipment", order=12)

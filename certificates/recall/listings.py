@@ -28,9 +28,12 @@ def recalls() -> QuerySet[Any]:
 
 
 def findings(recall: Recall | int) -> QuerySet[Any]:
-    """`customer` is the id of whoever got the certificate, whoever owns the instrument now."""
     rows = Finding.objects.filter(recall=recall).defer("run__frozen")
-    rows = rows.select_related("run__equipment", "through__channel__equipment")
+    return with_customers(rows.select_related("run__equipment", "through__channel__equipment"))
+
+
+def with_customers(rows: QuerySet[Any]) -> QuerySet[Any]:
+    """`customer` is the id of whoever got the certificate, whoever owns the instrument now."""
     return with_documents(rows, "run__").annotate(
         customer=Case(
             When(run__certificate=None, then=F("run__equipment__customer")),

@@ -1,18 +1,23 @@
+from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from budgets.procedures.models import ProcedureVersion
 from budgets.runs.models import Run
-from calibration_lab.audit.triggers import audited, never_deleted
+from calibration_lab.audit.triggers import append_only, audited, never_deleted
 from calibration_lab.database.fields import NumberField
 from calibration_lab.pages.parts import Status
 from calibration_lab.people.models import User
 from instruments.equipment.models import Channel, Equipment
 from instruments.standards.models import StandardCertificate
 
+from ..models import Certificate
+from ..snapshot import Difference
 from .comparison import Change, Outcome
+from .editions.effects import Effect
 
 
 class Recall(models.Model):
@@ -110,19 +115,39 @@ class Recall(models.Model):
             raise ValidationError({"channel": _("Say which channel the corrections are for.")})
 
 
-class Finding(models.Model):
-    """One run that rests on the standard. `points` are its `changes`, and `through` is the
-    certificate of the standard in between, if there is one."""
+class Recomputed(models.Model):
+    """A run's results beside the same recomputed. `points` are its `changes`."""
+
+    verdict = models.CharField(max_length=20, blank=True)
+    new_verdict = models.CharField(max_length=20, blank=True)
+    points = models.JSONField(default=list)
+    problem = models.JSONField(default=dict)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def changes(self) -> list[Change]:
+        return [Change.model_validate(point) for point in self.points]
+
+    @property
+    def has_other_verdict(self) -> bool:
+        """Whether the instrument's verdict changes, although that of no single result does."""
+        is_alike = all(point["verdict"] == point["new_verdict"] for point in self.points)
+        return is_alike and self.verdict != self.new_verdict
+
+
+class Finding(Recomputed):
+    """One run that rests on the standard. `through` is the certificate of the standard in between,
+    if there is one."""
 
     recall = models.ForeignKey(Recall, models.PROTECT, related_name="findings", db_index=False)
     run = models.ForeignKey(Run, models.PROTECT, related_name="findings")
     depth = models.PositiveSmallIntegerField()
     through = models.ForeignKey(StandardCertificate, models.PROTECT, null=True, related_name="+")
     outcome = models.CharField(max_length=10, choices=Outcome)
-    verdict = models.CharField(max_length=20, blank=True)
-    new_verdict = models.CharField(max_length=20, blank=True)
-    points = models.JSONField(default=list)
-    problem = models.JSONField(default=dict)
+    # Release 1.0.0 found it within U. Its figures are kept, and its outcome is judged again.
+    was_cleared = models.BooleanField(default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["recall", "run"], name="finding_once")]
@@ -134,6 +159,51 @@ class Finding(models.Model):
     def status(self) -> Status:
         return Outcome(self.outcome).status
 
+
+class Impact(Recomputed):
+    """What a corrected edition and today's rules make of one issued run. `basis` tells which
+    those were, and `version` is the laboratory's own corrected version, if that was used."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="impact")
+    basis = models.CharField(max_length=64, blank=True)
+    version = models.ForeignKey(ProcedureVersion, models.PROTECT, null=True, related_name="+")
+    # The gravest of the `effects`.
+    outcome = models.CharField(max_length=20, choices=Effect, default=Effect.PENDING)
+    effects = ArrayField(models.CharField(max_length=20), default=list)
+    details = models.JSONField(default=list)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["outcome"], condition=~models.Q(outcome="same"), name="impact_any")
+        ]
+
+    def get_absolute_url(self) -> str:
+        pk = getattr(self, "certificate_pk", None) or self.run.certificate.pk
+        return reverse("affected_certificate", args=[pk])
+
     @property
-    def changes(self) -> list[Change]:
-        return [Change.model_validate(point) for point in self.points]
+    def status(self) -> Status:
+        return Effect(self.outcome).status
+
+    @property
+    def differences(self) -> list[Difference]:
+        return [Difference.model_validate(detail) for detail in self.details]
+
+
+class Assessment(models.Model):
+    """What a manager decided about a certificate that a correction would change."""
+
+    certificate = models.ForeignKey(
+        Certificate, models.PROTECT, verbose_name=_("certificate"), related_name="assessments"
+    )
+    basis = models.CharField(_("library edition"), max_length=64)
+    text = models.TextField(_("assessment"))
+    by = models.ForeignKey(User, models.PROTECT, verbose_name=_("author"), related_name="+")
+    at = models.DateTimeField(_("time"))
+
+    class Meta:
+        verbose_name = _("assessment of a correction")
+        triggers = [
+            audited("certificates.certificate", "certificate_id", ignored=["basis"]),
+            *append_only(),
+        ]

@@ -4,9 +4,12 @@ A standard that was calibrated here against the one in doubt gets the table that
 gives, and so the change travels down the chain.
 """
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
+
+from django.utils import timezone
 
 from budgets.engine.messages import N_
 from budgets.procedures.evaluation import evaluate
@@ -25,6 +28,7 @@ from ..traceability.chain import figures_of
 from ..traceability.corrections import certified_figures
 from ..traceability.models import Origin
 from .comparison import Outcome, changes, gravest
+from .gaps import Cards, results_in_words, unreached
 from .models import Finding, Recall
 
 _BATCH = 100
@@ -94,6 +98,9 @@ class Recomputation:
         origins = Origin.objects.filter(run__findings__recall=recall)
         self.origins = dict(origins.values_list("standard_certificate", "run"))
         self.tables: dict[int, dict[int, dict[str, Any]]] = {}
+        self.cards = Cards(recall.concluded_on or timezone.localdate())
+        # By run, whether a standard's own calibration was recomputed only in part.
+        self.partial: dict[int, bool] = {}
 
     def _as_found(self, device: Device) -> Calibration:
         if device.certificate is None:
@@ -135,24 +142,65 @@ class Recomputation:
             equipment = {r: self._corrected(d, dossier) for r, d in measurement.equipment.items()}
         except _Unknown as unknown:
             return Results(), unknown.text
-        results = evaluate(
-            dossier.definition, measurement.model_copy(update={"equipment": equipment})
-        )
+        corrected = measurement.model_copy(update={"equipment": equipment})
+        # By the rules of its day, so that only the standard's effect shows.
+        results = evaluate(dossier.definition, corrected, rules=dossier.results.rules)
         had = {point.key for point in dossier.results.points if point.figures}
         lost = had - {point.key for point in results.points if point.figures}
         blocks = (problem.text for problem in results.problems if problem.severity == "block")
         is_whole = not lost and len(results.curves) >= len(dossier.results.curves)
         return results, Text() if is_whole else next(blocks, Text())
 
+    def _is_partial(self, run_id: int) -> bool:
+        if run_id not in self.partial:
+            self.partial[run_id] = True  # Meanwhile, which ends a loop of certificates.
+            self.partial[run_id] = any(self.gaps(dossier_of(Run.objects.get(pk=run_id))))
+        return self.partial[run_id]
+
+    def gaps(self, dossier: Dossier) -> Iterator[Text]:
+        """Why unchanged figures would not clear this run."""
+        equipment, day = dossier.measurement.equipment, dossier.calibrated_on
+        direct = [
+            role for role, device in equipment.items() if is_in_doubt(self.recall, device, day)
+        ]
+        passed_on = {
+            role: self.origins[used.id]
+            for role, device in equipment.items()
+            if role not in direct and (used := device.certificate) and used.id in self.origins
+        }
+        if not (direct or passed_on):
+            template = N_("No correction of %(standard)s enters this result.")
+            yield worded(template, standard=self.recall.equipment)
+        yield from unreached(dossier, [*direct, *passed_on])
+        for role in direct:
+            yield from self.cards.constants_in_doubt(dossier, role, by_certificate=bool(self.found))
+        for role, run_id in passed_on.items():
+            if self._is_partial(run_id):
+                template = N_("The calibration of %(standard)s cannot be recomputed.")
+                yield worded(template, standard=equipment[role])
+            yield from self.cards.constants_in_doubt(dossier, role, by_certificate=False)
+        yield from results_in_words(dossier)
+
     def fill(self, finding: Finding) -> None:
         dossier = dossier_of(finding.run)
-        results, problem = self.results(dossier)
-        found = changes(dossier, results)
-        finding.outcome, finding.problem = gravest(found), problem.model_dump() if problem else {}
+        if finding.was_cleared:
+            found, problem = finding.changes, Text()
+        else:
+            results, problem = self.results(dossier)
+            found = changes(dossier, results)
+            finding.verdict = dossier.results.verdict or ""
+            # The worst of only some points is no verdict on the instrument.
+            finding.new_verdict = "" if problem else results.verdict or ""
+        if gap := next(self.gaps(dossier), Text()):
+            found = [change.model_copy(update={"is_partial": True}) for change in found]
+            if finding.new_verdict == finding.verdict:
+                finding.new_verdict = ""
+        finding.outcome = gravest(found)
+        # An instrument can be judged by more than the figures that are compared.
+        if finding.verdict and finding.new_verdict not in ("", finding.verdict):
+            finding.outcome = Outcome.FLIPPED
+        finding.problem = reason.model_dump() if (reason := problem or gap) else {}
         finding.points = [change.model_dump(mode="json") for change in found]
-        finding.verdict = dossier.results.verdict or ""
-        # The worst of only some points is no verdict on the instrument.
-        finding.new_verdict = "" if problem else results.verdict or ""
 
 
 def recompute(recall: Recall) -> None:

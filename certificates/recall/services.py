@@ -3,7 +3,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Min, Q
+from django.db.models import Count, Min, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -85,10 +85,22 @@ def _analyse(recall: Recall) -> None:
         for run, d in sorted(dependants(recall).items())
     ]
     Finding.objects.bulk_create(findings, batch_size=2000)
-    if recall.recomputes and len(findings) > AT_ONCE:
+    if recall.recomputes:
+        _recompute_soon(recall, len(findings))
+
+
+def _recompute_soon(recall: Recall, count: int) -> None:
+    if count > AT_ONCE:
         recompute_recall.defer(pk=recall.pk)
-    elif recall.recomputes:
+    else:
         recompute(recall)
+
+
+def reexamine_cleared_work() -> None:
+    """Release 1.0.0 also cleared work that the corrections could not reach."""
+    waiting = Finding.objects.filter(outcome=Outcome.PENDING, was_cleared=True)
+    for pk, count in waiting.values_list("recall").annotate(Count("pk")):
+        _recompute_soon(Recall.objects.get(pk=pk), count)
 
 
 def _open(recall: Recall) -> Recall:

@@ -1,6 +1,9 @@
 from django.urls import path
 
 from . import views
+from .editions import views as editions
+
+_AFFECTED = "affected-certificates"
 
 urlpatterns = [
     path("recalls/", views.recall_list, name="recalls"),
@@ -12,4 +15,11 @@ urlpatterns = [
     path("recalls/<int:pk>/runs/<int:run_pk>/", views.finding, name="recall_finding"),
     path("recalls/<int:pk>/results/", views.spreadsheet, name="recall_export"),
     path("recalls/<int:pk>/results/<int:customer_pk>/", views.spreadsheet, name="recall_export"),
+    path(f"{_AFFECTED}/", editions.affected, name="affected_certificates"),
+    path(f"{_AFFECTED}/recompute/", editions.refresh, name="affected_refresh"),
+    path(f"{_AFFECTED}/assess/", editions.assess, name="affected_assess_all"),
+    path(f"{_AFFECTED}/results/", editions.spreadsheet, name="affected_export"),
+    path(f"{_AFFECTED}/results/<int:customer_pk>/", editions.spreadsheet, name="affected_export"),
+    path(f"{_AFFECTED}/<int:pk>/", editions.detail, name="affected_certificate"),
+    path(f"{_AFFECTED}/<int:pk>/assess/", editions.assess, name="affected_assess"),
 ]

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django.contrib import messages
@@ -12,13 +13,14 @@ from budgets.procedures.presentation.words import STAGES
 from budgets.procedures.schema import Text
 from calibration_lab.numbers import format_number, with_unit
 from calibration_lab.pages.forms import form_page
-from calibration_lab.pages.parts import Action, facts
+from calibration_lab.pages.parts import Action, Status, facts
 from calibration_lab.people.access import Permission, requires, user_of
 from instruments.standards.models import StandardCertificate
 
 from ..listings import verdict_word
 from ..traceability.listings import document_name, document_url
 from . import export, listings, services
+from .comparison import Change
 from .forms import ConclusionForm, RecallForm, StandardChoiceForm
 from .models import Recall
 
@@ -72,11 +74,23 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def change_rows(changes: list[Change], effect: Callable[[Change], Status]) -> list[tuple[Any, ...]]:
+    has_stages = any(change.stage == "as_left" for change in changes)
+    return [
+        (
+            change,
+            _(STAGES[change.stage]) * has_stages,
+            verdict_word(change.verdict),
+            verdict_word(change.new_verdict),
+            effect(change),
+        )
+        for change in changes
+    ]
+
+
 @requires(Permission.READ)
 def finding(request: HttpRequest, pk: int, run_pk: int) -> HttpResponse:
     found = get_object_or_404(listings.findings(pk), run=run_pk)
-    changes = found.changes
-    has_stages = any(change.stage == "as_left" for change in changes)
     context = {
         "title": f"{_('Recall')}: {document_name(found)}",
         "status": found.status,
@@ -91,15 +105,7 @@ def finding(request: HttpRequest, pk: int, run_pk: int) -> HttpResponse:
             (_("Verdict recomputed"), verdict_word(found.new_verdict)),
         ],
         "problem": Text(**found.problem),
-        "rows": [
-            (
-                c,
-                _(STAGES[c.stage]) * has_stages,
-                verdict_word(c.verdict),
-                verdict_word(c.new_verdict),
-            )
-            for c in changes
-        ],
+        "rows": change_rows(found.changes, lambda change: change.outcome.status),
     }
     return render(request, "certificates/recall_finding.html", context)
 

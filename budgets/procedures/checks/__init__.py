@@ -11,6 +11,7 @@ from ..schema import worded
 from .formulas import check_formulas
 from .mistakes import Mistake, Mistakes
 from .namespace import Namespace
+from .standards import unused_standards
 from .structure import check_structure
 from .trial import Trial, check_example, run_trial
 from .wellformed import usable_part
@@ -34,6 +35,13 @@ class Findings:
         if any(map(_affects_results, self.mistakes)):
             return Trial([worded(N_("The example is tried once the mistakes are corrected."))])
         return run_trial(self.definition)
+
+    @cached_property
+    def warnings(self) -> list[Mistake]:
+        """They stop nothing. With a mistake in the model, they would only repeat it."""
+        if any(mistake.path[0] in ("model", "outputs") for mistake in self.mistakes):
+            return []
+        return unused_standards(self.definition)
 
     @property
     def is_ready(self) -> bool:

@@ -22,6 +22,7 @@ from .plausibility import check_channel_units, check_error, check_nominal, repor
 from .points import budgets_of, figures_of, pairings_of
 from .problems import Blocked, Problems
 from .quantities import Quantities
+from .reach import check_standards_count
 from .stages import final_points, not_repeated, overall_verdict
 from .tolerance import judge_outcome
 
@@ -111,6 +112,7 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
         with problems.caught(point.key):
             check_nominal(quantities, results[-1], problems)
             check_error(quantities, results[-1], problems)
+    check_standards_count(cases, results, problems)
     for result in not_repeated(results):
         text = worded(N_("The point was not measured again after adjustment."))
         problems.add("not_repeated", "warning", text, result.key)
@@ -129,10 +131,16 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
 
 
 def budget_case(
-    definition: Definition, measurement: Measurement, key: str, output: str = ""
+    definition: Definition,
+    measurement: Measurement,
+    key: str,
+    output: str = "",
+    *,
+    rules: int = LATEST_RULES,
 ) -> tuple[Model, Point, Rules]:
     """One point as the engine takes it, for a point that `evaluate` gave figures for."""
-    case = next(p for p in points_of(definition, measurement) if p.point.key == key).case
+    points = points_of(definition, measurement, rules=rules)
+    case = next(p for p in points if p.point.key == key).case
     chosen = named(definition.outputs, output or definition.result)
     if chosen is None:
         raise KeyError(output)

@@ -22,6 +22,7 @@ from .. import starting, workflow
 from ..entry import fill_run
 from ..listings import RUNS, listed_runs, of_procedure
 from ..models import Reading, Run, Setup
+from ..moving import move_to_current_version
 from ..sheet.addresses import Address
 from ..sheet.services import remove_point, strike_reading
 from .answers import ReadingSerializer, RunSerializer, RunSummarySerializer, SetupSerializer
@@ -128,6 +129,15 @@ class Runs(OnRuns, Exported, Records):
     def separate(self, request: Request, pk: int) -> Run:
         """Cancel a draft in a shared set-up, and get a copy with a set-up of its own."""
         return starting.separate_run(by=self.user, run=self.get_object(), **self.values)
+
+    @operation("post", "<int:pk>/move/")
+    def move(self, request: Request, pk: int) -> Run:
+        """Move a draft, with all its entries, to the version of its procedure that is in use.
+
+        The set-up's other drafts move along. If one of its runs has been submitted, the answer is
+        a copy with a set-up of its own, as from `separate`.
+        """
+        return move_to_current_version(by=self.user, run=self.get_object())
 
     @operation("post", "<int:pk>/points/<slug:key>/remove/", request=PointRemovalSerializer)
     def remove_point(self, request: Request, pk: int, key: str) -> Run:

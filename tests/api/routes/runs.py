@@ -12,6 +12,7 @@ ROUTES = {
     "PATCH runs/{id}/": MEASURERS,
     "POST runs/{id}/join/": MEASURERS,
     "POST runs/{id}/points/{key}/remove/": MEASURERS,
+    "POST runs/{id}/move/": MEASURERS,
     "POST runs/{id}/separate/": MEASURERS,
     "POST runs/{id}/submit/": MEASURERS,
     "POST runs/{id}/return/": MEASURERS,

@@ -1,0 +1,90 @@
+"""Which standards' certificates really entered a run's results."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+
+from ...engine.messages import N_, BudgetError
+from ..definition import Definition
+from ..measurement import Measurement
+from ..results import Figure, PointResult, Results
+from ..schema import worded
+from .case import Case
+from .cases import points_of
+from .problems import Blocked, Problems
+
+# By role: each figure that its certificate enters, as the output's name and whether the figure
+# depends on it at all. A factor of zero, or the other branch of an `if`, shuts it out.
+Reach = dict[str, set[tuple[str, bool]]]
+
+
+def _depends_on(figure: Figure, row_name: str) -> bool:
+    if figure.budget is None:
+        return True
+    return any(row.name == row_name and row.sensitivity for row in figure.budget.rows)
+
+
+def _reach(cases: Mapping[str, Case], points: Iterable[PointResult]) -> Reach:
+    found: Reach = defaultdict(set)
+    for point in points:
+        if (case := cases.get(point.key)) is None:
+            continue
+        certified = {name: o.role for name, o in case.origins.items() if o.term == "cal"}
+        for output, figure in point.figures.items():
+            for name in certified.keys() & case.names_behind(output):
+                found[certified[name]].add((output, _depends_on(figure, name)))
+    return dict(found)
+
+
+def _counting(definition: Definition, reach: Reach) -> set[str]:
+    """A standard that the method demands still vouches for a condition that has no effect."""
+    optional = {role.name for role in definition.roles if role.optional}
+    return {
+        role
+        for role, figures in reach.items()
+        if role not in optional or any(depends for _output, depends in figures)
+    }
+
+
+def reach_of(definition: Definition, measurement: Measurement, results: Results) -> Reach:
+    evaluated, cases = {point.key for point in results.points if point.figures}, {}
+    for point in points_of(definition, measurement, rules=results.rules):
+        if point.point.key in evaluated:
+            with suppress(Blocked, BudgetError):
+                cases[point.point.key] = point.case
+    return _reach(cases, results.points)
+
+
+def counting_roles(definition: Definition, measurement: Measurement, results: Results) -> set[str]:
+    """The roles whose standards may be named as traceability."""
+    return _counting(definition, reach_of(definition, measurement, results))
+
+
+def check_standards_count(
+    cases: Mapping[str, Case], points: Sequence[PointResult], problems: Problems
+) -> None:
+    """Only once every point has its result, as the missing ones may yet use the standard."""
+    if not cases or not all(point.figures or point.outcome for point in points):
+        return
+    first = next(iter(cases.values())).quantities
+    definition, equipment = first.definition, first.measurement.equipment
+    counting = _counting(definition, _reach(cases, points))
+    counted = {equipment[role].channel_id for role in counting} - {None}
+    for role in definition.roles:
+        device = equipment.get(role.name)
+        if not role.standard or device is None or role.name in counting:
+            continue
+        if role.optional:
+            template = N_(
+                "%(label)s: %(standard)s is used at no point of this run, so its certificate will "
+                "not be named as traceability. Leave the role empty, or check the points and the "
+                "standards chosen."
+            )
+        else:
+            template = N_(
+                "%(label)s: the certificate of %(standard)s enters no result, so it will not be "
+                "named as traceability. If it should count, ask a manager to correct the procedure."
+            )
+        if device.channel_id not in counted:
+            text = worded(template, label=role.title, standard=device)
+            problems.add("standard_unused", "warning", text)
