@@ -2,7 +2,7 @@
 
     scripts/benchmark truth [--json] [--seed N] [--only PROCEDURE] [--results N]
 
-docs/proof.md has the method and the figures.
+docs/coverage.md has the method and the figures.
 """
 
 import argparse

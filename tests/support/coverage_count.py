@@ -95,7 +95,7 @@ class Count:
         by_output = defaultdict(list)
         for place, (point, truths) in enumerate(zip(results.points, simulated.points, strict=True)):
             for name, figure in point.figures.items():
-                if figure.expanded_uncertainty is not None:
+                if figure.expanded_uncertainty is not None and truths[name] is not None:
                     printed = (figure.value, figure.expanded_uncertainty)
                     by_output[name].append((place, *printed, truths[name]))
         for name, found in by_output.items():

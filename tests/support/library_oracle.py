@@ -141,7 +141,7 @@ def platinum_resistance(errors, points):
         t = meter(errors, inverse(own, signal, -100, 300), "standard", 0.012, drift=0.005)
         t += bath(errors) + immersion(errors, point, 150, 6)
         t += errors.within((raw[6] - raw[3]) / 2, "hysteresis")
-        t += errors.within(r.x * 1e-3**2 / 20e-3, "heating")
+        t += errors.normal(r.x * 1e-3**2 / 20e-3, "heating")
         yield {"t_ref": t, "R": r, "dR": r - platinum(t, 100), "dt": nominal(r) - t}
 
 
@@ -150,7 +150,7 @@ def thermistor(errors, points):
         observed = mean(point, "resistance")
         r = ohms(errors, observed, "bridge", 0.05, 0.002, 0.01) + errors.within(0.02, "leads")
         t = standard_thermometer(errors, point) + bath(errors) + immersion(errors, point, 100, 3)
-        t += errors.within(r.x * 0.03e-3**2 / 2e-3, "heating")
+        t += errors.normal(r.x * 0.03e-3**2 / 2e-3, "heating")
         yield {"t_ref": t, "R": r, "dt": 1 / (1 / 298.15 + log(r / 10000) / 3892) - 273.15 - t}
 
 

@@ -103,7 +103,9 @@ def sprt(
             rows.append(meter.read(at_water * ratios / ohms))
         deviation = sensor.ratio(t) - scales.reference_ratio(t)
         nominals.append(t)
-        truths.append({"W": sensor.ratio(t), "dt": deviation / per_millikelvin})
+        truth = {"W": sensor.ratio(t), "dt": deviation / per_millikelvin}
+        # In water W is 1 by definition, and would flatter the count.
+        truths.append(dict.fromkeys(truth) if t == 0.01 else truth)
     values = {
         **thermal.CONDITIONS,
         "upper": upper,
@@ -122,7 +124,6 @@ def sprt(
     return Simulated(found, truths, dict.fromkeys(("upper", "mercury", "argon"), sensor.ratio))
 
 
-_NO_SCATTER = "Every other point is water, where W is 1 by definition and nothing scatters."
 _TO_ZINC = {"cells": ("zinc", "tin", "gallium"), "upper": "zinc"}
 
 SCENARIOS = thermal.scenarios(
@@ -150,5 +151,4 @@ SCENARIOS = thermal.scenarios(
         },
     },
     scattered={**_TO_ZINC, "noise": 1.5},
-    wide=dict.fromkeys(("W", "dt"), _NO_SCATTER),
 )

@@ -14,7 +14,8 @@ class Simulated:
     # What the technician sees and types, in the shape of a `Measurement`.
     measurement: dict[str, Any]
     # For each point, the true value of each output that is printed with a U, in its printed unit.
-    points: list[dict[str, float]]
+    # None for one that is not to be counted.
+    points: list[dict[str, float | None]]
     # For each curve that may be printed, the true y at an x.
     tables: dict[str, Callable[[float], float]] = field(default_factory=dict)
 

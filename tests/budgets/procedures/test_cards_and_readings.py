@@ -31,8 +31,10 @@ def codes(results):
 
 
 def pt100_point(t, error=0.0, **more):
-    ohms = round(platinum(t + error, 100), 4)
-    return {"nominal": t, "readings": {"reference": [t] * 4, "resistance": [ohms] * 4}, **more}
+    """The example's standard is read in ohms too."""
+    standard = f"{platinum(t, 100.0152, 3.9102e-3, -5.802e-7, -4.2e-12):.4f}"
+    readings = {"reference": [standard] * 4, "resistance": [f"{platinum(t + error, 100):.4f}"] * 4}
+    return {"nominal": str(t), "readings": readings, **more}
 
 
 def repeated(change, **more):
@@ -49,8 +51,7 @@ def test_hysteresis_is_the_larger_of_the_card_and_the_readings(code):
     definition = library_definition(code)
     name = definition.read_inputs[1].name
     first = example_points(code)[0]
-    readings = {n: texts or ["100", "100"] for n, texts in first["readings"].items()}
-    readings = readings or {"reference": [first["nominal"]] * 2, name: [first["nominal"]] * 2}
+    readings = {n: first["readings"].get(n) or [first["nominal"]] * 2 for n in ("reference", name)}
     moved = {**readings, name: [float(text) * 1.01 for text in readings[name]]}
     points = [{"nominal": first["nominal"], "readings": one} for one in (readings, moved)]
 
@@ -74,14 +75,7 @@ def test_a_repeated_point_is_pointed_out_where_it_raises_u(points, is_warned):
 
 
 def test_the_warning_offers_to_mark_the_later_points_as_left(lab, technician):
-    points = [
-        {
-            "nominal": str(p["nominal"]),
-            "readings": {n: list(map(str, r)) for n, r in p["readings"].items()},
-        }
-        for p in repeated(0.3)
-    ]
-    run = worked_run(lab, PT100, points=points)
+    run = worked_run(lab, PT100, points=repeated(0.3))
     before = assemble(run).results.points[1].figures["dt"].expanded_uncertainty
     page = technician.get(run.get_absolute_url()).content.decode()
     (address,) = set(re.findall(r"/runs/\d+/as-left/[\w-]+/", page))

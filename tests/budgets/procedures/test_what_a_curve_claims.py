@@ -10,7 +10,7 @@ from budgets.procedures.definition import Definition
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.measurement import Measurement
 from budgets.procedures.results import FIRST_RULES
-from certificates.dcc.writing import dcc_xml
+from certificates.dcc.writing import write_dcc
 from certificates.documents.certificate import certificate_html
 from tests.support.dcc import validate_if_possible
 from tests.support.library import example_points, results_of
@@ -119,7 +119,7 @@ def test_each_row_is_matched_to_the_scope_and_its_cmc():
 
 def test_the_dcc_marks_the_rows_outside_the_scope():
     snapshot = example_snapshot(PT100, with_a_gap_in_the_scope)
-    root = etree.fromstring(dcc_xml(snapshot))
+    root = etree.fromstring(write_dcc(snapshot))
     validate_if_possible(root)
     (marks,) = root.xpath("//*[contains(@refType, 'lookUpTable')]//*[local-name()='validXMLList']")
     rows = snapshot.results.curves[0].table
@@ -134,6 +134,6 @@ def test_a_curve_without_a_table_is_printed_and_says_so():
         update={"definition": definition, "measurement": measurement, "results": results}
     )
     assert "no look-up table" in certificate_html(snapshot)
-    root = etree.fromstring(dcc_xml(snapshot))
+    root = etree.fromstring(write_dcc(snapshot))
     validate_if_possible(root)
     assert not root.xpath("//*[contains(@refType, 'lookUpTable')]")

@@ -6,7 +6,7 @@ from lxml import etree
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.library import library_definition
 from budgets.procedures.results import FIRST_RULES
-from certificates.dcc.writing import dcc_xml
+from certificates.dcc.writing import write_dcc
 from certificates.documents.certificate import certificate_html
 from certificates.documents.statements import conformity_statements
 from tests.support.dcc import validate_if_possible
@@ -56,7 +56,7 @@ def test_a_typed_return_temperature_hides_no_pair():
 def test_the_certificate_and_its_dcc_show_the_pair_that_failed():
     snapshot = example_snapshot(PAIR, lambda m: m.update(points=OFF_IN_THE_MIDDLE))
     assert "The other pairs of points" in certificate_html(snapshot)
-    root = etree.fromstring(dcc_xml(snapshot))
+    root = etree.fromstring(write_dcc(snapshot))
     validate_if_possible(root)
     (verdicts,) = root.xpath(
         "//*[contains(@refType, 'pairs')]//*[local-name()='conformityXMLList']"
@@ -91,6 +91,6 @@ def test_a_camera_that_sees_nothing_anywhere_is_stated_to_fail():
     assert snapshot.results.verdict == "fail"
     assert "fail." in " ".join(text.en for text in conformity_statements(snapshot))
     assert "±50" in certificate_html(snapshot)
-    root = etree.fromstring(dcc_xml(snapshot))
+    root = etree.fromstring(write_dcc(snapshot))
     validate_if_possible(root)
     assert root.xpath("//*[local-name()='conformityXMLList']/text()") == ["fail"]
