@@ -69,6 +69,8 @@ def test_work_under_way_at_an_upgrade_is_issued_after_it(tmp_path):
         lab.succeed("restore", FOLDER / "1.0.0-every-state.zip")
         lab.start("--demo")
         stored = dict(lab.query("SELECT id, state FROM runs_run"))
+        failed = lab.query("SELECT id FROM equipment_equipment WHERE due_on = failed_on")
+        assert failed == lab.query("SELECT equipment_id FROM runs_run WHERE state = 'rejected'")
         manager, technician = (Visitor(lab.url).log_in(name) for name in ("manager", "technician"))
         for name, run in runs.items():
             assert manager.get(f"/runs/{run['run']}/").status_code == 200, name

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Literal
 
@@ -168,8 +168,14 @@ def fit_scatter(summaries: Sequence[Summary], formula: str, *, relative: bool) -
             "each. Add calibrations and repeat the study, or add places to its grid."
         )
         raise refusal("too_few_points", template, points=len(names) + 1, count=FEWEST_FOR_FIT)
+    return _fit_pairs(formula, tuple(pairs))
+
+
+@lru_cache(maxsize=512)
+def _fit_pairs(formula: str, pairs: tuple[tuple[float, float], ...]) -> Fit:
+    """Remembered, since s(v) takes tenths of a second and every page needs every group's."""
     means, scatter = np.array(pairs).T
-    return fit_formula(formula, names, means, scatter, variable=VARIABLE)
+    return fit_formula(formula, model_coefficients(formula), means, scatter, variable=VARIABLE)
 
 
 def absurd_at(model: RandomModel) -> float | None:

@@ -60,7 +60,8 @@ def test_the_certificates_own_uncertainty_joins_the_random_part(meter):
     row = curve.table[len(curve.table) // 2]
     v, u = float(row.y), float(row.expanded_uncertainty) / float(curve.coverage_factor)
     [found] = state_uncertainty(model="C-31 / 1 / rod", values=[Decimal(row.y)], run=meter).rows
-    random = 1.27e-2 * v + 6.68e-3 + 8.35e-5 / v
+    assert v > 0.7
+    random = (1.27e-2 + 6.68e-3 / 0.7 + 8.35e-5 / 0.7**2) * v
     assert found.figures.systematic == pytest.approx(u)
     assert found.figures.expanded_uncertainty == pytest.approx(2 * np.hypot(random, u))
     with pytest.raises(ValidationError, match="outside the certified range"):
