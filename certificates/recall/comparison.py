@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.messages import N_
 from budgets.engine.reporting import WIDE, plain, round_to_place
+from budgets.procedures.definition import named
 from budgets.procedures.measurement import Stage
 from budgets.procedures.results import FittedCurve, PointResult, Results
 from budgets.procedures.schema import Schema, Text, worded
@@ -118,6 +119,35 @@ def _point_changes(dossier: Dossier, recomputed: Results, judged_output: str) ->
             )
 
 
+def _pairing_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
+    """The judged output between two points that the main table does not pair."""
+    again = {(p.key, one.nominal): one for p in recomputed.points for one in p.pairings}
+    output = named(dossier.definition.outputs, dossier.definition.judged_output)
+    for point in dossier.results.points:
+        for pairing in point.pairings:
+            assert output is not None
+            new, figure = again.get((point.key, pairing.nominal)), pairing.figure
+            other = {"nominal": Decimal(pairing.nominal), "unit": point.unit}
+            yield Change(
+                channel=dossier.measurement.channels[point.channel].channel_name,
+                stage=point.stage,
+                series=point.series,
+                nominal=point.nominal,
+                nominal_unit=point.unit,
+                output=f"{output.name}:{pairing.nominal}",
+                label=worded(
+                    N_("%(label)s, at %(nominal)s\u00a0%(unit)s"), label=output.title, **other
+                ),
+                unit=figure.unit,
+                value=figure.value,
+                expanded_uncertainty=figure.expanded_uncertainty or "0",
+                verdict=pairing.judgement.verdict,
+                new_value=new.figure.value if new else None,
+                new_expanded_uncertainty=new.figure.expanded_uncertainty if new else None,
+                new_verdict=new.judgement.verdict if new else "",
+            )
+
+
 def _read_off(curve: FittedCurve | None, x: str, places: str) -> tuple[str | None, str | None]:
     """The curve's value at x, to the last digit of `places`, and the U of its nearest row. A
     recomputed table can end elsewhere, so it may have no row at x."""
@@ -165,6 +195,7 @@ def changes(dossier: Dossier, recomputed: Results, *, judged_output: str = "") -
     judged_output = judged_output or dossier.definition.judged_output
     return [
         *_point_changes(dossier, recomputed, judged_output),
+        *_pairing_changes(dossier, recomputed),
         *_curve_changes(dossier, recomputed),
     ]
 

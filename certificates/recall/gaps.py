@@ -19,7 +19,9 @@ def unreached(dossier: Dossier, roles: Collection[str]) -> Iterator[Text]:
     """Of the standards in these roles, those that no compared figure depends on."""
     results, equipment = dossier.results, dossier.measurement.equipment
     compared = {output.name for output in dossier.definition.outputs if output.uncertainty}
-    compared |= {axis.name for curve in results.curves for axis in (curve.x, curve.y)}
+    compared |= {
+        axis.name for curve in results.curves if curve.table for axis in (curve.x, curve.y)
+    }
     felt = {
         equipment[role].channel_id
         for role, figures in reach_of(dossier.definition, dossier.measurement, results).items()

@@ -7,11 +7,14 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from django.utils.html import escape
 
 import calibration_lab
+from budgets.procedures.library import library_definition
 from budgets.runs.models import Run
 from calibration_lab.startup.demo import PASSWORD
 from tests.support import crawl
+from tests.support.editions import released_library
 from tests.support.installations import ROOT, Installation, Visitor, until
 
 FOLDER = Path(__file__).parents[1] / "data" / "backups"
@@ -20,6 +23,52 @@ NOT_RECORDS = ("django_", "auth_", "procrastinate_")
 
 def test_this_release_has_left_a_backup_for_later_ones():
     assert (FOLDER / f"{calibration_lab.__version__}.zip").exists(), "See tests/data/README.md"
+
+
+def as_released(file, table, *columns):
+    """The rows in PostgreSQL's text form."""
+    with zipfile.ZipFile(file) as archive:
+        tables = json.loads(archive.read("manifest.json"))["tables"]
+        lines = archive.read(f"tables/{table}.copy").decode().splitlines()
+    (names,) = [one["columns"] for one in tables if one["name"] == table]
+    return {tuple(line.split("\t")[names.index(name)] for name in columns) for line in lines}
+
+
+def as_stored(lab, table, *columns):
+    with lab.connect() as connection:
+        statement = f"COPY {table} ({', '.join(columns)}) TO STDOUT"
+        with connection.cursor().copy(statement) as copy:
+            lines = b"".join(copy).decode().splitlines()
+    return {tuple(line.split("\t")) for line in lines}
+
+
+def adopt_the_corrected_editions(lab, file):
+    versions = ("procedures_procedureversion", "id", "state", "content")
+    assert as_stored(lab, *versions) == as_released(file, *versions)
+    faults = {
+        escape(fault.label.cs)
+        for code in released_library()
+        for fault in library_definition(code).corrects
+    }
+    manager = Visitor(lab.url).log_in("manager")
+    manager.send_form("/language/", {"language": "cs", "next": "/"})
+    home = manager.get("/").text
+    assert faults and [fault for fault in faults if fault not in home] == []
+    listed = "SELECT run_id, effects FROM recall_impact WHERE outcome NOT IN ('same', 'pending')"
+    affected = sorted(lab.query(listed))
+    assert affected
+    # The demo's recall did recompute the work that it cleared.
+    findings = ("recall_finding", "id", "outcome")
+    assert as_stored(lab, *findings) == as_released(file, *findings)
+
+    assert manager.send_form("/procedures/upgrades/", {"password": PASSWORD}).status_code == 302
+    home = manager.get("/").text
+    assert [fault for fault in faults if fault in home] == []
+    assert as_stored(lab, *versions) > as_released(file, *versions)
+    lab.succeed("verify_archive")
+    assert sorted(lab.query(listed)) == affected
+    issued = ("certificates_certificate", "number", "snapshot", "pdf", "dcc", "chain_hash")
+    assert as_stored(lab, *issued) == as_released(file, *issued)
 
 
 @pytest.mark.installation
@@ -40,6 +89,8 @@ def test_a_release_s_backup_is_restored_verified_and_shown(file):
 
         auditor = Visitor(lab.url).log_in("auditor")
         shown = set(map(crawl.route_of, crawl.pages(partial(auditor.get, allow_redirects=False))))
+        if file.stem == "1.0.0":
+            adopt_the_corrected_editions(lab, file)
     assert {"/runs/<int:pk>/", "/certificates/<int:pk>/", "/procedures/"} <= shown
 
 

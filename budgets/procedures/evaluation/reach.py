@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from ...engine.messages import N_, BudgetError
+from ...engine.unit_reading import reading_units
 from ..definition import Definition
 from ..measurement import Measurement
-from ..results import Figure, PointResult, Results
+from ..results import FIRST_RULES, Figure, PointResult, Results
 from ..schema import worded
 from .case import Case
 from .cases import points_of
@@ -48,10 +49,11 @@ def _counting(definition: Definition, reach: Reach) -> set[str]:
 
 def reach_of(definition: Definition, measurement: Measurement, results: Results) -> Reach:
     evaluated, cases = {point.key for point in results.points if point.figures}, {}
-    for point in points_of(definition, measurement, rules=results.rules):
-        if point.point.key in evaluated:
-            with suppress(Blocked, BudgetError):
-                cases[point.point.key] = point.case
+    with reading_units(as_first_released=results.rules <= FIRST_RULES):
+        for point in points_of(definition, measurement, rules=results.rules):
+            if point.point.key in evaluated:
+                with suppress(Blocked, BudgetError):
+                    cases[point.point.key] = point.case
     return _reach(cases, results.points)
 
 

@@ -139,8 +139,13 @@ def budget_case(
     rules: int = LATEST_RULES,
 ) -> tuple[Model, Point, Rules]:
     """One point as the engine takes it, for a point that `evaluate` gave figures for."""
-    points = points_of(definition, measurement, rules=rules)
-    case = next(p for p in points if p.point.key == key).case
+    with reading_units(as_first_released=rules <= FIRST_RULES):
+        points = points_of(definition, measurement, rules=rules)
+        return _as_engine_case(next(p for p in points if p.point.key == key).case, output)
+
+
+def _as_engine_case(case: Case, output: str) -> tuple[Model, Point, Rules]:
+    definition = case.quantities.definition
     chosen = named(definition.outputs, output or definition.result)
     if chosen is None:
         raise KeyError(output)

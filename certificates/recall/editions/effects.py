@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.messages import N_
 from budgets.procedures.definition import Definition
+from budgets.procedures.presentation.words import VERDICTS
 from budgets.procedures.results import CurveRow, Figure, FittedCurve, PointResult, Results
 from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Dossier
@@ -129,6 +130,10 @@ def _beside_the_value(title: Text, old: Figure, new: Figure) -> Iterator[tuple[E
 def _point_differences(
     definition: Definition, old: PointResult, new: PointResult
 ) -> Iterator[tuple[Effect, Difference]]:
+    if old.verdict != new.verdict and (new.pairings or new.outcome):
+        label = _at(old.nominal, old.unit, worded(N_("verdict")))
+        before, after = (worded(VERDICTS[p.verdict]) if p.verdict else Text() for p in (old, new))
+        yield Effect.VERDICT, Difference(label=label, old=before, new=after)
     if bool(old.in_scope) != bool(new.in_scope):
         label = _at(old.nominal, old.unit, worded(N_("within the accredited scope")))
         yield Effect.SCOPE, _scope_difference(label, old.in_scope, new.in_scope)
@@ -140,7 +145,16 @@ def _point_differences(
 
 def other_differences(dossier: Dossier, results: Results) -> Iterator[tuple[Effect, Difference]]:
     """What is printed beside the figures with a U: the other columns, k, and the scope's marks."""
-    by_key = {point.key: point for point in results.points if point.figures}
+    by_key = {point.key: point for point in results.points if point.figures or point.outcome}
     for point in dossier.results.points:
         if point.key in by_key:
             yield from _point_differences(dossier.definition, point, by_key[point.key])
+    for curve, again in _pairs_of_curves(dossier.results, results):
+        rows = {Decimal(row.x): row for row in again.table} if again else {}
+        for row in curve.table:
+            if (new := rows.get(Decimal(row.x))) and new.outside_scope != row.outside_scope:
+                label = _at(row.x, curve.x.unit, worded(N_("within the accredited scope")))
+                yield (
+                    Effect.SCOPE,
+                    _scope_difference(label, not row.outside_scope, not new.outside_scope),
+                )
