@@ -51,7 +51,8 @@ class Model:
         for index, name in enumerate(self.inputs):
             if name in self.inputs[:index]:
                 raise input_refusal(name, N_("Input “%(name)s” is given twice."))
-        tape = Tape(text, [(name, _unit_of(name, unit)) for name, unit in inputs])
+        self.parsed_input_units = tuple(_unit_of(name, unit) for name, unit in inputs)
+        tape = Tape(text, zip(self.inputs, self.parsed_input_units, strict=True))
         for equation in equations:
             tape.define(equation)
         self.result = result or equations[-1].name
@@ -63,6 +64,7 @@ class Model:
             wanted = parse_unit(unit)
             term = tape.convert(term, wanted, tape.equation.position)
         self.unit = unit if unit.strip() else str(term.unit or "")
+        self.parsed_unit = term.unit
         self.unused = tuple(sorted(set(self.inputs) - {*free_names(equations), self.result}))
         self.slot = term.slot
         self.steps = _needed(tape.steps, term.slot)
@@ -73,6 +75,7 @@ class Model:
         self._constants = frozenset(tape.constants)
         live = {term.slot, *(slot for step in self.steps for slot in step.arguments)}
         self._kelvin_operands = [entry for entry in tape.kelvin_operands if entry[0] in live]
+        self._turned = sorted({e.text for slot, e in tape.turns_as_radians if slot in live})
         self._branches = any(step.name == "if" for step in self.steps)
         # 1/(1/0) is finite in floating point, so what goes into such a step is checked too; but
         # not where it may lie in a branch left untaken. Sums and products hide nothing.
@@ -153,6 +156,13 @@ class Model:
             if not np.isfinite(flat[point if flat.size > 1 else 0]):
                 raise BudgetError(_not_finite(step), position=step.equation.position, point=point)
         raise BudgetError(_no_result(self._equation), point=point)
+
+    def turn_warnings(self) -> list[Message]:
+        template = N_(
+            "“%(equation)s” takes a revolution for a radian, and no 2π is applied. Write the "
+            "factor 2*pi into the model, or use one kind of unit."
+        )
+        return [message("turns_with_radians", template, equation=e) for e in self._turned]
 
     def celsius_warnings(self, slots: list[Any]) -> list[Message]:
         if not self._kelvin_operands:

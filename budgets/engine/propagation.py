@@ -97,7 +97,7 @@ def propagate(
     if not np.isfinite(uncertainty).all():
         raise uncertainty_not_finite(model, int(np.argmin(np.isfinite(uncertainty))))
     value = slots[model.slot] + np.zeros(shape)
-    warnings = tuple(model.celsius_warnings(slots))
+    warnings = (*model.celsius_warnings(slots), *model.turn_warnings())
     return Propagation(value, uncertainty, freedom, sensitivities, contributions, broken, warnings)
 
 

@@ -21,6 +21,7 @@ from .inputs import (
 )
 from .messages import N_, Message, input_refusal, message
 from .model import Model, compile_model
+from .offsets import offset_warnings
 from .reporting import Rounding, plain
 from .schema import BudgetCoverage, BudgetInput, BudgetMonteCarlo, validate
 
@@ -50,7 +51,8 @@ class Problem:
         if self.rules.coverage.method == "fixed" and self.rules.coverage.probability:
             template = N_("The coverage factor is fixed, so the coverage probability is not used.")
             unused.append(message("unused_probability", template))
-        return replace(budget, warnings=(*budget.warnings, *unused))
+        offsets = offset_warnings(self.model, self.point.inputs)
+        return replace(budget, warnings=(*budget.warnings, *offsets, *unused))
 
 
 def kind_of(keys: set[str]) -> str:

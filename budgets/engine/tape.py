@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,6 +48,8 @@ class Tape:
         self.steps: list[Step] = []
         # Values in kelvins that meet a Celsius temperature in a sum: slot, size in K, equation.
         self.kelvin_operands: list[tuple[int, float, Equation]] = []
+        # Values in turns that are converted to an angle, or the reverse.
+        self.turns_as_radians: list[tuple[int, Equation]] = []
 
     def define(self, equation: Equation) -> None:
         self.equation = equation
@@ -77,6 +79,8 @@ class Tape:
                 target=str(unit) or "1",
                 equation=self.equation.text,
             ) from None
+        if (unit.turns - term.unit.turns) * (unit.angle - term.unit.angle) < 0:
+            self.turns_as_radians.append((term.slot, self.equation))
         if factor == 1:
             return Term(term.slot, unit)
         return Term(self._emit("*", term, self._constant(factor)), unit)
@@ -164,6 +168,9 @@ class Tape:
             if total.unit is not None or term.unit is not None:
                 unit = (total.unit or ONE) * (term.unit or ONE) ** (1 if operator == "*" else -1)
             both = total.unit is not None and term.unit is not None
+            if unit is not None and not both:
+                # The bare number may be the 2π between turns and radians.
+                unit = replace(unit, angle=0, turns=0)
             total = Term(self._emit(operator, total, term), unit)
             if both:
                 total = self._without_ratio(total, position)
@@ -172,7 +179,8 @@ class Tape:
     def _without_ratio(self, term: Term, position: int) -> Term:
         if term.unit is None or term.unit.dimension:
             return term
-        return self.convert(term, ONE, position)
+        counted = replace(ONE, angle=term.unit.angle, turns=term.unit.turns)
+        return self.convert(term, counted, position)
 
     def _call(self, node: Call) -> Term:
         name, position = node.function, node.position

@@ -36,6 +36,7 @@ class Listed:
     size: str = ""
     multiple: float = 1.0
     of: str = ""
+    like: str = ""
     kind: str = ""
     counts: bool = False
 
@@ -49,7 +50,8 @@ def _listed(symbol: str, entry: dict[str, Any]) -> Listed:
     en, cs = entry["words"]
     unit = Listed(symbol, en, cs, kind=entry.get("kind", ""), counts=entry.get("counts", False))
     if "of" in entry or "is" not in entry:
-        return replace(unit, of=entry.get("of", symbol), multiple=float(entry.get("is", 1)))
+        of, like = entry.get("of", symbol), entry.get("like", "")
+        return replace(unit, of=of, like=like, multiple=float(entry.get("is", 1)))
     return replace(unit, size=entry["is"], multiple=entry.get("times", 1.0))
 
 
@@ -61,6 +63,7 @@ def _with_prefix(unit: Listed, prefix: str) -> Listed:
         en=en + unit.en,
         cs=cs + unit.cs,
         multiple=multiple * unit.multiple,
+        like=unit.like and prefix + unit.like,
     )
 
 

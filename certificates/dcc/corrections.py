@@ -10,7 +10,7 @@ from budgets.engine.reporting import round_to_place
 from budgets.engine.units import compatible
 from calibration_lab.numbers import canonical, format_number
 
-from .dsi import converted, from_dsi
+from .dsi import converted, foreign, from_dsi
 from .mapping import Figures
 
 Numbers = list[Decimal]
@@ -22,6 +22,10 @@ class Corrections:
     warnings: tuple[str, ...]
 
 
+def _converts(source: str, unit: str) -> bool:
+    return source == foreign(unit) or compatible(from_dsi(source) or "", unit)
+
+
 def _in_unit(
     texts: list[str],
     source: str,
@@ -31,6 +35,8 @@ def _in_unit(
     relative_to: Numbers | None = None,
 ) -> Numbers:
     numbers, symbol = [Decimal(text) for text in texts], from_dsi(source)
+    if source == foreign(unit):
+        return numbers
     if symbol is not None and compatible(symbol, unit):
         return [converted(number, symbol, unit, difference=difference) for number in numbers]
     if symbol is not None and relative_to is not None and compatible(symbol, ""):
@@ -139,7 +145,7 @@ def corrections_from(
     corrections = [r - i for r, i in zip(reference, indicated, strict=False)]
     for role in given & {"error", "correction"}:
         source = figures.units[role]
-        is_absolute = compatible(from_dsi(source) or "", unit)
+        is_absolute = _converts(source, unit)
         stated = _in_unit(
             columns[role], source, unit, difference=True, relative_to=reference or None
         )
@@ -157,7 +163,7 @@ def corrections_from(
         difference=True,
         relative_to=bases,
     )
-    if not compatible(from_dsi(figures.uncertainty_unit) or "", unit):
+    if not _converts(figures.uncertainty_unit, unit):
         warnings.append(_("Relative figures were multiplied by the reference value."))
     factors = [Decimal(k) for k in columns.get("coverage_factor", [])]
     factors = factors or [coverage_factor or Decimal(2)] * len(spreads)

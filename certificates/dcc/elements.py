@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from lxml import etree
 
+from budgets.engine.units import parse_unit
 from budgets.procedures.schema import Text
 from calibration_lab.numbers import canonical
 
@@ -105,16 +106,21 @@ def reals(
     unit: str,
     spread: Uncertainties | str | None = None,
     *,
-    difference: bool = False,
+    difference: bool | None = False,
 ) -> Element:
     """A list, or one value, with the printed digits. A string `spread` is a standard uncertainty.
 
-    A unit outside the SI is repeated in SI units; only then does `difference` matter.
+    A unit outside the SI is repeated in SI units; only then does `difference` matter. A
+    temperature of which that is not known (None) is not repeated, as it could be 255 K off.
     """
     cells, suffix = ([values], "") if isinstance(values, str) else (values, "XMLList")
     written = to_dsi(unit)
     printed = _real(cells, written.text, spread, suffix)
     if not written.si:
+        return printed
+    if written.is_scale:
+        return node("si:hybrid", _real(cells, written.si, spread, suffix), printed)
+    if difference is None and parse_unit(unit).has_offset:
         return printed
 
     def in_si(cells: Cells, difference: bool) -> Cells:
@@ -128,4 +134,4 @@ def reals(
         (spread,) = in_si([spread], True)
     elif spread is not None:
         spread = Uncertainties(in_si(spread.expanded, True), spread.factors, spread.probabilities)
-    return node("si:hybrid", _real(in_si(cells, difference), written.si, spread, suffix), printed)
+    return node("si:hybrid", _real(in_si(cells, bool(difference)), written.si, spread, suffix), printed)

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from budgets.engine.messages import N_
+from budgets.engine.quantity_kinds import certain_kind
 from budgets.engine.units import compatible
-from budgets.procedures.definition import Condition, Parameter
+from budgets.procedures.definition import Condition, Definition, Parameter
 from budgets.procedures.measurement import Device
+from budgets.procedures.natures import nature_of
 from budgets.procedures.presentation.curves import curve_title
 from budgets.procedures.presentation.tables import groups
 from budgets.procedures.schema import Text, worded
@@ -87,20 +89,24 @@ def _equipment(role: Text, device: Device, words: Words) -> Element:
     )
 
 
-def _kind_of(parameter: Parameter) -> str:
+def _kind_of(definition: Definition, parameter: Parameter) -> str:
     """The common vocabulary has words for these two conditions."""
     if isinstance(parameter, Condition) and compatible(parameter.unit, "K"):
-        return "basic_temperature"
-    if isinstance(parameter, Condition) and parameter.unit == "%" and "humid" in parameter.name:
+        return "basic_temperature" if nature_of(definition, parameter.name) == "value" else ""
+    if isinstance(parameter, Condition) and (
+        certain_kind(parameter.unit) == "relative_humidity"
+        or (parameter.unit == "%" and "humid" in parameter.name)
+    ):
         return "basic_humidityRelative"
     return ""
 
 
 def _conditions(snapshot: Snapshot, unit: str, words: Words) -> Iterator[Element]:
-    for parameter in snapshot.definition.typed_values:
+    definition = snapshot.definition
+    for parameter in definition.typed_values:
         if value := snapshot.results.values.get(parameter.name):
-            ref = _kind_of(parameter)
-            data = node("data", parameter_quantity(parameter, value, unit, words))
+            ref = _kind_of(definition, parameter)
+            data = node("data", parameter_quantity(parameter, value, unit, words, definition))
             yield node("influenceCondition", words("name", parameter.title), data, ref=ref)
 
 
@@ -120,7 +126,7 @@ def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
             results.append(node("result", heading, node("data", *lists)))
     for curve in (curve for curve in snapshot.results.curves if curve.channel == channel):
         title = curve_title(curve, measurement, snapshot.results)
-        data = curve_data(curve, title, words)
+        data = curve_data(curve, title, words, definition)
         if was_adjusted and curve.stage == "as_found":
             as_found += data
         else:

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from budgets.engine.messages import N_
+from budgets.engine.units import compatible
 from budgets.procedures.definition import CHANNEL, Definition, Output, Parameter, named
+from budgets.procedures.natures import nature_of
 from budgets.procedures.results import Figure, Judgement, PointResult
 from budgets.procedures.schema import Text, worded
 from calibration_lab.numbers import canonical
@@ -42,8 +44,11 @@ def _uncertainties(figures: Sequence[Figure | None]) -> Uncertainties | None:
     )
 
 
-def _is_difference(output: Output) -> bool:
-    return output.meaning in ("error", "correction")
+def is_difference(definition: Definition | None, name: str, unit: str) -> bool | None:
+    """None where the procedure does not tell. It matters only to a temperature."""
+    if definition is None or not compatible(unit, "K"):
+        return None
+    return {"difference": True, "value": False}.get(nature_of(definition, name))
 
 
 def _meaning(definition: Definition, output: Output) -> str:
@@ -73,7 +78,7 @@ def _per_row(label: Text, texts: Sequence[Text | str], words: Words, ref: str) -
 
 
 def parameter_quantity(
-    parameter: Parameter, values: Sequence[str] | str, channel_unit: str, words: Words
+    parameter: Parameter, values: Sequence[str] | str, channel_unit: str, words: Words, definition: Definition | None = None
 ) -> Element:
     ref = f"{OWN}parameter_{parameter.name}"
     if parameter.choices or parameter.free_text:
@@ -81,7 +86,8 @@ def parameter_quantity(
         chosen = [c.title if (c := named(parameter.choices, text)) else text for text in typed]
         return _per_row(parameter.title, chosen, words, ref)
     unit = channel_unit if parameter.unit == CHANNEL else parameter.unit
-    return node("quantity", words("name", parameter.title), reals(values, unit), ref=ref)
+    figures = reals(values, unit, difference=is_difference(definition, parameter.name, unit))
+    return node("quantity", words("name", parameter.title), figures, ref=ref)
 
 
 def _judgement(snapshot: Snapshot, point: PointResult, output: Output) -> Judgement | None:
@@ -97,7 +103,7 @@ def _acceptance(judgement: Judgement, figure: Figure, side: str) -> str | None:
 
 
 def _conformity(
-    output: Output, points: Points, judgements: list[Judgement], words: Words
+    output: Output, points: Points, judgements: list[Judgement], words: Words, difference: bool | None
 ) -> Element:
     columns: list[tuple[str, str, Cells]] = [
         ("basic_toleranceLimitLower", N_("Lower tolerance limit"), [j.lower for j in judgements]),
@@ -118,7 +124,7 @@ def _conformity(
         node(
             "quantity",
             words("name", worded(label)),
-            reals(cells, unit, difference=_is_difference(output)),
+            reals(cells, unit, difference=difference),
             ref=ref,
         )
         for ref, label, cells in columns
@@ -136,11 +142,13 @@ def _output(snapshot: Snapshot, output: Output, points: Points, words: Words) ->
         return None
     judgements = [found for point in points if (found := _judgement(snapshot, point, output))]
     values = [figure.value if figure else None for figure in figures]
+    difference = is_difference(definition, output.name, first.unit)
+    is_judged = len(judgements) == len(points)
     return node(
         "quantity",
         words("name", output.title),
-        reals(values, first.unit, _uncertainties(figures), difference=_is_difference(output)),
-        _conformity(output, points, judgements, words) if len(judgements) == len(points) else None,
+        reals(values, first.unit, _uncertainties(figures), difference=difference),
+        _conformity(output, points, judgements, words, difference) if is_judged else None,
         ref=f"{_MEANINGS.get(_meaning(definition, output), '')} {OWN}output_{output.name}".strip(),
     )
 
@@ -151,7 +159,7 @@ def _columns(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Child
     yield _nominal(snapshot, points, words)
     for parameter in definition.typed_values:
         if any(values := [point.values.get(parameter.name, "") for point in points]):
-            yield parameter_quantity(parameter, values, channel_unit, words)
+            yield parameter_quantity(parameter, values, channel_unit, words, definition)
     for output in definition.outputs:
         yield _output(snapshot, output, points, words)
     outcomes = [named(definition.outcomes, point.outcome) for point in points]

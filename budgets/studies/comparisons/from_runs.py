@@ -12,6 +12,7 @@ from calibration_lab.numbers import canonical
 
 from ...engine.reporting import as_decimal
 from ...engine.units import compatible, conversion_factor, convert_reading
+from ...procedures.natures import nature_of
 from ...procedures.results import PointResult
 from ...runs.dossier import Dossier
 from ...runs.models import Run
@@ -37,13 +38,13 @@ def _row(comparison: Comparison, dossier: Dossier, point: PointResult) -> list[s
     output, found = fitting[0]
     unit, value = units[0] or found.unit, Decimal(found.value)
     factor = as_decimal(conversion_factor(found.unit, unit)).normalize()
-    is_difference = output.meaning in ("error", "correction")
-    if not output.meaning and convert_reading(Decimal(0), found.unit, unit):
+    nature = nature_of(definition, output.name)
+    if not nature and convert_reading(Decimal(0), found.unit, unit):
         # It may be a temperature or a difference of two, and the offset must not be guessed.
         raise _refusal(_("This calibration has no results in the units of the comparison."))
     row = [
         convert_reading(Decimal(point.nominal), point.unit, units[1]),
-        value * factor if is_difference else convert_reading(value, found.unit, unit),
+        value * factor if nature == "difference" else convert_reading(value, found.unit, unit),
         Decimal(found.expanded_uncertainty or 0) * factor,
     ]
     return [canonical(cell) for cell in row]
