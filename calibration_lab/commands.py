@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError
 
 from .database.schema import require_current_schema
+from .units import in_a_laboratory
 
 
 class LabCommand(BaseCommand):
@@ -15,9 +16,11 @@ class LabCommand(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            if self.needs_database:
-                require_current_schema()
-            return super().execute(*args, **options)
+            if not self.needs_database:
+                return super().execute(*args, **options)
+            require_current_schema()
+            with in_a_laboratory():
+                return super().execute(*args, **options)
         except ValidationError as error:
             raise CommandError("\n".join(error.messages)) from error
         except OperationalError as error:

@@ -1,13 +1,18 @@
 """The engine's knowledge of units, for the apps that may not import it."""
 
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
+from contextvars import ContextVar
 from decimal import Decimal
+from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 # The one import against the order of the packages. The engine imports none of them in return.
-from budgets.engine import quantity_kinds, units
+from budgets.engine import messages, quantity_kinds, unit_reading, units
 
 Kind = quantity_kinds.Kind
 KINDS = quantity_kinds.KINDS
@@ -17,9 +22,53 @@ kind_named = quantity_kinds.kind_named
 kinds_match = quantity_kinds.kinds_match
 
 
+# Off where there may be no database, as in `budget` and `read_log`.
+_has_own_scales = ContextVar("has_own_scales", default=False)
+
+
+@contextmanager
+def in_a_laboratory() -> Iterator[None]:
+    """Within it, the laboratory's own scales count as units."""
+    token = _has_own_scales.set(True)
+    try:
+        yield
+    finally:
+        _has_own_scales.reset(token)
+
+
+def is_built_in(text: str) -> bool:
+    try:
+        with unit_reading.reading_units():
+            units.parse_unit(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _units_in(data: Any, is_unit: bool = False) -> Iterator[str]:
+    if isinstance(data, Mapping):
+        for key, value in data.items():
+            yield from _units_in(value, str(key).endswith(("unit", "units")))
+    elif isinstance(data, list | tuple):
+        for value in data:
+            yield from _units_in(value, is_unit)
+    elif is_unit and isinstance(data, str) and data not in ("", "channel"):
+        yield data
+
+
+def reading_own_scales(data: Any) -> AbstractContextManager[None]:
+    """For the engine to read a unit, or the units of a request or a procedure. The scales are
+    fetched only if one of those is not built in."""
+    scales: Iterable[str] = ()
+    if _has_own_scales.get() and not all(map(is_built_in, _units_in(data, isinstance(data, str)))):
+        scales = apps.get_model("laboratory.Scale").objects.values_list("symbol", flat=True)
+    return unit_reading.reading_units(scales=scales)
+
+
 def describe_unit(text: str) -> str:
     """What a typed unit is taken to mean, in the user's language. Empty for an unknown one."""
-    return quantity_kinds.describe_unit(text, get_language() or "en")
+    with reading_own_scales(text):
+        return quantity_kinds.describe_unit(text, get_language() or "en")
 
 
 def validate_unit(text: str) -> None:
@@ -27,9 +76,19 @@ def validate_unit(text: str) -> None:
     if text.strip() == "C":
         raise ValidationError(_("“C” is the coulomb. Write °C for degrees Celsius, or else A·s."))
     try:
-        units.parse_unit(text)
-    except ValueError:
-        raise ValidationError(_("“%(unit)s” is not a known unit.") % {"unit": text}) from None
+        with reading_own_scales(text):
+            units.parse_unit(text)
+    except messages.BudgetError as error:
+        reason = _(error.message.template) % error.message.params
+        advice = _("If it is a scale of its own, a manager can add it in the settings.")
+        raise ValidationError(f"{reason} {advice}" if _was_accepted(text) else reason) from None
+
+
+def _was_accepted(text: str) -> bool:
+    """Release 1.0.0 misread it, so a record may hold it."""
+    with unit_reading.reading_units(as_first_released=True), suppress(ValueError):
+        return bool(units.parse_unit(text))
+    return False
 
 
 def compatible(first: str, second: str) -> bool:

@@ -17,11 +17,13 @@ from calibration_lab.errors import dotted
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.writer import XLSX
+from calibration_lab.units import reading_own_scales
 
 from ..engine.budget import cross_check
 from ..engine.messages import BudgetError
 from ..engine.request import evaluate_request, read_request
 from ..engine.schema import BudgetMonteCarlo, BudgetRequest, BudgetResponse
+from ..engine.unit_reading import reading_units
 from ..runs.models import Run
 from . import exports, services
 from .models import SavedBudget
@@ -107,7 +109,7 @@ class Budgets(Register):
 
         The request and the answer are those of `calibration-lab budget FILE`.
         """
-        with _refusals(request.data):
+        with _refusals(request.data), reading_own_scales(request.data):
             return evaluate_request(request.data, translated)
 
     @operation(
@@ -117,7 +119,7 @@ class Budgets(Register):
         """Check a point of a run by Monte Carlo: a row for each output with an uncertainty."""
         run, rows = get_object_or_404(Run, pk=self.query["run"]), []
         for item in point_budgets(run, self.query["point"]):
-            with _refusals(item.request):
+            with _refusals(item.request), reading_units(stored=True):
                 problem = read_request(item.request)
                 trials = cross_check(problem.model, problem.point, problem.rules)
             figures = {name: getattr(trials, name) for name in BudgetMonteCarlo.model_fields}

@@ -12,6 +12,7 @@ from calibration_lab.numbers import format_number, with_unit
 from calibration_lab.people.access import Permission, requires
 
 from ..engine.request import read_request, to_request
+from ..engine.unit_reading import reading_units
 from ..procedures.evaluation.run import budget_case
 from ..procedures.results import Figure, PointResult
 from ..runs.assembly import dossier_of
@@ -61,6 +62,7 @@ def _title(run: Run, point: PointResult) -> str:
 
 
 @requires(Permission.READ)
+@reading_units(stored=True)
 def check(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     budgets = point_budgets(run, request.GET.get("point", ""))

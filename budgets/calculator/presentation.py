@@ -20,6 +20,7 @@ from calibration_lab.numbers import (
     significant,
     with_unit,
 )
+from calibration_lab.units import describe_unit
 
 from ..engine.budget import Budget, Row, cross_check
 from ..engine.coverage import whole_degrees_of_freedom
@@ -211,6 +212,12 @@ def correlation_texts(problem: Problem) -> list[str]:
     return stated + [together % {"names": ", ".join(g)} for g in problem.rules.simultaneous]
 
 
+def unit_texts(problem: Problem) -> list[str]:
+    """What each typed unit was taken to mean."""
+    units = dict.fromkeys(unit.strip() for unit in (*problem.model.input_units, problem.model.unit))
+    return list(filter(None, map(describe_unit, units)))
+
+
 def result_sentence(budget: Budget) -> str:
     if budget.reported is None:
         return with_unit(estimate(budget.value, 0), budget.unit)
@@ -228,6 +235,7 @@ def budget_context(calculation: Calculation) -> dict[str, Any]:
         "warnings": [translated(warning) for warning in budget.warnings],
         "conformity": conformity_facts(calculation),
         "correlations": correlation_texts(calculation.problem),
+        "units": unit_texts(calculation.problem),
     }
 
 

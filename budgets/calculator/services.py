@@ -7,6 +7,7 @@ from calibration_lab.audit.changes import change
 from calibration_lab.database.records import save_record
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
+from calibration_lab.units import reading_own_scales
 
 from ..engine.messages import BudgetError
 from ..engine.request import evaluate_request, storable
@@ -27,7 +28,8 @@ def save_budget(
     if "request" in values:
         try:
             changes["request"] = storable(values["request"])
-            changes["result"] = evaluate_request(changes["request"])
+            with reading_own_scales(changes["request"]):
+                changes["result"] = evaluate_request(changes["request"])
         except BudgetError as error:
             raise ValidationError({"request": translated(error.message)}) from error
     with change(by=by):

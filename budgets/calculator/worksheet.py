@@ -9,6 +9,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from calibration_lab.units import reading_own_scales
+
 from ..engine import limits
 from ..engine.budget import Budget
 from ..engine.messages import N_, BudgetError
@@ -42,7 +44,8 @@ class Calculation:
 
     @classmethod
     def of(cls, request: Mapping[str, Any]) -> "Calculation":
-        problem = read_request(request)
+        with reading_own_scales(request):
+            problem = read_request(request)
         return cls(storable(request), problem, problem.evaluate())
 
 

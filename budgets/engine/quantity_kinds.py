@@ -36,6 +36,7 @@ KINDS: dict[str, Kind] = {
 _INTERCHANGEABLE = ({"frequency", "rotational_speed"},)
 # These share a dimension, and only the unit's spelling tells them apart.
 _TOLD_BY_SPELLING = ({"torque", "energy"}, {"absorbed_dose", "dose_equivalent"})
+_OWN_SCALE = ("a scale that converts to nothing else", "stupnice, kterou nelze převést na jinou")
 # Words that make a name one of another kind, such as "temperature coefficient".
 _QUALIFIERS = {"coefficient", "koeficient", "soucinitel", "ratio", "pomer", "rate", "thermal"}
 _QUALIFIERS |= {"tepelny", "tepelna", "heat", "colour", "color", "chromaticnosti", "flux"}
@@ -133,6 +134,10 @@ def describe_unit(text: str, language: str = "en") -> str:
         above = [_factor_words(*factor, czech) for factor in unit.factors if factor[1] > 0]
         below = [_factor_words(*factor, czech) for factor in unit.factors if factor[1] < 0]
         words = " / ".join([" · ".join(above) or "1", *below])
+    if text.strip() in ("C", "F"):
+        words += f" (≠ °{text.strip()})"
+    if unit.is_on_a_scale and len(unit.factors) == 1 and not (listed and listed.like):
+        words += f" ({_OWN_SCALE[czech]})"
     return f"{text.strip()}: {words}{_size(text, czech)}"
 
 

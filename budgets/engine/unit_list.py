@@ -89,6 +89,7 @@ def _phrases() -> dict[str, Listed]:
 
 def listed_symbol(symbol: str) -> Listed | None:
     """One factor of a unit, such as `cNm` in `cNm/°`."""
+    symbol = unicodedata.normalize("NFKC", symbol)
     return spellings().get(symbol) or _phrases().get(symbol)
 
 

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from functools import lru_cache, wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
-@dataclass(frozen=True, slots=True)
-class UnitReading:
+class UnitReading(NamedTuple):
+    # Only to work that release's certificates out again.
     as_first_released: bool = False
+    # The units were checked when they were stored, so an unknown one is a laboratory's own scale.
+    stored: bool = False
+    # A laboratory's own scales, for units that are being typed.
     scales: frozenset[str] = frozenset()
 
 
@@ -26,9 +28,10 @@ def current_reading() -> UnitReading:
 
 
 @contextmanager
-def reading_units(*, as_first_released: bool = False, scales: Iterable[str] = ()) -> Iterator[None]:
-    """`scales` are a laboratory's own. The first release's reading is only for its archive."""
-    token = _current.set(UnitReading(as_first_released, frozenset(scales)))
+def reading_units(
+    *, as_first_released: bool = False, stored: bool = False, scales: Iterable[str] = ()
+) -> Iterator[None]:
+    token = _current.set(UnitReading(as_first_released, stored, frozenset(scales)))
     try:
         yield
     finally:
@@ -40,13 +43,12 @@ def cached_by_reading(maxsize: int) -> Callable[[Callable[P, R]], Callable[P, R]
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         @lru_cache(maxsize=maxsize)
-        def cached(_first: bool, _scales: frozenset[str], /, *args: Any, **kwargs: Any) -> R:
+        def cached(_reading: UnitReading, /, *args: Any, **kwargs: Any) -> R:
             return function(*args, **kwargs)
 
         @wraps(function)
         def call(*args: P.args, **kwargs: P.kwargs) -> R:
-            reading = _current.get()
-            return cached(reading.as_first_released, reading.scales, *args, **kwargs)
+            return cached(_current.get(), *args, **kwargs)
 
         vars(call).update(cache_clear=cached.cache_clear, cache_info=cached.cache_info)
         return call

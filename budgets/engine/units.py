@@ -6,6 +6,7 @@ Inside a model, °C is a unit the size of the kelvin. Only `convert_reading` app
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
@@ -204,15 +205,9 @@ def _is_far_fetched(symbol: str) -> bool:
     return prefix in _UNUSED_PREFIXES or not takes_prefixes(name)
 
 
-@cached_by_reading(maxsize=1024)
-def _named(symbol: str) -> Unit:
-    reading = current_reading()
-    if reading.as_first_released:
-        return _as_first_released(symbol)
+def _known(symbol: str) -> Unit:
     if symbol in ("1", "dimensionless"):
         return ONE
-    if symbol in reading.scales:
-        return _scale(symbol, symbol)
     if instead := alternatives(symbol):
         problem = N_("“%(unit)s” can mean several things. Write one of: %(instead)s.")
         raise refusal("units", problem, unit=symbol, instead=instead)
@@ -221,6 +216,23 @@ def _named(symbol: str) -> Unit:
     if _is_far_fetched(symbol):
         raise _unknown(symbol)
     return _from_pint(symbol, symbol)
+
+
+def _or_own_scale(read: Callable[[str], Unit], text: str) -> Unit:
+    try:
+        return read(text)
+    except BudgetError:
+        reading, name = current_reading(), text.strip()
+        if name in reading.scales or (reading.stored and not reading.as_first_released):
+            return _scale(name, name)
+        raise
+
+
+@cached_by_reading(maxsize=1024)
+def _named(symbol: str) -> Unit:
+    if current_reading().as_first_released:
+        return _as_first_released(symbol)
+    return _or_own_scale(_known, symbol)
 
 
 def _factor(match: re.Match[str]) -> Unit:
@@ -279,12 +291,14 @@ def listed_unit(text: str) -> Listed | None:
 
 @cached_by_reading(maxsize=1024)
 def parse_unit(text: str) -> Unit:
+    return _or_own_scale(_parsed, text)
+
+
+def _parsed(text: str) -> Unit:
     if len(text) > limits.UNIT_LENGTH:
         raise _unknown(text)
-    plain, reading = plain_spelling(text), current_reading()
-    if text.strip() in reading.scales:
-        return _scale(text.strip(), text.strip())
-    if not reading.as_first_released and (listed := listed_unit(text)):
+    plain = plain_spelling(text)
+    if not current_reading().as_first_released and (listed := listed_unit(text)):
         return _from_list(
             plain if listed_symbol(plain) and " " not in plain else listed.symbol, listed
         )

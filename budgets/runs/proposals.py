@@ -4,6 +4,7 @@ import math
 
 from calibration_lab.numbers import significant
 
+from ..engine.unit_reading import reading_units
 from ..procedures.definition import Definition
 from ..procedures.evaluation.problems import Problems
 from ..procedures.evaluation.quantities import Quantities
@@ -12,6 +13,7 @@ from ..procedures.measurement import Device, MeasuredPoint, Measurement
 _MOST = 30
 
 
+@reading_units(stored=True)
 def proposed_points(definition: Definition, channel: Device) -> list[str]:
     """Both ends of the scale and every spacing between, or the middle of a short scale."""
     quantities = Quantities(definition, Measurement(channels=[channel]), MeasuredPoint())

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from ..errors import Conflict
+from ..units import in_a_laboratory
 
 M = TypeVar("M", bound=models.Model)
 
@@ -95,6 +96,7 @@ def save_record(record: M, values: Mapping[str, Any], *, version: str | None = N
             )
     for name, value in values.items():
         setattr(record, name, value)
-    record.full_clean(exclude=[f.name for f in record._meta.concrete_fields if f.generated])
+    with in_a_laboratory():
+        record.full_clean(exclude=[f.name for f in record._meta.concrete_fields if f.generated])
     record.save()
     return record

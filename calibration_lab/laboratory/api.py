@@ -2,9 +2,11 @@ from typing import Any
 
 from ..api.serializers import Link, RecordSerializer
 from ..api.settings_views import Image, Settings
+from ..api.views import Register
+from ..people.access import Permission
 from .forms import LaboratoryForm
-from .models import Laboratory
-from .services import update_laboratory
+from .models import Laboratory, Scale
+from .services import save_scale, update_laboratory
 
 
 class LaboratorySerializer(RecordSerializer):
@@ -42,7 +44,27 @@ class AccreditationMark(Logo):
     image = "accreditation_mark"
 
 
+class ScaleSerializer(RecordSerializer):
+    example = {"symbol": "°SH", "name": "Soxhlet-Henkel degree"}
+
+    class Meta:
+        model = Scale
+        fields = ["symbol", "name"]
+
+
+class Scales(Register):
+    """The laboratory's own scales: units that match only themselves."""
+
+    queryset = Scale.objects.all()
+    serializer_class = ScaleSerializer
+    write_permission = Permission.MANAGE
+
+    def save(self, record: Scale | None, values: dict[str, Any]) -> Scale:
+        return save_scale(by=self.user, scale=record, values=values)
+
+
 ROUTES = {
+    "scales": Scales,
     "laboratory": Profile,
     "laboratory/logo": Logo,
     "laboratory/accreditation-mark": AccreditationMark,

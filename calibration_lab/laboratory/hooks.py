@@ -14,6 +14,14 @@ add_link(
     order=10,
     about=_("Name, address, logo, accreditation and certificate numbers."),
 )
+add_link(
+    "settings",
+    _("Own scales"),
+    "scales",
+    Permission.MANAGE,
+    order=15,
+    about=_("Units that are not on the built-in list and convert to nothing else."),
+)
 
 
 @panel("home", Permission.ADMINISTER, order=80)

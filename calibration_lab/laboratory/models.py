@@ -1,3 +1,4 @@
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -5,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from ..audit.triggers import audited, never_deleted
 from ..database.records import Single
 from ..files.models import StoredFile
+from ..units import describe_unit, is_built_in
 from .numbering import validate_pattern
 
 
@@ -73,3 +75,32 @@ class Laboratory(Single):
     @classmethod
     def current(cls) -> "Laboratory":
         return cls.objects.get()
+
+
+class Scale(models.Model):
+    """A unit of the laboratory's own, such as °SH, that matches only itself."""
+
+    symbol = models.CharField(
+        _("symbol"),
+        max_length=30,
+        unique=True,
+        help_text=_("As it is typed in place of a unit, and printed on certificates."),
+    )
+    name = models.CharField(_("name"), max_length=200)
+
+    class Meta:
+        verbose_name = _("scale")
+        triggers = [audited("laboratory.scale")]
+
+    def __str__(self) -> str:
+        return self.symbol
+
+    def get_absolute_url(self) -> str:
+        return reverse("scales")
+
+    def clean(self) -> None:
+        self.symbol = self.symbol.strip()
+        if self.symbol and (is_built_in(self.symbol) or self.symbol == "channel"):
+            problem = _("This is a unit already (%(meaning)s). Use it, or choose another symbol.")
+            meaning = describe_unit(self.symbol) or self.symbol
+            raise ValidationError({"symbol": problem % {"meaning": meaning}})

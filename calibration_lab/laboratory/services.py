@@ -11,7 +11,7 @@ from ..files.services import IMAGES, store_file
 from ..people.access import Permission, require
 from ..people.models import User
 from ..people.services import save_user
-from .models import Laboratory
+from .models import Laboratory, Scale
 
 
 def first_run_token() -> str:
@@ -45,3 +45,16 @@ def update_laboratory(
             for name, content in (images or {}).items()
         }
         return save_record(Laboratory.current(), {**values, **stored}, version=version)
+
+
+def save_scale(
+    *,
+    by: User | None,
+    scale: Scale | None = None,
+    values: Mapping[str, Any],
+    version: str | None = None,
+) -> Scale:
+    """Records hold the symbol as text, and go on working with it whatever happens here."""
+    require(by, Permission.MANAGE)
+    with change(by=by):
+        return save_record(scale or Scale(), values, version=version)

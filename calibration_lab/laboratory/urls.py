@@ -1,9 +1,12 @@
 from django.urls import path
 
-from . import views
+from . import scale_views, views
 
 urlpatterns = [
     path("setup/<str:token>/", views.first_run, name="first_run"),
     path("laboratory/", views.profile, name="laboratory"),
     path("laboratory/edit/", views.edit, name="laboratory_edit"),
+    path("scales/", scale_views.scales, name="scales"),
+    path("scales/new/", scale_views.edit, name="scale_new"),
+    path("scales/<int:pk>/edit/", scale_views.edit, name="scale_edit"),
 ]

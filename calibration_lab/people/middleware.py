@@ -11,6 +11,7 @@ from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRefresh
 
 from ..audit.changes import SOURCE
+from ..units import in_a_laboratory
 from . import sessions
 from .access import Permission, may, require, user_of
 
@@ -30,7 +31,8 @@ class AccessMiddleware:
             sessions.end_if_idle(request)
         token = SOURCE.set("api" if is_api else "page")
         try:
-            response = self.get_response(request)
+            with in_a_laboratory():
+                response = self.get_response(request)
         finally:
             SOURCE.reset(token)
         if not response.has_header("Cache-Control"):

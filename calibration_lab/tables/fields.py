@@ -160,7 +160,6 @@ class Vocabulary:
         return len({match.field.name for cell in cells if (match := self.match(cell))})
 
 
-@lru_cache(maxsize=256)
 def is_unit(text: str) -> bool:
     try:
         validate_unit(text)

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from budgets.engine.messages import N_
-from budgets.procedures.results import CurveRow, FittedCurve
+from budgets.procedures.definition import Definition
+from budgets.procedures.results import Axis, CurveRow, FittedCurve
 from budgets.procedures.schema import Text, worded
 from calibration_lab.numbers import canonical
 
 from ..documents.statements import normal_percent
-from .elements import OWN, Child, Uncertainties, Words, node, reals
+from .elements import OWN, Cells, Child, Uncertainties, Words, node, reals
+from .result_lists import is_difference
 from .source import Element
 
 
@@ -20,13 +22,23 @@ def _list(words: Words, heading: str, *quantities: Child, ref: str) -> Element:
     return node("list", words("name", worded(heading)), *quantities, ref=ref)
 
 
-def _coefficients(curve: FittedCurve, words: Words) -> Iterator[Element]:
+def _on_axis(
+    definition: Definition | None, axis: Axis, cells: Cells, spread: Uncertainties | None = None
+) -> Element:
+    difference = is_difference(definition, axis.name, axis.unit)
+    return reals(cells, axis.unit, spread, difference=difference)
+
+
+def _coefficients(
+    curve: FittedCurve, words: Words, definition: Definition | None
+) -> Iterator[Element]:
     """Each is named as in the formula. The range is that in which the equation holds."""
+    # One in °F may be an intercept or a width, which no formula tells.
     values = (
         _quantity(
             words,
             one.name,
-            reals(one.value, one.unit, one.standard_uncertainty, difference=True),
+            reals(one.value, one.unit, one.standard_uncertainty, difference=None),
             f"coefficient_{one.name}",
         )
         for one in curve.coefficients
@@ -39,7 +51,7 @@ def _coefficients(curve: FittedCurve, words: Words) -> Iterator[Element]:
         )
         yield _list(words, N_("Correlation"), *matrix, ref=f"{OWN}correlations")
     ranges = [(one.low, one.high) for one in curve.segments] or [(curve.low, curve.high)]
-    low, high = (reals(ends, curve.x.unit) for ends in zip(*ranges, strict=True))
+    low, high = (_on_axis(definition, curve.x, ends) for ends in zip(*ranges, strict=True))
     yield _list(
         words,
         N_("Range of validity"),
@@ -49,14 +61,16 @@ def _coefficients(curve: FittedCurve, words: Words) -> Iterator[Element]:
     )
 
 
-def _rows(curve: FittedCurve, rows: Sequence[CurveRow], words: Words) -> Iterator[Element]:
+def _rows(
+    curve: FittedCurve, rows: Sequence[CurveRow], words: Words, definition: Definition | None
+) -> Iterator[Element]:
     factor = curve.coverage_factor
     probability = canonical(normal_percent(float(factor)) / 100)
     expanded = [row.expanded_uncertainty for row in rows]
     spread = Uncertainties(expanded, [factor] * len(rows), [probability] * len(rows))
     x, y = (
-        reals([r.x for r in rows], curve.x.unit),
-        reals([r.y for r in rows], curve.y.unit, spread),
+        _on_axis(definition, curve.x, [r.x for r in rows]),
+        _on_axis(definition, curve.y, [r.y for r in rows], spread),
     )
     yield _quantity(words, curve.x.label, x, "curveX")
     yield _quantity(words, curve.y.label, y, "curveY")
@@ -75,16 +89,20 @@ def _rows(curve: FittedCurve, rows: Sequence[CurveRow], words: Words) -> Iterato
             yield _quantity(words, worded(label), reals(cells, unit, difference=True), ref)
 
 
-def curve_data(curve: FittedCurve, title: Text, words: Words) -> list[Element]:
+def curve_data(
+    curve: FittedCurve, title: Text, words: Words, definition: Definition | None = None
+) -> list[Element]:
     """The equation is given as printed, and as the formula that the table was computed from."""
     listed = {one.name for one in curve.coefficients}
     others = [f"{name} = {value}" for name, value in curve.numbers.items() if name not in listed]
     formula = "; ".join([f"{curve.y.name}({curve.variable}) = {curve.formula}", *others])
     contents = (node("content", text=text) for text in (curve.equation, formula))
-    residuals, look_up = (_rows(curve, rows, words) for rows in (curve.points, curve.table))
+    residuals, look_up = (
+        _rows(curve, rows, words, definition) for rows in (curve.points, curve.table)
+    )
     return [
         node("text", words("name", title), *contents, ref=f"{OWN}equation"),
-        *_coefficients(curve, words),
+        *_coefficients(curve, words, definition),
         _list(words, N_("Residuals: measured minus fitted"), *residuals, ref=f"{OWN}residuals"),
         _list(words, N_("Look-up table"), *look_up, ref=f"{OWN}lookUpTable"),
     ]

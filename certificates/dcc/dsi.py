@@ -149,7 +149,9 @@ def _names() -> dict[str, str]:
 def _spelled_out(listed: Listed) -> list[tuple[str | None, float]]:
     """The factors of a listed unit's size, with its prefix on the first."""
     parts = re.findall(r"([*/]?)([A-Za-z_]+)(?:\*\*(\d))?", listed.size)
-    names = [(_long_name(name), int(n or 1) * (-1 if sign == "/" else 1)) for sign, name, n in parts]
+    names = [
+        (_long_name(name), int(n or 1) * (-1 if sign == "/" else 1)) for sign, name, n in parts
+    ]
     if listed.multiple == 1 or not names:
         return [*names]
     (first, power), *others = names
@@ -217,7 +219,7 @@ def to_dsi(symbol: str) -> Written:
     try:
         unit = parse_unit(symbol)
     except BudgetError:
-        return Written(foreign(symbol), ONE, is_scale=True)  # One of the laboratory's own.
+        return Written(foreign(symbol))  # A laboratory's own scale, of which we know no more.
     if text := _in_dsi(unit):
         return Written(text)
     text = foreign(symbol if listed_unit(symbol) and not unit.has_offset else str(unit))

@@ -134,4 +134,6 @@ def reals(
         (spread,) = in_si([spread], True)
     elif spread is not None:
         spread = Uncertainties(in_si(spread.expanded, True), spread.factors, spread.probabilities)
-    return node("si:hybrid", _real(in_si(cells, bool(difference)), written.si, spread, suffix), printed)
+    return node(
+        "si:hybrid", _real(in_si(cells, bool(difference)), written.si, spread, suffix), printed
+    )

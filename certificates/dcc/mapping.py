@@ -148,7 +148,11 @@ def _series(table: Table, position: int, like: str, *, difference: bool) -> list
 
 
 def shown_column(table: Table, position: int) -> list[Figure]:
-    difference = role_of(table.columns[position].ref_types) in ("error", "correction", "uncertainty")
+    difference = role_of(table.columns[position].ref_types) in (
+        "error",
+        "correction",
+        "uncertainty",
+    )
     return _series(table, position, "", difference=difference)
 
 

@@ -78,7 +78,11 @@ def _per_row(label: Text, texts: Sequence[Text | str], words: Words, ref: str) -
 
 
 def parameter_quantity(
-    parameter: Parameter, values: Sequence[str] | str, channel_unit: str, words: Words, definition: Definition | None = None
+    parameter: Parameter,
+    values: Sequence[str] | str,
+    channel_unit: str,
+    words: Words,
+    definition: Definition | None = None,
 ) -> Element:
     ref = f"{OWN}parameter_{parameter.name}"
     if parameter.choices or parameter.free_text:
@@ -103,7 +107,11 @@ def _acceptance(judgement: Judgement, figure: Figure, side: str) -> str | None:
 
 
 def _conformity(
-    output: Output, points: Points, judgements: list[Judgement], words: Words, difference: bool | None
+    output: Output,
+    points: Points,
+    judgements: list[Judgement],
+    words: Words,
+    difference: bool | None,
 ) -> Element:
     columns: list[tuple[str, str, Cells]] = [
         ("basic_toleranceLimitLower", N_("Lower tolerance limit"), [j.lower for j in judgements]),

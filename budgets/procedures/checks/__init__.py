@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from calibration_lab.units import reading_own_scales
+
 from ...engine.messages import N_
 from ..definition import Definition
 from ..schema import worded
@@ -54,6 +56,11 @@ def _channel_units(definition: Definition) -> list[str]:
 
 
 def examine(content: Mapping[str, Any]) -> Findings:
+    with reading_own_scales(content):
+        return _examine(content)
+
+
+def _examine(content: Mapping[str, Any]) -> Findings:
     definition, slips = usable_part(content)
     mistakes = Mistakes()
     check_structure(Namespace(definition), mistakes)

@@ -27,7 +27,8 @@ from ..definition import (
     named,
 )
 from ..measurement import Device, MeasuredPoint, Measurement, Property
-from ..results import LATEST_RULES
+from ..natures import nature_of
+from ..results import FIRST_RULES, LATEST_RULES
 from ..schema import Text
 from .links import Neighbours
 from .problems import Blocked, concerning, typed_number
@@ -225,10 +226,25 @@ class Quantities:
                 number = Decimal(_digits(curved_at(source, float(at), parameter, unit).value))
             with concerning(parameter.title):
                 factor = conversion_factor(own, unit) if own else 1.0
+            if own and self.rules > FIRST_RULES and self._takes_offset(parameter, own):
+                return canonical(convert_reading(number, own, unit))
             return canonical(number) if factor == 1 else _digits(float(number) * factor)
         if parameter.default:
             return _digits(self.formula(parameter.default, unit, parameter.title))
         return ""
+
+    def _takes_offset(self, parameter: Parameter, own: str) -> bool:
+        """Whether a property in the unit `own` is a temperature on a scale with another zero."""
+        unit = self.unit(parameter.unit)
+        if not convert_reading(Decimal(0), own, unit):
+            return False
+        if not (nature := nature_of(self.definition, parameter.name)):
+            template = N_(
+                "%(label)s is in %(own)s on the card, and the procedure does not say whether it "
+                "is a temperature or a difference. Type it here in %(unit)s."
+            )
+            raise Blocked("nature", template, label=parameter.title, own=own, unit=unit)
+        return nature == "value"
 
     def _other_unit(self, device: Device | None) -> str:
         """A card that serves instruments in bar and in mbar can only be in its own unit."""

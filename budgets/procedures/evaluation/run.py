@@ -55,7 +55,7 @@ def evaluate(
     definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
 ) -> Results:
     """`rules` is an earlier edition only to work stored results out again."""
-    with reading_units(as_first_released=rules <= FIRST_RULES):
+    with reading_units(as_first_released=rules <= FIRST_RULES, stored=True):
         return _evaluate(definition, measurement, rules)
 
 
@@ -130,6 +130,7 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
     )
 
 
+@reading_units(stored=True)
 def budget_case(
     definition: Definition,
     measurement: Measurement,

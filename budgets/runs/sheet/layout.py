@@ -14,6 +14,7 @@ from calibration_lab.numbers import format_number, labelled, significant
 from instruments.equipment.models import Channel, Equipment
 from instruments.orders.agreement import FIGURES, PARTS
 
+from ...engine.unit_reading import reading_units
 from ...procedures.definition import CHANNEL, Named, Parameter, Role, named
 from ...procedures.evaluation.cases import points_of
 from ...procedures.evaluation.conditions import limits_text
@@ -58,6 +59,7 @@ def _own(run: Run, name: str, kind: str, choices: Choices = ()) -> Field:
     return Field(Address(name, run=run.pk if model is Run else None), label, kind, choices, help)
 
 
+@reading_units(stored=True)
 def _fallback(parameter: Parameter, points: Sequence[Quantities]) -> str:
     texts = set()
     for quantities in points:

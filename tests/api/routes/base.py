@@ -1,4 +1,4 @@
-from tests.support.api import ADMINISTRATORS, EVERYONE, STAFF
+from tests.support.api import ADMINISTRATORS, EVERYONE, MANAGERS, STAFF, Approving
 
 ROUTES = {
     "GET me/": EVERYONE,
@@ -13,6 +13,10 @@ ROUTES = {
     "POST users/{id}/unlock/": ADMINISTRATORS,
     "GET laboratory/": STAFF,
     "PATCH laboratory/": ADMINISTRATORS,
+    "GET scales/": STAFF,
+    "POST scales/": Approving(MANAGERS),
+    "GET scales/{id}/": STAFF,
+    "PATCH scales/{id}/": Approving(MANAGERS),
     "GET laboratory/logo/": STAFF,
     "PUT laboratory/logo/": ADMINISTRATORS,
     "DELETE laboratory/logo/": ADMINISTRATORS,
