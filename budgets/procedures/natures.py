@@ -94,7 +94,7 @@ class _Names:
         formula = named(definition.formulas, name)
         declared = item or parameter or formula
         unit = declared.unit if declared else CHANNEL
-        unit = definition.nominal.unit if name == "nominal" else unit
+        unit = definition.nominal.unit or unit if name == "nominal" else unit
         if unit != CHANNEL and not compatible(unit, "K"):
             return _EITHER
         if item and (item.readings or item.value.strip() == "0"):

@@ -49,7 +49,7 @@ def test_units_as_people_type_them(typed, target, factor):
         ("y = sqrt(2*a/b)", [(0.6, "hPa"), (1.2, "kg/m3")], "m/s", 10),
         ("y = kelvin(a)/b", [(26.85, "°C"), (100, "K")], None, 3),
         ("y = kelvin(a) + b", [(212, "°F"), (0, "K")], "K", 373.15),
-        ("y = a + b", [(20, "°C"), (500, "mK")], "K", 20.5),
+        ("y = a + b", [(20, "°C"), (500, "mK")], "°C", 20.5),
         ("y = max(a, b)", [(1, "m"), (1200, "mm")], "m", 1.2),
         ("y = if(a > b, a, sqrt(-b*b))", [(1, "m"), (900, "mm")], "cm", 100),
     ],

@@ -1,0 +1,77 @@
+import pytest
+
+from budgets.engine.examples import examples
+from budgets.engine.request import evaluate_request, to_request
+from budgets.procedures.evaluation import budget_case, evaluate
+from budgets.procedures.library import library_codes, library_definition
+from tests.support import budgets
+
+INPUTS = {
+    "t": (20, "°C"),
+    "room": (23, "°C"),
+    "ice": (0, "°C"),
+    "f": (68, "°F"),
+    "g": (70, "°F"),
+    "c": (0.05, "°C"),
+    "d_bath": (3, "°C"),
+    "k": (500, "mK"),
+    "alpha": (1e-5, "1/K"),
+    "p": (1000, "hPa"),
+}
+
+
+def offset_codes(response):
+    found = (code.removeprefix("celsius_") for code in budgets.codes(response))
+    return " ".join(code for code in found if code in ("converted", "multiplied"))
+
+
+@pytest.mark.parametrize(
+    ("model", "unit", "warned"),
+    [
+        ("y = t", "°F", "converted"),
+        ("y = room + c + k", "K", "converted"),
+        ("y = f", "°C", "converted"),
+        ("y = t - f", "°C", "converted"),
+        ("m = (t + room)/2; y = m", "°F", "converted"),
+        ("y = water_density(f)/p", None, "converted"),
+        ("y = alpha*t", None, "multiplied"),
+        ("y = p/(room + c)", None, "multiplied"),
+        ("y = t/room", None, "multiplied"),
+        ("y = t^2", None, "multiplied"),
+        ("y = 2*t", "°C", "multiplied"),
+        ("y = t + c", "°C", ""),
+        ("y = (t + room)/2", "°C", ""),
+        ("y = t/2 + room/2", "°C", ""),
+        ("y = room - t + c", "°F", ""),
+        ("y = room - ice", "K", ""),
+        ("y = c + g - f", "°C", ""),
+        ("y = alpha*(t - 20) + alpha*c + alpha*d_bath", None, ""),
+        ("d = abs(t - room); y = alpha*d", None, ""),
+        ("y = p/kelvin(f)", None, ""),
+        ("y = p/(t + 273.15)", None, ""),
+        ("unused = alpha*t; y = p", None, ""),
+    ],
+)
+def test_a_temperature_that_is_treated_as_a_difference(model, unit, warned):
+    inputs = [budgets.constant(name, *item) for name, item in INPUTS.items()]
+    if "water" in model:
+        inputs[3]["value"] = 50  # Within the function's range when taken for °C.
+    assert offset_codes(budgets.evaluate(model, *inputs, unit=unit)) == warned
+
+
+def test_no_example_of_the_calculator_is_warned():
+    requests = [example.request for example in examples().values()]
+    with_units = [one for one in requests if "°C" in str(one["inputs"])]
+    first_order = [{**one, "coverage": None} for one in with_units]
+    assert first_order and not any(offset_codes(evaluate_request(one)) for one in first_order)
+
+
+@pytest.mark.parametrize("code", library_codes())
+def test_no_library_example_is_warned_in_the_calculator(code):
+    definition = library_definition(code)
+    point = [p for p in evaluate(definition, definition.example).points if p.figures][-1]
+    stated = [name for name, figure in point.figures.items() if figure.budget]
+    assert stated
+    for name in stated:
+        request = to_request(*budget_case(definition, definition.example, point.key, name))
+        assert offset_codes(evaluate_request(request)) == "", name
