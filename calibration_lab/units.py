@@ -12,14 +12,14 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 # The one import against the order of the packages. The engine imports none of them in return.
-from budgets.engine import messages, quantity_kinds, unit_reading, units
+from budgets.engine import units
 
-Kind = quantity_kinds.Kind
-KINDS = quantity_kinds.KINDS
-kinds_of = quantity_kinds.kinds_of
-certain_kind = quantity_kinds.certain_kind
-kind_named = quantity_kinds.kind_named
-kinds_match = quantity_kinds.kinds_match
+Kind = units.Kind
+KINDS = units.KINDS
+kinds_of = units.kinds_of
+certain_kind = units.certain_kind
+kind_named = units.kind_named
+kinds_match = units.kinds_match
 
 
 # Off where there may be no database, as in `budget` and `read_log`.
@@ -38,7 +38,7 @@ def in_a_laboratory() -> Iterator[None]:
 
 def is_built_in(text: str) -> bool:
     try:
-        with unit_reading.reading_units():
+        with units.reading_units():
             units.parse_unit(text)
     except ValueError:
         return False
@@ -62,13 +62,13 @@ def reading_own_scales(data: Any) -> AbstractContextManager[None]:
     scales: Iterable[str] = ()
     if _has_own_scales.get() and not all(map(is_built_in, _units_in(data, isinstance(data, str)))):
         scales = apps.get_model("laboratory.Scale").objects.values_list("symbol", flat=True)
-    return unit_reading.reading_units(scales=scales)
+    return units.reading_units(scales=scales)
 
 
 def describe_unit(text: str) -> str:
     """What a typed unit is taken to mean, in the user's language. Empty for an unknown one."""
     with reading_own_scales(text):
-        return quantity_kinds.describe_unit(text, get_language() or "en")
+        return units.describe_unit(text, get_language() or "en")
 
 
 def validate_unit(text: str) -> None:
@@ -78,7 +78,7 @@ def validate_unit(text: str) -> None:
     try:
         with reading_own_scales(text):
             units.parse_unit(text)
-    except messages.BudgetError as error:
+    except units.BudgetError as error:
         reason = _(error.message.template) % error.message.params
         advice = _("If it is a scale of its own, a manager can add it in the settings.")
         raise ValidationError(f"{reason} {advice}" if _was_accepted(text) else reason) from None
@@ -86,7 +86,7 @@ def validate_unit(text: str) -> None:
 
 def _was_accepted(text: str) -> bool:
     """Release 1.0.0 misread it, so a record may hold it."""
-    with unit_reading.reading_units(as_first_released=True), suppress(ValueError):
+    with units.reading_units(as_first_released=True), suppress(ValueError):
         return bool(units.parse_unit(text))
     return False
 

@@ -8,9 +8,10 @@ from functools import cache
 from pathlib import Path
 
 from .messages import BudgetError
+from .unit_conversion import compatible, conversion_factor
 from .unit_list import listed_symbol
+from .unit_parsing import full_name, listed_unit, parse_unit, raised
 from .unit_reading import cached_by_reading
-from .units import compatible, conversion_factor, full_name, listed_unit, parse_unit, raised
 
 
 @dataclass(frozen=True, slots=True)
