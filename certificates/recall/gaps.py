@@ -60,8 +60,8 @@ def _on_card(device: Device, constant: Parameter) -> dict[str, object]:
 
 
 def _was_typed(dossier: Dossier, constant: Parameter) -> bool:
-    measurement = dossier.measurement
-    return any(holder.values.get(constant.name) for holder in (measurement, *measurement.points))
+    typed = [dossier.measurement.values, *(point.values for point in dossier.measurement.points)]
+    return any(values.get(constant.name) for values in typed)
 
 
 class Cards:

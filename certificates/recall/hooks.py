@@ -25,7 +25,7 @@ from .suspicion import disagreements
 
 add_link("quality", _("Recalls"), "recalls", order=30)
 add_link("quality", _("Effect of corrections"), "affected_certificates", order=31)
-panel("home", Permission.MANAGE, order=19)(corrections_of_the_release)
+panel("home", Permission.MANAGE, order=11)(corrections_of_the_release)
 panel("certificates.certificate:notices", order=33)(would_change)
 
 

@@ -111,6 +111,8 @@ def test_the_list_outlives_adoption_and_leads_to_a_replacement(lab, ship, client
     assessed = api.post(f"{listed['url']}assess/", {"assessment": "To be replaced"}, expect=200)
     assert assessed["assessment"] == "To be replaced"
     assert 'id="editions"' not in client_as(manager).get("/").text
+    pages = (client.get(f"/affected-certificates/?is_assessed={x}") for x in ("yes", "no", ""))
+    assert [url in page.text for page in pages] == [True, False, True]
 
     by = lab.users["technician"]
     revision = revise_run(by=by, run=certificate.run, reason="The procedure was corrected")

@@ -55,8 +55,12 @@ class ImpactFilter(django_filters.FilterSet):
         label=_("Procedure"),
         queryset=Procedure.objects.order_by("code"),
     )
-    is_assessed = django_filters.BooleanFilter(
-        "assessment", "isnull", label=_("Assessed"), exclude=True
+    is_assessed = django_filters.TypedChoiceFilter(
+        "assessment",
+        "isnull",
+        label=_("Assessed"),
+        choices=[("yes", _("yes")), ("no", _("no"))],
+        coerce=lambda choice: choice == "no",
     )
 
     def having(self, rows: QuerySet[Any], name: str, effect: str) -> QuerySet[Any]:

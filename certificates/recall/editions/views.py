@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from budgets.procedures.editions import faults_of, in_words, is_library_text
+from budgets.procedures.editions import faults_of, is_library_text
 from budgets.procedures.schema import Text
 from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.pages.forms import form_page
@@ -97,7 +97,6 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             (_("Date of calibration"), impact.day),
             (_("Status"), document_status(impact)),
             (_("Procedure"), used),
-            (_("Its faults"), str(in_words(faults_of(used)))),
             (_("Recomputed with"), _recomputed_with(impact)),
             (_("Verdict as issued"), verdict_word(impact.verdict)),
             (_("Verdict recomputed"), verdict_word(impact.new_verdict)),
@@ -105,6 +104,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "problem": Text(**impact.problem),
         "rows": change_rows(impact.changes, _status),
+        "faults": faults_of(used),
         "differences": impact.differences,
     }
     return render(request, "certificates/recall_finding.html", context)

@@ -29,7 +29,7 @@ def a_certificate_issued_on_a_faulty_version_is_listed_at_once(lab, ship):
 
 
 @proves(reexamine_cleared_work)
-def a_start_judges_again_what_an_earlier_recall_cleared(lab, ship):
+def a_start_judges_again_what_an_earlier_recall_cleared(lab):
     day = closed_run(lab).setup.calibrated_on
     values = {"equipment": lab.records[STANDARD], "reason": "Dropped", "in_doubt_from": day}
     recall = open_recall(by=None, values={**values, "shift": "0.001"})
