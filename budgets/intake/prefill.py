@@ -11,6 +11,7 @@ from instruments.orders.models import OrderItem
 from ..procedures.definition import Definition, named
 from ..procedures.models import Procedure
 from ..runs.assembly import dossier_of
+from ..runs.devices import kinds_for_role, may_measure
 from ..runs.entry import PointEntry, fill_run
 from ..runs.history import calibrations_of
 from ..runs.models import Run
@@ -53,12 +54,16 @@ def _last_details(run: Run, last: Run, is_alone: bool) -> dict[str, Any]:
         details["equipment"] = {
             used.role: used.channel
             for used in last.setup.assignments.select_related("channel__equipment")
-            if (role := named(definition.roles, used.role)) and _can_serve(used.channel, role)
+            if (role := named(definition.roles, used.role)) and _can_serve(run, used.channel, role)
         }
     return details
 
 
-def _can_serve(channel: Any, role: Any) -> bool:
+def _can_serve(run: Run, channel: Any, role: Any) -> bool:
+    certified = channel.standard_certificates.filter(is_void=False)
+    wanted = kinds_for_role(run.setup.definition, role.name, run.channel)
+    if not may_measure(channel, certified.values_list("quantity_kind", flat=True), wanted):
+        return False
     is_fit = not role.standard or Equipment.Role.STANDARD in channel.equipment.roles
     return is_fit and channel.equipment.status == Equipment.Status.IN_USE
 

@@ -148,6 +148,7 @@ class Input(Quantity):
     # Read once for all instruments of a set-up. By default, whatever a standard measures.
     shared: bool | None = None
     measured_with: str = ""  # A role, whose correction, drift and resolution become rows.
+    quantity_kind: str = ""  # What that standard must measure, where the unit does not tell.
     minimum_readings: int = Field(2, ge=1)
     pooled_standard_deviation: str = ""  # Replaces the readings' own s.
     single_standard_deviation: str = ""  # The s of a single reading. Several give their own.

@@ -11,9 +11,10 @@ from instruments.customers.models import Customer
 from ..procedures.definition import named
 from ..procedures.evaluation import evaluate
 from ..procedures.measurement import MeasuredPoint, Measurement, Specification
-from .devices import device_on
+from .devices import device_on, kinds_for_role
 from .dossier import Dossier, Instrument, InstrumentPart, Issuer, Party, Person, RecordedReading
 from .extension import AMEND_DOSSIER, AMEND_MEASUREMENT
+from .late_kinds import as_submitted
 from .models import Point, Reading, Run, Step
 from .sheet.vocabulary import has_summary
 
@@ -87,8 +88,9 @@ def _measurement(run: Run, readings: Sequence[Reading]) -> Measurement:
     equipment = {}
     for used in setup.assignments.select_related("channel__equipment").order_by("role"):
         role = named(setup.definition.roles, used.role)
+        kinds = kinds_for_role(setup.definition, used.role, channels[channel_ids[0]])
         equipment[used.role] = device_on(
-            used.channel, day, as_standard=bool(role and role.standard)
+            used.channel, day, as_standard=bool(role and role.standard), kinds=kinds
         )
     measurement = Measurement(
         channels=[device_on(channels[pk], day) for pk in channel_ids],
@@ -144,6 +146,7 @@ def assemble(run: Run) -> Dossier:
     readings = [reading for reading in everyones if reading.run_id in (None, run.pk)]
     measurement = _measurement(run, readings)
     results = evaluate(setup.definition, measurement)
+    measurement, results = as_submitted(run, measurement, results)
     keys = {point.key for point in measurement.points}
     struck_points = {
         reading.step.key: reading.step.nominal

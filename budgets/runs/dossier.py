@@ -15,6 +15,15 @@ from ..procedures.measurement import Measurement
 from ..procedures.results import Results
 from ..procedures.schema import Schema, Text
 
+# The kinds of standards and of scope lines are not printed. What they decide is in the results.
+_NOT_IN_THE_FINGERPRINT = {
+    "results": True,
+    "measurement": {
+        "equipment": {"__all__": {"quantity_kind": True, "certificate": {"quantity_kind"}}},
+        "scope": {"__all__": {"quantity", "quantity_kind"}},
+    },
+}
+
 
 class Party(Schema):
     id: int | None = None
@@ -105,7 +114,7 @@ class Dossier(Schema):
 
     def fingerprint(self) -> str:
         """Unrounded figures are left out, as their last bit may differ from machine to machine."""
-        return digest([stable_dump(self, exclude={"results"}), self.results.printed()])
+        return digest([stable_dump(self, exclude=_NOT_IN_THE_FINGERPRINT), self.results.printed()])
 
     @property
     def is_accredited(self) -> bool:

@@ -19,6 +19,7 @@ def _register(demo: Demo, key: str, device: Device, name: str, **values: Any) ->
     number = f"{sum(isinstance(record, Equipment) for record in demo.records.values()):03}"
     scale = (device.unit, device.range_min, device.range_max, device.resolution)
     serial_number = device.serial_number or f"P-{number}"
+    values["quantity_kind"] = device.quantity_kind
     equipment = add_equipment(
         demo, key, device.name or name, device.type, serial_number, scale, **values
     )

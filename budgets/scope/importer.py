@@ -16,6 +16,7 @@ from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind, fold, is_unit, split_heading, words
 from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
+from instruments.equipment.kinds import kind_of_name, read_kind
 
 from ..procedures.models import Procedure, ShownTitle
 from .models import ScopeLine
@@ -73,6 +74,12 @@ FIELDS = [
     Field("valid_from", gettext_lazy("Valid from"), Kind.DATE, ["platnost od"]),
     Field("valid_until", gettext_lazy("Valid until"), Kind.DATE, ["platnost do"]),
     Field("note", gettext_lazy("Note"), max_length=500),
+    Field(
+        "quantity_kind",
+        gettext_lazy("Kind of quantity"),
+        max_length=100,
+        about=gettext_lazy("Needed where the unit does not tell it, as with DC and AC voltage."),
+    ),
 ]
 
 
@@ -132,7 +139,21 @@ def _values(batch: Batch, row: Row, procedures: dict[str, Procedure]) -> dict[st
     values |= _range(batch, row) | _cmc(batch, row)
     if values["cmc_unit"] == values["unit"]:
         values["cmc_unit"] = ""
+    if kind := read_kind(row["quantity_kind"]):
+        values["quantity_kind"] = kind
     return values | {name: row[name] for name in ("valid_until", "note") if row[name]}
+
+
+def _stored(values: dict[str, Any]) -> ScopeLine | None:
+    """A line of another kind is another line, as DC and AC voltage over one range are."""
+    kind = values.get("quantity_kind") or kind_of_name(values["quantity"], values["unit"])
+    alike = ScopeLine.objects.filter(**{name: values[name] for name in _IDENTITY})
+    named = alike.filter(quantity=values["quantity"]).first()
+    if named and "quantity_kind" not in values:
+        return named
+    if kind:
+        return alike.filter(quantity_kind=kind).first() or alike.filter(quantity_kind="").first()
+    return alike.first()
 
 
 def save(batch: Batch) -> None:
@@ -145,7 +166,7 @@ def save(batch: Batch) -> None:
     for row in batch.each():
         with batch.checking(row):
             values = _values(batch, row, procedures)
-            line = ScopeLine.objects.filter(**{name: values[name] for name in _IDENTITY}).first()
+            line = _stored(values)
             if line and line.pk in seen:
                 raise ValidationError(_("An earlier row has the same procedure, range and date."))
             changed = {

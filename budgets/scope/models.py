@@ -16,6 +16,7 @@ from calibration_lab.numbers import (
 )
 from calibration_lab.periods import check_period
 from calibration_lab.units import validate_unit
+from instruments.equipment.kinds import checked_kind, fitting_kinds, kind_field, kind_of_name
 
 from ..engine.messages import BudgetError
 from ..engine.model import evaluate_formula
@@ -35,6 +36,7 @@ class ScopeLine(models.Model):
     range_min = NumberField(_("range from"))
     range_max = NumberField(_("range to"))
     unit = models.CharField(_("unit"), max_length=60, blank=True, validators=[validate_unit])
+    quantity_kind = kind_field(_("Empty to take it from the quantity's name, or from the unit."))
     cmc = models.CharField(
         _("CMC"),
         max_length=200,
@@ -79,6 +81,7 @@ class ScopeLine(models.Model):
 
     def clean(self) -> None:
         check_period(self)
+        self._clean_kind()
         if None in (self.range_min, self.range_max) or not self.cmc:
             return
         if self.range_min > self.range_max:
@@ -86,6 +89,16 @@ class ScopeLine(models.Model):
         if (number := parse_number(self.cmc)) is not None:
             self.cmc = canonical(number)
         self._check_cmc()
+
+    def _clean_kind(self) -> None:
+        named = kind_of_name(self.quantity, self.unit)
+        same = ScopeLine.objects.filter(pk=self.pk, quantity_kind=self.quantity_kind).first()
+        if same is not None:
+            # Only the name or the unit was changed, and the old kind goes with it.
+            is_renamed = named not in ("", kind_of_name(same.quantity, same.unit))
+            if is_renamed or self.quantity_kind not in fitting_kinds(self.unit):
+                self.quantity_kind = ""
+        self.quantity_kind = checked_kind(self.quantity_kind or named, self.unit)
 
     def _check_cmc(self) -> None:
         low, high = float(self.range_min), float(self.range_max)

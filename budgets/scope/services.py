@@ -73,6 +73,8 @@ def lines_on(procedure_id: int, day: date) -> list[measurement.ScopeLine]:
             unit=line.unit,
             cmc=line.cmc,
             cmc_unit=line.cmc_unit,
+            quantity=line.quantity,
+            quantity_kind=line.quantity_kind,
         )
         for line in valid_on(ScopeLine.objects.filter(procedure=procedure_id), day)
     ]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import views
+from . import unknown_kinds_page, views
 
 urlpatterns = [
     path("scope/", views.scope, name="scope"),
@@ -8,4 +8,5 @@ urlpatterns = [
     path("scope/<int:pk>/", views.detail, name="scope_line"),
     path("scope/<int:pk>/edit/", views.edit, name="scope_line_edit"),
     path("scope/<int:pk>/remove/", views.remove, name="scope_line_remove"),
+    path("kinds-of-quantity/", unknown_kinds_page.page, name="unknown_kinds"),
 ]

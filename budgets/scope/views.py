@@ -1,3 +1,5 @@
+from typing import Any
+
 import django_filters
 from django.db.models import Func, TextField
 from django.http import HttpRequest, HttpResponse
@@ -6,11 +8,14 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import NBSP
-from calibration_lab.pages.forms import DateInput, ReasonForm, RecordForm, form_page
+from calibration_lab.pages.forms import DateInput, ReasonForm, RecordForm, UnitInput, form_page
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.periods import period_status, valid_on
+from calibration_lab.units import describe_unit
+from instruments.equipment.forms import offer_kinds
+from instruments.equipment.kinds import kind_label
 
 from ..procedures.models import Procedure, ShownTitle
 from . import services
@@ -28,12 +33,18 @@ class ScopeLineForm(RecordForm):
             "range_min",
             "range_max",
             "unit",
+            "quantity_kind",
             "cmc",
             "cmc_unit",
             "valid_from",
             "valid_until",
             "note",
         ]
+        widgets = {"unit": UnitInput, "cmc_unit": UnitInput}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offer_kinds(self)
 
 
 class ScopeFilter(django_filters.FilterSet):
@@ -48,6 +59,7 @@ class ScopeFilter(django_filters.FilterSet):
 _AS_IN_THE_ANNEX = Func(
     "procedure_id", "valid_from", "range_min", function="ROW", output_field=TextField()
 )
+_KIND = Column[ScopeLine](_("Kind of quantity"), lambda line: kind_label(line.quantity_kind))
 _PERIOD = [
     Column[ScopeLine](_("Valid from"), lambda line: line.valid_from, sort="valid_from"),
     Column(_("Valid until"), lambda line: line.valid_until, sort="valid_until"),
@@ -56,6 +68,7 @@ SCOPE = Listing[ScopeLine](
     title=_("Accredited scope"),
     columns=[
         Column(_("Quantity"), lambda line: line.quantity, sort="quantity", link=True),
+        _KIND,
         Column(
             _("Procedure"), lambda line: line.procedure, sort="procedure", order_by=_AS_IN_THE_ANNEX
         ),
@@ -74,6 +87,7 @@ SCOPE = Listing[ScopeLine](
         Column(_("Unit of the CMC"), lambda line: line.cmc_unit),
         *_PERIOD,
         Column(_("Note"), lambda line: line.note),
+        _KIND,
     ],
     order="procedure",
     search=["search_text", "procedure__search_text"],
@@ -96,7 +110,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         line,
         status=period_status(line),
         facts=[
-            *facts(line, "procedure"),
+            *facts(line, "procedure", "quantity_kind"),
+            (_("Unit"), describe_unit(line.unit)),
             (_("CMC"), line.cmc_text),
             *facts(line, "valid_from", "valid_until", "note"),
         ],

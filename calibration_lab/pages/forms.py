@@ -10,10 +10,12 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from ..audit.changes import LONGEST_REASON
 from ..database.records import record_version
+from ..units import describe_unit
 
 Form = TypeVar("Form", bound=forms.BaseForm)
 
@@ -31,7 +33,7 @@ class DateInput(forms.DateInput):
 
 
 class UnitInput(forms.TextInput):
-    """Offers common units, whose signs are hard to type: a bare “C” would be the coulomb."""
+    """Offers common units, whose signs are hard to type, and says what the typed one means."""
 
     template_name = "calibration_lab/unit_input.html"
     COMMON = (
@@ -40,8 +42,9 @@ class UnitInput(forms.TextInput):
     )
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
-        context = super().get_context(name, value, {**(attrs or {}), "list": f"{name}-common"})
-        return {**context, "units": self.COMMON}
+        own = {"list": f"{name}-common", "data-meaning": reverse("unit_meaning")}
+        context = super().get_context(name, value, {**(attrs or {}), **own})
+        return {**context, "units": self.COMMON, "meaning": describe_unit((value or "")[:60])}
 
 
 class RecordForm(forms.ModelForm[Any]):

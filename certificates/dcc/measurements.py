@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from budgets.engine.messages import N_
 from budgets.engine.quantity_kinds import certain_kind
-from budgets.engine.units import compatible
+from budgets.engine.units import compatible, listed_unit
 from budgets.procedures.definition import Condition, Definition, Parameter
+from budgets.procedures.evaluation.kinds import kinds_text
 from budgets.procedures.measurement import Device
 from budgets.procedures.natures import nature_of
 from budgets.procedures.presentation.curves import curve_title
@@ -13,7 +14,7 @@ from budgets.procedures.presentation.tables import groups
 from budgets.procedures.schema import Text, worded
 
 from ..documents.equipment import cited_equipment
-from ..documents.facts import procedure_name
+from ..documents.facts import named_kind, procedure_name
 from ..documents.statements import uncertainty_statements
 from ..snapshot import Snapshot
 from .curve_lists import curve_data
@@ -110,6 +111,12 @@ def _conditions(snapshot: Snapshot, unit: str, words: Words) -> Iterator[Element
             yield node("influenceCondition", words("name", parameter.title), data, ref=ref)
 
 
+def _quantity(channel: Device) -> Text:
+    """D-SI has no psig or VAC, so what such a spelling tells is put into words too."""
+    listed = listed_unit(channel.unit)
+    return named_kind(channel) or kinds_text([listed.kind if listed else ""])
+
+
 def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
     definition, measurement = snapshot.definition, snapshot.measurement
     device = measurement.channels[channel]
@@ -146,6 +153,7 @@ def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
     return node(
         "measurementResult",
         words("name", device.channel_name or definition.title),
+        words("description", _quantity(device)),
         _methods(snapshot, words),
         group("measuringEquipments", *equipment),
         group("influenceConditions", *conditions),

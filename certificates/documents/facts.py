@@ -7,10 +7,13 @@ from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
 
 from budgets.engine.messages import N_
+from budgets.procedures.evaluation.kinds import kinds_text
+from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Dossier
 from budgets.runs.readings_view import Facts, value_facts
+from instruments.equipment.kinds import beyond_the_unit
 
 PARTS = {
     "body": N_("body"),
@@ -42,6 +45,11 @@ def general_facts(dossier: Dossier, voice: Voice) -> Facts:
     )
 
 
+def named_kind(channel: Device) -> Text:
+    """Empty where the unit tells it, or nobody has said."""
+    return kinds_text([beyond_the_unit(channel.quantity_kind, channel.unit)])
+
+
 def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
     instrument, channels = dossier.instrument, dossier.measurement.channels
 
@@ -62,6 +70,10 @@ def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
         (N_("Serial number"), instrument.serial_number),
         (N_("Inventory number"), instrument.inventory_number),
         (N_("Parts"), "\n".join(parts)),
+        (
+            N_("Quantity"),
+            by_channel([voice.plain(named_kind(c)) for c in channels]),
+        ),
         (
             N_("Measuring range"),
             by_channel([voice.range(c.range_min, c.range_max, c.unit) for c in channels]),

@@ -13,6 +13,7 @@ from budgets.runs.devices import calibration_of, device_on
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
 from instruments.standards.models import StandardCertificate
+from instruments.standards.services import certificates_for
 
 from ..traceability.chain import chain_of, every_link
 from .models import Recall
@@ -26,7 +27,7 @@ def disagreements(certificate: StandardCertificate) -> list[Decimal]:
     Certificates with a characteristic's coefficients are not compared.
     """
     channel, day = certificate.channel, certificate.calibrated_on
-    earlier = channel.standard_certificates.filter(is_void=False, calibrated_on__lt=day).first()
+    earlier = certificates_for(channel, certificate.kinds).filter(calibrated_on__lt=day).first()
     if (
         earlier is None
         or certificate.is_void

@@ -23,7 +23,7 @@ FAULTS = {
     "loop": N_("The chain comes back to %(standard)s, which would rest on itself."),
 }
 # What a certificate says besides its figures.
-_DESCRIPTION = {"id", "number", "issuer", "calibrated_on", "valid_until"}
+_DESCRIPTION = {"id", "number", "issuer", "calibrated_on", "valid_until", "quantity_kind"}
 
 
 @dataclass(frozen=True)

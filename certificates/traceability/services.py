@@ -43,10 +43,13 @@ def _adopt(certificate: Certificate, replaced: dict[int, Origin]) -> None:
     snapshot, day = certificate.read_snapshot(), certificate.calibrated_on
     until = certificate.equipment.due_after(day) or day + relativedelta(months=USUAL_MONTHS)
     tables = certified_figures(snapshot.definition, snapshot.measurement, snapshot.results)
+    kinds = {channel.channel_id: channel.quantity_kind for channel in snapshot.measurement.channels}
     for channel_id, figures in tables.items():
         values: dict[str, Any] = {"number": certificate.number, "issuer": snapshot.laboratory.name}
         earlier = replaced[channel_id].standard_certificate if channel_id in replaced else None
         stated = {**figures, "calibrated_on": day}
+        if kinds[channel_id]:
+            stated["quantity_kind"] = kinds[channel_id]
         if earlier and all(getattr(earlier, name) == value for name, value in stated.items()):
             origin = replaced.pop(channel_id)
         else:

@@ -40,6 +40,7 @@ class ChannelSerializer(RecordSerializer):
         "equipment",
         "name",
         "unit",
+        "quantity_kind",
         "range_min",
         "range_max",
         "resolution",
@@ -279,6 +280,7 @@ class Channels(OwnedByCustomer, _Details):
 
     queryset = Channel.objects.all()
     serializer_class = ChannelSerializer
+    filters = {"equipment": "equipment", "quantity_kind": "quantity_kind"}
     customer_path = "equipment__customer"
 
 

@@ -7,6 +7,7 @@ from .models import Equipment, Property
 from .services import save_detail, save_equipment
 
 LONG_AGO = date(2015, 1, 1)
+_SCALE = ("unit", "range_min", "range_max", "resolution")
 
 
 def add_equipment(
@@ -19,6 +20,7 @@ def add_equipment(
     *,
     customer: str = "",
     role: str = Equipment.Role.INSTRUMENT,
+    quantity_kind: str = "",
     properties: dict[str, tuple[str, str]] | None = None,
     **values: Any,
 ) -> Equipment:
@@ -35,7 +37,7 @@ def add_equipment(
             "roles": [role],
             **values,
         },
-        channel=dict(zip(("unit", "range_min", "range_max", "resolution"), scale, strict=True)),
+        channel={**dict(zip(_SCALE, scale, strict=True)), "quantity_kind": quantity_kind},
     )
     for property_name, (value, unit) in (properties or {}).items():
         stated = {"name": property_name, "value": value, "unit": unit, "valid_from": LONG_AGO}

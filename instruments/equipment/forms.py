@@ -11,15 +11,23 @@ from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm, UnitInput
 from calibration_lab.subjects import Hook
 
+from .kinds import fitting_kinds, kind_choices
 from .models import Channel, Equipment, Part, Property
 
-_FIRST_CHANNEL = ["unit", "range_min", "range_max", "resolution"]
+_FIRST_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
 UNIT_WIDGET: dict[str, Any] = {"unit": UnitInput}
 _UNIT_HELP: dict[str, Any] = {"unit": _("As a symbol, such as °C, with its degree sign, or m/s.")}
 
 
 # Gives the name of each property that a procedure reads, and its title in the active language.
 PROPERTY_NAMES = Hook[Callable[[], Iterable[tuple[str, str]]]]()
+
+
+def offer_kinds(form: forms.BaseForm, *units: str, empty: Any = "—") -> None:
+    """Those that fit the units, or the form's own. Any other is refused by the record, in words."""
+    units = units or (str(form["unit"].value() or "").strip()[:60],)
+    kinds = dict.fromkeys(kind for unit in units for kind in fitting_kinds(unit))
+    form.fields["quantity_kind"].widget.choices = [("", empty), *kind_choices(kinds)]
 
 
 class PropertyNameInput(forms.TextInput):
@@ -71,6 +79,7 @@ class EquipmentForm(RecordForm):
             )
             self.fields.update(first)
             self.order_fields([*self.Meta.fields[:7], *_FIRST_CHANNEL])
+            offer_kinds(self)
 
     @property
     def channel(self) -> dict[str, Any]:
@@ -82,6 +91,10 @@ class ChannelForm(RecordForm):
         model = Channel
         fields = ["name", *_FIRST_CHANNEL]
         widgets, help_texts = UNIT_WIDGET, _UNIT_HELP
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offer_kinds(self)
 
 
 class PartForm(RecordForm):

@@ -9,8 +9,10 @@ from calibration_lab.database.fields import Fold
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
+from calibration_lab.units import describe_unit
 
 from ..customers.models import Customer
+from .kinds import kind_label
 from .models import Channel, Equipment, Part, Property, Suspension
 
 _CHANNEL = {
@@ -66,12 +68,13 @@ EQUIPMENT = Listing[Equipment](
         Column(_("Interval in months"), lambda e: e.interval_months),
         Column(_("External identifier"), lambda e: e.external_id),
         Column(_("Notes"), lambda e: e.notes),
+        Column(_("Kind of quantity"), lambda e: kind_label(vars(e)["first_quantity_kind"] or "")),
     ],
     export_annotations={
         f"first_{name}": Subquery(
             Channel.objects.filter(equipment=OuterRef("pk")).order_by("pk").values(name)[:1]
         )
-        for name in _CHANNEL
+        for name in (*_CHANNEL, "quantity_kind")
     },
     order="name",
     search=["search_text"],
@@ -100,7 +103,8 @@ def _edit_url(detail: Channel | Part | Property) -> str:
 def channels(editable: bool) -> Listing[Channel]:
     columns = [
         Column[Channel](_("Name"), lambda c: c.name or _("main"), link=editable and _edit_url),
-        Column(_("Unit"), lambda c: c.unit),
+        Column(_("Unit"), lambda c: describe_unit(c.unit) or c.unit),
+        Column(_("Kind of quantity"), lambda c: kind_label(c.quantity_kind)),
         Column(_("Measuring range"), lambda c: c.range_text),
         Column(_("Resolution"), lambda c: c.resolution_text),
     ]

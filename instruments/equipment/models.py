@@ -25,6 +25,7 @@ from calibration_lab.numbers import (
 from calibration_lab.units import validate_unit
 
 from ..customers.models import Customer
+from .kinds import beyond_the_unit, checked_kind, fitting_kinds, kind_field, kind_label
 
 
 def validate_day(day: date) -> None:
@@ -260,6 +261,13 @@ class Channel(models.Model):
     )
     name = models.CharField(_("name of the channel or range"), max_length=100, blank=True)
     unit = models.CharField(_("unit"), max_length=60, blank=True, validators=[validate_unit])
+    quantity_kind = kind_field(
+        _("Needed where the unit does not tell it, as with DC and AC voltage.")
+    )
+    # A run that was submitted before then was reviewed without it.
+    kind_added_at = models.DateTimeField(
+        _("kind of quantity added"), null=True, blank=True, editable=False
+    )
     range_min = NumberField(_("range from"), null=True, blank=True)
     range_max = NumberField(_("range to"), null=True, blank=True)
     resolution = NumberField(_("resolution or division"), null=True, blank=True)
@@ -267,6 +275,11 @@ class Channel(models.Model):
     class Meta:
         verbose_name = _("channel")
         ordering = ["pk"]
+        indexes = [
+            models.Index(
+                fields=["unit"], condition=models.Q(quantity_kind=""), name="channel_without_kind"
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["equipment", "name"],
@@ -284,10 +297,24 @@ class Channel(models.Model):
             raise ValidationError({"range_max": _("The range ends below its start.")})
         if self.resolution is not None and self.resolution < 0:
             raise ValidationError({"resolution": _("This cannot be negative.")})
+        self._clean_kind()
+
+    def _clean_kind(self) -> None:
+        stored = Channel.objects.filter(pk=self.pk).values_list("quantity_kind", flat=True).first()
+        if self.quantity_kind == stored and stored not in fitting_kinds(self.unit):
+            self.quantity_kind = ""  # Only the unit was changed, and the old kind goes with it.
+        self.quantity_kind = checked_kind(self.quantity_kind, self.unit)
+        if stored == "" and beyond_the_unit(self.quantity_kind, self.unit):
+            self.kind_added_at = timezone.now()
+
+    @property
+    def unit_with_kind(self) -> str:
+        kind = kind_label(beyond_the_unit(self.quantity_kind, self.unit))
+        return ", ".join(filter(None, [self.unit, kind]))
 
     @property
     def name_with_unit(self) -> str:
-        return labelled(self.name or _("main"), self.unit)
+        return labelled(self.name or _("main"), self.unit_with_kind)
 
     @property
     def range_text(self) -> str:

@@ -7,6 +7,7 @@ _DETAILS = "equipment/<int:pk>/details/<slug:kind>/"
 urlpatterns = [
     path("equipment/", views.equipment_list, name="equipment_list"),
     path("equipment/choices/", views.choices, name="equipment_choices"),
+    path("equipment/unit-meaning/", views.unit_meaning, name="unit_meaning"),
     path("equipment/new/", views.edit, name="equipment_new"),
     path("equipment/<int:pk>/", views.card, name="equipment"),
     path("equipment/<int:pk>/edit/", views.edit, name="equipment_edit"),

@@ -1,6 +1,7 @@
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.text import capfirst
@@ -10,10 +11,12 @@ from calibration_lab.pages.choosers import choices_response
 from calibration_lab.pages.forms import ReasonForm, RecordForm, form_page
 from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
+from calibration_lab.units import certain_kind, describe_unit, validate_unit
 
 from ..removal import removal_page
 from . import listings, services
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
+from .kinds import fitting_kinds, kind_choices
 from .models import Equipment
 
 _EDIT = Permission.EDIT_REGISTERS
@@ -33,6 +36,19 @@ def choices(request: HttpRequest) -> HttpResponse:
     if (owner := request.GET.get("customer", "")[:18]).isdecimal():
         rows = rows.filter(customer=int(owner))
     return choices_response(request, rows)
+
+
+@requires(Permission.READ)
+def unit_meaning(request: HttpRequest) -> HttpResponse:
+    """For a form, while its unit is being typed."""
+    unit = request.GET.get("unit", "").strip()[:60]
+    try:
+        validate_unit(unit)
+        text = describe_unit(unit)
+    except ValidationError as error:
+        text, unit = error.messages[0], ""
+    kinds = kind_choices(fitting_kinds(unit))
+    return JsonResponse({"text": text, "kinds": kinds, "certain": certain_kind(unit)})
 
 
 @requires(Permission.READ)

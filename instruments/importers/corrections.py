@@ -19,6 +19,7 @@ from calibration_lab.tables.fields import Field, Kind, split_heading, words
 from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
 
+from ..equipment.kinds import fitting_kinds, kind_choices
 from ..equipment.models import Equipment
 from ..standards.forms import source_field
 from ..standards.models import StandardCertificate
@@ -91,6 +92,12 @@ def details(standard: Equipment) -> dict[str, forms.Field]:
     for name in ("calibrated_on", "valid_until"):
         stated[name].widget = DateInput()
     usual = NumberFormField(label=_("Coverage factor, where the table gives none"), initial="2")
+    fitting = dict.fromkeys(k for c in standard.channels.all() for k in fitting_kinds(c.unit))
+    stated["quantity_kind"] = forms.ChoiceField(
+        label=_("Kind of quantity"),
+        choices=[("", _("as its channel")), *kind_choices(fitting)],
+        required=False,
+    )
     return {"channel": channel, **stated, "source": source_field(), "usual_coverage_factor": usual}
 
 
@@ -178,7 +185,11 @@ def save(batch: Batch) -> None:
     if source := batch.details["source"]:
         values["source"] = source
     values["points"] = [[canonical(cell) for cell in points[at]] for at in sorted(points)]
-    same = channel.standard_certificates.filter(number=values["number"], is_void=False).first()
+    numbered = channel.standard_certificates.filter(number=values["number"], is_void=False)
+    if kind := batch.details.get("quantity_kind"):
+        # One certificate of a calibrator has a table for each kind.
+        values["quantity_kind"], numbered = kind, numbered.filter(quantity_kind__in=["", kind])
+    same = numbered.first()
     if same is None:
         values |= {"channel": channel, "coverage_factor": factor}
         same = save_certificate(by=batch.by, values=values, reason=batch.reason)

@@ -180,4 +180,10 @@ FIELDS = [
     ),
     _code("external_id", _("External identifier"), "externí id"),
     Field("notes", _("Notes"), Kind.LINES, words("poznámka, pozn, note, remarks, remark, comment")),
+    Field(
+        "quantity_kind",
+        _("Kind of quantity"),
+        max_length=100,
+        about=_("Needed where the unit does not tell it, as with DC and AC voltage."),
+    ),
 ]

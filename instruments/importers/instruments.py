@@ -19,8 +19,10 @@ from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import fold, is_unit
 from calibration_lab.tables.layout import listed
 from calibration_lab.tables.table import Row, Table
+from calibration_lab.units import certain_kind
 
 from ..customers.models import Customer
+from ..equipment.kinds import checked_kind, read_kind
 from ..equipment.models import Channel, Equipment
 from ..equipment.services import AFTER_SAVING, save_detail, save_equipment
 from .customers import CustomerIndex
@@ -29,7 +31,7 @@ from .instrument_fields import FIELDS
 
 _IDENTITY = ("name", "type", "manufacturer", "serial_number", "inventory_number", "external_id")
 _OWN = (*_IDENTITY, "interval_months", "last_calibrated", "roles", "notes")
-_SCALE = ("unit", "range_min", "range_max", "resolution")
+_SCALE = ("unit", "range_min", "range_max", "resolution", "quantity_kind")
 _NO_NUMBER = {"", "na", "none", "bez", "bezcisla", "bezvc", "neni", "neuvedeno", "nezjisteno"}
 _CHUNK = 2000
 # The rows of one instrument: one for each of its channels.
@@ -60,6 +62,11 @@ def _check_row(table: Table, row: Row) -> None:
         values["range_min"], values["range_max"] = row["range"]
     if row["unit"] and not is_unit(row["unit"]):
         table.refuse(_("“%(unit)s” is not a known unit.") % {"unit": row["unit"]}, row, "unit")
+    if row["quantity_kind"]:
+        try:
+            values["quantity_kind"] = checked_kind(read_kind(row["quantity_kind"]), row["unit"])
+        except ValidationError as error:
+            table.refuse(error.messages[0], row, "quantity_kind")
     if None not in (row["range_min"], row["range_max"]) and row["range_min"] > row["range_max"]:
         name = "range" if row["range"] else "range_max"
         table.refuse(_("The range ends below its start."), row, name)
@@ -257,7 +264,7 @@ def _update_channel(
         detail = Channel(equipment=equipment, name=row["channel"])
     else:
         detail = Channel.objects.get(pk=channel["pk"])
-        kept = [name for name in _SCALE[1:] if row[name] is None and channel[name] is not None]
+        kept = [name for name in _SCALE[1:4] if row[name] is None and channel[name] is not None]
         if "unit" in values and channel["unit"] and kept:
             problem = _("With another unit, give the range and the resolution as well.")
             raise ValidationError({"unit": problem})
@@ -276,7 +283,11 @@ def _create(batch: Batch, items: Iterator[Item], owners: dict[str, int | None]) 
             for item in chunk
         )
         Channel.objects.bulk_create(
-            Channel(equipment_id=record.pk, name=row["channel"], **_given(row, _SCALE))
+            Channel(
+                equipment_id=record.pk,
+                name=row["channel"],
+                **{"quantity_kind": certain_kind(row["unit"]), **_given(row, _SCALE)},
+            )
             for record, item in zip(records, chunk, strict=True)
             for row in item
         )

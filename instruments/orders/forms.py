@@ -14,7 +14,7 @@ from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import DateInput, RecordForm
 
 from ..customers.models import Customer
-from ..equipment.forms import UNIT_WIDGET
+from ..equipment.forms import UNIT_WIDGET, offer_kinds
 from ..equipment.models import Channel, Equipment
 from .agreement import FIGURES, KEYS, RULES, Method
 from .models import Order, OrderItem
@@ -22,7 +22,7 @@ from .points import FigureField, PointsField
 
 MOST_ITEMS = 300
 _NEW_EQUIPMENT = ["name", "type", "manufacturer", "serial_number", "inventory_number"]
-_NEW_CHANNEL = ["unit", "range_min", "range_max", "resolution"]
+_NEW_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
 _AGREED = ["condition", "accessories", "procedure", "points"]
 _WITH_UNIT = ["points", "absolute", "lower", "upper"]
 
@@ -148,6 +148,7 @@ class NewItemForm(ItemForm):
         )
         self.fields.update(forms.fields_for_model(Equipment, _NEW_EQUIPMENT))
         self.fields.update(forms.fields_for_model(Channel, _NEW_CHANNEL, widgets=UNIT_WIDGET))
+        offer_kinds(self)
         self.fields["name"].required = False
 
     def _channel_units(self) -> set[str]:

@@ -13,6 +13,7 @@ from calibration_lab.files.services import PDF
 from calibration_lab.numbers import format_number
 from calibration_lab.pages.forms import RecordForm
 
+from ..equipment.forms import offer_kinds
 from ..equipment.models import Equipment
 from .models import StandardCertificate
 
@@ -86,6 +87,7 @@ class CertificateForm(RecordForm):
         model = StandardCertificate
         fields = [
             "channel",
+            "quantity_kind",
             "number",
             "issuer",
             "source",
@@ -112,6 +114,7 @@ class CertificateForm(RecordForm):
         channel: Any = self.fields["channel"]
         channel.queryset, channel.empty_label = equipment.channels.all(), None
         channel.label_from_instance = lambda c: c.name_with_unit
+        offer_kinds(self, *(c.unit for c in equipment.channels.all()), empty=_("as its channel"))
         if self.instance._state.adding:
             self.folded = (*self.folded, "is_void")
         if self.instance.points:  # The table's ends are the range, whatever is typed.

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from calibration_lab.numbers import aligned, format_number
 
+from ..equipment.kinds import may_match
 from ..equipment.models import Channel, Equipment
 from .models import StandardCertificate
 
@@ -41,8 +42,8 @@ def correction_table(certificates: Sequence[StandardCertificate]) -> list[list[D
 
 
 def _history(channel: Channel) -> dict[str, Any] | None:
-    tables = channel.standard_certificates.filter(is_void=False).exclude(points=[])
-    certificates = list(tables[:_SHOWN])[::-1]
+    tables = list(channel.standard_certificates.filter(is_void=False).exclude(points=[]))
+    certificates = [one for one in tables if may_match(one.kinds, tables[0].kinds)][:_SHOWN][::-1]
     if len(certificates) < 2:
         return None
     columns = zip(*correction_table(certificates), strict=True)

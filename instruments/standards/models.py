@@ -12,6 +12,7 @@ from calibration_lab.database.records import Identified
 from calibration_lab.files.models import StoredFile
 from calibration_lab.numbers import canonical
 
+from ..equipment.kinds import checked_kind, kind_field, possible_kinds
 from ..equipment.models import Channel, validate_day
 from .characteristics import characteristic_choices, cleaned_coefficients
 
@@ -34,6 +35,7 @@ class StandardCertificate(Identified):
     channel = models.ForeignKey(
         Channel, models.PROTECT, verbose_name=_("channel"), related_name="standard_certificates"
     )
+    quantity_kind = kind_field(_("Empty for that of the channel."))
     number = models.CharField(_("certificate number"), max_length=100)
     issuer = models.CharField(_("issued by"), max_length=300)
     source = models.CharField(
@@ -115,11 +117,18 @@ class StandardCertificate(Identified):
     def get_absolute_url(self) -> str:
         return reverse("standard_certificate", args=[self.pk])
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """What it may be for: one kind, unless neither it, its channel nor the unit tells."""
+        return possible_kinds(self.quantity_kind or self.channel.quantity_kind, self.channel.unit)
+
     def clean(self) -> None:
         if self.calibrated_on and self.valid_until and self.valid_until < self.calibrated_on:
             raise ValidationError({"valid_until": _("This is before the date of calibration.")})
         self.polynomial = [canonical(to_decimal(term)) for term in self.polynomial]
         self._clean_characteristic()
+        if self.channel_id:
+            self._clean_kind()
         has_formula = any(
             (self.uncertainty_constant, self.uncertainty_percent, self.quadrature_percent)
         )
@@ -136,6 +145,13 @@ class StandardCertificate(Identified):
             raise ValidationError(
                 {"uncertainty_constant": _("Without a table of corrections, give U as a formula.")}
             )
+
+    def _clean_kind(self) -> None:
+        same = StandardCertificate.objects.filter(pk=self.pk, quantity_kind=self.quantity_kind)
+        if same.exclude(channel=self.channel).exists():
+            self.quantity_kind = ""  # Only the channel was changed, and the old kind goes with it.
+        kind = self.quantity_kind or self.channel.quantity_kind
+        self.quantity_kind = checked_kind(kind, self.channel.unit)
 
     def _clean_characteristic(self) -> None:
         try:

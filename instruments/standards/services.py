@@ -1,8 +1,9 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import change
@@ -10,7 +11,9 @@ from calibration_lab.database.records import locked, save_record
 from calibration_lab.files.services import PDF, store_file
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
+from calibration_lab.units import KINDS
 
+from ..equipment.kinds import may_match, possible_kinds
 from ..equipment.models import Channel, Equipment
 from ..equipment.services import note_calibration, retract_calibration
 from .models import StandardCertificate
@@ -66,9 +69,23 @@ def void_own_certificate(*, certificate: StandardCertificate) -> None:
     save_record(certificate, {"is_void": True})
 
 
-def certificate_on(channel: Channel, day: date) -> StandardCertificate | None:
-    """The last certificate up to that day, if it was still valid. A newer one ends an older."""
-    latest = channel.standard_certificates.filter(is_void=False, calibrated_on__lte=day).first()
+def certificates_for(channel: Channel, kinds: Sequence[str] = ()) -> QuerySet[StandardCertificate]:
+    """Those that are not void and may be for one of the kinds, or else for the channel's own."""
+    own = possible_kinds(channel.quantity_kind, channel.unit)
+    stated = [kind for kind in KINDS if may_match([kind], kinds or own)]
+    if may_match(own, kinds):
+        stated.append("")
+    return channel.standard_certificates.filter(is_void=False, quantity_kind__in=stated)
+
+
+def certificate_on(
+    channel: Channel, day: date, *, kinds: Sequence[str] = ()
+) -> StandardCertificate | None:
+    """The last certificate up to that day, if it was still valid. A newer one ends an older one of
+    its kind. With none for `kinds` it is one of another kind, which an evaluation then names."""
+    until_then = {"is_void": False, "calibrated_on__lte": day}
+    latest = certificates_for(channel, kinds).filter(**until_then).first()
+    latest = latest or channel.standard_certificates.filter(**until_then).first()
     return latest if latest is not None and day <= latest.valid_until else None
 
 

@@ -12,6 +12,7 @@ from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
+from ..equipment.kinds import kind_label
 from ..equipment.models import Equipment
 from . import expiry, services
 from .forms import CertificateForm
@@ -23,16 +24,18 @@ def status_of(certificate: StandardCertificate) -> Status:
         return Status(_("void"), "bad")
     if certificate.valid_until < timezone.localdate():
         return Status(_("expired"))
-    if services.certificate_on(certificate.channel, timezone.localdate()) not in (
-        None,
-        certificate,
-    ):
+    today, kinds = timezone.localdate(), certificate.kinds
+    if services.certificate_on(certificate.channel, today, kinds=kinds) not in (None, certificate):
         return Status(_("not the current one"))
     return Status(_("in date"), "good")
 
 
 def _range(certificate: StandardCertificate) -> str:
     return format_range(certificate.range_min, certificate.range_max, certificate.channel.unit)
+
+
+def _quantity(certificate: StandardCertificate) -> str:
+    return kind_label(certificate.quantity_kind or certificate.channel.quantity_kind)
 
 
 def _file_kind(certificate: StandardCertificate) -> str:
@@ -47,6 +50,7 @@ CERTIFICATES = Listing[StandardCertificate](
         Column(_("Issued by"), lambda c: c.issuer),
         Column(_("Source of traceability"), lambda c: c.get_source_display()),
         Column(_("Channel"), lambda c: c.channel.name or _("main")),
+        Column(_("Kind of quantity"), _quantity),
         Column(_("Certified range"), _range),
         Column(_("Date of calibration"), lambda c: c.calibrated_on, sort="calibrated_on"),
         Column(_("Valid until"), lambda c: c.valid_until, sort="valid_until"),
@@ -83,6 +87,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         facts=[
             (_("Standard"), certificate.channel.equipment),
             (_("Channel"), certificate.channel.name),
+            (_("Kind of quantity"), _quantity(certificate)),
             *facts(certificate, "issuer", "source", "traceable_to", "calibrated_on", "valid_until"),
             (_("Certified range"), _range(certificate)),
             (

@@ -6,6 +6,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from instruments.equipment.kinds import fitting_kinds
+
 from ...engine.inputs import from_distribution
 from ...engine.syntax import is_name
 from ...engine.units import parse_unit
@@ -119,6 +121,13 @@ def _check_widths(path: Path, item: Input, mistakes: Mistakes) -> None:
             from_distribution(item.name, 0.0, item.distribution, beta=item.beta, **widths)
 
 
+def _check_kind(path: Path, item: Input, mistakes: Mistakes) -> None:
+    fitting = fitting_kinds("" if item.unit == CHANNEL else item.unit)
+    if item.quantity_kind not in ("", *fitting):
+        text = _("Leave this empty, or write one of: %(kinds)s.")
+        mistakes.add(path, "quantity_kind", text % {"kinds": ", ".join(fitting)})
+
+
 def _check_inputs(space: Namespace, mistakes: Mistakes) -> None:
     definition = space.definition
     # Only through these does an input's uncertainty reach a budget.
@@ -128,6 +137,7 @@ def _check_inputs(space: Namespace, mistakes: Mistakes) -> None:
     counted |= {name for role in definition.roles for name in (role.junction, *role.signal_terms)}
     for index, item in enumerate(definition.inputs):
         _check_widths(("inputs", index), item, mistakes)
+        _check_kind(("inputs", index, "quantity_kind"), item, mistakes)
         if space.equations and item.name and item.name not in counted and not item.readings:
             text = _("The model does not use this input, so its uncertainty would not count.")
             mistakes.add(("inputs", index, "name"), "unused", text)

@@ -83,7 +83,7 @@ def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> di
     definition = quantities.definition
     stated = {output.name for output in definition.outputs if output.uncertainty}
     with_uncertainty = {name: budget for name, budget in budgets.items() if name in stated}
-    cmc = capability(quantities, with_uncertainty)
+    cmc = capability(quantities, with_uncertainty, problems)
     reported = reported_results(case, with_uncertainty, cmc, problems)
     if definition.result not in reported:
         raise Blocked("zero_uncertainty", N_("The uncertainty is zero, so this cannot be issued."))

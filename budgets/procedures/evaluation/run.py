@@ -18,6 +18,7 @@ from .case import Case
 from .cases import missing_figures, points_of
 from .conditions import check_equipment, check_requirements, check_unit, stated_values, varies
 from .curves import Evaluated, fit_curves
+from .kinds import check_kinds
 from .plausibility import check_channel_units, check_error, check_nominal, report_impossible
 from .points import budgets_of, figures_of, pairings_of
 from .problems import Blocked, Problems
@@ -80,6 +81,7 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
             _check_words(quantities)
             quantities.nominal()
             if not quantities.point.outcome:
+                check_kinds(quantities, problems)
                 cases[quantities.point.key] = quantities.case
                 check_requirements(quantities, problems)
         if problems.has("missing", key := quantities.point.key) and key not in cases:

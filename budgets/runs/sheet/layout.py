@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import OuterRef
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
@@ -13,6 +15,7 @@ from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.numbers import format_number, labelled, significant
 from instruments.equipment.models import Channel, Equipment
 from instruments.orders.agreement import FIGURES, PARTS
+from instruments.standards.models import StandardCertificate
 
 from ...engine.unit_reading import reading_units
 from ...procedures.definition import CHANNEL, Named, Parameter, Role, named
@@ -23,6 +26,7 @@ from ...procedures.evaluation.quantities import Quantities
 from ...procedures.evaluation.signals import reading_unit
 from ...procedures.measurement import MeasuredPoint
 from ...procedures.presentation.words import RULES
+from ..devices import kinds_for_role, may_measure
 from ..dossier import Dossier
 from ..models import Run, Setup
 from ..proposals import proposed_points
@@ -47,7 +51,7 @@ def _options(items: Iterable[Named], empty: str = "—") -> list[tuple[str, str]
 
 
 def _offer(channel: Channel) -> str:
-    name, equipment = labelled(channel, channel.unit), channel.equipment
+    name, equipment = labelled(channel, channel.unit_with_kind), channel.equipment
     is_usable = equipment.status == Equipment.Status.IN_USE
     return name if is_usable else f"{name}: {equipment.get_status_display()}"
 
@@ -94,6 +98,17 @@ class Layout:
         is_open = declared == CHANNEL and len({channel.unit for channel in self._channels}) > 1
         return labelled(label, _("in the channel's unit") if is_open else unit)
 
+    @cached_property
+    def _wanted_kinds(self) -> dict[str, set[tuple[str, ...]]]:
+        return {
+            role.name: {kinds_for_role(self.definition, role.name, own) for own in self._channels}
+            for role in self.definition.roles
+        }
+
+    def _may_fill(self, role: Role, channel: Any) -> bool:
+        wanted = self._wanted_kinds[role.name]
+        return any(may_measure(channel, channel.certified, kinds) for kinds in wanted)
+
     def _role(self, role: Role) -> Field:
         kind = Equipment.Role.STANDARD if role.standard else Equipment.Role.AUXILIARY
         chosen = self.dossier.measurement.equipment.get(role.name)
@@ -103,7 +118,13 @@ class Layout:
             equipment__status=Equipment.Status.RETIRED
         )
         offered |= channels.filter(pk=chosen.channel_id or 0) if chosen else channels.none()
-        choices = [("", "—"), *((c.pk, _offer(c)) for c in offered)]
+        stated = StandardCertificate.objects.filter(channel=OuterRef("pk"), is_void=False)
+        fitting = [
+            channel
+            for channel in offered.annotate(certified=ArraySubquery(stated.values("quantity_kind")))
+            if (chosen and channel.pk == chosen.channel_id) or self._may_fill(role, channel)
+        ]
+        choices = [("", "—"), *((c.pk, _offer(c)) for c in fitting)]
         hint = ""
         if len(choices) == 1:
             hint = _("None is registered. Add it under Instruments and equipment, as “%(role)s”.")

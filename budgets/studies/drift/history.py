@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from budgets.runs.history import finished_runs
 from instruments.equipment.models import Channel, Equipment
 from instruments.standards.models import StandardCertificate
+from instruments.standards.services import certificates_for
 
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ...procedures.definition import Definition, Output, named
@@ -189,7 +190,9 @@ def history_of(channel: Channel, *, without_runs: Collection[int | None] = ()) -
         for calibration in calibrations_in(Dossier.model_validate(frozen), channel)
     ]
     adjustments = {c.made_on for c in calibrations if not c.as_found}
-    certificates = channel.standard_certificates.filter(is_void=False)
+    certificates = certificates_for(channel)
+    if newest := certificates.first():  # AC and DC corrections are two histories, and no drift.
+        certificates = certificates_for(channel, newest.kinds)
     calibrations += [
         _certified(c, unit) for c in certificates.exclude(source=StandardCertificate.Source.OWN)
     ]
