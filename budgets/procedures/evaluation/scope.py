@@ -100,8 +100,10 @@ def _lines_and_places(
 
 
 def _warn_of_doubt(line: ScopeLine, quantities: Quantities, unit: str, problems: Problems) -> None:
+    if quantities.rules <= FIRST_RULES:
+        return
     own, measured = _kinds_of_line(line), _kinds_in(quantities, unit)
-    if quantities.rules <= FIRST_RULES or must_match(own, measured):
+    if must_match(own, measured):
         return
     if len(measured) > 1 and _is_of_the_channel(quantities, unit):
         warn_of_unknown_channel(quantities, problems)

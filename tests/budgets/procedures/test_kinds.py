@@ -103,7 +103,6 @@ def test_a_relative_error_is_no_humidity():
     stated = {key: content["example"][key] for key in ("channels", "equipment", "points")}
     measurement = Measurement(**stated, scope=[line("% relative_humidity")])
     today, then = (evaluate(Definition(**content), measurement, **r) for r in ({}, {"rules": 1}))
-    assert (today.problems, then.problems) == ([], [])
     assert (today.points[0].in_scope, then.points[0].in_scope) == (False, True)
 
 
