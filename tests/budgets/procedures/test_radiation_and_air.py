@@ -57,6 +57,12 @@ def test_a_stated_effective_wavelength_takes_the_bands_place():
     assert "outside the spectral band" in deviation
 
 
+def test_a_low_setting_lets_the_assumed_background_through():
+    rows = faultless(lambda at: planck(at, 10), 23, 0.7, (10, 10)).rows
+    term = next(row.contribution for row in rows if row.name == "t_assumed")
+    assert term == pytest.approx(0.3 / 0.7 * 2 / math.sqrt(3))
+
+
 @pytest.mark.parametrize(("on_card", "counted"), [("0.001", 0.011), ("0.2", 0.2)])
 def test_a_sources_stability_is_the_larger_of_the_cards_and_the_readings(on_card, counted):
     source = varied(RADIATION).equipment["source"].model_dump()
