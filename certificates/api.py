@@ -7,8 +7,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from budgets.procedures.evaluation.stages import is_partial
 from budgets.procedures.results import Results
-from budgets.runs.api.answers import RunSerializer
+from budgets.runs.api.answers import RunSerializer, UnjudgedPoints
 from budgets.runs.api.views import OnRuns
 from budgets.runs.models import Run
 from budgets.runs.starting import revise_run
@@ -58,7 +59,8 @@ class PendingWithdrawalSerializer(Serializer):
 
 
 class CertificateSerializer(RecordSerializer):
-    """Names are as they were printed. `sha256` is that of the PDF."""
+    """Names are as they were printed. `sha256` is that of the PDF. With `verdict_is_partial`,
+    some points were not judged, and a pass is none of the whole instrument."""
 
     example = {"number": "KL-2026-0001", "status": "valid", "verdict": "pass"}
     for_customers = [
@@ -74,6 +76,7 @@ class CertificateSerializer(RecordSerializer):
         "customer",
         "customer_name",
         "verdict",
+        "verdict_is_partial",
         "replaces",
         "replaced_by",
         "withdrawal",
@@ -105,6 +108,7 @@ class CertificateSerializer(RecordSerializer):
             "customer",
             "customer_name",
             "verdict",
+            "verdict_is_partial",
             "replaces",
             "replaced_by",
             "withdrawal",
@@ -126,10 +130,12 @@ class CertificateSerializer(RecordSerializer):
 
 
 class CertificateResultsSerializer(Serializer):
-    for_customers = ["number", "results"]
+    for_customers = ["number", "results", "verdict_is_partial", "unjudged_points"]
 
     number = serializers.CharField()
     results = Stored(Results, for_customers=CUSTOMERS_FIELDS)
+    verdict_is_partial = serializers.BooleanField()
+    unjudged_points = UnjudgedPoints(source="results")
 
 
 class CertificateSnapshotSerializer(Serializer):
@@ -148,6 +154,7 @@ class Certificates(OwnedByCustomer, Exported, Records):
         "number": "number",
         "status": Filter(serializers.ChoiceField(list(STATUSES)), with_status),
         "verdict": "verdict",
+        "verdict_is_partial": "verdict_is_partial",
         "customer": "customer",
         "equipment": "equipment",
         "serial_number": "serial_number",
@@ -187,7 +194,11 @@ class Certificates(OwnedByCustomer, Exported, Records):
         """
         snapshot = self.get_object().read_snapshot()
         results = snapshot.results if may(self.user, Permission.READ) else for_customer(snapshot)
-        return {"number": snapshot.number, "results": results}
+        return {
+            "number": snapshot.number,
+            "results": results,
+            "verdict_is_partial": is_partial(results),
+        }
 
     @operation("get", "<int:pk>/snapshot/", Permission.READ, response=CertificateSnapshotSerializer)
     def snapshot(self, request: Request, pk: int) -> Any:

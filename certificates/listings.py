@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from budgets.procedures.presentation.words import VERDICT_TONES, VERDICTS
+from budgets.procedures.presentation.words import PARTIAL_VERDICTS, VERDICT_TONES, VERDICTS
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
@@ -15,7 +15,9 @@ from calibration_lab.people.access import Permission, may
 from .models import STATUSES, Certificate, Withdrawal
 
 
-def verdict_word(verdict: str | None) -> Status | None:
+def verdict_word(verdict: str | None, is_partial: bool = False) -> Status | None:
+    if is_partial and verdict in PARTIAL_VERDICTS:
+        return Status(gettext(PARTIAL_VERDICTS[verdict]), "warning")
     return Status(gettext(VERDICTS[verdict]), VERDICT_TONES[verdict]) if verdict else None
 
 
@@ -47,7 +49,7 @@ _WHAT = [
 ]
 _OUTCOME = [
     Column[Certificate](_("Date of calibration"), lambda c: c.calibrated_on, sort="calibrated_on"),
-    Column(_("Verdict"), lambda c: verdict_word(c.verdict)),
+    Column(_("Verdict"), lambda c: verdict_word(c.verdict, c.verdict_is_partial)),
     Column(_("Status"), lambda c: c.status_word),
 ]
 # Customers see this one, so a column that is only for staff goes into the next.

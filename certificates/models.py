@@ -75,6 +75,9 @@ class Certificate(models.Model):
     serial_number = models.TextField(_("serial number"), blank=True)
     customer_name = models.TextField(_("customer"), blank=True)
     verdict = models.CharField(_("verdict"), max_length=20, blank=True)
+    verdict_is_partial = models.BooleanField(
+        _("some points were not judged"), default=False, db_default=False
+    )
     replaces = models.OneToOneField(
         "self",
         models.PROTECT,

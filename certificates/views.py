@@ -17,7 +17,7 @@ from calibration_lab.people.services import confirm_password
 from instruments.customers.access import visible_to
 
 from . import withdrawals
-from .documents.facts import general_facts, instrument_facts, procedure_name
+from .documents.facts import general_facts, instrument_facts, procedure_name, reference_facts
 from .documents.statements import result_statements
 from .listings import certificates_for, verdict_word
 from .models import Certificate, WithdrawalRequest
@@ -68,8 +68,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             *general_facts(snapshot, voice),
             *facts(certificate, "issued_at"),
             (_("Procedure"), procedure_name(snapshot)),
+            *reference_facts(snapshot, voice),
             (_("Approved by"), snapshot.approved_by.name if snapshot.approved_by else ""),
-            (_("Verdict"), verdict_word(snapshot.results.verdict)),
+            (_("Verdict"), verdict_word(certificate.verdict, certificate.verdict_is_partial)),
             *(
                 [(_("Run"), certificate.run), (_("Instrument's card"), certificate.equipment)]
                 if is_staff

@@ -23,9 +23,10 @@ from calibration_lab.numbers import (
 from calibration_lab.units import describe_unit
 
 from ..engine.budget import Budget, Row, cross_check
-from ..engine.coverage import whole_degrees_of_freedom
+from ..engine.coverage import student_factor, whole_degrees_of_freedom
 from ..engine.messages import BudgetError
 from ..engine.monte_carlo import FirstOrder, MonteCarlo
+from ..engine.probabilities import covered_percent, round_percent
 from ..engine.reporting import as_decimal, plain, round_to_place
 from ..engine.request import Problem
 from .wording import DISTRIBUTIONS, RULES, VERDICTS, translated
@@ -69,6 +70,14 @@ def result_text(value: str, expanded_uncertainty: str, unit: str) -> str:
     return with_unit(f"({figures})", unit) if unit else figures
 
 
+def _freedom_behind(budget: Budget) -> float | str:
+    """Student's factor is for a whole number, except where `automatic` has under two."""
+    degrees, factor = budget.degrees_of_freedom, budget.factor
+    if 1 < degrees < 2 and factor.value != student_factor(degrees, factor.probability or 0.95):
+        return figure(degrees)
+    return whole_degrees_of_freedom(degrees)
+
+
 def coverage_text(budget: Budget) -> str:
     """What U means, from the method that was really used."""
     if budget.reported is None:
@@ -76,8 +85,15 @@ def coverage_text(budget: Budget) -> str:
     basis, degrees = budget.factor.basis, budget.degrees_of_freedom
     if basis == "student" and math.isinf(degrees):
         basis = "normal"
+    covered = covered_percent(budget.factor.value, degrees)
+    if basis == "fixed" and covered != round_percent(budget.factor.value):
+        basis = "short"
     template = {
         "fixed": _("The expanded uncertainty is the standard uncertainty times k = %(k)s."),
+        "short": _(
+            "The expanded uncertainty is the standard uncertainty times k = %(k)s. With these "
+            "degrees of freedom its coverage probability is %(covered)s."
+        ),
         "normal": _("k = %(k)s gives a coverage probability of %(p)s for a normal distribution."),
         "student": _(
             "k = %(k)s gives a coverage probability of %(p)s for a t-distribution with "
@@ -99,7 +115,8 @@ def coverage_text(budget: Budget) -> str:
     return template % {
         "k": format_number(budget.reported.coverage_factor),
         "p": percent(budget.factor.probability or 0),
-        "freedom": whole_degrees_of_freedom(degrees),
+        "covered": with_unit(format_number(covered), "%"),
+        "freedom": _freedom_behind(budget),
     }
 
 

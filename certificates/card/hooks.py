@@ -1,16 +1,18 @@
 from typing import Any
 from urllib.parse import urlsplit
 
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, When
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from budgets.procedures.evaluation.stages import is_partial
 from budgets.procedures.presentation.voice import Voice
+from budgets.procedures.results import Results
 from budgets.runs.models import Run
 from calibration_lab.pages.lists import Column, Listing
-from calibration_lab.pages.parts import display
+from calibration_lab.pages.parts import Status, display
 from calibration_lab.pages.slots import panel
 from calibration_lab.search.sources import SOURCES, Source
 from instruments.equipment.models import Equipment
@@ -20,6 +22,13 @@ from ..models import Certificate
 from ..traceability.listings import DAY, DOCUMENT, document_status, with_documents
 from .errors import chart, histories
 
+
+def _verdict(run: Any) -> Status | None:
+    """A run that was closed as a record has no certificate to tell whether all was judged."""
+    results = run.own_results and Results.model_validate(run.own_results)
+    return verdict_word(run.verdict, is_partial(results) if results else run.verdict_is_partial)
+
+
 _CALIBRATIONS = Listing[Any](
     title=_("Calibrations"),
     columns=[
@@ -27,7 +36,7 @@ _CALIBRATIONS = Listing[Any](
         DAY,
         Column(_("Procedure"), lambda run: str(run.setup.procedure_version.procedure)),
         Column(_("Order"), lambda run: run.order_reference),
-        Column(_("Verdict"), lambda run: verdict_word(run.verdict)),
+        Column(_("Verdict"), _verdict),
         Column(_("Status"), lambda run: document_status(run) if run.number else run.status),
     ],
     order="-day",
@@ -69,7 +78,10 @@ def calibrations(request: HttpRequest, equipment: Equipment) -> str:
     )
     runs = ended.select_related("setup__procedure_version__procedure")
     runs = runs.defer("frozen", "setup__procedure_version__content")
-    rows = with_documents(runs).annotate(verdict=F("frozen__results__verdict"))
+    rows = with_documents(runs).annotate(
+        verdict=F("frozen__results__verdict"),
+        own_results=Case(When(state=Run.State.CLOSED, then=F("frozen__results"))),
+    )
     is_instrument = Equipment.Role.INSTRUMENT in equipment.roles
     return _CALIBRATIONS.panel(
         request,
@@ -93,6 +105,6 @@ def certificate_of_run(request: HttpRequest, run: Run) -> str | None:
     if run.state != Run.State.ISSUED:
         return None
     certificate = Certificate.objects.get(run=run)
-    verdict = None if run.is_superseded else verdict_word(certificate.verdict)
-    shown = display(certificate), display(verdict)
+    verdict = verdict_word(certificate.verdict, certificate.verdict_is_partial)
+    shown = display(certificate), display(None if run.is_superseded else verdict)
     return format_html('<div><span class="unbroken">{}</span> {}</div>', *shown)

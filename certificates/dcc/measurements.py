@@ -14,7 +14,7 @@ from budgets.procedures.presentation.tables import groups
 from budgets.procedures.schema import Text, worded
 
 from ..documents.equipment import cited_equipment
-from ..documents.facts import named_kind, procedure_name
+from ..documents.facts import document_followed, named_kind, procedure_name, temperature_scale
 from ..documents.statements import uncertainty_statements
 from ..snapshot import Snapshot
 from .curve_lists import curve_data
@@ -45,9 +45,13 @@ def _methods(snapshot: Snapshot, words: Words) -> Element:
             "usedMethod",
             words("name", procedure_name(snapshot)),
             words("description", snapshot.definition.method),
+            leaf("norm", document_followed(snapshot)),
             leaf("reference", snapshot.definition.code),
         )
     ]
+    if scale := temperature_scale(snapshot):
+        name = words("name", worded(N_("Temperature scale")))
+        methods.append(node("usedMethod", name, leaf("norm", scale), ref=f"{OWN}temperatureScale"))
     if statements := uncertainty_statements(snapshot):
         methods.append(
             node(

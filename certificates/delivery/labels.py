@@ -8,8 +8,9 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
+from budgets.engine.messages import N_
 from budgets.procedures.presentation.voice import Voice
-from budgets.procedures.presentation.words import VERDICTS
+from budgets.procedures.presentation.words import PARTIAL_VERDICTS, VERDICTS
 from calibration_lab.pdf import render_pdf
 
 from ..models import Certificate
@@ -44,14 +45,20 @@ STOCKS = {
 }
 
 
+def _caution(certificate: Certificate) -> str:
+    """A label without one is taken for a pass."""
+    if certificate.verdict_is_partial and certificate.verdict in PARTIAL_VERDICTS:
+        return N_("partly judged")
+    return VERDICTS[certificate.verdict] if certificate.verdict not in ("", "pass") else ""
+
+
 def _label(certificate: Certificate, corner: tuple[float, float]) -> dict[str, Any]:
     snapshot = certificate.read_snapshot()
-    verdict = snapshot.results.verdict
     return {
         "snapshot": snapshot,
         # A label has room for one language.
         "voice": Voice(Voice.of(snapshot.language).first),
-        "caution": VERDICTS[verdict] if verdict and verdict != "pass" else "",
+        "caution": _caution(certificate),
         "qr": qr_svg(printed_url(certificate.token)),
         "corner": corner,
     }

@@ -7,6 +7,7 @@ from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
 
 from budgets.engine.messages import N_
+from budgets.engine.units import compatible
 from budgets.procedures.evaluation.kinds import kinds_text
 from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.voice import Voice
@@ -14,6 +15,8 @@ from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Dossier
 from budgets.runs.readings_view import Facts, value_facts
 from instruments.equipment.kinds import beyond_the_unit
+
+from . import first_wording
 
 PARTS = {
     "body": N_("body"),
@@ -93,14 +96,39 @@ def procedure_name(dossier: Dossier) -> Text:
     )
 
 
-def method_facts(dossier: Dossier, voice: Voice) -> Facts:
+def document_followed(dossier: Dossier) -> str:
+    return "" if first_wording.applies(dossier) else dossier.definition.source.strip()
+
+
+def temperature_scale(dossier: Dossier) -> str:
+    """Where a result is a temperature, or the instrument measures one."""
+    units = {figure.unit for point in dossier.results.points for figure in point.figures.values()}
+    units |= {axis.unit for curve in dossier.results.curves for axis in (curve.x, curve.y)}
+    units |= {channel.unit for channel in dossier.measurement.channels}
+    has_temperatures = any(compatible(unit, "K") for unit in units)
+    return "ITS-90" if has_temperatures and not first_wording.applies(dossier) else ""
+
+
+def reference_facts(dossier: Dossier, voice: Voice) -> Facts:
+    return _labelled(
+        voice,
+        (N_("Document followed"), document_followed(dossier)),
+        (N_("Temperature scale"), temperature_scale(dossier)),
+    )
+
+
+def procedure_facts(dossier: Dossier, voice: Voice) -> Facts:
     return [
+        (voice.say(N_("Procedure")), voice.text(procedure_name(dossier))),
+        *reference_facts(dossier, voice),
         *_labelled(
             voice,
-            (N_("Procedure"), voice.text(procedure_name(dossier))),
             (N_("Method"), voice.text(dossier.definition.method)),
             (N_("Deviation from the procedure"), dossier.deviation),
             (N_("Data supplied by the customer or another laboratory"), dossier.supplied_data),
         ),
-        *value_facts(dossier, dossier.results.values, voice),
     ]
+
+
+def method_facts(dossier: Dossier, voice: Voice) -> Facts:
+    return [*procedure_facts(dossier, voice), *value_facts(dossier, dossier.results.values, voice)]

@@ -13,7 +13,7 @@ from budgets.runs.models import Run
 from budgets.runs.readings_view import record_context
 from calibration_lab.pdf import render_pdf
 
-from .facts import general_facts, instrument_facts, method_facts
+from .facts import general_facts, instrument_facts, procedure_facts
 from .frame import STYLESHEET, document_html
 from .statements import result_statements
 
@@ -50,7 +50,7 @@ def record_pdf(run: Run) -> bytes:
         N_("Measurement record"),
         run,
         dossier,
-        method=method_facts(dossier, voice)[:4],
+        method=procedure_facts(dossier, voice),
         entered=[
             (nominals.get(key, ""), who, min(at), max(at)) for (key, who), at in by_moment.items()
         ],

@@ -1,26 +1,29 @@
 """The sentences of a certificate (ISO/IEC 17025, 7.8.2, 7.8.4 and 7.8.6)."""
 
-import math
 from collections.abc import Iterator
 from decimal import Decimal
 
 from budgets.engine.messages import N_
+from budgets.engine.probabilities import round_percent
 from budgets.engine.reporting import uncertainty_for_range
-from budgets.procedures.definition import named
+from budgets.procedures.definition import CHANNEL, named
 from budgets.procedures.evaluation.stages import final_points, not_repeated
+from budgets.procedures.presentation.conformity import (
+    asks_for_verdict,
+    risk_statement,
+    verdict_statement,
+)
+from budgets.procedures.presentation.places import Places, joined, quantity_text
 from budgets.procedures.presentation.tables import groups, marks_scope
-from budgets.procedures.presentation.words import VERDICTS
-from budgets.procedures.results import Budget, Figure, PointResult
+from budgets.procedures.results import Budget, Judgement, PointResult
 from budgets.procedures.schema import LANGUAGES, Text, worded
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import (
-    canonical,
-    format_number,
     format_range,
     parse_number,
-    significant,
-    with_unit,
 )
+
+from . import coverage, first_wording
 
 # The statements that a laboratory may put in its own words.
 USUAL_WORDING = {
@@ -35,28 +38,6 @@ USUAL_WORDING = {
     "reproduction": N_(
         "This certificate may be reproduced only in full, unless the laboratory agrees otherwise "
         "in writing."
-    ),
-}
-_COVERAGE = {
-    "student": N_(
-        "The factor k follows from a t-distribution with the effective degrees of freedom, for a "
-        "coverage probability of %(percent)s %%."
-    ),
-    "rectangular": N_(
-        "One rectangular term dominates, and k is that of a rectangular distribution for a "
-        "coverage probability of %(percent)s %%."
-    ),
-    "trapezoidal": N_(
-        "Two rectangular terms dominate, and k is that of a trapezoidal distribution for a "
-        "coverage probability of %(percent)s %%."
-    ),
-    "monte_carlo": N_(
-        "The interval for a coverage probability of %(percent)s %% was found by the Monte Carlo "
-        "method of JCGM 101."
-    ),
-    "fixed": N_(
-        "For a normal distribution, k = %(factor)s gives a coverage probability of about "
-        "%(percent)s %%."
     ),
 }
 _RULES = {
@@ -83,52 +64,21 @@ def wording(dossier: Dossier, name: str) -> Text:
     return Text(en=own.en or usual.en, cs=own.cs or usual.cs)
 
 
-def _joined(texts: list[Text], separator: str = " ") -> Text:
-    unique = list(dict.fromkeys(texts))
-    return Text(**{name: separator.join(t.in_language(name) for t in unique) for name in LANGUAGES})
-
-
-def _quantity(number: str, unit: str) -> Text:
-    return Text(**{name: with_unit(format_number(number, name), unit) for name in LANGUAGES})
-
-
 def _places(dossier: Dossier, points: list[PointResult], *, with_stage: bool = True) -> Text:
-    """Each with the title of its table, where there are several."""
     results = dossier.results
     if not with_stage:
         found = [point for point in results.points if point.stage == "as_found"]
         results = results.model_copy(update={"points": found})
-    tables, keys = groups(dossier.definition, dossier.measurement, results), {p.key for p in points}
-    places = [
-        _joined([_quantity(point.nominal, point.unit), *[title] * (len(tables) > 1)], ", ")
-        for title, members in tables
-        for point in members
-        if point.key in keys
-    ]
-    return _joined(places, "; ")
-
-
-def _at(dossier: Dossier, points: list[PointResult], sentence: Text) -> Text:
-    return worded(N_("At %(points)s: %(text)s"), points=_places(dossier, points), text=sentence)
+    return Places(dossier.definition, dossier.measurement, results).of(points, as_ranges=False)
 
 
 def normal_percent(factor: float) -> Decimal:
     """What a fixed k covers of a normal distribution, in round figures."""
-    outside = 100 * math.erfc(factor / math.sqrt(2))
-    return 100 - Decimal(significant(outside, 1 if outside < 9.5 else 2))
+    return round_percent(factor)
 
 
 def coverage_percent(budget: Budget) -> Decimal:
-    if budget.probability is None:
-        return normal_percent(budget.coverage_factor)
-    return Decimal(significant(100 * budget.probability, 6, keep_zeros=False))
-
-
-def _coverage(figure: Figure) -> Text:
-    budget = figure.budget
-    assert budget is not None
-    factor = Decimal(significant(budget.coverage_factor, 3, keep_zeros=False))
-    return worded(_COVERAGE[budget.basis], factor=factor, percent=coverage_percent(budget))
+    return coverage.percent_of(budget)
 
 
 def _range_statements(dossier: Dossier) -> Iterator[Text]:
@@ -145,24 +95,21 @@ def _range_statements(dossier: Dossier) -> Iterator[Text]:
             span = Text(**{n: format_range(low, high, points[0].unit, n) for n in LANGUAGES})
             yield worded(
                 N_("In the range %(range)s, U is at most %(uncertainty)s."),
-                range=_joined([span, *[title] * (len(tables) > 1)], ", "),
-                uncertainty=_quantity(largest, figures[0].unit),
+                range=joined([span, *[title] * (len(tables) > 1)], ", "),
+                uncertainty=quantity_text(largest, figures[0].unit),
             )
 
 
 def uncertainty_statements(dossier: Dossier) -> list[Text]:
-    """Worded from the coverage that was really used, point by point where that differs."""
+    """Worded from the coverage that was really used."""
     result = dossier.definition.result
     points = [point for point in dossier.results.points if result in point.figures]
     if not points:
         return []
-    where: dict[Text, list[PointResult]] = {}
-    for point in points:
-        where.setdefault(_coverage(point.figures[result]), []).append(point)
-    sentences = [
-        _at(dossier, places, sentence) if len(where) > 1 else sentence
-        for sentence, places in where.items()
-    ]
+    if first_wording.applies(dossier):
+        sentences = first_wording.coverage_sentences(dossier)
+    else:
+        sentences = coverage.coverage_sentences(dossier)
     opening = worded(
         N_(
             "The expanded uncertainty U is the standard uncertainty, evaluated after JCGM 100 and "
@@ -177,21 +124,30 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
         sentences.append(worded(template))
     if dossier.definition.policy.range_uncertainty:
         sentences += _range_statements(dossier)
-    found = [_joined([opening, *sentences])]
+    found = [joined([opening, *sentences])]
     if marks_scope(dossier.results):
         note = [worded(N_("A result marked * is outside the scope of accreditation."))]
         outside = {point.key for point in points if not point.in_scope}
         if any(row.key in outside for curve in dossier.results.curves for row in curve.points):
             note.append(worded(N_("So is a curve fitted through it, with its table.")))
-        found.append(_joined(note))
+        found.append(joined(note))
     return found
+
+
+def _judged_unit(dossier: Dossier) -> str:
+    definition, points = dossier.definition, dossier.results.points
+    for point in sorted(points, key=lambda point: point.judgement is None):
+        if figure := point.figures.get(definition.judged_output):
+            return figure.unit
+    output = named(definition.outputs, definition.judged_output)
+    unit = output.unit if output else ""
+    return dossier.measurement.channels[0].unit if unit == CHANNEL else unit
 
 
 def _common_specification(dossier: Dossier) -> Text | None:
     stated, definition = dossier.measurement.specification, dossier.definition
     if chosen := named(definition.tolerance.classes, stated.tolerance_class):
         return worded(N_("Specification: %(text)s."), text=chosen.title)
-    judged = (p.figures[definition.judged_output] for p in dossier.results.points if p.judgement)
     typed = {name: parse_number(text) for name, text in stated.model_dump().items()}
     templates = {
         "percent_of_reading": N_("%(number)s %% of the reading"),
@@ -199,9 +155,11 @@ def _common_specification(dossier: Dossier) -> Text | None:
         "percent_of_full_scale": N_("%(number)s %% of full scale"),
         "digits": N_("%(number)s digit") if typed["digits"] == 1 else N_("%(number)s digits"),
     }
+    if first_wording.applies(dossier):
+        templates["percent_of_range"] = first_wording.PERCENT_OF_RANGE
     parts = [worded(text, number=typed[name]) for name, text in templates.items() if typed[name]]
-    parts += [_quantity(canonical(n), next(judged).unit)] if (n := typed["absolute"]) else []
-    return worded(N_("Specification: ±(%(text)s)."), text=_joined(parts, " + ")) if parts else None
+    parts += [quantity_text(n, _judged_unit(dossier))] if (n := typed["absolute"]) else []
+    return worded(N_("Specification: ±(%(text)s)."), text=joined(parts, " + ")) if parts else None
 
 
 def _specification(dossier: Dossier) -> Text:
@@ -212,36 +170,59 @@ def _specification(dossier: Dossier) -> Text:
     common = None if own and own == judged else _common_specification(dossier)
     if common is None:
         return worded(N_("Specification: the permitted limits given with the results."))
+    if not own:
+        return common
     exception = worded(N_("The limits given with the results apply instead."))
-    return _joined([common, _at(dossier, own, exception)]) if own else common
+    template = N_("At %(points)s: %(text)s")
+    return joined([common, worded(template, points=_places(dossier, own), text=exception)])
+
+
+def _decision_rule(dossier: Dossier, judged: list[tuple[PointResult, Judgement]]) -> Text:
+    definition, first = dossier.definition, judged[0][1]
+    rule = [worded(_RULES[first.rule], guard=Decimal(first.guard))]
+    steps = [
+        quantity_text(judgement.step, point.figures[definition.judged_output].unit)
+        for point, judgement in judged
+        if judgement.step
+    ]
+    if steps:
+        template = N_("For the verdict, the result is first rounded to a multiple of %(step)s.")
+        rule.append(worded(template, step=joined(steps, "; ")))
+    risk = risk_statement(definition, dossier.measurement, dossier.results)
+    return joined([*rule, risk] if risk and not first_wording.applies(dossier) else rule)
+
+
+def _overall_verdict(dossier: Dossier, verdict: str) -> Text:
+    results, is_first = dossier.results, first_wording.applies(dossier)
+    overall = [
+        first_wording.verdict_statement(verdict)
+        if is_first
+        else verdict_statement(dossier.definition, dossier.measurement, results)
+    ]
+    if any(point.stage == "as_left" for point in results.points):
+        overall.append(worded(N_("It applies to the results after adjustment.")))
+    if unrepeated := not_repeated(results.points):
+        template = N_(
+            "Not measured again after adjustment: %(points)s. Where such a point did not pass,"
+            " its verdict still counts."
+        )
+        overall.append(worded(template, points=_places(dossier, unrepeated, with_stage=False)))
+    if is_first and not all(point.verdict for point in final_points(results.points)):
+        overall.append(worded(first_wording.UNJUDGED))
+    return joined(overall)
 
 
 def conformity_statements(dossier: Dossier) -> list[Text]:
-    results, judged = dossier.results, dossier.definition.judged_output
-    points = [(p, j) for p in results.points for j in (p.judgement, *p.further.values()) if j]
-    if not points:
-        return []
-    first = points[0][1]
-    rule = [worded(_RULES[first.rule], guard=Decimal(first.guard))]
-    if steps := [_quantity(j.step, p.figures[judged].unit) for p, j in points if j.step]:
-        template = N_("For the verdict, the result is first rounded to a multiple of %(step)s.")
-        rule.append(worded(template, step=_joined(steps, "; ")))
-    found = [_specification(dossier), _joined(rule)]
+    """The specification, the decision rule and the verdict."""
+    results, measurement = dossier.results, dossier.measurement
+    judged = [(p, j) for p in results.points for j in (p.judgement, *p.further.values()) if j]
+    found = [_specification(dossier), _decision_rule(dossier, judged)] if judged else []
     if results.verdict:
-        template = N_("Verdict for the instrument, which is that of its worst point: %(verdict)s.")
-        overall = [worded(template, verdict=worded(VERDICTS[results.verdict]))]
-        if any(point.stage == "as_left" for point in results.points):
-            overall.append(worded(N_("It applies to the results after adjustment.")))
-        if unrepeated := not_repeated(results.points):
-            template = N_(
-                "Not measured again after adjustment: %(points)s. Where such a point did not pass,"
-                " its verdict still counts."
-            )
-            overall.append(worded(template, points=_places(dossier, unrepeated, with_stage=False)))
-        if not all(point.verdict for point in final_points(results.points)):
-            overall.append(worded(N_("Points without limits were not judged.")))
-        found.append(_joined(overall))
-    return found
+        return [*found, _overall_verdict(dossier, results.verdict)]
+    if first_wording.applies(dossier) or not (results.points and asks_for_verdict(measurement)):
+        return found
+    asked = found or filter(None, [_common_specification(dossier)])
+    return [*asked, verdict_statement(dossier.definition, measurement, results)]
 
 
 def result_statements(dossier: Dossier) -> list[Text]:

@@ -111,8 +111,10 @@ FINDINGS = Listing[Any](
     ],
     further_export_columns=[
         Column(_("Through the standard"), route),
-        Column(_("Verdict as issued"), lambda f: verdict_word(f.verdict)),
-        Column(_("Verdict recomputed"), lambda f: verdict_word(f.new_verdict)),
+        Column(_("Verdict as issued"), lambda f: verdict_word(f.verdict, f.verdict_is_partial)),
+        Column(
+            _("Verdict recomputed"), lambda f: verdict_word(f.new_verdict, f.verdict_is_partial)
+        ),
     ],
     order="effect",
     search=["run__equipment__search_text", "run__certificate__search_text"],

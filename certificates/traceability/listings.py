@@ -18,6 +18,7 @@ def with_documents(rows: QuerySet[Any], to_run: str = "") -> QuerySet[Any]:
         "of_run": "pk",
         "certificate_pk": "certificate__pk",
         "number": "certificate__number",
+        "verdict_is_partial": "certificate__verdict_is_partial",
         "withdrawn": "certificate__withdrawal__pk",
         "superseded": "is_superseded",
         "day": "setup__calibrated_on",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from ...engine.conformity import worst
-from ..results import PointResult
+from ..results import PointResult, Results
 
 
 def final_points(points: Sequence[PointResult]) -> list[PointResult]:
@@ -22,6 +22,21 @@ def not_repeated(points: Sequence[PointResult]) -> list[PointResult]:
     left = {_place(point) for point in points if point.stage == "as_left"}
     adjusted = {channel for channel, _series, _nominal in left}
     return [point for point in points if point.channel in adjusted and _place(point) not in left]
+
+
+def standing_points(points: Sequence[PointResult]) -> list[PointResult]:
+    """All but those that a measurement after adjustment has replaced."""
+    return [*final_points(points), *not_repeated(points)]
+
+
+def unjudged_points(points: Sequence[PointResult]) -> list[PointResult]:
+    """Those of which the overall verdict says nothing."""
+    return [point for point in standing_points(points) if not point.verdict]
+
+
+def is_partial(results: Results) -> bool:
+    """Whether there is a verdict, and it does not cover every point."""
+    return bool(results.verdict and unjudged_points(results.points))
 
 
 def overall_verdict(points: Sequence[PointResult]) -> str | None:

@@ -8,6 +8,11 @@ VERDICTS = {
     "conditional_fail": N_("conditional fail"),
     "fail": N_("fail"),
 }
+# Where some points were not judged. A failure needs no such words.
+PARTIAL_VERDICTS = {
+    "pass": N_("pass at the judged points only"),
+    "conditional_pass": N_("conditional pass at the judged points only"),
+}
 VERDICT_TONES = {
     "pass": "good",
     "conditional_pass": "warning",

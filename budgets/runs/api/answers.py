@@ -9,6 +9,8 @@ from rest_framework import serializers
 from calibration_lab.api.serializers import RecordSerializer
 from calibration_lab.api.stored import Stored
 
+from ...procedures.evaluation.stages import is_partial, unjudged_points
+from ...procedures.presentation.conformity import cautions
 from ...procedures.results import Results
 from ..assembly import dossier_of
 from ..models import Point, Reading, Run, Setup
@@ -36,6 +38,17 @@ def _points(run: Run) -> list[dict[str, Any]]:
             }
         )
     return points
+
+
+class UnjudgedPoints(serializers.ListField):
+    child = serializers.CharField()
+
+    def __init__(self, **options: Any) -> None:
+        about = "The keys of the points that have no verdict, and that `verdict` does not cover."
+        super().__init__(help_text=about, **options)
+
+    def to_representation(self, results: Any) -> list[str]:
+        return [point.key for point in unjudged_points(results.points)]
 
 
 class RunSummarySerializer(RecordSerializer):
@@ -82,6 +95,9 @@ class _Evaluated:
             for used in run.setup.assignments.select_related("channel__equipment").order_by("role")
         }
         self.results = dossier.results.model_copy(update={"problems": problems_of(run, dossier)})
+        self.verdict_is_partial = is_partial(dossier.results)
+        shown = (dossier.definition, dossier.measurement, dossier.results)
+        self.cautions = [] if run.frozen else cautions(*shown)
         self.fingerprint = dossier.fingerprint()
 
     def __getattr__(self, name: str) -> Any:
@@ -101,6 +117,14 @@ class RunSerializer(RunSummarySerializer):
     specification = serializers.DictField(child=serializers.CharField())
     points = RunPointSerializer(many=True)
     results = Stored(Results)
+    verdict_is_partial = serializers.BooleanField(
+        help_text="Some points were not judged, so a pass is none of the whole instrument."
+    )
+    unjudged_points = UnjudgedPoints(source="results")
+    cautions = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="What the certificate will say of the verdict's risk and reach.",
+    )
     fingerprint = serializers.CharField(
         help_text="Of the run and all that feeds its results. An approval names it."
     )
@@ -119,6 +143,9 @@ class RunSerializer(RunSummarySerializer):
             "specification",
             "points",
             "results",
+            "verdict_is_partial",
+            "unjudged_points",
+            "cautions",
             "fingerprint",
         ]
 

@@ -18,6 +18,7 @@ from calibration_lab.people.access import Permission, requires, user_of
 
 from ...procedures.definition import named
 from ...procedures.presentation.budgets import result_text
+from ...procedures.presentation.conformity import cautions
 from ...procedures.presentation.tables import verdict_html
 from ...procedures.presentation.voice import Voice
 from ...procedures.results import Problem
@@ -60,7 +61,9 @@ def problems_html(run: Run, dossier: Dossier) -> str:
         (p.severity, problem_text(p, dossier), _remedy(run, dossier, p))
         for p in problems_of(run, dossier)
     ]
-    context = {"problems": problems, "deviation": dossier.deviation.strip()}
+    context: dict[str, Any] = {"problems": problems, "deviation": dossier.deviation.strip()}
+    if run.state in Run.OPEN:
+        context["cautions"] = cautions(dossier.definition, dossier.measurement, dossier.results)
     return render_to_string("budgets/run_problems.html", context)
 
 

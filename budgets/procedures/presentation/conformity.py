@@ -1,0 +1,115 @@
+"""What a reader must know beside a verdict: which points it covers, and how safe it is."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ...engine.messages import N_
+from ...engine.probabilities import outside_probability, risk_percent
+from ..definition import Definition
+from ..evaluation.stages import standing_points, unjudged_points
+from ..evaluation.tolerance import PARTS, tolerance_of
+from ..measurement import Measurement
+from ..results import Figure, Judgement, PointResult, Results
+from ..schema import Text, worded
+from .places import Places, joined
+from .words import PARTIAL_VERDICTS, VERDICTS
+
+_RISKS = {
+    "pass": N_(
+        "The probability that a result which passed is in fact outside the limits is up to "
+        "%(percent)s %% (at %(point)s)."
+    ),
+    "fail": N_(
+        "The probability that a result which failed is in fact within the limits is up to "
+        "%(percent)s %% (at %(point)s)."
+    ),
+}
+
+
+def asks_for_verdict(measurement: Measurement) -> bool:
+    stated = measurement.specification
+    common = (getattr(stated, name) for name in ("tolerance_class", *PARTS, "lower", "upper"))
+    return any(common) or any(point.lower or point.upper for point in measurement.points)
+
+
+def verdict_statement(definition: Definition, measurement: Measurement, results: Results) -> Text:
+    """A pass with some points not judged is never one of the instrument."""
+    if results.verdict is None:
+        template = N_("No point could be judged, so no statement of conformity is made.")
+        if any(point.verdict for point in results.points):
+            template = N_("No point was judged after adjustment, so the instrument has no verdict.")
+        return worded(template)
+    verdict, unjudged = worded(VERDICTS[results.verdict]), unjudged_points(results.points)
+    template = N_("Verdict for the instrument, which is that of its worst point: %(verdict)s.")
+    if not unjudged:
+        return worded(template, verdict=verdict)
+    if results.verdict in PARTIAL_VERDICTS:
+        template = N_(
+            "Verdict only for the points %(points)s: %(verdict)s. It is no verdict on the whole "
+            "instrument."
+        )
+    places = Places(definition, measurement, results)
+    judged = places.of(point for point in standing_points(results.points) if point.verdict)
+    rest = worded(N_("Not judged: %(points)s."), points=places.of(unjudged))
+    return joined([worded(template, verdict=verdict, points=judged), rest])
+
+
+@dataclass(frozen=True)
+class _Risk:
+    point: PointResult
+    verdict: str
+    probability: float
+
+
+def _wrong_verdict_probability(judgement: Judgement, figure: Figure) -> float:
+    """From the U that is printed where the CMC raised it, and otherwise from the budget."""
+    budget = figure.budget
+    assert budget is not None
+    uncertainty, freedom = budget.standard_uncertainty, budget.degrees_of_freedom or math.inf
+    if figure.raised_to_cmc:
+        uncertainty = float(figure.expanded_uncertainty or 0) / budget.coverage_factor
+    lower, upper = (float(limit) if limit else None for limit in (judgement.lower, judgement.upper))
+    outside = outside_probability(budget.value, uncertainty, freedom, lower, upper)
+    return outside if judgement.verdict == "pass" else 1 - outside
+
+
+def _risks(definition: Definition, results: Results) -> Iterator[_Risk]:
+    for point in results.points:
+        judgements = {**point.further, definition.judged_output: point.judgement}
+        for output in definition.outputs:
+            judgement, figure = judgements.get(output.name), point.figures.get(output.name)
+            if not (judgement and figure and figure.budget and figure.expanded_uncertainty):
+                continue
+            # A guard band of no width is simple acceptance under another name.
+            is_simple = judgement.rule == "simple" or not Decimal(judgement.guard)
+            tolerance = tolerance_of(judgement, output)
+            if is_simple and 3 * Decimal(figure.expanded_uncertainty) > tolerance:
+                yield _Risk(point, judgement.verdict, _wrong_verdict_probability(judgement, figure))
+
+
+def risk_statement(
+    definition: Definition, measurement: Measurement, results: Results
+) -> Text | None:
+    """Simple acceptance is safe only while U is small beside the tolerance."""
+    if not (risks := list(_risks(definition, results))):
+        return None
+    places = Places(definition, measurement, results)
+    template = N_("At %(points)s, U is more than a third of the tolerance.")
+    sentences = [worded(template, points=places.of(risk.point for risk in risks))]
+    for verdict, template in _RISKS.items():
+        if alike := [risk for risk in risks if risk.verdict == verdict]:
+            worst = max(alike, key=lambda risk: risk.probability)
+            percent = risk_percent(worst.probability)
+            sentences.append(worded(template, percent=percent, point=places.of([worst.point])))
+    return joined(sentences)
+
+
+def cautions(definition: Definition, measurement: Measurement, results: Results) -> list[Text]:
+    """Those of a certificate's statements that should surprise nobody at its review."""
+    found = [risk_statement(definition, measurement, results)]
+    is_complete = results.points and all(p.figures or p.outcome for p in results.points)
+    if is_complete and asks_for_verdict(measurement) and unjudged_points(results.points):
+        found.append(verdict_statement(definition, measurement, results))
+    return [text for text in found if text]
