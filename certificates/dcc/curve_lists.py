@@ -8,7 +8,9 @@ from budgets.procedures.results import Axis, CurveRow, FittedCurve
 from budgets.procedures.schema import Text, worded
 from calibration_lab.numbers import canonical
 
+from ..documents.coverage import row_percent
 from ..documents.statements import normal_percent
+from ..snapshot import Snapshot
 from .elements import OWN, Cells, Child, Uncertainties, Words, node, reals
 from .result_lists import is_difference
 from .source import Element
@@ -61,13 +63,22 @@ def _coefficients(
     )
 
 
+def _uncertainties(
+    curve: FittedCurve, rows: Sequence[CurveRow], snapshot: Snapshot | None
+) -> Uncertainties:
+    usual = normal_percent(float(curve.coverage_factor))
+    return Uncertainties(
+        [row.expanded_uncertainty for row in rows],
+        [row.coverage_factor or curve.coverage_factor for row in rows],
+        [canonical((row_percent(snapshot, curve, r) if snapshot else usual) / 100) for r in rows],
+    )
+
+
 def _rows(
-    curve: FittedCurve, rows: Sequence[CurveRow], words: Words, definition: Definition | None
+    curve: FittedCurve, rows: Sequence[CurveRow], words: Words, snapshot: Snapshot | None
 ) -> Iterator[Element]:
-    factor = curve.coverage_factor
-    probability = canonical(normal_percent(float(factor)) / 100)
-    expanded = [row.expanded_uncertainty for row in rows]
-    spread = Uncertainties(expanded, [factor] * len(rows), [probability] * len(rows))
+    definition = snapshot.definition if snapshot else None
+    spread = _uncertainties(curve, rows, snapshot)
     x, y = (
         _on_axis(definition, curve.x, [r.x for r in rows]),
         _on_axis(definition, curve.y, [r.y for r in rows], spread),
@@ -90,19 +101,22 @@ def _rows(
 
 
 def curve_data(
-    curve: FittedCurve, title: Text, words: Words, definition: Definition | None = None
+    curve: FittedCurve, title: Text, words: Words, snapshot: Snapshot | None = None
 ) -> list[Element]:
-    """The equation is given as printed, and as the formula that the table was computed from."""
+    """The equation is given as printed, and as the formula that the table was computed from.
+    The `snapshot` tells what each k covers, and which temperatures are differences."""
     listed = {one.name for one in curve.coefficients}
     others = [f"{name} = {value}" for name, value in curve.numbers.items() if name not in listed]
     formula = "; ".join([f"{curve.y.name}({curve.variable}) = {curve.formula}", *others])
     contents = (node("content", text=text) for text in (curve.equation, formula))
     residuals, look_up = (
-        _rows(curve, rows, words, definition) for rows in (curve.points, curve.table)
+        _rows(curve, rows, words, snapshot) for rows in (curve.points, curve.table)
     )
-    return [
+    found = [
         node("text", words("name", title), *contents, ref=f"{OWN}equation"),
-        *_coefficients(curve, words, definition),
+        *_coefficients(curve, words, snapshot.definition if snapshot else None),
         _list(words, N_("Residuals: measured minus fitted"), *residuals, ref=f"{OWN}residuals"),
-        _list(words, N_("Look-up table"), *look_up, ref=f"{OWN}lookUpTable"),
     ]
+    if curve.table:
+        found.append(_list(words, N_("Look-up table"), *look_up, ref=f"{OWN}lookUpTable"))
+    return found

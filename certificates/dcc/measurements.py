@@ -137,7 +137,7 @@ def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
             results.append(node("result", heading, node("data", *lists)))
     for curve in (curve for curve in snapshot.results.curves if curve.channel == channel):
         title = curve_title(curve, measurement, snapshot.results)
-        data = curve_data(curve, title, words, definition)
+        data = curve_data(curve, title, words, snapshot)
         if was_adjusted and curve.stage == "as_found":
             as_found += data
         else:

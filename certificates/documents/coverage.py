@@ -8,7 +8,7 @@ from budgets.engine.coverage import DEFAULT_PROBABILITIES
 from budgets.engine.messages import N_
 from budgets.engine.probabilities import covered_percent, round_percent
 from budgets.procedures.presentation.places import Places, joined, quantity_text
-from budgets.procedures.results import Budget, FittedCurve, PointResult
+from budgets.procedures.results import Budget, CurveRow, FittedCurve, PointResult
 from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import significant
@@ -64,27 +64,41 @@ def percent_of(budget: Budget) -> Decimal:
     return Decimal(significant(100 * budget.probability, 6, keep_zeros=False))
 
 
-def _budgets(point: PointResult) -> dict[str, Budget]:
-    return {name: figure.budget for name, figure in point.figures.items() if figure.budget}
+def _budgets(dossier: Dossier, point: PointResult) -> list[tuple[Text, Budget]]:
+    """Of every U that the point prints, each with its output's title."""
+    definition = dossier.definition
+    figures = [*point.figures.items()]
+    figures += [(definition.judged_output, pairing.figure) for pairing in point.pairings]
+    titles = {output.name: output.title for output in definition.outputs}
+    return [(titles[name], figure.budget) for name, figure in figures if figure.budget]
 
 
-def curve_percent(dossier: Dossier, curve: FittedCurve, factor: str) -> Decimal:
-    """A curve's fixed k is credited with no more than it covers at the poorest of its points."""
-    policy = dossier.definition.policy
+def _all_budgets(dossier: Dossier) -> list[Budget]:
+    return [b for point in dossier.results.points for _title, b in _budgets(dossier, point)]
+
+
+def row_percent(dossier: Dossier, curve: FittedCurve, row: CurveRow) -> Decimal:
+    """At a residual, a fixed k is credited with no more than it covers at that point."""
+    policy, factor = dossier.definition.policy, float(row.coverage_factor or curve.coverage_factor)
     if policy.coverage == "automatic":
-        if policy.probability is None and Decimal(factor) == 2:
-            return round_percent(2)
+        if policy.probability is None and factor == 2:
+            return round_percent(factor)
         probability = policy.probability or DEFAULT_PROBABILITIES["automatic"]
         return Decimal(significant(100 * probability, 6, keep_zeros=False))
-    keys, names = {row.key for row in curve.points}, (curve.x.name, curve.y.name)
-    freedoms = [
-        budget.degrees_of_freedom or math.inf
-        for point in dossier.results.points
-        if point.key in keys
-        for name, budget in _budgets(point).items()
-        if name in (*names, dossier.definition.result)
-    ]
-    return covered_percent(policy.coverage_factor, min(freedoms, default=math.inf))
+    if curve.probability and not row.key:
+        return Decimal(curve.probability).scaleb(2)
+    points = (point for point in dossier.results.points if point.key == row.key)
+    budgets = [budget for point in points for _title, budget in _budgets(dossier, point)]
+    freedom = min((budget.degrees_of_freedom or math.inf for budget in budgets), default=math.inf)
+    return covered_percent(policy.coverage_factor, freedom)
+
+
+def _curve_rows(dossier: Dossier) -> Iterator[tuple[Decimal, Decimal]]:
+    """The factor and the percentage of each."""
+    for curve in dossier.results.curves:
+        for row in (*curve.points, *curve.table):
+            factor = Decimal(row.coverage_factor or curve.coverage_factor)
+            yield factor, row_percent(dossier, curve, row)
 
 
 def _factor(number: float) -> Decimal:
@@ -98,11 +112,11 @@ def _falls_short(budget: Budget) -> bool:
 def _shortfalls(dossier: Dossier) -> Iterator[tuple[Decimal, PointResult, list[Text]]]:
     """With the titles of the outputs concerned, unless that is all of the point's."""
     for point in dossier.results.points:
-        budgets = _budgets(point)
+        budgets = _budgets(dossier, point)
         titles: dict[Decimal, list[Text]] = {}
-        for output in dossier.definition.outputs:
-            if output.name in budgets and _falls_short(budgets[output.name]):
-                titles.setdefault(percent_of(budgets[output.name]), []).append(output.title)
+        for title, budget in budgets:
+            if _falls_short(budget):
+                titles.setdefault(percent_of(budget), []).append(title)
         for percent, named in titles.items():
             yield percent, point, named if len(named) < len(budgets) else []
 
@@ -146,17 +160,13 @@ def _factors_text(factors: list[Decimal]) -> Text:
 def _by_factor(dossier: Dossier) -> list[Text]:
     """Every U is printed with its k, so results are told apart by that, however many they are."""
     kinds: dict[tuple[str, Decimal], list[Decimal]] = {}
-    for point in dossier.results.points:
-        for budget in _budgets(point).values():
-            factor = Decimal(significant(budget.coverage_factor, 3))
-            kinds.setdefault((budget.basis, percent_of(budget)), []).append(factor)
+    for budget in _all_budgets(dossier):
+        factor = Decimal(significant(budget.coverage_factor, 3))
+        kinds.setdefault((budget.basis, percent_of(budget)), []).append(factor)
     if dossier.definition.policy.coverage == "automatic":
-        for curve in dossier.results.curves:
-            for text in curve_factors(curve):
-                percent = curve_percent(dossier, curve, text)
-                is_fixed = Decimal(text) == 2 and percent == round_percent(2)
-                kind = ("fixed" if is_fixed else "student", percent)
-                kinds.setdefault(kind, []).append(Decimal(text))
+        for factor, percent in _curve_rows(dossier):
+            basis = "fixed" if (factor, percent) == (2, round_percent(2)) else "student"
+            kinds.setdefault((basis, percent), []).append(factor)
     if len(kinds) == 1:
         (((basis, percent), factors),) = kinds.items()
         return [worded(COVERAGE[basis], factor=_factor(float(factors[0])), percent=percent)]
@@ -166,28 +176,30 @@ def _by_factor(dossier: Dossier) -> list[Text]:
     ]
 
 
-def curve_factors(curve: FittedCurve) -> list[str]:
-    return [curve.coverage_factor]
-
-
-def _of_curves(dossier: Dossier, are_points_alike: bool) -> Iterator[Text]:
+def _of_curves(dossier: Dossier, is_said_already: bool) -> Iterator[Text]:
     """Unless the method is `automatic`, a curve has a fixed k, whatever its points have."""
-    policy, curves = dossier.definition.policy, dossier.results.curves
-    if policy.coverage == "automatic" or not curves or are_points_alike:
+    policy = dossier.definition.policy
+    if policy.coverage == "automatic" or not dossier.results.curves:
         return
-    factor = _factor(policy.coverage_factor)
-    percent = min(curve_percent(dossier, curve, str(factor)) for curve in curves)
-    template = N_("For a curve, k = %(factor)s gives a coverage probability of %(percent)s %%.")
-    if percent == round_percent(policy.coverage_factor):
+    figures = {
+        "factor": _factor(policy.coverage_factor),
+        "percent": min(percent for _k, percent in _curve_rows(dossier)),
+    }
+    if figures["percent"] != round_percent(policy.coverage_factor):
+        template = N_(
+            "For a curve, k = %(factor)s gives a coverage probability of at least %(percent)s %%."
+        )
+        yield worded(template, **figures)
+    elif not is_said_already:
         template = N_(
             "For a curve, k = %(factor)s gives a coverage probability of about %(percent)s %%."
         )
-    yield worded(template, factor=factor, percent=percent)
+        yield worded(template, **figures)
 
 
 def coverage_sentences(dossier: Dossier) -> list[Text]:
     """True of every U that is printed: of each point, each of its outputs and each curve."""
-    budgets = [budget for point in dossier.results.points for budget in _budgets(point).values()]
+    budgets = _all_budgets(dossier)
     if any(map(_falls_short, budgets)):
         return [_fixed_but_short(dossier, budgets), *_of_curves(dossier, False)]
     is_fixed = dossier.definition.policy.coverage == "fixed"

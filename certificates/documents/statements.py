@@ -164,7 +164,9 @@ def _common_specification(dossier: Dossier) -> Text | None:
 
 def _specification(dossier: Dossier) -> Text:
     """A point's own limits come first, and a pass within them says nothing of the class."""
-    judged = [point for point in dossier.results.points if point.judgement]
+    judged = [
+        point for point in dossier.results.points if point.judgement or point.outcome_judgement
+    ]
     keys = {point.key for point in dossier.measurement.points if point.lower or point.upper}
     own = [point for point in judged if point.key in keys]
     common = None if own and own == judged else _common_specification(dossier)
@@ -215,7 +217,12 @@ def _overall_verdict(dossier: Dossier, verdict: str) -> Text:
 def conformity_statements(dossier: Dossier) -> list[Text]:
     """The specification, the decision rule and the verdict."""
     results, measurement = dossier.results, dossier.measurement
-    judged = [(p, j) for p in results.points for j in (p.judgement, *p.further.values()) if j]
+    judged = [
+        (point, judgement)
+        for point in results.points
+        for judgement in (point.judgement, point.outcome_judgement, *point.further.values())
+        if judgement
+    ]
     found = [_specification(dossier), _decision_rule(dossier, judged)] if judged else []
     if results.verdict:
         return [*found, _overall_verdict(dossier, results.verdict)]

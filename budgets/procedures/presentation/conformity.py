@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from ...engine.messages import N_
 from ...engine.probabilities import outside_probability, risk_percent
-from ..definition import Definition
+from ..definition import Definition, Output
 from ..evaluation.stages import standing_points, unjudged_points
 from ..evaluation.tolerance import PARTS, tolerance_of
 from ..measurement import Measurement
@@ -75,17 +75,27 @@ def _wrong_verdict_probability(judgement: Judgement, figure: Figure) -> float:
     return outside if judgement.verdict == "pass" else 1 - outside
 
 
+def _judged(
+    definition: Definition, point: PointResult
+) -> Iterator[tuple[Output, Figure, Judgement]]:
+    for output in definition.outputs:
+        pairs = [(point.figures.get(output.name), point.further.get(output.name))]
+        if output.name == definition.judged_output:
+            pairs += [(point.figures.get(output.name), point.judgement)]
+            pairs += [(pairing.figure, pairing.judgement) for pairing in point.pairings]
+        for figure, judgement in pairs:
+            if figure and figure.budget and judgement:
+                yield output, figure, judgement
+
+
 def _risks(definition: Definition, results: Results) -> Iterator[_Risk]:
     for point in results.points:
-        judgements = {**point.further, definition.judged_output: point.judgement}
-        for output in definition.outputs:
-            judgement, figure = judgements.get(output.name), point.figures.get(output.name)
-            if not (judgement and figure and figure.budget and figure.expanded_uncertainty):
-                continue
+        for output, figure, judgement in _judged(definition, point):
+            tolerance = tolerance_of(judgement, output)
+            is_wide = 3 * Decimal(figure.expanded_uncertainty or 0) > tolerance
             # A guard band of no width is simple acceptance under another name.
             is_simple = judgement.rule == "simple" or not Decimal(judgement.guard)
-            tolerance = tolerance_of(judgement, output)
-            if is_simple and 3 * Decimal(figure.expanded_uncertainty) > tolerance:
+            if is_wide and is_simple and judgement.verdict in _RISKS:
                 yield _Risk(point, judgement.verdict, _wrong_verdict_probability(judgement, figure))
 
 
