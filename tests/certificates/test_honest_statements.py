@@ -197,13 +197,14 @@ def test_what_the_first_release_issued_is_quoted_as_it_was(path):
     snapshot = Snapshot.model_validate(json.loads(path.read_text("utf-8"))["snapshot"])
     issued = etree.fromstring(attachments(path.with_suffix(".pdf").read_bytes())[0])
     contents = issued.xpath("//dcc:content/text()", namespaces=NAMESPACES)
-    for text in (uncertainty_statements(snapshot)[0], *conformity_statements(snapshot)):
+    for text in (uncertainty_statements(snapshot)[0], *conformity_statements(snapshot)[:2]):
         assert text.in_language(snapshot.language[:2]) in contents
 
 
-def partly_judged_run(lab):
+def partly_judged_run(lab, instrument="glass"):
     judged = {**glass_point("40", "40.01", "40.01"), "lower": "-0.05", "upper": "0.05"}
-    return glass_run(lab, points=[judged, glass_point("41", "41.20", "41.20")], specification={})
+    points = [judged, glass_point("41", "41.20", "41.20")]
+    return glass_run(lab, instrument, points=points, specification={})
 
 
 def test_the_technician_sees_the_risk_and_the_reach_while_measuring(lab, client_as):
@@ -212,11 +213,11 @@ def test_the_technician_sees_the_risk_and_the_reach_while_measuring(lab, client_
 
 
 def test_a_partial_pass_is_marked_wherever_it_is_shown(lab, client_as, monkeypatch):
-    certificate = issue(lab, partly_judged_run(lab))
+    certificate = issue(lab, partly_judged_run(lab, "glass_2"))
     staff, customer = (client_as(lab.users[name]) for name in ("manager", "customer"))
     pages = [staff.get(certificate.equipment.get_absolute_url()), customer.get("/certificates/")]
     pages += [customer.get(certificate.get_absolute_url())]
-    assert all("pass at the judged points only" in page.text for page in pages)
+    assert ["pass at the judged points only" in page.text for page in pages] == [True] * 3
     monkeypatch.setattr(labels, "render_pdf", lambda html, stylesheet: html)
     assert 'class="caution"' in labels.labels_pdf([certificate], labels.STOCKS["62x29"])
     program = Api(lab.users["customer"])

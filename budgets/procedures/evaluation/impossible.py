@@ -11,8 +11,9 @@ from calibration_lab.numbers import format_range, parse_number
 
 from ...engine.messages import N_, BudgetError
 from ...engine.units import compatible, convert_reading
-from ..definition import CHANNEL, Condition, Input, Parameter, named
+from ..definition import CHANNEL, Definition, Input, Parameter, named
 from ..measurement import Device
+from ..natures import nature_of
 from ..schema import LANGUAGES, Text, worded
 from .problems import Blocked
 from .quantities import Quantities
@@ -70,6 +71,11 @@ def _nominal_in(quantities: Quantities, unit: str) -> Decimal | None:
 
 def _kelvins(value: Decimal, unit: str) -> Decimal | None:
     return convert_reading(value, unit, "K") if compatible(unit, "K") else None
+
+
+def _is_below_zero(values: Sequence[Decimal], unit: str) -> bool:
+    """Only then is it worth working out whether they are differences."""
+    return any(value < 0 and (_kelvins(value, unit) or 0) < 0 for value in values)
 
 
 def _has_offset(unit: str) -> bool:
@@ -154,7 +160,8 @@ def _is_temperature(scale: _Scale, is_of_the_point: bool, values: Sequence[Decim
 
 def _scale_of(quantities: Quantities, item: Input, values: Sequence[Decimal]) -> _Scale:
     """In the input's own unit, which for a standard read in ohms is that of its temperature."""
-    unit, output = quantities.unit(item.unit), named(quantities.definition.outputs, item.name)
+    definition, unit = quantities.definition, quantities.unit(item.unit)
+    output = named(definition.outputs, item.name)
     standard = quantities.filling(item.measured_with)[1]
     if standard is not None:
         found = _range_of(standard, standard.unit or unit, unit)
@@ -165,6 +172,8 @@ def _scale_of(quantities: Quantities, item: Input, values: Sequence[Decimal]) ->
     at = _nominal_in(quantities, unit)
     if output and output.nature:
         return _Scale(unit, found, at, output.nature == "value" and compatible(unit, "K"))
+    if not _is_below_zero(values, unit) or nature_of(definition, item.name) == "difference":
+        return _Scale(unit, found, at)
     is_of_the_point = bool(found or standard or item.unit == CHANNEL or (output and output.meaning))
     return _Scale(
         unit, found, at, _is_temperature(_Scale(unit, found, at), is_of_the_point, values)
@@ -266,14 +275,12 @@ def _summary_refusals(quantities: Quantities, item: Input) -> Iterator[Blocked]:
             yield Blocked("impossible", template, label=item.title, text=shown, reason=reason)
 
 
-def _typed_fault(parameter: Parameter, value: Decimal, unit: str) -> Text | None:
-    """Many parameters in °C or K are differences, so one is a value only on evidence."""
+def _typed_fault(
+    definition: Definition, parameter: Parameter, value: Decimal, unit: str
+) -> Text | None:
     ends = [Decimal(end) for one in parameter.limits for end in (one.min, one.max) if end]
-    is_value = parameter.nature == "value"
-    if isinstance(parameter, Condition) and not parameter.nature:
-        kelvins = [_kelvins(figure, unit) or 0 for figure in (*ends, abs(value))]
-        is_value = _has_offset(unit) or max(kelvins) >= _SURELY_ABSOLUTE
-    scale = _Scale(unit, is_temperature=is_value and compatible(unit, "K"))
+    is_value = _is_below_zero([value], unit) and nature_of(definition, parameter.name) == "value"
+    scale = _Scale(unit, is_temperature=is_value)
     is_limited = bool(ends) and all(one.min and one.max for one in parameter.limits)
     is_outside = is_limited and not min(ends) <= value <= max(ends)
     return scale.fault(value, [min(ends, key=lambda end: abs(end - value))] if is_outside else ())
@@ -285,7 +292,8 @@ def _typed_refusals(quantities: Quantities) -> Iterator[tuple[str, Blocked]]:
         typed = point.values if parameter.per == "point" else quantities.measurement.values
         text = "" if parameter.choices or parameter.free_text else typed.get(parameter.name, "")
         value = parse_number(text) if text else None
-        if value and (reason := _typed_fault(parameter, value, quantities.unit(parameter.unit))):
+        unit = quantities.unit(parameter.unit)
+        if value and (reason := _typed_fault(definition, parameter, value, unit)):
             yield parameter.name, _typed_refusal(parameter.title, text, reason)
     if (nominal := parse_number(point.nominal)) is not None:
         unit = quantities.unit(definition.nominal.unit)

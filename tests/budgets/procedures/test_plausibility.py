@@ -117,7 +117,8 @@ def test_a_summary_is_checked_like_readings(mean, s, n):
         ({"unit": "°C"}, "-274", True),
         ({"unit": "°F"}, "-274", False),
         ({"unit": "K", "limits": [{"min": "288", "max": "298"}]}, "-5", True),
-        ({"unit": "K"}, "-5", False),
+        ({"unit": "K"}, "-5", True),
+        ({"unit": "K", "label": {"en": "Thermal contrast"}}, "-5", False),
         ({"unit": "°C", "nature": "difference"}, "-300", False),
         ({"unit": "%", "limits": [{"min": "20", "max": "80"}]}, "7999", True),
         ({"unit": "hPa"}, "9.9E37", True),
@@ -127,6 +128,13 @@ def test_a_typed_condition_is_checked_unless_it_is_a_difference(condition, typed
     measurement = measured("V", "10", ["10", "10"], values={"room": typed})
     found = results(measurement, conditions=[{"name": "room", **condition}])
     assert ("impossible" in codes(found)) == is_blocked
+
+
+def test_a_difference_of_temperatures_may_be_of_any_size():
+    inputs = [*HOME_MADE["inputs"], {"name": "gradient", "readings": True, "unit": "°C"}]
+    readings = {"reference": ["900"] * 2, "indicated": ["900"] * 2, "gradient": ["-300", "-301"]}
+    measurement = measured("°C", "900", [], point={"readings": readings})
+    assert problems(results(measurement, inputs=inputs), "block") == []
 
 
 def test_what_another_thermometer_read_is_not_held_against_the_instruments_range():
