@@ -214,9 +214,9 @@ def test_the_technician_sees_the_risk_and_the_reach_while_measuring(lab, client_
 
 def test_a_partial_pass_is_marked_wherever_it_is_shown(lab, client_as, monkeypatch):
     certificate = issue(lab, partly_judged_run(lab, "glass_2"))
-    staff, customer = (client_as(lab.users[name]) for name in ("manager", "customer"))
-    pages = [staff.get(certificate.equipment.get_absolute_url()), customer.get("/certificates/")]
-    pages += [customer.get(certificate.get_absolute_url())]
+    pages = [client_as(lab.users["manager"]).get(certificate.equipment.get_absolute_url())]
+    customer = client_as(lab.users["customer"])
+    pages += [customer.get("/certificates/"), customer.get(certificate.get_absolute_url())]
     assert ["pass at the judged points only" in page.text for page in pages] == [True] * 3
     monkeypatch.setattr(labels, "render_pdf", lambda html, stylesheet: html)
     assert 'class="caution"' in labels.labels_pdf([certificate], labels.STOCKS["62x29"])

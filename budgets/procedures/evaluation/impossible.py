@@ -22,6 +22,7 @@ from .quantities import Quantities
 _OVERLOAD = Decimal("1e30")
 _LOGGER_CODES = (7999, -7999, -9999)
 _NO_READING = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_TEMPERATURE = re.compile(r"temperature|teplota", re.IGNORECASE)
 _SPANS = 10
 # No difference of temperatures that a laboratory reads is this many kelvins.
 _SURELY_ABSOLUTE = 150
@@ -280,6 +281,11 @@ def _typed_fault(
 ) -> Text | None:
     ends = [Decimal(end) for one in parameter.limits for end in (one.min, one.max) if end]
     is_value = _is_below_zero([value], unit) and nature_of(definition, parameter.name) == "value"
+    if is_value and not (parameter.nature or _has_offset(unit)):
+        # A few kelvins below zero are more often a difference, so that takes evidence.
+        largest = max(abs(convert_reading(figure, unit, "K")) for figure in (*ends, value))
+        words = f"{parameter.name} {parameter.label.en} {parameter.label.cs}"
+        is_value = largest >= _SURELY_ABSOLUTE or bool(_TEMPERATURE.search(words))
     scale = _Scale(unit, is_temperature=is_value)
     is_limited = bool(ends) and all(one.min and one.max for one in parameter.limits)
     is_outside = is_limited and not min(ends) <= value <= max(ends)

@@ -81,8 +81,10 @@ AFFECTED = Listing[Any](
     ],
     further_export_columns=[
         Column(_("Procedure"), lambda i: str(i.run.setup.procedure_version)),
-        Column(_("Verdict as issued"), lambda i: verdict_word(i.verdict)),
-        Column(_("Verdict recomputed"), lambda i: verdict_word(i.new_verdict)),
+        Column(_("Verdict as issued"), lambda i: verdict_word(i.verdict, i.verdict_is_partial)),
+        Column(
+            _("Verdict recomputed"), lambda i: verdict_word(i.new_verdict, i.verdict_is_partial)
+        ),
         Column(_("Note"), lambda i: str(Text(**i.problem))),
         Column(_("Assessment"), lambda i: i.assessment),
     ],

@@ -117,7 +117,7 @@ def test_a_summary_is_checked_like_readings(mean, s, n):
         ({"unit": "°C"}, "-274", True),
         ({"unit": "°F"}, "-274", False),
         ({"unit": "K", "limits": [{"min": "288", "max": "298"}]}, "-5", True),
-        ({"unit": "K"}, "-5", True),
+        ({"unit": "K", "label": {"en": "Air temperature"}}, "-5", True),
         ({"unit": "K", "label": {"en": "Thermal contrast"}}, "-5", False),
         ({"unit": "°C", "nature": "difference"}, "-300", False),
         ({"unit": "%", "limits": [{"min": "20", "max": "80"}]}, "7999", True),
