@@ -134,8 +134,11 @@ class CertificateResultsSerializer(Serializer):
 
     number = serializers.CharField()
     results = Stored(Results, for_customers=CUSTOMERS_FIELDS)
-    verdict_is_partial = serializers.BooleanField()
+    verdict_is_partial = serializers.SerializerMethodField()
     unjudged_points = UnjudgedPoints(source="results")
+
+    def get_verdict_is_partial(self, answer: dict[str, Any]) -> bool:
+        return is_partial(answer["results"])
 
 
 class CertificateSnapshotSerializer(Serializer):
@@ -194,11 +197,7 @@ class Certificates(OwnedByCustomer, Exported, Records):
         """
         snapshot = self.get_object().read_snapshot()
         results = snapshot.results if may(self.user, Permission.READ) else for_customer(snapshot)
-        return {
-            "number": snapshot.number,
-            "results": results,
-            "verdict_is_partial": is_partial(results),
-        }
+        return {"number": snapshot.number, "results": results}
 
     @operation("get", "<int:pk>/snapshot/", Permission.READ, response=CertificateSnapshotSerializer)
     def snapshot(self, request: Request, pk: int) -> Any:
