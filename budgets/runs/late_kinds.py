@@ -14,7 +14,7 @@ def as_submitted(
     """Leaves out a late kind that changes no result, so that the review stands. The certificate
     would otherwise name what its reviewer never saw."""
     is_under_review = run.state in (Run.State.SUBMITTED, Run.State.APPROVED)
-    stated = [channel.channel_id for channel in measurement.channels if channel.quantity_kind]
+    stated = [c.channel_id for c in measurement.channels if c.channel_id and c.quantity_kind]
     if not (is_under_review and stated and run.submitted_at):
         return measurement, results
     added = run.equipment.channels.filter(pk__in=stated, kind_added_at__gt=run.submitted_at)

@@ -13,7 +13,9 @@ function offer(select, meaning) {
   select.dataset.chosen ??= select.value;
   const options = meaning.kinds.map(([key, label]) => new Option(label, key));
   select.replaceChildren(select.options[0], ...options);
-  select.value = kindToSelect(meaning, select.dataset.chosen);
+  // A line of the scope has a name for its quantity, which goes before the unit when it is saved.
+  const certain = select.form.elements.quantity ? "" : meaning.certain;
+  select.value = kindToSelect({ ...meaning, certain }, select.dataset.chosen);
 }
 
 async function explain(input) {

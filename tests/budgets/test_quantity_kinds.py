@@ -8,6 +8,7 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
 from django.utils import timezone
+from playwright.sync_api import expect
 
 from budgets.procedures.library import install_library
 from budgets.procedures.models import Procedure
@@ -34,6 +35,7 @@ from instruments.standards.demo import add_certificate
 from instruments.standards.models import StandardCertificate
 from instruments.standards.services import certificate_on
 from tests.support.api import fields_of
+from tests.support.browser import log_in
 from tests.support.chains import accredit
 from tests.support.pdf import pdf_text
 from tests.support.runs import approved, submitted
@@ -85,9 +87,9 @@ def imported(lab, importer, text, **details):
 
 
 def test_the_api_fills_in_what_the_unit_tells_and_refuses_what_it_rules_out(lab, api):
-    def channel(name, expect=201, **values):
+    def channel(name, status=201, **values):
         body = {"equipment": lab.records["bath"].pk, "name": name, **values}
-        return api.post("channels/", body, expect=expect)
+        return api.post("channels/", body, expect=status)
 
     found = [channel(f"in {unit}", unit=unit)["quantity_kind"] for unit in ("cNm", "VAC", "V", "")]
     assert found == ["torque", "ac_voltage", "", ""]
@@ -129,6 +131,18 @@ def test_forms_say_what_the_unit_means_and_offer_the_kinds_that_fit(lab, technic
     assert (typed["certain"], [key for key, _ in typed["kinds"]]) == ("torque", ["torque"])
     assert "xyz" in unknown["text"]
     assert unknown["certain"] == ""
+
+
+def test_the_form_follows_the_unit_as_it_is_typed(live_lab, page):
+    log_in(page, "technician")
+    page.goto(reverse("equipment_new"))
+    kind = page.locator("[name=quantity_kind]")
+    page.fill("[name=unit]", "cNm")
+    expect(kind).to_have_value("torque")
+    expect(page.locator(".unit-meaning")).to_contain_text("N·m")
+    page.fill("[name=unit]", "mV")
+    expect(kind.locator("option")).to_have_count(3)
+    expect(kind).to_have_value("")
 
 
 def test_every_kind_is_read_as_an_export_writes_it():
