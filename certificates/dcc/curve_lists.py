@@ -12,7 +12,7 @@ from ..documents.coverage import row_percent
 from ..documents.statements import normal_percent
 from ..snapshot import Snapshot
 from .elements import OWN, Cells, Child, Uncertainties, Words, node, reals
-from .result_lists import is_difference
+from .result_lists import is_difference, scope_marks
 from .source import Element
 
 
@@ -117,6 +117,10 @@ def curve_data(
         *_coefficients(curve, words, snapshot.definition if snapshot else None),
         _list(words, N_("Residuals: measured minus fitted"), *residuals, ref=f"{OWN}residuals"),
     ]
+    marks = None
+    if any(row.outside_scope for row in curve.table):
+        inside = scope_marks((not row.outside_scope for row in curve.table), words)
+        marks = node("measurementMetaData", inside)
     if curve.table:
-        found.append(_list(words, N_("Look-up table"), *look_up, ref=f"{OWN}lookUpTable"))
+        found.append(_list(words, N_("Look-up table"), *look_up, marks, ref=f"{OWN}lookUpTable"))
     return found

@@ -1,6 +1,6 @@
 """The certificate's tables of results as DCC lists: a quantity for each printed column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from budgets.engine.messages import N_
@@ -176,15 +176,51 @@ def _columns(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Child
         yield _per_row(worded(N_("Result")), titles, words, f"{OWN}outcome")
 
 
+def scope_marks(inside: Iterable[bool | None], words: Words) -> Element:
+    marks = node("validXMLList", text=" ".join("true" if one else "false" for one in inside))
+    declaration = words("declaration", worded(N_("Within the scope of accreditation")))
+    return node("metaData", declaration, marks, ref=f"{OWN}scope")
+
+
+def _verdicts(points: Points) -> Element:
+    verdicts = " ".join(CONFORMITY[point.verdict or ""] for point in points)
+    return node("metaData", node("conformityXMLList", text=verdicts), ref="basic_conformity")
+
+
 def _row_marks(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element]:
     if snapshot.is_accredited:
-        inside = " ".join("true" if point.in_scope else "false" for point in points)
-        declaration = words("declaration", worded(N_("Within the scope of accreditation")))
-        yield node("metaData", declaration, node("validXMLList", text=inside), ref=f"{OWN}scope")
+        yield scope_marks((point.in_scope for point in points), words)
     # With limits on several outputs, a row's verdict is the worst of theirs.
     if any(point.further for point in points) and all(point.verdict for point in points):
-        verdicts = " ".join(CONFORMITY[point.verdict or ""] for point in points)
-        yield node("metaData", node("conformityXMLList", text=verdicts), ref="basic_conformity")
+        yield _verdicts(points)
+
+
+def _judged_outcomes(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element]:
+    if judged := [point for point in points if point.outcome_judgement]:
+        heading = words("name", worded(N_("Points with a verdict")))
+        marks = node("measurementMetaData", _verdicts(judged))
+        columns = _columns(snapshot, judged, words)
+        yield node("list", heading, *columns, marks, ref=f"{OWN}judgedOutcomes")
+
+
+def _pairs(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element]:
+    """Each pairing as a row of its own, with the other point as the parameter that names it."""
+    definition = snapshot.definition
+    rows = [
+        point.model_copy(
+            update={
+                "figures": {definition.judged_output: pairing.figure},
+                "values": {definition.tolerance.each_lower: pairing.nominal},
+                "judgement": pairing.judgement,
+                "further": {},
+            }
+        )
+        for point in points
+        for pairing in point.pairings
+    ]
+    if rows:
+        heading = words("name", worded(N_("The other pairs of points")))
+        yield node("list", heading, *_columns(snapshot, rows, words), ref=f"{OWN}pairs")
 
 
 def result_lists(snapshot: Snapshot, title: Text, points: Points, words: Words) -> list[Element]:
@@ -198,4 +234,4 @@ def result_lists(snapshot: Snapshot, title: Text, points: Points, words: Words) 
             columns = (_nominal(snapshot, judged, words), _output(snapshot, output, judged, words))
             heading = words("name", worded(N_("Points with a verdict")))
             lists.append(node("list", heading, *columns, ref=f"{OWN}judgedPoints"))
-    return lists
+    return [*lists, *_judged_outcomes(snapshot, points, words), *_pairs(snapshot, points, words)]

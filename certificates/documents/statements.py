@@ -129,7 +129,9 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
         note = [worded(N_("A result marked * is outside the scope of accreditation."))]
         outside = {point.key for point in points if not point.in_scope}
         if any(row.key in outside for curve in dossier.results.curves for row in curve.points):
-            note.append(worded(N_("So is a curve fitted through it, with its table.")))
+            whole = N_("So is a curve fitted through it, with its table.")
+            by_row = N_("So is the equation of a curve through it. Its table is marked row by row.")
+            note.append(worded(whole if first_wording.applies(dossier) else by_row))
         found.append(joined(note))
     return found
 
