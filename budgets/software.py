@@ -12,7 +12,7 @@ def _engine_fingerprint() -> str:
     """The release number alone would miss a correction made between releases."""
     root, found = Path(__file__).parent, hashlib.sha256()
     for folder in ("engine", "procedures/evaluation"):
-        for path in sorted((root / folder).rglob("*.py")):
+        for path in sorted((*(root / folder).rglob("*.py"), *(root / folder).glob("*.toml"))):
             found.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return found.hexdigest()[:16]
 

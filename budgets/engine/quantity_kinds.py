@@ -28,7 +28,14 @@ class Kind:
 
 
 KINDS: dict[str, Kind] = {
-    key: Kind(key, *entry.pop("words"), **{name: tuple(texts) for name, texts in entry.items()})
+    key: Kind(
+        key,
+        en=entry["words"][0],
+        cs=entry["words"][1],
+        units=tuple(entry["units"]),
+        certain=tuple(entry.get("certain", ())),
+        names=tuple(entry.get("names", ())),
+    )
     for key, entry in tomllib.loads(
         Path(__file__).with_suffix(".toml").read_text(encoding="utf-8")
     ).items()

@@ -46,9 +46,11 @@ def cached_by_reading(maxsize: int) -> Callable[[Callable[P, R]], Callable[P, R]
         def cached(_reading: UnitReading, /, *args: Any, **kwargs: Any) -> R:
             return function(*args, **kwargs)
 
+        remembered: Callable[..., R] = cached
+
         @wraps(function)
         def call(*args: P.args, **kwargs: P.kwargs) -> R:
-            return cached(_current.get(), *args, **kwargs)
+            return remembered(_current.get(), *args, **kwargs)
 
         vars(call).update(cache_clear=cached.cache_clear, cache_info=cached.cache_info)
         return call
