@@ -82,7 +82,7 @@ class Walk:
             case Chain() if node.rest[0][0] in "+-":
                 signed = [(1, node.first), *((1 if o == "+" else -1, n) for o, n, _ in node.rest)]
                 parts = tuple(p.times(sign) for sign, n in signed for p in self.of(n))
-                return self.into(parts, _first_offset_unit(parts))
+                return _merged(self.into(parts, _first_offset_unit(parts)))
             case Chain():
                 return self._product([("*", node.first), *((o, n) for o, n, _ in node.rest)])
             case Call():
@@ -143,6 +143,16 @@ class Walk:
         choices = [self.into(parts, unit) for parts in choices]
         with_unit = (parts for parts in choices if any(part.unit for part in parts))
         return next(with_unit, choices[0] if choices else ())
+
+
+def _merged(parts: Sum) -> Sum:
+    """Keeps a sum short, however often equations build on each other."""
+    alike: dict[tuple[str, bool, bool], Part] = {}
+    for part in parts:
+        key = (part.unit, part.low == part.high, part.high > 0)
+        known = alike.get(key, Part(0, 0))
+        alike[key] = Part(known.low + part.low, known.high + part.high, part.unit)
+    return tuple(alike.values())
 
 
 def _first_offset_unit(parts: Iterable[Part]) -> str:

@@ -71,3 +71,12 @@ def offset_warnings(model: Model, inputs: Sequence[Input]) -> list[Message]:
         if any(map(is_no_difference, [*walk.multiplied, *scaled])):
             warnings.append(message("celsius_multiplied", _MULTIPLIED, equation=equation.text))
     return warnings
+
+
+def mixes_scales(model: Model, inputs: Sequence[Input]) -> bool:
+    """Whether a Celsius or Fahrenheit temperature is taken into another unit with no offset."""
+    units = (*model.parsed_input_units, model.parsed_unit)
+    names = {str(unit) for unit in units if unit and unit.is_temperature}
+    if len(names) < 2:
+        return False
+    return any(warning.code == "celsius_converted" for warning in offset_warnings(model, inputs))

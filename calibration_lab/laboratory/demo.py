@@ -1,7 +1,7 @@
 from ..people.models import Role
 from ..people.services import save_user
 from ..startup.demo import PASSWORD, STEPS, Demo
-from .services import found_laboratory
+from .services import found_laboratory, save_scale
 
 _STAFF = (
     ("technician", "Tereza Vzorová", "kalibrační technik", Role.TECHNICIAN),
@@ -34,4 +34,10 @@ def laboratory_and_people(demo: Demo) -> None:
         )
 
 
+def own_scales(demo: Demo) -> None:
+    values = {"symbol": "°SH", "name": "Kyselost podle Soxhleta a Henkela"}
+    save_scale(by=demo.users["manager"], values=values)
+
+
 STEPS.register(laboratory_and_people, order=0)
+STEPS.register(own_scales, order=1)

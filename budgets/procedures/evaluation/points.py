@@ -8,6 +8,7 @@ from calibration_lab.numbers import parse_number, significant
 
 from ...engine.budget import Budget, Point, evaluate_points
 from ...engine.messages import N_, BudgetError, Message
+from ...engine.offsets import mixes_scales
 from ..definition import Definition, Output, named
 from ..results import Pairing
 from ..schema import Text, from_engine, worded
@@ -21,6 +22,10 @@ from .tolerance import has_limits, judge, judge_further
 
 # The engine's warnings about the choice of a method, which nobody can act on in a run.
 _FOR_AUTHORS = ("not_dominant", "correlated_dof")
+_MIXED = N_(
+    "%(label)s: the procedure takes a temperature from one unit into another without the offset "
+    "between their zeros. Use a procedure that is written for the instrument's unit."
+)
 
 
 def _propagated(cases: Sequence[Case], output: Output) -> list[Budget | BudgetError]:
@@ -72,6 +77,8 @@ def budgets_of(
                     )
                     continue
                 found[key][output.name] = budget
+                if case is group[0] and mixes_scales(case.model(output), case.inputs):
+                    problems.add("celsius_converted", "warning", worded(_MIXED, label=output.title))
                 for warning in budget.warnings if is_needed and output.uncertainty else ():
                     if warning.code not in _FOR_AUTHORS:
                         problems.add(warning.code, "warning", _warning_text(case, warning), key)

@@ -59,6 +59,12 @@ def test_a_temperature_that_is_treated_as_a_difference(model, unit, warned):
     assert offset_codes(budgets.evaluate(model, *inputs, unit=unit)) == warned
 
 
+def test_equations_that_build_on_each_other_take_no_time():
+    model = "\n".join(f"t{n + 1} = t{n} + t{n} - t{n}" for n in range(40))
+    response = budgets.evaluate(model, budgets.constant("t0", 20, "°C"), unit="°F")
+    assert response["value"] == pytest.approx(36)
+
+
 def test_no_example_of_the_calculator_is_warned():
     requests = [example.request for example in examples().values()]
     with_units = [one for one in requests if "°C" in str(one["inputs"])]
@@ -69,7 +75,9 @@ def test_no_example_of_the_calculator_is_warned():
 @pytest.mark.parametrize("code", library_codes())
 def test_no_library_example_is_warned_in_the_calculator(code):
     definition = library_definition(code)
-    point = [p for p in evaluate(definition, definition.example).points if p.figures][-1]
+    results = evaluate(definition, definition.example)
+    assert "celsius_converted" not in [problem.code for problem in results.problems]
+    point = [p for p in results.points if p.figures][-1]
     stated = [name for name, figure in point.figures.items() if figure.budget]
     assert stated
     for name in stated:

@@ -80,3 +80,9 @@ def test_a_cards_temperature_takes_the_offset_and_its_difference_does_not():
     assert with_property(error, rules=FIRST_RULES).values["q"] == "36"
     assert with_property(oven("y = a + q + c")).values["q"] == "36"
     assert "Type it here in °F" in problems(with_property(oven("y = a - q + c")), "block")[0]
+
+
+@pytest.mark.parametrize(("model", "warned"), [("y = a + c", True), ("y = a - b + c", False)])
+def test_a_run_tells_of_a_temperature_printed_on_another_scale(model, warned):
+    results = with_property(oven(model, {"unit": "°C"}, printed=False))
+    assert any("without the offset" in text for text in problems(results, "warning")) == warned
