@@ -49,7 +49,7 @@ def _counting(definition: Definition, reach: Reach) -> set[str]:
 
 def reach_of(definition: Definition, measurement: Measurement, results: Results) -> Reach:
     evaluated, cases = {point.key for point in results.points if point.figures}, {}
-    with reading_units(as_first_released=results.rules <= FIRST_RULES):
+    with reading_units(as_first_released=results.rules <= FIRST_RULES, stored=True):
         for point in points_of(definition, measurement, rules=results.rules):
             if point.point.key in evaluated:
                 with suppress(Blocked, BudgetError):

@@ -132,7 +132,6 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
     )
 
 
-@reading_units(stored=True)
 def budget_case(
     definition: Definition,
     measurement: Measurement,
@@ -142,7 +141,7 @@ def budget_case(
     rules: int = LATEST_RULES,
 ) -> tuple[Model, Point, Rules]:
     """One point as the engine takes it, for a point that `evaluate` gave figures for."""
-    with reading_units(as_first_released=rules <= FIRST_RULES):
+    with reading_units(as_first_released=rules <= FIRST_RULES, stored=True):
         points = points_of(definition, measurement, rules=rules)
         return _as_engine_case(next(p for p in points if p.point.key == key).case, output)
 
