@@ -62,6 +62,9 @@ class MappingQuery(Serializer):
 
 class ProposedCertificateSerializer(Serializer):
     channel = serializers.IntegerField()
+    quantity_kind = serializers.CharField(
+        required=False, help_text="Where the DCC names it and the unit does not tell it."
+    )
     number = serializers.CharField()
     issuer = serializers.CharField()
     calibrated_on = serializers.DateField(allow_null=True)
@@ -112,9 +115,11 @@ class OthersDccs(Endpoint):
         rest = {"channel": channel.pk, "coverage_factor": self.query.get("coverage_factor")}
         found = propose(channel.equipment, document, position, {**(given or usual), **rest})
         table = document.tables[position]
+        kind = found.kind_for(channel)
         return {
             "certificate": {
                 "channel": channel.pk,
+                **({"quantity_kind": kind} if kind else {}),
                 "number": document.identifier,
                 "issuer": document.issuer,
                 "calibrated_on": document.calibrated_on,

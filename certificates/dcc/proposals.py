@@ -7,9 +7,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from budgets.engine.quantity_kinds import kind_named, kinds_of
 from budgets.engine.units import compatible
 from calibration_lab.pages.forms import show_refusal
-from instruments.equipment.models import Equipment
+from instruments.equipment.kinds import is_ambiguous, may_match, possible_kinds
+from instruments.equipment.models import Channel, Equipment
 
 from . import mapping
 from .corrections import Corrections, corrections_from
@@ -27,6 +29,24 @@ class Proposal:
     is_guessed: bool
     corrections: Corrections | None
 
+    def kind_for(self, channel: Channel) -> str:
+        return _named_kind(self.document.tables[self.position], channel.unit)
+
+
+def _named_kind(table: Table, unit: str) -> str:
+    """The one kind that the table's words name, where the unit leaves it open."""
+    named = {kind_named(text) for text in (table.title, *(column.name for column in table.columns))}
+    fitting = named.intersection(kinds_of(unit))
+    return fitting.pop() if len(fitting) == 1 and is_ambiguous(unit) else ""
+
+
+def _fit(channel: Channel, table: Table, unit: str) -> tuple[bool, bool]:
+    kind, own = (
+        _named_kind(table, channel.unit),
+        possible_kinds(channel.quantity_kind, channel.unit),
+    )
+    return compatible(channel.unit, unit), not kind or may_match([kind], own)
+
 
 def _usual_mapping(standard: Equipment, table: Table) -> tuple[dict[str, Any], bool]:
     stated = mapping.stated_roles(table)
@@ -36,7 +56,7 @@ def _usual_mapping(standard: Equipment, table: Table) -> tuple[dict[str, Any], b
     if "error" in roles:
         roles.pop("correction", None)
     unit = from_dsi(table.columns[roles.get("indicated", roles.get("reference", 0))].unit) or ""
-    channel = max(standard.channels.all(), key=lambda channel: compatible(channel.unit, unit))
+    channel = max(standard.channels.all(), key=lambda channel: _fit(channel, table, unit))
     return {**roles, "channel": channel.pk}, is_guessed
 
 

@@ -127,6 +127,7 @@ def confirm(request: HttpRequest, pk: int, sha256: str) -> HttpResponse:
         equipment=found.standard,
         initial={
             "channel": found.form.cleaned_data["channel"].pk,
+            "quantity_kind": found.kind_for(found.form.cleaned_data["channel"]),
             "number": found.document.identifier,
             "issuer": found.document.issuer,
             "calibrated_on": found.document.calibrated_on,

@@ -1,5 +1,6 @@
 """Kinds of quantity in the registers, in the scope and in runs."""
 
+from dataclasses import replace
 from importlib import import_module
 
 import lxml.html
@@ -24,6 +25,8 @@ from calibration_lab.imports.services import import_at_once
 from calibration_lab.units import KINDS
 from certificates.approval import approve_and_issue
 from certificates.archive.recomputing import recompute
+from certificates.dcc.proposals import propose
+from certificates.dcc.reading import read_dcc
 from certificates.demo import issue
 from certificates.recall.suspicion import disagreements
 from instruments.equipment.demo import add_equipment
@@ -37,6 +40,7 @@ from instruments.standards.services import certificate_on
 from tests.support.api import fields_of
 from tests.support.browser import log_in
 from tests.support.chains import accredit
+from tests.support.dcc import quantity, table, vector
 from tests.support.pdf import pdf_text
 from tests.support.runs import approved, submitted
 
@@ -75,8 +79,8 @@ def set_kind(equipment, kind):
     save_detail(by=None, detail=equipment.channels.get(), values={"quantity_kind": kind})
 
 
-def volt_line(lab, quantity, **values):
-    return accredit(lab, quantity=quantity, unit="V", procedure=comparison(), **values)
+def volt_line(lab, name, **values):
+    return accredit(lab, quantity=name, unit="V", procedure=comparison(), **values)
 
 
 def imported(lab, importer, text, **details):
@@ -172,6 +176,18 @@ def test_a_scope_may_have_one_range_for_dc_and_for_ac(lab):
         assert imported(lab, SCOPE, text, **details).problems == []
     found = list(ScopeLine.objects.values_list("quantity_kind", "cmc"))
     assert found == [("dc_voltage", "0.1"), ("ac_voltage", "0.5")]
+
+
+def test_a_dcc_goes_to_the_channel_of_the_kind_that_it_names(lab):
+    standard = register(lab, "calibrator", "dc_voltage", role="standard")
+    values = {"name": "AC", "unit": "V", "quantity_kind": "ac_voltage"}
+    ac = save_detail(by=None, detail=Channel(equipment=standard), values=values)
+    reference = quantity("referenceValue", vector("1 5", r"\volt"))
+    indicated = quantity("measuredValue", vector("1.002 4.990", r"\volt", "0.005"))
+    document = read_dcc(table(reference, indicated))
+    document = replace(document, tables=(replace(document.tables[0], title="AC voltage"),))
+    found = propose(standard, document, 0, None)
+    assert (found.form.cleaned_data["channel"], found.kind_for(ac)) == (ac, "ac_voltage")
 
 
 def test_each_point_gets_the_certificate_of_its_kind(lab):
