@@ -5,7 +5,9 @@ import statistics
 import pytest
 from lxml import html
 
+from budgets.runs.assembly import assemble
 from budgets.runs.demo import example_run
+from budgets.runs.sheet.addresses import Address
 from budgets.runs.sheet.services import strike_reading
 from budgets.runs.workflow import submit_run
 from calibration_lab.errors import Conflict
@@ -182,3 +184,16 @@ def test_the_preview_can_be_confirmed_as_it_is_shown(lab, client_as, run):
     (form,) = html.fromstring(client.get(url).text).xpath("//form[.//*[@name='confirm']]")
     client.post(url, {**dict(form.form_values()), "confirm": "1"})
     assert stored(run) == [("40,0", ["39.90"])]
+
+
+def test_an_overload_is_imported_and_blocks_until_it_is_struck_out(lab, run, load):
+    heading, good = "nominal;reference;indicated\n", "40;40,001;40,00\n40;40,002;40,01\n"
+    assert "“NAN” is not a number" in load(run, f"{heading}{good}40;40,001;NAN\n")
+    assert stored(run) == []
+    assert load(run, f"{heading}{good}40;40,001;9,9E+37\n") == (6, 0, 0)
+    blocks = [p.text.en for p in assemble(run).results.problems if p.severity == "block"]
+    assert ["“9.9E+37” is impossible" in text for text in blocks] == [True]
+    overload = run.setup.readings.get(input="indicated", position=3)
+    address = str(Address("readings", "indicated", 3, run.pk, overload.step.key))
+    strike_reading(by=lab.users["technician"], run=run, address=address, reason="Overload")
+    assert assemble(run).results.points[0].figures
