@@ -67,9 +67,12 @@ def _uncertainties(
     curve: FittedCurve, rows: Sequence[CurveRow], snapshot: Snapshot | None
 ) -> Uncertainties:
     usual = normal_percent(float(curve.coverage_factor))
+    # With the digits that are printed, which are more in a column of factors.
+    has_column = any(row.coverage_factor for row in rows)
+    own = f"{float(curve.coverage_factor):.2f}" if has_column else curve.coverage_factor
     return Uncertainties(
         [row.expanded_uncertainty for row in rows],
-        [row.coverage_factor or curve.coverage_factor for row in rows],
+        [row.coverage_factor or own for row in rows],
         [canonical((row_percent(snapshot, curve, r) if snapshot else usual) / 100) for r in rows],
     )
 

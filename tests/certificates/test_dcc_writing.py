@@ -94,7 +94,7 @@ def assert_curves_read_back(snapshot):
         for table in read_dcc(write_dcc(snapshot)).tables
         for column in table.columns
         for row in column.rows
-        for text in (row[-1].value, row[-1].expanded_uncertainty)
+        for text in (row[-1].value, row[-1].expanded_uncertainty, row[-1].coverage_factor)
     }
     with mock.patch("budgets.procedures.presentation.curves.chart_svg"):
         sections = curve_sections(snapshot.measurement, snapshot.results, Voice("en"))
