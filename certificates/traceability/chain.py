@@ -76,7 +76,7 @@ def _fault(record: StandardCertificate, day: date) -> str:
 
 
 def _link(device: Device, day: date, below: frozenset[int | None]) -> Link:
-    records = StandardCertificate.objects.select_related("origin__run")
+    records = StandardCertificate.objects.select_related("channel", "origin__run")
     record = records.filter(pk=device.certificate.id or 0).first() if device.certificate else None
     if record is None:
         return Link(device, day, fault="no_certificate")
