@@ -24,10 +24,10 @@ def parse_number(text: str) -> Decimal | None:
 
     Trailing zeros are kept. None if the text is anything else.
     """
-    cleaned = re.sub("[−–]", "-", text.strip())
+    cleaned = text.strip().replace("−", "-").replace("–", "-")
     if len(cleaned) > _LONGEST or not _NUMBER.fullmatch(cleaned):
         return None
-    return Decimal(re.sub(_SPACE, "", cleaned).replace(",", "."))
+    return Decimal("".join(cleaned.split()).replace(",", "."))
 
 
 def canonical(number: Decimal) -> str:

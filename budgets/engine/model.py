@@ -1,6 +1,7 @@
 """A compiled measurement model: its values and exact sensitivities, over any number of points."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -222,6 +223,7 @@ def compile_formula(text: str, inputs: tuple[tuple[str, str], ...], *, unit: str
     return Model(text, (Equation("=", parse_formula(text), text.strip(), 0),), inputs, None, unit)
 
 
+@lru_cache(maxsize=2048)
 def formula_names(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name.name for name in names_in(parse_formula(text))))
 
@@ -234,4 +236,10 @@ def evaluate_formula(
     # With a name missing, compiling against all of them gives the error its suggestion.
     names = needed if all(name in quantities for name in needed) else tuple(quantities)
     formula = compile_formula(text, tuple((name, quantities[name][1]) for name in names), unit=unit)
-    return float(formula.evaluate([quantities[name][0] for name in names]))
+    return _value_of(formula, tuple(quantities[name][0] + 0.0 for name in names))
+
+
+@lru_cache(maxsize=1024)
+def _value_of(formula: Model, values: tuple[float, ...]) -> float:
+    """Most formulas of a run are asked for at each point with the same figures."""
+    return float(formula.evaluate(values))

@@ -34,6 +34,7 @@ def _measure_alike(source: str, target: str) -> bool:
     return bool(first.dimension) or first.turns == second.turns or ONE in (first, second)
 
 
+@cached_by_reading(maxsize=1024)
 def compatible(first: str, second: str) -> bool:
     """Whether both are known units that convert to each other."""
     try:

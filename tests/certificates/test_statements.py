@@ -71,7 +71,7 @@ def test_a_curve_through_a_result_outside_the_scope_is_said_to_be_outside(lab):
         }
         return said(uncertainty_statements(dossier.model_copy(update=stated)))
 
-    assert "So is a curve" in statement("1")
+    assert "So is the equation of a curve" in statement("1")
     assert "outside" not in statement("1000")
 
 
@@ -115,18 +115,18 @@ def test_adding_results_as_left_changes_none_as_found(lab):
 
 def test_one_uncertainty_is_stated_for_a_range_only_if_asked_and_within_a_factor_of_two(lab):
     def statements(scatter, asked=True):
-        readings = [f"{41 + sign * scatter:.2f}" for sign in (1, -1)]
+        readings = [f"{41 + sign * scatter:.2f}" for sign in (1, -1)] * 13
         dossier = assemble(glass_run(lab, points=[GOOD, glass_point("41", *readings)]))
         policy = dossier.definition.policy.model_copy(update={"range_uncertainty": asked})
         definition = dossier.definition.model_copy(update={"policy": policy})
         return uncertainty_statements(dossier.model_copy(update={"definition": definition}))
 
-    # The other terms give u = 0.0166 °C, so U = 0.033 °C at 40 °C. Two readings at ±a add u = a:
-    # U = 2·√(0.0166² + 0.02²) = 0.052 °C, and with a = 0.03 it is 0.069 °C, over twice as much.
-    assert "In the range 40 °C to 41 °C, U is at most 0.052 °C." in said(statements(0.02))
-    assert "(40 až 41)\xa0°C je U nejvýše 0,052\xa0°C." in statements(0.02)[0].cs
-    assert "In the range" not in said(statements(0.03))
-    assert "In the range" not in said(statements(0.02, asked=False))
+    # The other terms give u = 0.0166 °C, so U = 0.033 °C at 40 °C. 26 readings at ±a add a/5:
+    # U = 2·√(0.0166² + 0.02²) = 0.052 °C, and with a = 0.15 it is 0.069 °C, over twice as much.
+    assert "In the range 40 °C to 41 °C, U is at most 0.052 °C." in said(statements(0.1))
+    assert "(40 až 41)\xa0°C je U nejvýše 0,052\xa0°C." in statements(0.1)[0].cs
+    assert "In the range" not in said(statements(0.15))
+    assert "In the range" not in said(statements(0.1, asked=False))
 
 
 def test_the_reviewer_and_the_customer_read_the_decision_rule_on_the_page(lab, client_as):

@@ -37,7 +37,7 @@ _UNCERTAINTY = N_(
 _UNCERTAINTY_BY_ROW = N_(
     "The table follows from the printed equation, and holds only within its range. Its U covers "
     "the curve and the scatter of the points about it, and is never less than that of the points "
-    "nearby. Each k gives a coverage probability of about 95 %%."
+    "nearby."
 )
 
 
@@ -135,7 +135,7 @@ def _factor_column(curve: FittedCurve, rows: Sequence[CurveRow], voice: Voice) -
     """None where every row has the curve's own k."""
     if not any(row.coverage_factor for row in rows):
         return []
-    factors = [row.coverage_factor or f"{Decimal(curve.coverage_factor):.2f}" for row in rows]
+    factors = [row.coverage_factor or curve.coverage_factor for row in rows]
     return [_column(voice, Text(), "k", "", factors)]
 
 
