@@ -1,21 +1,9 @@
 """Runs on simulated instruments whose true values are known: tests/data/truth.json."""
 
-import json
-from pathlib import Path
-
-import pytest
-
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.library import library_definition
 from budgets.procedures.measurement import Measurement
-
-CASES = json.loads((Path(__file__).parents[2] / "data" / "truth.json").read_text("utf-8"))
-
-
-def having(key):
-    chosen = [case for case in CASES if key in case["expect"]]
-    assert chosen
-    return pytest.mark.parametrize("case", chosen, ids=[case["id"] for case in chosen])
+from tests.support.truth import CASES, having
 
 
 def results_of(case):
