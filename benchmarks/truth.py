@@ -11,6 +11,7 @@ import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any
 
@@ -25,6 +26,8 @@ from tests.support import coverage_count as counting  # noqa: E402
 _RESULTS_PER_RUN = 10
 _BATCH, _LONGEST = 50, 12
 _FEWEST_READINGS = 4
+# Where U may be over twice the real scatter, and under which heading docs/coverage.md says why.
+_WIDE: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ class Row:
     @property
     def counts(self) -> bool:
         return self.readings is None or self.readings >= _FEWEST_READINGS
+
+
+def _reason_for_width(name: str) -> str:
+    return next((why for pattern, why in _WIDE.items() if fnmatchcase(name, pattern)), "")
 
 
 def _is_settled(count: Any, results: int) -> bool:
@@ -76,7 +83,7 @@ def measure(index: int, *, seed: int, results: int) -> list[Row]:
             round(tally.coverage, 4),
             round(tally.standard_error, 4),
             round(tally.width, 2),
-            scenario.wide.get(name, ""),
+            _reason_for_width(f"{scenario.procedure}, {scenario.name}: {name}"),
         )
         for name, tally in count.tallies.items()
     ]

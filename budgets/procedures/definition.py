@@ -73,6 +73,8 @@ class Role(Named):
     between_points: BetweenPoints = ""  # Of its calibration and drift.
     stands_for: str = ""  # Another role, whose place it takes at some points.
     when: str = ""  # A comparison that holds at those points.
+    # A factor that its card's unit may leave out, as a display of η·ρ says only mPa·s.
+    implied_unit: str = ""
     # For a standard that is read in ohms or microvolts:
     read_with: str = ""  # The role of the bridge or voltmeter.
     junction: str = ""  # The input that is a thermocouple's junction temperature; else 0 °C.
@@ -212,6 +214,7 @@ class ToleranceClass(Named):
     formula: str
     min: Number | None = None
     max: Number | None = None
+    when: str = ""  # A comparison that must hold too.
 
 
 class FurtherLimit(Schema):

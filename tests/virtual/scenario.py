@@ -27,5 +27,3 @@ class Scenario:
     # The fewest readings from which a point's repeatability is estimated. None where it is stated.
     readings: int | None
     simulate: Callable[[Generator], Simulated]
-    # By output or curve: why its U may be more than twice the real scatter.
-    wide: dict[str, str] = field(default_factory=dict)

@@ -41,19 +41,13 @@ def partly_common(random, limit, count):
     return limit * np.array([math.erf(value / 2) for value in sums])
 
 
-def scenarios_of(procedure, works, *, scattered, counts=(4, 3, 2), wide=None):
+def scenarios_of(procedure, works, *, scattered, counts=(4, 3, 2)):
     """A scenario for each named way of working, and `scattered` with each number of readings.
 
-    A work has `readings` and `simulate`. `wide` holds the reasons by the name of a work.
+    A work has `readings` and `simulate`.
     """
     named = works | {f"repeatability, {n} readings": replace(scattered, readings=n) for n in counts}
     return [
-        Scenario(
-            procedure,
-            name,
-            work.readings if work.readings > 1 else None,
-            work.simulate,
-            (wide or {}).get(name, {}),
-        )
+        Scenario(procedure, name, work.readings if work.readings > 1 else None, work.simulate)
         for name, work in named.items()
     ]

@@ -18,15 +18,14 @@ CONDITIONS = {"room_temperature": ROOM, "room_humidity": 45}
 _UNITS = {"K": (1, scales.ZERO), "°F": (1.8, 32), "kΩ": (1e-3, 0), "mV": (1e-3, 0), "A": (1e-3, 0)}
 
 
-def scenarios(procedure, simulate, settings, scattered, wide=None):
+def scenarios(procedure, simulate, settings, scattered):
     """`settings` are by name. `scattered` lets repeatability dominate, with few readings."""
     few = {f"repeatability, {n} readings": {**scattered, "readings": n} for n in (4, 3, 2)}
     found = []
     for name, chosen in (settings | few).items():
         keywords = {"readings": 4, **chosen}
-        reasons = keywords.pop("wide", wide or {})
         readings = keywords["readings"] if keywords["readings"] > 1 else None
-        found.append(Scenario(procedure, name, readings, partial(simulate, **keywords), reasons))
+        found.append(Scenario(procedure, name, readings, partial(simulate, **keywords)))
     return found
 
 

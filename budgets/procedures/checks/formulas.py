@@ -67,6 +67,7 @@ def places(space: Namespace) -> Iterator[Place]:
     yield Place(("tolerance", "step"), tolerance.step, judged, True)
     for index, one in enumerate(tolerance.classes):
         yield Place(("tolerance", "classes", index, "formula"), one.formula, judged, True, True)
+        yield Place(("tolerance", "classes", index, "when"), one.when, model=True)
     for index, limit in enumerate(tolerance.further):
         unit = _column_unit(space, limit.output)
         yield Place(("tolerance", "further", index, "formula"), limit.formula, unit, True, True)

@@ -24,6 +24,7 @@ from .links import Neighbours
 from .pairing import require_whole_rows
 from .problems import Blocked, concerning
 from .quantities import Quantities
+from .standards import with_implied_units
 from .terms import add_correlations, add_input
 
 # A name that is no function's, and no exponent of a number.
@@ -180,11 +181,12 @@ class ModelledPoint(Quantities):
         _correlate_points(case, list(cases.values()))
         return case
 
-    def with_value(self, name: str, text: str) -> "ModelledPoint":
-        """This point, in its place among the others, as if that value had been typed for it."""
-        point = self.point.model_copy(update={"values": {**self.point.values, name: text}})
+    def paired_with(self, other: Quantities, parameter: str) -> "ModelledPoint":
+        """This point as if the parameter named that one."""
+        values = {**self.point.values, parameter: other.point.nominal}
+        point = self.point.model_copy(update={"values": values})
         variant = ModelledPoint(self.definition, self.measurement, point, rules=self.rules)
-        variant.neighbours, variant.index = self.neighbours, self.index
+        variant.neighbours, variant.index = self.neighbours.without_repeats_of(other), self.index
         return variant
 
     def of_model(self, name: str) -> tuple[float, str]:
@@ -197,7 +199,7 @@ def points_of(
     definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
 ) -> list[ModelledPoint]:
     """Points without a key of their own, as in an example, are numbered from 1."""
-    neighbours = Neighbours[Quantities]()
+    neighbours, measurement = Neighbours[Quantities](), with_implied_units(definition, measurement)
     points = [
         ModelledPoint(
             definition,

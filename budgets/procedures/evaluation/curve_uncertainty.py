@@ -123,5 +123,7 @@ class CurveUncertainty:
         # Welch-Satterthwaite (JCGM 100, G.4.1).
         with np.errstate(all="ignore"):
             terms = (of_points / uncertainty) ** 4 * self._between(x, 1 / self.own.freedom)
-            terms += (scatter / uncertainty) ** 4 / max(fit.degrees_of_freedom, 1)
+            # The residuals of an approximate curve are its own misfit, and no sample of a scatter.
+            if not self.curve.approximate:
+                terms += (scatter / uncertainty) ** 4 / max(fit.degrees_of_freedom, 1)
             return Spread(uncertainty, np.maximum(1 / terms, 1.0))

@@ -55,6 +55,18 @@ class Neighbours(Generic[P]):
         """The different ones of this point's channel and stage, from the lowest."""
         return sorted({one["nominal"][0] for one in self._by_place.get(_place(here, None), [])})
 
+    def below(self, here: P) -> list[P]:
+        """The points of its channel and stage with a lower nominal value, from the lowest."""
+        others = sorted(self._by_place.get(_place(here, None), []), key=lambda p: p["nominal"][0])
+        return [one for one in others if one["nominal"][0] < here["nominal"][0]]
+
+    def without_repeats_of(self, kept: P) -> "Neighbours[P]":
+        """So that a link to its nominal value finds this very point."""
+        found = Neighbours[P]()
+        repeats = self._by_place[_place(kept, kept["nominal"][0])]
+        found.points = [one for one in self.points if one is kept or one not in repeats]
+        return found
+
     def _matching(self, link: Link, place: _Place) -> list[P]:
         """A point that cannot be worked out yet is passed over: it blocks the run by itself."""
         found = []

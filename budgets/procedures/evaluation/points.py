@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from calibration_lab.numbers import parse_number, significant
+from calibration_lab.numbers import canonical, parse_number
 
 from ...engine.budget import Budget, Point, evaluate_points
 from ...engine.messages import N_, BudgetError, Message
@@ -120,14 +120,20 @@ def pairings_of(point: ModelledPoint, problems: Problems) -> list[Pairing]:
     parameter = named(definition.parameters, definition.tolerance.each_lower)
     if parameter is None or not has_limits(point):
         return []
-    found = []
-    for lower in point.neighbours.nominal_values(point):
-        if lower < point["nominal"][0] and lower != point[parameter.name][0]:
-            nominal = significant(lower, 14, keep_zeros=False)
-            case = point.with_value(parameter.name, nominal).case
-            budgets = budgets_of(definition, [case], problems)[point.point.key]
-            figures = figures_of(case, budgets, problems) if definition.result in budgets else {}
+    links = [link for link in definition.links if link.nominal.strip() == parameter.name]
+    usual = [point.neighbours.linked(link, point) for link in links]
+    found, own = [], Problems()
+    for lower in point.neighbours.below(point):
+        if lower not in usual:
+            case = point.paired_with(lower, parameter.name).case
+            budgets = budgets_of(definition, [case], own)[point.point.key]
+            figures = figures_of(case, budgets, own) if definition.result in budgets else {}
             if judgement := figures.get("judgement"):
                 judged = figures["figures"][definition.judged_output]
+                nominal = canonical(lower.nominal())
                 found.append(Pairing(nominal=nominal, figure=judged, judgement=judgement))
+    # Its warnings would read as the point's own, but a pair that cannot be judged must not pass.
+    for problem in own.listed():
+        if problem.severity == "block":
+            problems.add(problem.code, "block", problem.text, point.point.key)
     return found

@@ -40,13 +40,14 @@ def _verdict(
 ) -> str | None:
     """Further limits alone can fail an instrument, but not pass it."""
     verdict, final = overall_verdict(points), final_points(points)
-    unjudged = {p.channel for p in final if p.further} - {p.channel for p in final if p.judgement}
+    judged = {point.channel for point in final if point.judgement or point.pairings}
+    unjudged = {point.channel for point in final if point.further} - judged
     if rules == FIRST_RULES or not unjudged or verdict not in ("pass", "conditional_pass"):
         return verdict
     output = named(definition.outputs, definition.judged_output)
     template = N_(
-        "No point gives “%(label)s”, which the specification judges. Measure another point, or "
-        "take the specification off."
+        "No point has a verdict on “%(label)s”, which the specification is for. Measure another "
+        "point further off, or take the specification off."
     )
     problems.add("not_judged", "block", worded(template, label=output.title if output else ""))
     return None

@@ -80,6 +80,20 @@ def _is_of_the_result(line: ScopeLine, result: Budget) -> bool:
     return kind_named(line.quantity) not in kinds_of(line.unit)
 
 
+def _where_measured(line: ScopeLine, quantities: Quantities, place: Place) -> Place:
+    """A reference value that is far from the nominal one takes its place: by a twentieth of the
+    line's span or of its larger end, since a bath is never set exactly."""
+    low, high = Decimal(line.low), Decimal(line.high)
+    margin = max(high - low, abs(low), abs(high)) / 20
+    for output in quantities.definition.outputs if quantities.rules > FIRST_RULES else ():
+        if output.meaning == "reference" and compatible(quantities.unit(output.unit), place[1]):
+            value, unit = quantities[output.name]
+            at = convert_reading(Decimal(f"{value:.12g}"), unit, line.unit)
+            if 0 < margin < abs(at - convert_reading(*place, line.unit)):
+                return at, line.unit
+    return place
+
+
 def _lines_and_places(
     quantities: Quantities, result: Budget | None
 ) -> Iterator[tuple[ScopeLine, Place]]:
@@ -96,7 +110,7 @@ def _lines_and_places(
     for line in lines:
         place = next((place for place in places if compatible(line.unit, place[1])), None)
         if place is not None and _is_for(line, quantities, place[1]):
-            yield line, place
+            yield line, _where_measured(line, quantities, place)
 
 
 def _warn_of_doubt(line: ScopeLine, quantities: Quantities, unit: str, problems: Problems) -> None:

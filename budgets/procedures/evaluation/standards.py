@@ -7,7 +7,8 @@ from ...engine.corrections import CertifiedPoint, interpolate, within_range
 from ...engine.inputs import Input, from_distribution, from_resolution
 from ...engine.messages import N_, BudgetError
 from ...engine.units import compatible, conversion_factor, convert_reading
-from ..measurement import Calibration, Device
+from ..definition import Definition, named
+from ..measurement import Calibration, Device, Measurement
 from ..schema import from_engine
 from .problems import Blocked, concerning
 from .quantities import property_at
@@ -52,6 +53,32 @@ def certified_at(certificate: Calibration, indication: float) -> CertifiedPoint:
     return CertifiedPoint(
         found.indication, found.correction, math.hypot(found.standard_uncertainty, stated)
     )
+
+
+def _with_factor(device: Device, factor: str) -> Device:
+    def whole(unit: str) -> str:
+        return f"{unit}·{factor}" if unit and compatible(unit, device.unit) else unit
+
+    properties = {
+        name: stated.model_copy(update={"unit": whole(stated.unit)})
+        for name, stated in device.properties.items()
+    }
+    changes = {"unit": whole(device.unit), "properties": properties, "quantity_kind": ""}
+    if device.certificate:
+        changes["certificate"] = device.certificate.model_copy(update={"quantity_kind": ""})
+    return device.model_copy(update=changes)
+
+
+def with_implied_units(definition: Definition, measurement: Measurement) -> Measurement:
+    """Completes the unit of each standard whose card leaves out its role's `implied_unit`."""
+    completed = {}
+    for item in definition.inputs:
+        role = named(definition.roles, item.measured_with)
+        if role and role.implied_unit and (device := measurement.equipment.get(role.name)):
+            whole = _with_factor(device, role.implied_unit)
+            if compatible(whole.unit, item.unit):
+                completed[role.name] = whole
+    return measurement.model_copy(update={"equipment": measurement.equipment | completed})
 
 
 def standard_terms(name: str, mean: float, unit: str, standard: Device) -> dict[str, Input]:

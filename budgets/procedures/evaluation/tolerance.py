@@ -54,7 +54,8 @@ def _of_class(quantities: Quantities, unit: str, problems: Problems) -> Limits:
         raise Blocked("specification", N_("The procedure has no class “%(name)s”."), name=name)
     at = quantities.nominal()
     try:
-        if Decimal(chosen.min or at) <= at <= Decimal(chosen.max or at):
+        is_inside = Decimal(chosen.min or at) <= at <= Decimal(chosen.max or at)
+        if is_inside and quantities.formula(chosen.when or "1", "", chosen.title):
             width = quantities.formula(chosen.formula, unit, chosen.title)
             return -width, width
     except Blocked as refusal:

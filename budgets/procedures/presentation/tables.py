@@ -162,11 +162,14 @@ def _columns(
             unit = channel_unit if parameter.unit == CHANNEL else parameter.unit
             names = (voice.text(parameter.title), symbol(parameter.symbol), unit * is_number)
             columns.append(Column(*names, aligned(cells) if is_number else cells, is_number))
+    has_several_factors = any(
+        len({figure.coverage_factor for figure in point.figures.values()} - {None}) > 1
+        for point in points
+    )
     for output in definition.outputs:
         columns += _output_columns(definition, output, points, voice)
         factors = _factors(points, output.name)
-        pairs = zip(factors, _factors(points, definition.result), strict=True)
-        if output.name == definition.result or any(own not in (None, k) for own, k in pairs):
+        if output.name == definition.result or (has_several_factors and any(factors)):
             heading = voice.say(N_("Coverage factor"))
             columns.append(Column(heading, symbol("k"), "", number_cells(voice, factors)))
     return columns + _verdict_columns(definition, points, voice)

@@ -112,7 +112,7 @@ def test_an_ice_point_just_below_zero_does_not_determine_c():
         ]
     results = results_of(PT100, points=points)
     assert float(results.points[0].figures["t_ref"].value) < 0
-    assert results.curves[0].numbers["C"] == "-0.000000000004183"
+    assert results.curves[0].numbers["C"] == "0"
 
 
 @pytest.mark.parametrize("r0", [25, 1000])

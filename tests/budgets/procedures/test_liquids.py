@@ -174,3 +174,22 @@ def test_an_unknown_change_with_temperature_is_warned_of_where_it_raises_u():
     ]
     found = budget(results, "rho")
     assert abs(found.value - oil(25)) < found.expanded_uncertainty
+
+
+@pytest.mark.parametrize("unit", ["mPa·s", "cP"])
+def test_a_vibration_viscometer_may_be_registered_in_the_unit_of_its_display(unit):
+    viscometer = {
+        "unit": unit,
+        "properties": {"drift": {"value": "0.003", "unit": unit}},
+        "certificate": {"points": [["0.5", "-0.1", "0.01", "2"], ["2", "-0.1", "0.01", "2"]]},
+    }
+    code = "vibration-viscosity"
+    point = results_of(code, equipment={"viscometer": viscometer}).points[0]
+    expected = (float(point.figures["indicated"].value)) / float(point.values["density"])
+    rows = {row.name: row for row in point.figures["eta"].budget.rows}
+    assert (rows["indicated_cal"].value, rows["indicated_cal"].standard_uncertainty) == (
+        -0.1,
+        0.005,
+    )
+    assert point.figures["eta"].budget.value == pytest.approx(expected, abs=0.001)
+    assert expected == pytest.approx(0.913 - 0.1, abs=0.002)

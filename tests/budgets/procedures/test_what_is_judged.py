@@ -68,7 +68,7 @@ def test_one_temperature_cannot_pass_a_pair_but_can_fail_a_sensor():
     points = pair_points((70, 0, 0), (70, 0, 0))
     results = results_of(PAIR, points=points)
     assert results.verdict is None
-    assert "Measure another point" in problems(results, "block")[0]
+    assert "Measure another point further off" in problems(results, "block")[0]
     assert results_of(PAIR, points=pair_points((70, 2.5, 0))).verdict == "fail"
     issued = evaluate(library_definition(PAIR), varied(PAIR, points=points), rules=FIRST_RULES)
     assert issued.verdict == "pass"
@@ -94,3 +94,45 @@ def test_a_camera_that_sees_nothing_anywhere_is_stated_to_fail():
     root = etree.fromstring(write_dcc(snapshot))
     validate_if_possible(root)
     assert root.xpath("//*[local-name()='conformityXMLList']/text()") == ["fail"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_each_visit_to_a_temperature_is_paired(order):
+    points = pair_points((40, 0, 0.3), (50, 0, 0), (40, 0, 0))[::order]
+    results = results_of(PAIR, points=points)
+    assert len(results.points[1].pairings) == 1
+    assert results.verdict == "fail"
+
+
+def test_a_difference_below_the_least_one_gets_no_verdict():
+    close = results_of(PAIR, points=pair_points((40, 0, 0), (42.9, 0, 0)))
+    assert close.verdict is None and problems(close, "block")
+    assert results_of(PAIR, points=pair_points((40, 0, 0), (43, 0, 0))).verdict == "pass"
+
+
+@pytest.mark.parametrize(
+    ("code", "change"),
+    [
+        ("density-plummet", lambda p: {"m_air": p["m_liquid"], "m_liquid": p["m_air"]}),
+        ("density-pycnometer", lambda p: {"m_empty": p["m_sample"], "m_sample": p["m_empty"]}),
+        ("falling-ball-viscosity", lambda p: {"time": ["-90"] * 10}),
+        (CAMERA, lambda p: {"flow": ["0"] * 3}),
+    ],
+)
+def test_a_result_that_nothing_can_have_is_blocked(code, change):
+    point = example_points(code)[0]
+    point["readings"] |= change(point["readings"])
+    point["values"] = {n: text for n, text in point["values"].items() if "." not in n}
+    assert problems(results_of(code, points=[point]), "block")
+
+
+@pytest.mark.parametrize(("reference", "is_inside"), [("101", True), ("150", False)])
+def test_the_scope_is_of_the_value_that_was_really_measured(reference, is_inside):
+    standard = {"unit": "V", "certificate": {"points": [[0, 0, 0.002, 2], [200, 0, 0.002, 2]]}}
+    results = results_of(
+        "direct-comparison",
+        equipment={"standard": standard},
+        scope=[{"low": "0", "high": "100", "unit": "V", "cmc": "0.001"}],
+        points=[{"nominal": 100, "readings": {"reference": [reference], "indicated": [reference]}}],
+    )
+    assert results.points[0].in_scope is is_inside
