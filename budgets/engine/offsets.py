@@ -1,5 +1,6 @@
 """Warns where a stand-alone budget treats a Celsius or Fahrenheit temperature as a difference."""
 
+import re
 from collections.abc import Sequence
 
 from .inputs import Input
@@ -19,7 +20,9 @@ from .natures import (
 from .syntax import names_in, parse_model
 from .units import Unit
 
-_NAMES_OF_A_VALUE = ("t", "T", "temp", "temperature", "teplota")
+_NAME_OF_A_VALUE = re.compile(
+    r"(t|T|temp|temperature|teplota)(_?\d+|_(ref|ind|std|amb|room|air|bath|water|[xsm]))?"
+)
 _CONVERTED = N_(
     "“%(equation)s” takes a Celsius or Fahrenheit temperature into another unit as if it were a "
     "difference: no offset is applied. Give all temperatures in one unit, or use kelvin(t). If it "
@@ -44,8 +47,8 @@ def _part(item: Input, unit: Unit | None, largest: float) -> Part:
         return bare_number(THERMODYNAMIC) if is_thermodynamic else Part(0, 0)
     if names_a_difference(item.name):
         return Part(0, 0, str(unit))
-    is_value = item.name in _NAMES_OF_A_VALUE or abs(item.value) >= max(1, largest / 10)
-    return Part(int(is_value), 1, str(unit))
+    is_value = _NAME_OF_A_VALUE.fullmatch(item.name) or abs(item.value) >= max(1, largest / 10)
+    return Part(1 if is_value else 0, 1, str(unit))
 
 
 def offset_warnings(model: Model, inputs: Sequence[Input]) -> list[Message]:

@@ -1,6 +1,7 @@
 """The procedure format. docs/procedures.md describes it for authors."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Literal, TypeVar
 
 from pydantic import Field
@@ -103,6 +104,7 @@ class Parameter(Quantity):
     hidden: bool = False  # Not offered in the grid: it comes from `source` or `default`.
     help: Text = Text()  # Shown beside the field.
     limits: list["Range"] = []  # A value in none of these ranges needs a recorded deviation.
+    possible: list["Range"] = []  # A value in none of these is a slip, and blocks the run.
     nature: Nature = ""
     # Its largest second derivative by the nominal value. With this, a card's table is interpolated
     # along a curve.
@@ -112,6 +114,9 @@ class Parameter(Quantity):
 class Range(Schema):
     min: Number | None = None
     max: Number | None = None
+
+    def holds(self, value: Decimal) -> bool:
+        return Decimal(self.min or value) <= value <= Decimal(self.max or value)
 
 
 class Condition(Parameter):

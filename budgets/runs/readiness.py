@@ -12,6 +12,7 @@ from instruments.equipment.services import suspension_on
 
 from ..engine.messages import N_
 from ..procedures.editions import faults_of, in_words
+from ..procedures.presentation.conformity import asks_for_verdict
 from ..procedures.results import Problem
 from ..procedures.schema import worded
 from .dossier import Dossier
@@ -69,6 +70,12 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if dossier.customer and not (dossier.received_on and dossier.condition):
         template = N_("The date of receipt or the condition on receipt is not filled in.")
         yield Problem(code="no_receipt", severity="warning", text=worded(template))
+    if run.equipment.failed_on and not asks_for_verdict(dossier.measurement):
+        template = N_(
+            "The instrument failed last time. This run has no specification, so it ends that "
+            "status without showing that the instrument conforms. Give one to show that."
+        )
+        yield Problem(code="failed_before", severity="warning", text=worded(template))
     measured = {point.key for point in dossier.measurement.points}
     if unread := [s for s in run.setup.steps.exclude(nominal="") if s.key not in measured]:
         template = N_("Points without readings are left out: %(points)s.")

@@ -68,10 +68,6 @@ def limits_text(parameter: Parameter, unit: str) -> Text:
     return Text(en=" or ".join(r.en for r in ranges), cs=" nebo ".join(r.cs for r in ranges))
 
 
-def _within(value: Decimal, limits: Range) -> bool:
-    return Decimal(limits.min or value) <= value <= Decimal(limits.max or value)
-
-
 def varies(parameter: Parameter, points: Sequence[Quantities]) -> bool:
     """A value of the run that is printed or limited may still come from a table by point."""
     if not ((parameter.printed or parameter.limits) and (parameter.source or parameter.default)):
@@ -100,7 +96,7 @@ def stated_values(
             if (
                 text
                 and parameter.limits
-                and not any(_within(Decimal(text), limits) for limits in parameter.limits)
+                and not any(limits.holds(Decimal(text)) for limits in parameter.limits)
             ):
                 outside = worded(
                     N_("%(label)s is %(value)s, outside the procedure's limits of %(limits)s."),

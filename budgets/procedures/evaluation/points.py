@@ -118,7 +118,7 @@ def pairings_of(point: ModelledPoint, problems: Problems) -> list[Pairing]:
     """Its verdicts against each lower point but the one that its own figures refer to."""
     definition = point.definition
     parameter = named(definition.parameters, definition.tolerance.each_lower)
-    if parameter is None or not has_limits(point):
+    if parameter is None or not has_limits(point.measurement, [point.point]):
         return []
     links = [link for link in definition.links if link.nominal.strip() == parameter.name]
     usual = [point.neighbours.linked(link, point) for link in links]

@@ -213,6 +213,19 @@ class Quantities:
                 names = ", ".join(choice.name for choice in parameter.choices)
                 raise Blocked("choice", template, label=parameter.title, text=text, choices=names)
             return text
+        number = self._number(parameter, text, source)
+        ranges = parameter.possible
+        if number and ranges and not any(one.holds(Decimal(number)) for one in ranges):
+            template = N_(
+                "%(label)s cannot be %(value)s\u00a0%(unit)s. Check the figure and its unit, here "
+                "or on the card."
+            )
+            stated = {"label": parameter.title, "value": Decimal(number), "unit": unit}
+            raise Blocked("impossible", template, **stated)
+        return number
+
+    def _number(self, parameter: Parameter, text: str, source: Property | None) -> str:
+        unit = self.unit(parameter.unit)
         if text:
             return canonical(typed_number(text, parameter.title))
         if source is not None:

@@ -1,6 +1,6 @@
 """The limits at a point, and the verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cache
 
@@ -11,6 +11,7 @@ from ...engine.conformity import Specification, assess
 from ...engine.messages import N_
 from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap
 from ..definition import Output, named
+from ..measurement import MeasuredPoint, Measurement
 from ..results import Judgement
 from ..schema import Text, worded
 from .problems import Blocked, Problems, concerning, typed_number
@@ -115,10 +116,11 @@ def judge(
     return _judgement(quantities, budget, reported, (lower, upper), step)
 
 
-def has_limits(quantities: Quantities) -> bool:
-    point, stated = quantities.point, quantities.measurement.specification
+def has_limits(measurement: Measurement, points: Iterable[MeasuredPoint]) -> bool:
+    """Whether a verdict is asked for at any of these points."""
     ways = ("tolerance_class", "lower", "upper", *PARTS)
-    return bool(point.lower or point.upper or any(getattr(stated, way) for way in ways))
+    common = (getattr(measurement.specification, way) for way in ways)
+    return any(common) or any(point.lower or point.upper for point in points)
 
 
 def judge_outcome(quantities: Quantities, problems: Problems) -> Judgement | None:
@@ -127,7 +129,7 @@ def judge_outcome(quantities: Quantities, problems: Problems) -> Judgement | Non
     definition, point = quantities.definition, quantities.point
     bound = next((o for o in definition.tolerance.outcomes if o.outcome == point.outcome), None)
     output = named(definition.outputs, definition.judged_output)
-    if bound is None or output is None or not has_limits(quantities):
+    if bound is None or output is None or not has_limits(quantities.measurement, [point]):
         return None
     unit = quantities.unit(output.unit)
     above = as_decimal(quantities.formula(bound.above, unit, _label())).normalize()

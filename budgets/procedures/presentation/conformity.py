@@ -9,7 +9,7 @@ from ...engine.messages import N_
 from ...engine.probabilities import outside_probability, risk_percent
 from ..definition import Definition, Output
 from ..evaluation.stages import standing_points, unjudged_points
-from ..evaluation.tolerance import PARTS, tolerance_of
+from ..evaluation.tolerance import has_limits, tolerance_of
 from ..measurement import Measurement
 from ..results import Figure, Judgement, PointResult, Results
 from ..schema import Text, worded
@@ -29,9 +29,7 @@ _RISKS = {
 
 
 def asks_for_verdict(measurement: Measurement) -> bool:
-    stated = measurement.specification
-    common = (getattr(stated, name) for name in ("tolerance_class", *PARTS, "lower", "upper"))
-    return any(common) or any(point.lower or point.upper for point in measurement.points)
+    return has_limits(measurement, measurement.points)
 
 
 def verdict_statement(definition: Definition, measurement: Measurement, results: Results) -> Text:

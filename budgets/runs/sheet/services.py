@@ -82,7 +82,7 @@ def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -
     return saved
 
 
-def mark_as_left(*, by: User, run: Run, key: str, reason: str) -> None:
+def mark_as_left(*, by: User, run: Run, key: str, reason: str) -> Run:
     """The instrument was adjusted before this point, which goes for all later ones too."""
     keys = list(run.setup.steps.values_list("key", flat=True))
     if key not in keys:
@@ -92,6 +92,7 @@ def mark_as_left(*, by: User, run: Run, key: str, reason: str) -> None:
     saved = save_cells(by=by, run=run, edits=edits, reason=require_reason(reason))
     if saved.refusals:
         raise ValidationError(list(dict.fromkeys(saved.refusals.values())))
+    return run
 
 
 def strike_reading(*, by: User, run: Run, address: str, reason: str, restore: bool = False) -> None:

@@ -136,3 +136,12 @@ def test_the_scope_is_of_the_value_that_was_really_measured(reference, is_inside
         points=[{"nominal": 100, "readings": {"reference": [reference], "indicated": [reference]}}],
     )
     assert results.points[0].in_scope is is_inside
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("room_humidity", "450"), ("distance", "-400"), ("band_to", "14000"), ("setting", "0")],
+)
+def test_a_condition_that_cannot_be_is_named_and_blocks(name, text):
+    (problem,) = problems(results_of("radiation-thermometer", values={name: text}), "block")
+    assert f"cannot be {text.replace('-', '−')}" in problem
