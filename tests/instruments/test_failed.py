@@ -9,7 +9,9 @@ from django.apps import apps
 from django.urls import reverse
 from django.utils import timezone
 
+from budgets.runs.assembly import assemble
 from budgets.runs.entry import fill_run
+from budgets.runs.readiness import problems_of
 from budgets.runs.starting import revise_run
 from budgets.runs.workflow import reject_run
 from calibration_lab.startup.past import days_ago
@@ -229,3 +231,15 @@ def test_the_upgrade_finds_the_failures_that_stand(lab):
     import_module("budgets.runs.migrations.0003_note_failures").note_failures(apps, None)
     assert list(Equipment.objects.exclude(failed_on=None)) == [glass]
     assert state(lab) == (days_ago(10), days_ago(50))
+
+
+def test_a_run_without_a_specification_is_told_that_it_ends_a_failure(lab):
+    def codes(**details):
+        run = draft(lab, "glass", STANDARD, 10, BAD, **details)
+        run.equipment.refresh_from_db()
+        return [problem.code for problem in problems_of(run, assemble(run))]
+
+    assert "failed_before" not in codes(specification={})
+    record(lab, 20, BAD)
+    assert "failed_before" in codes(specification={})
+    assert "failed_before" not in codes()

@@ -83,3 +83,11 @@ def test_no_library_example_is_warned_in_the_calculator(code):
     for name in stated:
         request = to_request(*budget_case(definition, definition.example, point.key, name))
         assert offset_codes(evaluate_request(request)) == "", name
+
+
+@pytest.mark.parametrize(
+    ("name", "warned"), [("t_ref", "converted"), ("T1", "converted"), ("c", "")]
+)
+def test_a_temperature_near_zero_is_known_by_its_name(name, warned):
+    response = budgets.evaluate(f"y = {name}", budgets.constant(name, 0.01, "°C"), unit="°F")
+    assert offset_codes(response) == warned
