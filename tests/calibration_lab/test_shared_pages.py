@@ -43,9 +43,9 @@ def test_a_laboratory_without_certificates_sees_its_next_step(lab, client_as, ro
 
 
 def test_a_mistyped_reading_is_named_beside_its_point_with_the_other_warnings(lab, client_as):
-    readings = {"reference": ["40.00", "40.01"], "indicated": ["40.0", "401", "40.0", "40.1"]}
+    readings = {"reference": ["40.00", "40.01"], "indicated": ["40.0", "41.0", "40.0", "40.01"]}
     run = glass_run(lab, points=[{"key": "a", "nominal": "40", "readings": readings}])
     page = parsed(client_as(lab.users["technician"]).get(run.get_absolute_url()))
     start = page.get_element_by_id("sheet-start").text
     (note,) = re.findall(r'"note": "([^"]+)"', start)
-    assert "degrees of freedom" in note and "401" in note
+    assert "eight readings" in note and "41.0" in note

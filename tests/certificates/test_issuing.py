@@ -127,6 +127,15 @@ def test_a_replacement_cites_the_original_and_lists_what_changed(lab):
     assert [(d.label.en, d.new.en) for d in replacement.read_snapshot().replaces.differences] == [
         (
             "Statement of conformity",
+            # (0.100 − 0.05) °C is three times u = 0.0166 °C, beyond which lie 0.13 %.
+            "Decision rule: simple acceptance (ILAC-G8). A result passes if it lies within the "
+            "limits, whatever its uncertainty. For the verdict, the result is first rounded to a "
+            "multiple of 0.01\xa0°C. At 40\xa0°C, U is more than a third of the tolerance. The "
+            "probability that a result which failed is in fact within the limits is up to 0.2 % "
+            "(at 40\xa0°C).",
+        ),
+        (
+            "Statement of conformity",
             "Verdict for the instrument, which is that of its worst point: fail.",
         ),
         ("40\xa0°C: Indication", "40.100\xa0°C"),

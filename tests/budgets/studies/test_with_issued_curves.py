@@ -82,10 +82,10 @@ def test_a_meters_drift_is_that_of_its_curve_and_not_of_the_carriage(meter):
     assert (first.lower, first.upper) == pytest.approx((speed - 0.01, speed + 0.01))
 
 
-def test_an_offset_is_not_guessed_for_a_result_that_may_be_a_difference(lab):
+def test_a_result_that_is_a_difference_takes_no_offset(lab):
     run = issue(lab, worked_run(lab, "sprt-fixed-points")).run
     in_millikelvins = values_from_run(Comparison(unit="mK"), run)["points"][0][1]
     in_kelvins = values_from_run(Comparison(unit="K"), run)["points"][0][1]
     assert Decimal(in_kelvins) * 1000 == Decimal(in_millikelvins) != 0
-    with pytest.raises(ValidationError, match="no results in the units"):
-        values_from_run(Comparison(unit="°C"), run)
+    in_celsius = values_from_run(Comparison(unit="°C"), run)["points"][0][1]
+    assert Decimal(in_celsius) == Decimal(in_kelvins)
