@@ -27,7 +27,15 @@ _RESULTS_PER_RUN = 10
 _BATCH, _LONGEST = 50, 12
 _FEWEST_READINGS = 4
 # Where U may be over twice the real scatter, and under which heading docs/coverage.md says why.
-_WIDE: dict[str, str] = {}
+_WIDE = {
+    "*, repeatability, * readings: table *": "A table is never better than its points",
+    "current-meter, *: table rating": "A table is never better than its points",
+    "thermistor, *: table beta": "A misfit is not corrected",
+    "density-*, ends of the range, *: table line": "A misfit is not corrected",
+    "density-plummet, fewest points, water: table line": "A misfit is not corrected",
+    "vibration-viscosity, thick end*": "A certificate's rows are far apart",
+    "sensor-pair, *Pt1000*: E_pair": "A pair's standard does not cancel",
+}
 
 
 @dataclass(frozen=True)
@@ -41,15 +49,18 @@ class Row:
     coverage: float
     standard_error: float
     width: float
-    reason_for_width: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.procedure}, {self.scenario}: {'table ' if self.is_table else ''}{self.of}"
+
+    @property
+    def reason_for_width(self) -> str:
+        return next((why for pattern, why in _WIDE.items() if fnmatchcase(self.name, pattern)), "")
 
     @property
     def counts(self) -> bool:
         return self.readings is None or self.readings >= _FEWEST_READINGS
-
-
-def _reason_for_width(name: str) -> str:
-    return next((why for pattern, why in _WIDE.items() if fnmatchcase(name, pattern)), "")
 
 
 def _is_settled(count: Any, results: int) -> bool:
@@ -83,7 +94,6 @@ def measure(index: int, *, seed: int, results: int) -> list[Row]:
             round(tally.coverage, 4),
             round(tally.standard_error, 4),
             round(tally.width, 2),
-            _reason_for_width(f"{scenario.procedure}, {scenario.name}: {name}"),
         )
         for name, tally in count.tallies.items()
     ]
@@ -109,12 +119,11 @@ def summary(rows: list[Row]) -> dict[str, Any]:
 
 
 def _line(row: Row) -> str:
-    name = f"{row.procedure}, {row.scenario}: {'table ' if row.is_table else ''}{row.of}"
     marks = ["short"] if row.counts and row.coverage < counting.LEAST_COVERAGE else []
     if row.counts and row.width >= counting.MOST_WIDTH:
         marks.append("wide, with a reason" if row.reason_for_width else "wide")
     return (
-        f"{name:<76} n = {row.readings or '-':<3} {row.results:>7} results  "
+        f"{row.name:<76} n = {row.readings or '-':<3} {row.results:>7} results  "
         f"{row.coverage:.3f} ± {row.standard_error:.3f}  U/scatter {row.width:.2f}  "
         + ", ".join(marks)
     )

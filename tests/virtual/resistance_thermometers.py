@@ -204,6 +204,11 @@ SCENARIOS = [
             "three points from −80 °C": {"nominals": (-80, 0, 100)},
             "three points to 660 °C": {"nominals": (0, 420, 660)},
             "ends of the range, four points": {"nominals": (-196, 0, 300, 600)},
+            "self-heating as its card says": {
+                "nominals": (0, 50, 100, 150),
+                "current": 2,
+                "heating": (0.8, 1.2),
+            },
             "Pt1000 on two wires, in kΩ and K": {
                 "nominals": (-50, 0, 80, 160, 250),
                 "nominal": 1000,

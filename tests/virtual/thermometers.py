@@ -207,6 +207,7 @@ SCENARIOS = [
                 "standard": thermal.IN_FAHRENHEIT,
             },
             "standard in ohms": {"nominals": (20, 25, 30), "division": 0.05, **_IN_OHMS},
+            "much heat conduction": {"nominals": (60, 70, 80, 90), "division": 0.1, "stem": 0.15},
         },
         scattered={"nominals": (0, 10, 20, 30, 40), "division": 0.1, "noise": 1.5},
     ),

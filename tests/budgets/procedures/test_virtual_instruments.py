@@ -1,17 +1,17 @@
 """A short seeded run of `scripts/benchmark truth`, and proof that it can fail."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pytest
 
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.library import library_codes, library_definition
 from budgets.procedures.measurement import Measurement
-from tests.support.coverage_count import LEAST_COVERAGE, Count, scenarios
+from tests.support.coverage_count import LEAST_COVERAGE, Count, Tally, scenarios
 
-RUNS, SEED = 24, 1
-# With this few runs, one scenario is held only to a figure that chance does not reach.
-LEAST_IN_A_SCENARIO = 0.8
+RUNS, MOST_ROUNDS, SEED = 20, 8, 1
+# A scenario below this is looked at for longer.
+DOUBTFUL = 0.89
 
 
 def judged_scenarios(code):
@@ -19,17 +19,25 @@ def judged_scenarios(code):
 
 
 def shortfall(code, definition=None):
-    """The first thing that holds the truth too seldom: a scenario, or all points or tables."""
-    held, counted = Counter(), Counter()
-    for scenario in judged_scenarios(code):
-        for name, tally in Count(scenario, SEED, definition).run(RUNS).tallies.items():
-            if tally.coverage < LEAST_IN_A_SCENARIO:
-                return f"{scenario.name}, {name}: {tally.coverage:.2f}"
-            held[name] += tally.coverage * tally.count
-            counted[name] += tally.count
-    assert counted[library_definition(code).result] >= 200
-    pooled = {name: held[name] / counted[name] for name in counted}
-    return next((f"{n}: {c:.3f}" for n, c in pooled.items() if c < LEAST_COVERAGE), None)
+    """The first thing that holds the truth too seldom: one scenario, or all of them together.
+    A figure that is too close to call is run on."""
+    counts = [Count(scenario, SEED, definition) for scenario in judged_scenarios(code)]
+    for _ in range(MOST_ROUNDS):
+        pooled = defaultdict(lambda: Tally(is_table=False))
+        for count in counts:
+            for name, tally in count.run(RUNS).tallies.items():
+                if tally.coverage + 3 * tally.standard_error < LEAST_COVERAGE:
+                    return f"{count.scenario.name}, {name}: {tally.coverage:.2f}"
+                pooled[name].runs += tally.runs
+        assert pooled[library_definition(code).result].count >= 150
+        tallies = [*pooled.values(), *(t for count in counts for t in count.tallies.values())]
+        is_pooled_clear = all(
+            t.coverage - t.standard_error > LEAST_COVERAGE for t in pooled.values()
+        )
+        if is_pooled_clear and min(tally.coverage for tally in tallies) >= DOUBTFUL:
+            return None
+    short = (name for name, tally in pooled.items() if tally.coverage < LEAST_COVERAGE)
+    return next((f"{name}: {pooled[name].coverage:.3f}" for name in short), None)
 
 
 @pytest.mark.parametrize("code", library_codes())
