@@ -73,6 +73,9 @@ def result_charts(
     output = named(definition.outputs, definition.judged_output)
     if output is None or not definition.chart:
         return []
+    # It would show every point inside its limits, and not the pair that is outside.
+    if any(p.judgement.verdict != "pass" for point in results.points for p in point.pairings):
+        return []
     by_channel: dict[int, Series] = {}
     for title, points in groups(definition, measurement, results):
         if shown := [point for point in points if definition.judged_output in point.figures]:
