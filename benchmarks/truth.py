@@ -24,7 +24,7 @@ from tests.support import coverage_count as counting  # noqa: E402
 
 # The results of one run share their standards, so their number alone does not settle a figure.
 _RESULTS_PER_RUN = 10
-_BATCH, _LONGEST = 50, 12
+_BATCH, _LONGEST = 50, 100
 _FEWEST_READINGS = 4
 # Where U may be over twice the real scatter, and under which heading docs/coverage.md says why.
 _WIDE = {
