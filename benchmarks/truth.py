@@ -31,8 +31,9 @@ _WIDE = {
     "*, repeatability, * readings: table *": "A table is never better than its points",
     "current-meter, *: table rating": "A table is never better than its points",
     "thermistor, *: table beta": "A misfit is not corrected",
+    "thermistor, ends of the range: table *": "A misfit is not corrected",
     "density-*, ends of the range, *: table line": "A misfit is not corrected",
-    "density-plummet, fewest points, water: table line": "A misfit is not corrected",
+    "density-*, fewest points, water*: table line": "A misfit is not corrected",
     "vibration-viscosity, thick end*": "A certificate's rows are far apart",
     "sensor-pair, *Pt1000*: E_pair": "A pair's standard does not cancel",
 }
