@@ -63,10 +63,10 @@ def _with_factor(device: Device, factor: str) -> Device:
         name: stated.model_copy(update={"unit": whole(stated.unit)})
         for name, stated in device.properties.items()
     }
-    changes = {"unit": whole(device.unit), "properties": properties, "quantity_kind": ""}
-    if device.certificate:
-        changes["certificate"] = device.certificate.model_copy(update={"quantity_kind": ""})
-    return device.model_copy(update=changes)
+    kindless = {"quantity_kind": ""}
+    certificate = device.certificate and device.certificate.model_copy(update=kindless)
+    changes = {"unit": whole(device.unit), "properties": properties, "certificate": certificate}
+    return device.model_copy(update={**changes, **kindless})
 
 
 def with_implied_units(definition: Definition, measurement: Measurement) -> Measurement:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 import pytest
 
 from budgets.procedures.evaluation import evaluate
+from budgets.procedures.evaluation.case import needed_for
 from budgets.procedures.library import library_codes, library_definition
 from budgets.procedures.measurement import Measurement
 from tests.support.coverage_count import LEAST_COVERAGE, Count, Tally, scenarios
@@ -66,6 +67,22 @@ def with_a_flipped_sign(definition):
     return definition.model_copy(update={"model": model})
 
 
+def without(definition, term):
+    """The scatter of an output that is worked out row by row is that of its columns."""
+    outputs, dropped = definition.outputs, {term}
+    if term.endswith("_scatter"):
+        outputs = [output.model_copy(update={"per_reading": False}) for output in outputs]
+        dropped = needed_for(definition.model, term.removesuffix("_scatter"))[1]
+    widths = dict.fromkeys(("half_width", "standard_uncertainty", "expanded_uncertainty"), "")
+    inputs = [
+        item.model_copy(update={"pooled_standard_deviation": "0"} if item.readings else widths)
+        if item.name in dropped
+        else item
+        for item in definition.inputs
+    ]
+    return definition.model_copy(update={"inputs": inputs, "outputs": outputs})
+
+
 def without_the_largest_term(definition):
     """Of the procedure's own inputs, the one with the largest share in any of the scenarios."""
     shares = Counter()
@@ -75,16 +92,26 @@ def without_the_largest_term(definition):
         for point in points:
             for row in point.figures[definition.result].budget.rows:
                 shares[row.name.removesuffix("_obs"), scenario.name] += row.share / len(points)
-    inputs = {item.name: item for item in definition.inputs}
-    largest = next(inputs[name] for (name, _), _ in shares.most_common() if name in inputs)
-    widths = dict.fromkeys(("half_width", "standard_uncertainty", "expanded_uncertainty"), "")
-    inputs[largest.name] = largest.model_copy(
-        update={"pooled_standard_deviation": "0"} if largest.readings else widths
-    )
-    return definition.model_copy(update={"inputs": list(inputs.values())})
+    own = {item.name for item in definition.inputs} | {
+        f"{o.name}_scatter" for o in definition.outputs
+    }
+    return without(definition, next(name for (name, _), _ in shares.most_common() if name in own))
 
 
 @pytest.mark.parametrize("code", library_codes())
 @pytest.mark.parametrize("spoil", [with_a_flipped_sign, without_the_largest_term])
 def test_a_spoilt_model_falls_short(code, spoil):
     assert shortfall(code, spoil(library_definition(code))) is not None
+
+
+@pytest.mark.parametrize(
+    ("code", "term"),
+    [
+        ("glass-thermometer", "d_stem"),
+        ("platinum-resistance", "d_heating"),
+        ("anemometer", "d_blockage"),
+        ("thermocouple", "d_wire"),
+    ],
+)
+def test_a_model_without_its_largest_influence_falls_short(code, term):
+    assert shortfall(code, without(library_definition(code), term)) is not None
