@@ -73,7 +73,7 @@ def test_keys_move_as_in_a_spreadsheet_and_text_is_kept_as_typed(page, run):
     page.keyboard.press("Home")
     page.keyboard.press("ArrowLeft")
     expect(cell(page, "Standard", 2)).to_be_focused()
-    # u² = 0.02² + 0.005² + (0.01² + 0.0125² + 0.02² + 0.01²)/3 = 0.02602², with ν = 2.9 and k = 4.53
+    # u² = 0.02² + 0.005² + (0.01² + 0.0125² + 0.02² + 0.01²)/3 = 0.02602², and k = 4.53 for 2.9 dof
     expect(page.locator("#grid .result").first).to_contain_text("(0.00 ± 0.12) °C")
     page.get_by_role("button", name="Budget", exact=True).click()
     expect(page.locator("details.budget[open]")).to_contain_text("Standard thermometer: drift")
