@@ -1,6 +1,7 @@
 """Results as issued beside the same results recomputed. Both are compared as they would print."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_UP, Decimal
 
@@ -11,7 +12,7 @@ from budgets.engine.messages import N_
 from budgets.engine.reporting import WIDE, plain, round_to_place
 from budgets.procedures.definition import named
 from budgets.procedures.measurement import Stage
-from budgets.procedures.results import FittedCurve, PointResult, Results
+from budgets.procedures.results import FittedCurve, Pairing, PointResult, Results
 from budgets.procedures.schema import Schema, Text, worded
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import canonical
@@ -120,13 +121,18 @@ def _point_changes(dossier: Dossier, recomputed: Results, judged_output: str) ->
 
 
 def _pairing_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
-    """The judged output between two points that the main table does not pair."""
-    again = {(p.key, one.nominal): one for p in recomputed.points for one in p.pairings}
+    """The judged output between two points that the main table does not pair. Several visits to
+    one nominal value are told apart by their order."""
+    again: dict[tuple[str, str], list[Pairing]] = defaultdict(list)
+    for point in recomputed.points:
+        for pairing in point.pairings:
+            again[point.key, pairing.nominal].append(pairing)
     output = named(dossier.definition.outputs, dossier.definition.judged_output)
     for point in dossier.results.points:
         for pairing in point.pairings:
             assert output is not None
-            new, figure = again.get((point.key, pairing.nominal)), pairing.figure
+            waiting, figure = again[point.key, pairing.nominal], pairing.figure
+            new = waiting.pop(0) if waiting else None
             other = {"nominal": Decimal(pairing.nominal), "unit": point.unit}
             yield Change(
                 channel=dossier.measurement.channels[point.channel].channel_name,

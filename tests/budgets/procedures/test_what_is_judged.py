@@ -9,6 +9,7 @@ from budgets.procedures.results import FIRST_RULES
 from certificates.dcc.writing import write_dcc
 from certificates.documents.certificate import certificate_html
 from certificates.documents.statements import conformity_statements
+from certificates.recall.comparison import changes
 from tests.support.dcc import validate_if_possible
 from tests.support.library import example_points, problems, results_of, varied
 from tests.support.library_oracle import platinum
@@ -145,3 +146,11 @@ def test_the_scope_is_of_the_value_that_was_really_measured(reference, is_inside
 def test_a_condition_that_cannot_be_is_named_and_blocks(name, text):
     (problem,) = problems(results_of("radiation-thermometer", values={name: text}), "block")
     assert f"cannot be {text.replace('-', '−')}" in problem
+
+
+def test_a_recall_compares_each_visit_of_a_pair_with_itself():
+    points = pair_points((10, 0, 0), (40, 0, 0.3), (50, 0, 0), (40, 0, 0))
+    snapshot = example_snapshot(PAIR, lambda measurement: measurement.update(points=points))
+    pairs = [one for one in changes(snapshot, snapshot.results) if one.output == "E_pair:40"]
+    assert [(one.verdict, one.new_verdict) for one in pairs] == [("fail", "fail"), ("pass", "pass")]
+    assert [one.new_value for one in pairs] == [one.value for one in pairs]
