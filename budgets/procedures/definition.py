@@ -30,6 +30,14 @@ OF_A_CERTIFICATE = ("correction", "certified")
 OF_A_TABLE = ("slope", "interpolation", "rows")
 # The number of different nominal values of the point's channel and stage.
 POINT_COUNT = "point_count"
+# After an input with readings: their experimental standard deviation.
+DEVIATION = "_s"
+# After an input that a standard measures: the half-width of that standard's limits there.
+SPECIFIED = "_specified"
+# After an output with an uncertainty, once its budget is known: u, and U as it is printed.
+STANDARD, EXPANDED = "_u", "_U"
+# The position of the run's tolerance class from 1, or 0; and the point's upper limit.
+TOLERANCE_CLASS, TOLERANCE_LIMIT = "tolerance_class", "tolerance_limit"
 
 Severity = Literal["block", "deviation", "warning"]
 # Whether a term errs alike at all points of a run. Left empty, it counts as independent in a link
@@ -80,6 +88,9 @@ class Role(Named):
     read_with: str = ""  # The role of the bridge or voltmeter.
     junction: str = ""  # The input that is a thermocouple's junction temperature; else 0 °C.
     signal_terms: list[str] = []  # Inputs added to the signal, where their units fit it.
+    # At each point it is filled by pieces of a set that add up to the nominal value. Their
+    # corrections, uncertainties and drifts add linearly, and nothing is interpolated.
+    pieces: bool = False
 
 
 class Choice(Named):
@@ -128,6 +139,42 @@ class Formula(Quantity):
     """A figure without uncertainty, worked out at each point."""
 
     formula: str
+    table: str = ""  # With a look-up table, `formula` finds the row, and the figure is its cell.
+    column: str = "1"  # A formula for that cell's column, counted from 1 after the first.
+    # A role filled by pieces. The figure is worked out for each piece alone, at the piece's own
+    # nominal value and from its own card, and the results are added.
+    each_piece: str = ""
+
+
+class LookUpTable(Quantity):
+    """A row is a figure in `argument_unit`, and then figures in `unit`. A cell may be empty."""
+
+    argument_unit: str = ""
+    # The row with that very figure; the first that is not below it; or a line between two rows.
+    match: Literal["exact", "up_to", "linear"] = "exact"
+    rows: list[list[str]] = []
+
+
+class PointSummary(Quantity):
+    """A figure from several points of the test that declares it. Every test may use it.
+
+    It takes the points of the asking point's stage, or else those of the other stage.
+    """
+
+    of: str  # A formula, worked out at each of the points. It may use the model's names.
+    # `deviation` is their s, and `range` the largest minus the smallest. `around` is the larger of
+    # those at the nearest nominal values on either side of the asking point's, and `below` the
+    # mean at the nearest lower one.
+    take: Literal[
+        "mean", "largest", "smallest", "range", "sum", "deviation", "count", "around", "below"
+    ] = "mean"
+    # The points of the asking point's channel; of its channel and nominal value; or of the run.
+    over: Literal["channel", "nominal", "run"] = "channel"
+    where: str = ""  # A comparison that chooses among them.
+    # A formula that both tests know. Only the points count at which it is as at the asking point,
+    # or else next higher, or else highest: a balance's repeatability in the same interval.
+    alike: str = ""
+    otherwise: str = ""  # A formula for when there is no such point. Empty blocks the run.
 
 
 class Link(Named):
@@ -171,6 +218,7 @@ class Input(Quantity):
     coverage_factor: str = "2"  # Of `expanded_uncertainty`.
     beta: float | None = None  # A trapezoid's top over its base.
     degrees_of_freedom: float | None = Field(None, gt=0)
+    freedom: str = ""  # A formula for them instead. Where it gives 0, they are infinite.
     between_points: BetweenPoints = ""
 
     @property
@@ -188,6 +236,28 @@ class Output(Quantity):
     # Its equation is worked out for each row of readings, and the results are averaged.
     per_reading: bool = False
     nature: Nature = ""
+    # In place of a name of the model: a formula without uncertainty, worked out after the budget.
+    formula: str = ""
+    when: str = ""  # A comparison. Where it does not hold, the cell stays empty.
+    # For a column without U: significant digits, or a formula for a step whose last digit is the
+    # column's, such as resolution / 10.
+    digits: int | None = Field(None, ge=1, le=15)
+    step: str = ""
+    rounding: Literal["nearest", "up"] = "nearest"  # Of a column without U.
+    # On the laboratory's own equipment, the issued figures become this property of its card.
+    card_property: str = ""
+
+
+class Report(Named):
+    """Results of a whole channel and stage, in a table apart from that of the points."""
+
+    columns: list[Output] = []  # Each is a formula, by default its own name.
+    # A formula. There is a row for each of its values, worked out at the first point with that
+    # value. Empty for a single row, worked out at the first point.
+    each: str = ""
+    when: str = ""  # A comparison. Where it does not hold, the row is left out.
+    note: Text = Text()  # Printed under the table.
+    advice: bool = False  # No result of the calibration, and printed apart from those.
 
 
 class Correlation(Schema):
@@ -227,6 +297,8 @@ class FurtherLimit(Schema):
 
     output: str
     formula: str
+    when: str = ""  # A comparison. With it, the limit holds wherever a verdict is asked for and
+    # the comparison holds, with or without a class.
 
 
 class OutcomeLimit(Schema):
@@ -320,6 +392,7 @@ class Expectation(Schema):
     value: Number | None = None
     uncertainty: Number | None = None  # U, or a coefficient's standard uncertainty.
     verdict: str = ""  # Or the name of an outcome.
+    report: str = ""  # With this, `point` counts the report's rows, and `output` is its column.
     published: str = ""  # What the source prints.
     note: Text = Text()  # Why that differs.
 
@@ -335,6 +408,42 @@ N = TypeVar("N", bound=Named)
 
 def named(items: Iterable[N], name: str) -> N | None:
     return next((item for item in items if item.name == name), None)
+
+
+class ProcedureTest(Named):
+    """A further test. Its keys mean what the procedure's own do, which are its main test.
+
+    Roles, conditions, checks and look-up tables are common to all tests. One without a `result` is
+    a side test: its outputs have no uncertainty, and its summaries feed the others.
+    """
+
+    instructions: Text = Text()
+    quantity: str = ""
+    instrument_units: list[str] = []
+    applies_to: list[str] = []
+    model: str = ""
+    result: str = ""
+    chart: bool = True
+    nominal: Nominal = Nominal()
+    frequency: str = ""
+    series: list[Named] = []
+    joins_series: bool = False
+    joins_channels: bool = False
+    sequence: list[Literal["shared", "forward", "backward"]] = []
+    outcomes: list[Named] = []
+    parameters: list[Parameter] = []
+    formulas: list[Formula] = []
+    links: list[Link] = []
+    summaries: list[PointSummary] = []
+    inputs: list[Input] = []
+    correlations: list[Correlation] = []
+    simultaneous: list[list[str]] = []
+    outputs: list[Output] = []
+    least_uncertainty: str = ""
+    reports: list[Report] = []
+    curves: list[Curve] = []
+    requirements: list[Requirement] = []
+    tolerance: Tolerance = Tolerance()
 
 
 class Definition(Schema):
@@ -375,6 +484,28 @@ class Definition(Schema):
     example: Example | None = None
     # The faults of earlier editions that this one is free of. Each label says what was wrong.
     corrects: list[Named] = []
+    field: str = ""  # Of measurement, such as mass. Empty for that of its `quantity`.
+    test_label: Text = Text()  # The title of the main test's tables, where there are other tests.
+    applies_to: list[str] = []  # The kinds of quantity of the main test's channels. Empty for any.
+    # The parameter that is a point's frequency, by which limits and certificates are looked up.
+    frequency: str = ""
+    # The series at one nominal value are evaluated together, and give one result.
+    joins_series: bool = False
+    joins_channels: bool = False  # Channels of one kind and unit share a table.
+    least_uncertainty: str = ""  # A formula. The result's printed U is never below it.
+    tables: list[LookUpTable] = []
+    summaries: list[PointSummary] = []
+    reports: list[Report] = []
+    tests: list[ProcedureTest] = []
+
+    @property
+    def series_inputs(self) -> list[Input]:
+        """Where series are joined, INPUT_SERIES is that input's readings in the one series."""
+        return [
+            item.model_copy(update={"name": f"{item.name}_{series.name}"})
+            for item in (self.read_inputs if self.joins_series else ())
+            for series in self.series
+        ]
 
     @property
     def typed_values(self) -> list[Parameter]:

@@ -13,6 +13,7 @@ from calibration_lab.database.records import digest
 
 from .definition import Definition
 from .models import Procedure, ProcedureVersion
+from .shared_parts import with_parts
 
 FOLDER = Path(__file__).resolve().parent.parent / "library"
 
@@ -23,7 +24,8 @@ def library_codes() -> list[str]:
 
 @cache
 def library_definition(code: str) -> Definition:
-    return Definition.model_validate(tomllib.loads((FOLDER / f"{code}.toml").read_text("utf-8")))
+    content = tomllib.loads((FOLDER / f"{code}.toml").read_text("utf-8"))
+    return Definition.model_validate(with_parts(content))
 
 
 def stored_form(definition: Definition) -> dict[str, Any]:

@@ -16,6 +16,32 @@ class Property(Schema):
     unit: str = ""
 
 
+class Band(Schema):
+    """What a certificate states for the frequencies from `low` to `high`, in hertz. The other
+    fields mean what the certificate's own do, and take their place."""
+
+    low: Number
+    high: Number
+    points: list[list[Number]] = []
+    uncertainty_constant: Number | None = None
+    uncertainty_percent: Number | None = None
+
+
+class Limit(Schema):
+    """± the sum of the parts, for values from `low` to `high` in the channel's unit and for a band
+    of frequencies in hertz. An end that is not given is open."""
+
+    low: Number | None = None
+    high: Number | None = None
+    frequency_low: Number | None = None
+    frequency_high: Number | None = None
+    absolute: Number | None = None
+    percent_of_reading: Number | None = None
+    percent_of_range: Number | None = None
+    percent_of_full_scale: Number | None = None
+    digits: Number | None = None
+
+
 class Calibration(Schema):
     """A standard's certificate: see `instruments.standards.models.StandardCertificate`."""
 
@@ -38,6 +64,7 @@ class Calibration(Schema):
     characteristic: str = ""
     coefficients: dict[str, Number] = {}
     quantity_kind: str = ""  # Empty where it is that of the standard's channel.
+    bands: list[Band] = []  # With these, it holds only at their frequencies.
 
 
 class Device(Schema):
@@ -57,14 +84,18 @@ class Device(Schema):
     properties: dict[str, Property] = {}
     certificate: Calibration | None = None
     quantity_kind: str = ""  # Empty where the unit tells it, or nobody has said.
+    nominal_value: Number | None = None  # Of a piece of a set, such as a weight.
+    limits: list[Limit] = []
+    limits_of: Literal["", "type", "instrument"] = ""  # Whose the limits are.
+    limits_source: str = ""  # The document that gives them, such as a data sheet.
 
     def __str__(self) -> str:
         return f"{self.name} ({self.serial_number})" if self.serial_number else self.name
 
 
 class Specification(Schema):
-    """As typed. The limits are a class of the procedure, the sum of the five parts, or `lower`
-    and `upper`; a point's own limits come before them all."""
+    """As typed. The limits are a class of the procedure, the sum of the five parts, `lower` and
+    `upper`, or each channel's own; a point's own limits come before them all."""
 
     tolerance_class: str = ""
     absolute: str = ""
@@ -76,6 +107,7 @@ class Specification(Schema):
     upper: str = ""
     rule: Literal["", "simple", "guard_band", "non_binary"] = ""
     guard: str = ""
+    limits: Literal["", "card"] = ""  # Those of each channel, from its card or its type.
 
 
 class ScopeLine(Schema):
@@ -89,6 +121,9 @@ class ScopeLine(Schema):
     cmc_unit: str = ""
     quantity: str = ""  # As the accreditation names it. It serves where no kind is given.
     quantity_kind: str = ""
+    # In hertz. With either, the line covers only points that have a frequency within them.
+    frequency_low: Number | None = None
+    frequency_high: Number | None = None
 
 
 class MeasuredPoint(Schema):
@@ -107,11 +142,18 @@ class MeasuredPoint(Schema):
     lower: str = ""
     upper: str = ""
     outcome: str = ""
+    test: str = ""  # Empty for the one that applies to the channel.
+    # For each role that is filled point by point, the keys of the equipment that fills it here.
+    # A role that is left out gets what `evaluation.choosing` proposes.
+    equipment: dict[str, list[str]] = {}
 
 
 class Measurement(Schema):
     """`equipment` is by role, and `values` holds the conditions and the run's parameters.
-    `scope` is None for work that is not accredited."""
+    `scope` is None for work that is not accredited.
+
+    A role that is filled point by point has a key ROLE.ANYTHING for each channel or piece.
+    """
 
     channels: list[Device] = [Device()]
     equipment: dict[str, Device] = {}

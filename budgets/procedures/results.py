@@ -64,6 +64,7 @@ class Figure(Schema):
     coverage_factor: str | None = None
     raised_to_cmc: bool = False
     budget: Budget | None = None
+    raised_to_floor: bool = False  # To the procedure's `least_uncertainty`.
 
 
 class Judgement(Schema):
@@ -108,6 +109,12 @@ class PointResult(Schema):
     pairings: list[Pairing] = []
     # Of an outcome. Its `value` is the figure above which the judged output lies.
     outcome_judgement: Judgement | None = None
+    test: str = ""  # Empty for the procedure's main test.
+    is_side: bool = False  # Of a side test: it has no U, no scope, and as a rule no verdict.
+    frequency: str = ""  # In hertz.
+    # For each role that is filled point by point, the keys of the equipment used here.
+    equipment: dict[str, list[str]] = {}
+    joined: list[str] = []  # The keys of all its series' points, where those give one result.
 
     @property
     def verdict(self) -> str | None:
@@ -201,11 +208,22 @@ class FittedCurve(Schema):
     characteristic: str = ""
     statistics: FitStatistics
     probability: str | None = None
+    test: str = ""
 
     def value_at(self, x: ArrayLike) -> Floats:
         """From the printed coefficients, as a reader of the certificate would get it."""
         model = compile_curve(self.formula, [self.variable, *self.numbers])
         return model.evaluate([x, *map(float, self.numbers.values())])
+
+
+class ReportResult(Schema):
+    """The rows of one of a test's reports, each by the names of its columns."""
+
+    name: str
+    test: str = ""
+    channel: int
+    stage: Stage
+    rows: list[dict[str, Figure]]
 
 
 class Results(Schema):
@@ -218,6 +236,7 @@ class Results(Schema):
     problems: list[Problem] = []
     curves: list[FittedCurve] = []
     rules: int = FIRST_RULES
+    reports: list[ReportResult] = []
 
     def printed(self) -> Any:
         """Only what a certificate states, for comparing one evaluation with another."""

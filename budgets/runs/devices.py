@@ -65,5 +65,5 @@ def device_on(
         properties=_properties(channel, day),
         certificate=calibration_of(certificate) if certificate else None,
         **_fields(channel.equipment, "name", "type", "manufacturer", "serial_number"),
-        **_fields(channel, "unit", "range_min", "range_max", "resolution"),
+        **_fields(channel, "unit", "range_min", "range_max", "resolution", "nominal_value"),
     )

@@ -254,7 +254,7 @@ class Part(models.Model):
 
 
 class Channel(models.Model):
-    """A channel or a range. All equipment has at least one."""
+    """A channel, a range, or a piece of a set. All equipment has at least one."""
 
     equipment = models.ForeignKey(
         Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="channels"
@@ -271,6 +271,12 @@ class Channel(models.Model):
     range_min = NumberField(_("range from"), null=True, blank=True)
     range_max = NumberField(_("range to"), null=True, blank=True)
     resolution = NumberField(_("resolution or division"), null=True, blank=True)
+    nominal_value = NumberField(
+        _("nominal value of the piece"),
+        null=True,
+        blank=True,
+        help_text=_("Only for a piece of a set, such as a weight or a gauge block."),
+    )
 
     class Meta:
         verbose_name = _("channel")
@@ -297,6 +303,8 @@ class Channel(models.Model):
             raise ValidationError({"range_max": _("The range ends below its start.")})
         if self.resolution is not None and self.resolution < 0:
             raise ValidationError({"resolution": _("This cannot be negative.")})
+        if self.nominal_value is not None and self.nominal_value <= 0:
+            raise ValidationError({"nominal_value": _("This must be above zero.")})
         self._clean_kind()
 
     def _clean_kind(self) -> None:

@@ -90,3 +90,8 @@ def check_standards_count(
         if device.channel_id not in counted:
             text = worded(template, label=role.title, standard=device)
             problems.add("standard_unused", "warning", text)
+
+
+def counting_keys(definition: Definition, measurement: Measurement, results: Results) -> set[str]:
+    """The keys of the equipment whose certificates may be named as traceability."""
+    return counting_roles(definition, measurement, results)

@@ -1,0 +1,26 @@
+"""Which equipment fills a role: one device for the whole run, or its own at each point."""
+
+from .measurement import Device, MeasuredPoint, Measurement
+from .results import PointResult
+
+
+def role_of(key: str) -> str:
+    """Of a key of `Measurement.equipment`, which is ROLE or ROLE.ANYTHING."""
+    return key.partition(".")[0]
+
+
+def keys_of(measurement: Measurement, role: str) -> list[str]:
+    return [key for key in measurement.equipment if role_of(key) == role]
+
+
+def keys_at(measurement: Measurement, point: MeasuredPoint | PointResult, role: str) -> list[str]:
+    """None for a role that is empty, and for a load of no pieces."""
+    if role in point.equipment:
+        return [key for key in point.equipment[role] if key in measurement.equipment]
+    return [role] if role in measurement.equipment else []
+
+
+def devices_at(
+    measurement: Measurement, point: MeasuredPoint | PointResult, role: str
+) -> list[Device]:
+    return [measurement.equipment[key] for key in keys_at(measurement, point, role)]
