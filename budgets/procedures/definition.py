@@ -70,6 +70,8 @@ class Nominal(Schema):
     unit: str = ""
     spacing: str = ""  # Proposed points lie this far apart: a formula, usually of `resolution`.
     proposed: list[Number] = []  # Or these are proposed, as far as the instrument's range goes.
+    # Each gives a proposed point, such as 0.1 * range_max, unless it cannot be worked out.
+    formulas: list[str] = []
 
 
 class Role(Named):
