@@ -40,7 +40,7 @@ from calibration_lab.database.schema import AFTER_MIGRATING, BEFORE_UPGRADE
 from calibration_lab.database.search_index import create_search_indexes
 from calibration_lab.people.sessions import note_activity
 from instruments.due.services import recount_hours
-from instruments.equipment.forms import PROPERTY_NAMES
+from instruments.equipment.property_forms import PROPERTY_NAMES
 from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS, OUTCOMES
 from instruments.orders.agreement import METHODS
 from instruments.standards.services import certified_days
