@@ -1,19 +1,49 @@
 from typing import Any
 
 from django.http import Http404, HttpResponse
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.request import Request
 
 from calibration_lab.api.operations import File, operation
-from calibration_lab.api.serializers import Link, NumberText, RecordSerializer
+from calibration_lab.api.serializers import (
+    Link,
+    Number,
+    NumberText,
+    RecordSerializer,
+    Reference,
+    Serializer,
+    several,
+)
 from calibration_lab.api.views import Register
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import OTHER, PDF
 from calibration_lab.people.access import Permission
 
+from ..equipment.models import Equipment
 from .forms import CertificateForm
 from .models import StandardCertificate
+from .pieces import Piece, save_set_certificate
 from .services import save_certificate
+
+
+def _rows() -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.ListField(child=NumberText(), min_length=2, max_length=4),
+        max_length=1000,
+        required=False,
+        help_text="Rows of indication, correction, U and k.",
+    )
+
+
+class BandSerializer(Serializer):
+    """A table, or U as a formula, for the frequencies from `low` to `high` in hertz."""
+
+    low = NumberText()
+    high = NumberText()
+    points = _rows()
+    uncertainty_constant = NumberText(required=False, allow_null=True)
+    uncertainty_percent = NumberText(required=False, allow_null=True)
 
 
 class StandardCertificateSerializer(RecordSerializer):
@@ -30,11 +60,9 @@ class StandardCertificateSerializer(RecordSerializer):
     }
 
     equipment = serializers.IntegerField(source="channel.equipment_id", read_only=True)
-    points = serializers.ListField(
-        child=serializers.ListField(child=NumberText(), min_length=2, max_length=4),
-        max_length=1000,
-        required=False,
-        help_text="Rows of indication, correction, U and k.",
+    points = _rows()
+    bands = several(
+        BandSerializer, most=100, required=False, help_text="In place of the table and formula."
     )
     polynomial = serializers.ListField(
         child=NumberText(),
@@ -52,6 +80,69 @@ class StandardCertificateSerializer(RecordSerializer):
     class Meta:
         model = StandardCertificate
         fields = ["equipment", *CertificateForm.Meta.fields, "external_id", "file"]
+
+
+class PieceSerializer(Serializer):
+    """Give `value` or `correction`. Like pieces, such as two of 20 g, differ in their `mark`."""
+
+    nominal = Number()
+    unit = serializers.CharField(
+        max_length=60, required=False, help_text="Of all its figures. By default the set's."
+    )
+    mark = serializers.CharField(max_length=60, required=False, allow_blank=True)
+    value = Number(required=False, help_text="The certified value, such as a conventional mass.")
+    correction = Number(required=False, help_text="The certified value minus the nominal one.")
+    uncertainty = Number(help_text="The expanded uncertainty.")
+    coverage_factor = Number(required=False, help_text="By default 2.")
+    accuracy_class = serializers.CharField(max_length=100, required=False, allow_blank=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("value" in attrs) == ("correction" in attrs):
+            problem = _("Give either the certified value or its deviation from the nominal one.")
+            raise serializers.ValidationError(problem)
+        if "value" in attrs:
+            attrs["correction"] = attrs.pop("value") - attrs["nominal"]
+        return attrs
+
+
+class SetCertificateSerializer(Serializer):
+    example = {
+        "equipment": 8,
+        "number": "1033-KL-0422-26",
+        "issuer": "Vzorový metrologický institut",
+        "calibrated_on": "2026-03-02",
+        "valid_until": "2028-03-02",
+        "pieces": [
+            {"nominal": "20", "value": "20.000012", "uncertainty": "0.000025"},
+            {"nominal": "20", "mark": "*", "correction": "-0.000008", "uncertainty": "0.000025"},
+        ],
+    }
+
+    equipment = Reference(queryset=Equipment.objects.all())
+    number = serializers.CharField(max_length=100)
+    issuer = serializers.CharField(max_length=300)
+    source = serializers.ChoiceField(  # type: ignore[assignment]
+        StandardCertificate.Source.choices, required=False
+    )
+    traceable_to = serializers.CharField(max_length=300, required=False, allow_blank=True)
+    calibrated_on = serializers.DateField()
+    valid_until = serializers.DateField()
+    pieces = several(PieceSerializer, most=500)
+
+
+class RecordedPieceSerializer(Serializer):
+    name = serializers.CharField(source="certificate.channel.name")
+    channel = serializers.IntegerField(source="certificate.channel_id")
+    standard_certificate = serializers.IntegerField(source="certificate.pk")
+    is_new_piece = serializers.BooleanField(help_text="The set did not have it before.")
+
+
+class RecordedSetSerializer(Serializer):
+    example = {
+        "pieces": [{"name": "20 g*", "channel": 9, "standard_certificate": 4, "is_new_piece": True}]
+    }
+
+    pieces = RecordedPieceSerializer(many=True)
 
 
 class StandardCertificates(Register):
@@ -73,6 +164,23 @@ class StandardCertificates(Register):
 
     def save(self, record: StandardCertificate | None, values: dict[str, Any]) -> Any:
         return save_certificate(by=self.user, certificate=record, values=values)
+
+    @operation(
+        "post",
+        "sets/",
+        Permission.EDIT_REGISTERS,
+        request=SetCertificateSerializer,
+        response=RecordedSetSerializer,
+    )
+    def record_set(self, request: Request) -> Any:
+        """Record the certificate of a set of weights or gauge blocks. Each piece is a channel,
+        which is added if it is missing, and gets a certificate of its own."""
+        values = dict(self.values)
+        equipment, pieces = values.pop("equipment"), [Piece(**one) for one in values.pop("pieces")]
+        found = save_set_certificate(
+            by=self.user, equipment=equipment, values=values, pieces=pieces
+        )
+        return {"pieces": found}
 
     @operation("get", "<int:pk>/file/", response=File([PDF, OTHER]))
     def file(self, request: Request, pk: int) -> HttpResponse:

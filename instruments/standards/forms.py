@@ -1,5 +1,6 @@
 import re
 import unicodedata
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -15,6 +16,7 @@ from calibration_lab.pages.forms import RecordForm
 
 from ..equipment.forms import offer_kinds
 from ..equipment.models import Equipment
+from .bands import FORMULA, band_text
 from .models import StandardCertificate
 
 
@@ -48,6 +50,36 @@ class CoefficientsField(forms.Field):
         return found
 
 
+class BandsField(LinesFormField):
+    """Lines with the same frequencies are one band."""
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, list):
+            value = [line for band in value for line in self._lines(band)]
+        return super().prepare_value(value)
+
+    @staticmethod
+    def _lines(band: dict[str, Any]) -> list[list[str]]:
+        formula = [band.get(name) or "0" for name in FORMULA]
+        # Beside a formula, a row has no U of its own.
+        rows = [row if row[2:] else [*row, "0"] for row in band["points"]]
+        rows += [formula] if any(map(Decimal, formula)) else []
+        return [[band["low"], band["high"], *row] for row in rows]
+
+    def to_python(self, value: Any) -> list[Any]:
+        bands: dict[tuple[Decimal, Decimal], dict[str, Any]] = {}
+        for low, high, *rest in super().to_python(value):
+            new = {"low": low, "high": high, "points": []}
+            band = bands.setdefault((Decimal(low), Decimal(high)), new)
+            if len(rest) > 2:
+                band["points"].append(rest if Decimal(rest[2]) else rest[:2])
+            elif FORMULA[0] in band:
+                raise ValidationError(f"{band_text(band)}: {_('U has two formulas.')}")
+            else:
+                band.update(zip(FORMULA, rest, strict=True))
+        return list(bands.values())
+
+
 class CertificateForm(RecordForm):
     source = source_field()
     points = LinesFormField(
@@ -58,6 +90,16 @@ class CertificateForm(RecordForm):
             "One line for each point: indication; correction; U; k. Type it or paste it from a "
             "spreadsheet. A correction is what is added to the indication: the error with its "
             "sign reversed."
+        ),
+    )
+    bands = BandsField(
+        label=_("Or the corrections by band of frequency"),
+        columns=[4, 5, 6],
+        required=False,
+        help_text=_(
+            "One line for each point: from Hz; to Hz; indication; correction; U; k. For a single "
+            "frequency, give it twice. Or one line for each band: from Hz; to Hz; constant part of "
+            "U; its per cent of the indication."
         ),
     )
     polynomial = LinesFormField(
@@ -78,7 +120,7 @@ class CertificateForm(RecordForm):
     pdf = UploadField(label=_("The certificate as a PDF"), accept=[PDF], required=False)
     folded_title = _("A formula or characteristic in place of the table, and further figures")
     folded: tuple[str, ...] = (
-        *("polynomial", "characteristic", "coefficients", "range_min", "range_max"),
+        *("bands", "polynomial", "characteristic", "coefficients", "range_min", "range_max"),
         *("uncertainty_constant", "uncertainty_percent", "quadrature_percent", "coverage_factor"),
         *("interpolation_uncertainty", "margin"),
     )
@@ -95,6 +137,7 @@ class CertificateForm(RecordForm):
             "calibrated_on",
             "valid_until",
             "points",
+            "bands",
             "polynomial",
             "characteristic",
             "coefficients",

@@ -14,6 +14,7 @@ from calibration_lab.numbers import canonical
 
 from ..equipment.kinds import checked_kind, kind_field, possible_kinds
 from ..equipment.models import Channel, validate_day
+from .bands import cleaned_bands, cleaned_table
 from .characteristics import characteristic_choices, cleaned_coefficients
 
 _NOT_NEGATIVE = [MinValueValidator(Decimal(0))]
@@ -23,7 +24,8 @@ class StandardCertificate(Identified):
     """Corrections are a table, a polynomial, or none. Figures are in the channel's unit.
 
     A row of `points` is indication, correction, U and k, each a decimal string. Without a table,
-    U is √((a + b·x)² + (c·x)²), with b and c in per cent of the indication x.
+    U is √((a + b·x)² + (c·x)²), with b and c in per cent of the indication x. Where the figures
+    depend on frequency, they are all in `bands`: see `bands.py`.
     """
 
     class Source(models.TextChoices):
@@ -56,6 +58,7 @@ class StandardCertificate(Identified):
     calibrated_on = models.DateField(_("date of calibration"), validators=[validate_day])
     valid_until = models.DateField(_("valid until"))
     points = models.JSONField(_("table of corrections"), default=list, blank=True)
+    bands = models.JSONField(_("bands of frequency"), default=list, db_default=[], blank=True)
     polynomial = models.JSONField(_("correction as a polynomial"), default=list, blank=True)
     characteristic = models.CharField(
         _("characteristic"),
@@ -132,19 +135,23 @@ class StandardCertificate(Identified):
         has_formula = any(
             (self.uncertainty_constant, self.uncertainty_percent, self.quadrature_percent)
         )
-        if self.points:
+        if self.bands:
+            self._clean_bands(has_formula)
+        elif self.points:
             self._clean_table(has_formula)
-            return
+        else:
+            self._check_range()
+            if not has_formula:
+                problem = _("Without a table of corrections, give U as a formula.")
+                raise ValidationError({"uncertainty_constant": problem})
+
+    def _check_range(self) -> None:
         if None in (self.range_min, self.range_max):
             raise ValidationError(
                 {"range_min": _("Without a table of corrections, give the certified range.")}
             )
         if self.range_min > self.range_max:
             raise ValidationError({"range_max": _("The range ends below its start.")})
-        if not has_formula:
-            raise ValidationError(
-                {"uncertainty_constant": _("Without a table of corrections, give U as a formula.")}
-            )
 
     def _clean_kind(self) -> None:
         same = StandardCertificate.objects.filter(pk=self.pk, quantity_kind=self.quantity_kind)
@@ -164,17 +171,28 @@ class StandardCertificate(Identified):
     def _clean_table(self, has_formula: bool) -> None:
         if self.polynomial:
             raise ValidationError({"polynomial": _("Give a table or a polynomial, not both.")})
-        rows = sorted([to_decimal(cell) for cell in row] for row in self.points)
-        for row in rows:
-            if len(row) == 3:
-                row.append(self.coverage_factor)
-            if len(row) != (2 if has_formula else 4) or (row[2:] and (row[2] <= 0 or row[3] < 1)):
-                problem = _(
-                    "Give U above zero and k of at least 1 on every line, or else U as a formula "
-                    "and on no line."
-                )
-                raise ValidationError({"points": problem})
-        if len({row[0] for row in rows}) < len(rows):
-            raise ValidationError({"points": _("A point is listed twice.")})
-        self.points = [[canonical(cell) for cell in row] for row in rows]
-        self.range_min, self.range_max = rows[0][0], rows[-1][0]
+        try:
+            self.points = cleaned_table(self.points, self.coverage_factor, has_formula=has_formula)
+        except ValidationError as error:
+            raise ValidationError({"points": error.messages}) from None
+        self.range_min, self.range_max = Decimal(self.points[0][0]), Decimal(self.points[-1][0])
+        nominal = self.channel.nominal_value if self.channel_id else None
+        if nominal and not self.range_min == self.range_max == nominal:
+            problem = _(
+                "A piece of a set has one line: its nominal value, its certified value minus the "
+                "nominal one, U and k."
+            )
+            raise ValidationError({"points": problem})
+
+    def _clean_bands(self, has_formula: bool) -> None:
+        if self.points or self.polynomial or self.characteristic or has_formula:
+            problem = _("With bands of frequency, give the corrections and U only in the bands.")
+            raise ValidationError({"bands": problem})
+        try:
+            self.bands = cleaned_bands(self.bands, self.coverage_factor)
+        except ValidationError as error:
+            raise ValidationError({"bands": error.messages}) from None
+        if all(band["points"] for band in self.bands):
+            indications = [Decimal(row[0]) for band in self.bands for row in band["points"]]
+            self.range_min, self.range_max = min(indications), max(indications)
+        self._check_range()

@@ -21,6 +21,16 @@ from .models import StandardCertificate
 _OWN = StandardCertificate.Source.OWN
 
 
+def refuse_own_source(*sources: object) -> None:
+    if _OWN in sources:
+        raise ValidationError(
+            _(
+                "A certificate issued here is taken over by itself. To change it, replace or "
+                "withdraw the issued certificate."
+            )
+        )
+
+
 def save_certificate(
     *,
     by: User | None,
@@ -35,13 +45,7 @@ def save_certificate(
         if pdf:
             values = {**values, "file": store_file(content=pdf, accept=[PDF])}
         before = locked(certificate) if certificate and certificate.pk else None
-        if _OWN in (before and before.source, values.get("source")):
-            raise ValidationError(
-                _(
-                    "A certificate issued here is taken over by itself. To change it, replace or "
-                    "withdraw the issued certificate."
-                )
-            )
+        refuse_own_source(before and before.source, values.get("source"))
         saved = save_record(certificate or StandardCertificate(), values, version=version)
         if Equipment.Role.STANDARD not in saved.channel.equipment.roles:
             raise ValidationError(_("This equipment is not used as a standard."))

@@ -37,4 +37,5 @@ ROUTES = {
     "PATCH standard-certificates/{id}/": EDITORS,
     "GET standard-certificates/{id}/file/": STAFF,
     "PUT standard-certificates/{id}/file/": EDITORS,
+    "POST standard-certificates/sets/": EDITORS,
 }
