@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from budgets.procedures.presentation.page import results_context, results_html
+from budgets.procedures.presentation.page import advice_context, results_context, results_html
 from budgets.procedures.presentation.voice import Voice
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
@@ -83,7 +83,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         statements=result_statements(snapshot),
         # Budgets are the laboratory's own, unless the certificate prints them.
         **(
-            {"results": results_html(*shown), "voice": voice}
+            {
+                "results": results_html(*shown, with_advice=False),
+                "voice": voice,
+                **advice_context(*shown, voice),
+            }
             if is_staff or snapshot.prints_budgets
             else results_context(*shown, voice)
         ),

@@ -16,7 +16,7 @@ from ...engine.reporting import plain, round_to_place
 from ..definition import Definition, Output, named
 from ..measurement import Measurement
 from ..results import Budget, BudgetRow, Figure, PointResult, Results
-from .tables import groups
+from .grouping import Group, point_groups
 from .voice import Voice
 from .words import DISTRIBUTIONS
 
@@ -41,6 +41,8 @@ class BudgetTable:
     total: dict[str, Any]
     correlations: list[str]
     output: str
+    is_result: bool = True
+    is_judged: bool = True
 
 
 def result_text(figure: Figure, voice: Voice) -> str:
@@ -76,7 +78,9 @@ def _row(row: BudgetRow, unit: str, voice: Voice) -> dict[str, Any]:
     }
 
 
-def _table(output: Output, point: PointResult, title: SafeString, voice: Voice) -> BudgetTable:
+def _table(
+    test: Definition, output: Output, point: PointResult, title: SafeString, voice: Voice
+) -> BudgetTable:
     figure = point.figures[output.name]
     budget = figure.budget
     assert budget is not None
@@ -93,26 +97,35 @@ def _table(output: Output, point: PointResult, title: SafeString, voice: Voice) 
         for a, b, r in budget.correlations
     ]
     rows = [_row(row, figure.unit, voice) for row in budget.rows]
-    return BudgetTable(
-        point, title, result_text(figure, voice), rows, total, correlations, output.name
-    )
+    result, name = result_text(figure, voice), output.name
+    roles = (name == test.result, name == test.judged_output)
+    return BudgetTable(point, title, result, rows, total, correlations, name, *roles)
+
+
+def _point_name(group: Group, point: PointResult, voice: Voice) -> str:
+    """Points that nothing else tells apart are counted."""
+    name = group.name_of(point)
+    same_nominal = (one for one in group.points if one.nominal == point.nominal)
+    repeats = [one.key for one in same_nominal if group.name_of(one) == name]
+    count = f" ({repeats.index(point.key) + 1}/{len(repeats)})" * (len(repeats) > 1)
+    return name.in_language(voice.first) + count
 
 
 def budget_tables(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> list[BudgetTable]:
-    """Of the procedure's result and of the output that is judged, at each point that has them."""
-    names = dict.fromkeys([definition.result, definition.judged_output])
-    outputs = [output for name in names if (output := named(definition.outputs, name))]
+    """Of each test's result and of the output that is judged, at each point that has them."""
     tables = []
-    for title, points in groups(definition, measurement, results):
-        for point, output in product(points, outputs):
-            repeats = [one.key for one in points if one.nominal == point.nominal]
+    for group in point_groups(definition, measurement, results):
+        test = group.test
+        names = dict.fromkeys([test.result, test.judged_output])
+        outputs = [output for name in names if (output := named(test.outputs, name))]
+        for point, output in product(group.points, outputs):
             if output.name in point.figures and point.figures[output.name].budget:
-                words = [title, *([output.title] if outputs[1:] else [])]
-                count = f" ({repeats.index(point.key) + 1}/{len(repeats)})" * (len(repeats) > 1)
-                parts = [voice.number(point.nominal, point.unit) + count, *map(voice.plain, words)]
-                tables.append(_table(output, point, escape(", ".join(filter(None, parts))), voice))
+                words = [group.title, *([output.title] if outputs[1:] else [])]
+                parts = [_point_name(group, point, voice), *map(voice.plain, words)]
+                title = escape(", ".join(filter(None, parts)))
+                tables.append(_table(test, output, point, title, voice))
     return tables
 
 

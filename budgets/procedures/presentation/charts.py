@@ -1,6 +1,8 @@
 """The results with their U, against the tolerance."""
 
+from collections.abc import Iterator
 from functools import partial
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from django.utils.safestring import SafeString
@@ -13,7 +15,7 @@ from ..definition import Definition, Output, named
 from ..measurement import Measurement
 from ..results import PointResult, Results
 from ..schema import Text, worded
-from .tables import groups
+from .grouping import Group, frequency_text, label_of_test, listed, point_groups, with_channel
 from .voice import Voice
 
 if TYPE_CHECKING:
@@ -66,34 +68,45 @@ def _draw(axes: "Axes", output: Output, series: Series, voice: Voice) -> None:
     axes.margins(y=0.12)
 
 
+def _charts_of_test(label: Text, groups: list[Group], voice: Voice) -> Iterator[SafeString]:
+    test, points = groups[0].test, groups[0].section.results.points
+    output = named(test.outputs, test.judged_output)
+    # Ranges or pieces in one table lie decades apart, and each has too few points of its own.
+    if output is None or not test.chart or groups[0].names_channels or groups[0].section.is_side:
+        return
+    # It would show every point inside its limits, and not the pair that is outside.
+    if any(p.judgement.verdict != "pass" for point in points for p in point.pairings):
+        return
+    by_place: dict[tuple[int, str], Series] = {}
+    for group in groups:
+        shown = [point for point in group.points if output.name in point.figures]
+        for frequency in dict.fromkeys(point.frequency for point in shown):
+            own = [point for point in shown if point.frequency == frequency]
+            by_place.setdefault((own[0].channel, frequency), []).append((group.title, own))
+    for (_channel, frequency), series in by_place.items():
+        if sum(len(points) for _title, points in series) == 1:
+            continue
+        first = series[0][1][0]
+        channel = with_channel(label, groups[0].channel_of(first))
+        name = voice.plain(listed([channel, frequency_text(frequency)]))
+        x_label = axis_label(test.nominal.label, first.unit, voice)
+        yield chart_svg(
+            partial(_draw, output=output, series=series, voice=voice),
+            title=voice.plain(output.title),
+            x_label=f"{name}: {x_label}" if name else x_label,
+            y_label=axis_label(output.title, first.figures[output.name].unit, voice),
+            language=voice.first,
+            size=(6.7, 2.5),
+        )
+
+
 def result_charts(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> list[SafeString]:
-    """One for each channel that has more than one result: a lone point shows nothing."""
-    output = named(definition.outputs, definition.judged_output)
-    if output is None or not definition.chart:
-        return []
-    # It would show every point inside its limits, and not the pair that is outside.
-    if any(p.judgement.verdict != "pass" for point in results.points for p in point.pairings):
-        return []
-    by_channel: dict[int, Series] = {}
-    for title, points in groups(definition, measurement, results):
-        if shown := [point for point in points if definition.judged_output in point.figures]:
-            by_channel.setdefault(shown[0].channel, []).append((title, shown))
-    charts = []
-    for channel, series in by_channel.items():
-        if sum(len(points) for _title, points in series) == 1:
-            continue
-        first, name = series[0][1][0], measurement.channels[channel].channel_name
-        x_label = axis_label(definition.nominal.label, first.unit, voice)
-        charts.append(
-            chart_svg(
-                partial(_draw, output=output, series=series, voice=voice),
-                title=voice.plain(output.title),
-                x_label=f"{name}: {x_label}" if name else x_label,
-                y_label=axis_label(output.title, first.figures[output.name].unit, voice),
-                language=voice.first,
-                size=(6.7, 2.5),
-            )
-        )
+    """One for each test, channel and frequency with several results: a lone point shows nothing."""
+    charts: list[SafeString] = []
+    every_group = point_groups(definition, measurement, results)
+    for _name, of_test in groupby(every_group, lambda group: group.section.name):
+        groups = list(of_test)
+        charts += _charts_of_test(label_of_test(definition, groups[0].test), groups, voice)
     return charts

@@ -13,6 +13,7 @@ from ..evaluation.tolerance import has_limits, tolerance_of
 from ..measurement import Measurement
 from ..results import Figure, Judgement, PointResult, Results
 from ..schema import Text, worded
+from ..single_tests import single_tests
 from .places import Places, joined
 from .words import PARTIAL_VERDICTS, VERDICTS
 
@@ -62,11 +63,11 @@ class _Risk:
 
 
 def _wrong_verdict_probability(judgement: Judgement, figure: Figure) -> float:
-    """From the U that is printed where the CMC raised it, and otherwise from the budget."""
+    """From the U that is printed where the CMC or a floor raised it, else from the budget."""
     budget = figure.budget
     assert budget is not None
     uncertainty, freedom = budget.standard_uncertainty, budget.degrees_of_freedom or math.inf
-    if figure.raised_to_cmc:
+    if figure.raised_to_cmc or figure.raised_to_floor:
         uncertainty = float(figure.expanded_uncertainty or 0) / budget.coverage_factor
     lower, upper = (float(limit) if limit else None for limit in (judgement.lower, judgement.upper))
     outside = outside_probability(budget.value, uncertainty, freedom, lower, upper)
@@ -87,8 +88,9 @@ def _judged(
 
 
 def _risks(definition: Definition, results: Results) -> Iterator[_Risk]:
+    tests = single_tests(definition)
     for point in results.points:
-        for output, figure, judgement in _judged(definition, point):
+        for output, figure, judgement in _judged(tests[point.test], point):
             tolerance = tolerance_of(judgement, output)
             is_wide = 3 * Decimal(figure.expanded_uncertainty or 0) > tolerance
             # A guard band of no width is simple acceptance under another name.

@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from calibration_lab.numbers import format_number, format_range, with_unit
+from calibration_lab.numbers import format_range
 
 from ..definition import Definition
 from ..measurement import Measurement
 from ..results import PointResult, Results
 from ..schema import LANGUAGES, Text
-from .tables import groups
+from .grouping import point_groups, quantity_text
+
+__all__ = ["Places", "joined", "quantity_text"]
 
 _MOST_LISTED = 6
 
@@ -17,10 +19,6 @@ _MOST_LISTED = 6
 def joined(texts: Iterable[Text], separator: str = " ") -> Text:
     unique = list(dict.fromkeys(texts))
     return Text(**{name: separator.join(t.in_language(name) for t in unique) for name in LANGUAGES})
-
-
-def quantity_text(number: Decimal | str, unit: str) -> Text:
-    return Text(**{name: with_unit(format_number(number, name), unit) for name in LANGUAGES})
 
 
 def _whole_range(chosen: Sequence[PointResult], table: Sequence[PointResult]) -> Text | None:
@@ -37,14 +35,15 @@ class Places:
     """Each point is named with the title of its table, where there are several."""
 
     def __init__(self, definition: Definition, measurement: Measurement, results: Results) -> None:
-        self._tables = groups(definition, measurement, results)
+        self._tables = point_groups(definition, measurement, results)
 
     def of(self, points: Iterable[PointResult], *, as_ranges: bool = True) -> Text:
         keys, places = {point.key for point in points}, []
-        for title, table in self._tables:
+        for group in self._tables:
+            title, table = group.title, group.points
             chosen = [point for point in table if point.key in keys]
             whole = _whole_range(chosen, table) if as_ranges else None
-            names = [whole] if whole else [quantity_text(p.nominal, p.unit) for p in chosen]
+            names = [whole] if whole else [group.name_of(point) for point in chosen]
             titles = [title] if title and len(self._tables) > 1 else []
             places += [joined([name, *titles], ", ") for name in names]
         return joined(places, "; ")

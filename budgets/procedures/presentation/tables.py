@@ -1,7 +1,7 @@
-"""The tables of results: one for each channel, stage and series."""
+"""The tables of results: test by test, one for each channel, stage and series."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 from django.utils.html import format_html
@@ -11,61 +11,33 @@ from calibration_lab.numbers import aligned, with_unit
 from calibration_lab.pages.tags import symbol
 
 from ...engine.messages import N_
-from ..definition import CHANNEL, Definition, Output, Parameter, named
-from ..measurement import Measurement
+from ..definition import CHANNEL, Definition, Output, Parameter, Role, named
+from ..measurement import Device, Measurement
 from ..results import Judgement, PointResult, Results
-from ..schema import LANGUAGES, Text, worded
+from ..schema import Text, worded
+from .columns import NO_FIGURE, OUTSIDE_SCOPE, Column, Table, number_cells
+from .grouping import Group, channel_heading, channel_text, groups, listed, point_groups
+from .reports import report_tables, stated_reports
+from .used import used_by_role
 from .voice import Voice
-from .words import STAGES, VERDICT_TONES, VERDICTS
+from .words import VERDICT_TONES, VERDICTS
 
-OUTSIDE_SCOPE = "*"
-NO_FIGURE = "—"
+__all__ = [
+    "NO_FIGURE",
+    "OUTSIDE_SCOPE",
+    "Column",
+    "Table",
+    "groups",
+    "limits_text",
+    "marks_scope",
+    "number_cells",
+    "parameter_text",
+    "result_tables",
+    "verdict_html",
+]
 
-
-@dataclass(frozen=True)
-class Column:
-    label: SafeString
-    symbol: str
-    unit: str
-    cells: Sequence[Any]
-    numeric: bool = True
-
-
-@dataclass(frozen=True)
-class Table:
-    title: SafeString
-    columns: list[Column]
-    points: list[PointResult] = field(default_factory=list)
-    notes: list[SafeString] = field(default_factory=list)
-    # A table that is folded repeats this many columns.
-    block: int = 0
-
-    @property
-    def has_labels(self) -> bool:
-        return any(column.label for column in self.columns)
-
-    @property
-    def rows(self) -> list[list[tuple[Any, bool]]]:
-        count = len(self.columns[0].cells)
-        return [[(c.cells[n], c.numeric) for c in self.columns] for n in range(count)]
-
-
-def groups(
-    definition: Definition, measurement: Measurement, results: Results
-) -> list[tuple[Text, list[PointResult]]]:
-    """The points of each table, under the words that tell it from the others."""
-    grouped: dict[tuple[int, str, str], list[PointResult]] = {}
-    for point in sorted(results.points, key=lambda point: (point.channel, point.stage)):
-        grouped.setdefault((point.channel, point.stage, point.series), []).append(point)
-    was_adjusted = any(point.stage == "as_left" for point in results.points)
-    found = []
-    for (channel, stage, series), points in grouped.items():
-        parts = [Text(en=measurement.channels[channel].channel_name)]
-        parts += [worded(STAGES[stage])] if was_adjusted else []
-        parts += [chosen.title] if (chosen := named(definition.series, series)) else []
-        texts = {name: ", ".join(p.in_language(name) for p in parts if p) for name in LANGUAGES}
-        found.append((Text(**texts), points))
-    return found
+# A table with so many columns has no room for one that names the standards used.
+_FULL = 11
 
 
 def parameter_text(parameter: Parameter, value: str, voice: Voice, unit: str = "") -> Any:
@@ -77,10 +49,6 @@ def parameter_text(parameter: Parameter, value: str, voice: Voice, unit: str = "
 def verdict_html(verdict: str, voice: Voice) -> SafeString:
     word = voice.say(VERDICTS[verdict])
     return format_html('<span class="status {}">{}</span>', VERDICT_TONES[verdict], word)
-
-
-def number_cells(voice: Voice, texts: Sequence[str | None]) -> list[SafeString]:
-    return aligned([voice.number(text) if text else NO_FIGURE for text in texts])
 
 
 def _output_columns(
@@ -131,13 +99,29 @@ def _verdict_columns(
     return [*columns, Column(voice.say(N_("Permitted limits")), sign, unit, limits), verdict]
 
 
+def _has_limit_column(output: Output, points: list[PointResult]) -> bool:
+    """Further limits that differ from row to row. Those of an output with U are always a note."""
+    judgements = [point.further.get(output.name) for point in points if point.figures]
+    return not output.uncertainty and len({j and (j.lower, j.upper) for j in judgements}) > 1
+
+
+def _further_columns(output: Output, points: list[PointResult], voice: Voice) -> list[Column]:
+    if not _has_limit_column(output, points):
+        return []
+    judgements = [point.further.get(output.name) for point in points]
+    limits = aligned([limits_text(j, voice) if j else NO_FIGURE for j in judgements])
+    unit = next((p.figures[output.name].unit for p in points if output.name in p.figures), "")
+    return [Column(voice.say(N_("Permitted limits")), symbol(output.symbol), unit, limits)]
+
+
 def _further_notes(
     definition: Definition, points: list[PointResult], voice: Voice
 ) -> list[SafeString]:
     notes = []
     for output in definition.outputs:
         judged = [point for point in points if output.name in point.further]
-        if limits := dict.fromkeys(limits_text(p.further[output.name], voice) for p in judged):
+        if judged and not _has_limit_column(output, points):
+            limits = dict.fromkeys(limits_text(p.further[output.name], voice) for p in judged)
             template = N_("%(label)s: the verdict also covers its limits of %(limits)s.")
             text = with_unit("; ".join(limits), judged[0].figures[output.name].unit)
             notes.append(voice.say(template, label=output.title, limits=text))
@@ -154,6 +138,9 @@ def _columns(
     nominal = definition.nominal
     nominals = number_cells(voice, [point.nominal for point in points])
     columns = [Column(voice.text(nominal.label), symbol(nominal.symbol), points[0].unit, nominals)]
+    if any(point.frequency and definition.frequency not in point.values for point in points):
+        hertz = number_cells(voice, [point.frequency for point in points])
+        columns.append(Column(voice.say(N_("Frequency")), symbol("f"), "Hz", hertz))
     for parameter in definition.typed_values:
         if any(parameter.name in point.values for point in points):
             is_number = not (parameter.choices or parameter.free_text)
@@ -172,6 +159,7 @@ def _columns(
         if output.name == definition.result or (has_several_factors and any(factors)):
             heading = voice.say(N_("Coverage factor"))
             columns.append(Column(heading, symbol("k"), "", number_cells(voice, factors)))
+        columns += _further_columns(output, points, voice)
     return columns + _verdict_columns(definition, points, voice)
 
 
@@ -209,20 +197,66 @@ def marks_scope(results: Results) -> bool:
     return {True, False} <= {point.in_scope for point in results.points}
 
 
+def _channel_columns(group: Group, voice: Voice) -> list[Column]:
+    if not group.names_channels:
+        return []
+    channels = [group.channel_of(point) for point in group.points]
+    names = [format_html('<span class="unbroken">{}</span>', _channel(c, voice)) for c in channels]
+    return [Column(voice.text(channel_heading(channels)), "", "", names, numeric=False)]
+
+
+def _channel(channel: Device, voice: Voice) -> str:
+    return channel_text(channel).in_language(voice.first)
+
+
+def _used_note(group: Group, role: Role, used: list[Text], voice: Voice) -> SafeString:
+    by_text: dict[Text, list[Text]] = {}
+    for point, text in zip(group.points, used, strict=True):
+        by_text.setdefault(text, []).append(group.name_of(point))
+    template = N_("%(text)s at %(points)s")
+    parts = [
+        worded(template, text=text, points=listed(dict.fromkeys(names), "; "))
+        for text, names in by_text.items()
+        if text
+    ]
+    said = listed(parts, ". ") if len(by_text) > 1 else used[0]
+    return voice.say(N_("%(label)s: %(text)s."), label=role.title, text=said)
+
+
+def _table(group: Group, is_marked: bool, voice: Voice) -> Table:
+    test, points = group.test, group.points
+    unit = group.channel_of(points[0]).unit
+    columns = _channel_columns(group, voice) + _columns(test, unit, points, voice)
+    notes = _further_notes(test, points, voice)
+    for role, used in used_by_role(group, points):
+        if len(set(used)) == 1 or len(columns) >= _FULL:
+            notes.append(_used_note(group, role, used, voice))
+        else:
+            cells = [text.in_language(voice.first) or NO_FIGURE for text in used]
+            columns.insert(
+                1 + group.names_channels,
+                Column(voice.text(role.title), "", "", cells, numeric=False),
+            )
+    if is_marked and not group.section.is_side:
+        marks = ["" if point.in_scope else OUTSIDE_SCOPE for point in points]
+        columns.append(Column(SafeString(""), "", "", marks, numeric=False))
+        if any(marks):
+            notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
+    return Table(voice.text(group.title), columns, points, notes)
+
+
 def result_tables(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> list[Table]:
+    """Each test's tables of points, and then its reports that are not advice."""
+    shown, is_marked = (definition, measurement, results), marks_scope(results)
+    reports = [one for one in stated_reports(*shown) if not one.report.advice]
     tables = []
-    for title, points in groups(definition, measurement, results):
-        unit = measurement.channels[points[0].channel].unit
-        columns = _columns(definition, unit, points, voice)
-        notes = _further_notes(definition, points, voice)
-        if marks_scope(results):
-            marks = ["" if point.in_scope else OUTSIDE_SCOPE for point in points]
-            columns.append(Column(SafeString(""), "", "", marks, numeric=False))
-            if any(marks):
-                notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
-        tables.append(Table(voice.text(title), columns, points, notes))
-        if any(point.pairings for point in points):
-            tables.append(_pairing_table(definition, points, voice))
+    for name, of_test in groupby(point_groups(*shown), lambda group: group.section.name):
+        for group in of_test:
+            tables.append(_table(group, is_marked, voice))
+            if any(point.pairings for point in group.points):
+                tables.append(_pairing_table(group.test, group.points, voice))
+        own = [one for one in reports if one.section.name == name]
+        tables += report_tables(own, voice, marks_scope=is_marked)
     return tables

@@ -1,0 +1,49 @@
+"""A table as its columns, for budgets/results_table.html."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.safestring import SafeString
+
+from calibration_lab.numbers import aligned
+
+from ..results import PointResult
+from .voice import Voice
+
+OUTSIDE_SCOPE = "*"
+NO_FIGURE = "—"
+
+
+@dataclass(frozen=True)
+class Column:
+    label: SafeString
+    symbol: str
+    unit: str
+    cells: Sequence[Any]
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    title: SafeString
+    columns: list[Column]
+    points: list[PointResult] = field(default_factory=list)
+    notes: list[SafeString] = field(default_factory=list)
+    # A table that is folded repeats this many columns.
+    block: int = 0
+    # Each row is a label with its figure, so the columns need no headings.
+    is_list: bool = False
+
+    @property
+    def has_labels(self) -> bool:
+        return any(column.label for column in self.columns)
+
+    @property
+    def rows(self) -> list[list[tuple[Any, bool]]]:
+        count = len(self.columns[0].cells)
+        return [[(c.cells[n], c.numeric) for c in self.columns] for n in range(count)]
+
+
+def number_cells(voice: Voice, texts: Sequence[str | None]) -> list[SafeString]:
+    return aligned([voice.number(text) if text else NO_FIGURE for text in texts])

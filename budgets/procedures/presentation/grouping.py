@@ -1,0 +1,158 @@
+"""Which points share a table, and the words that tell tables and points from one another."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from calibration_lab.numbers import format_number, format_range, with_unit
+
+from ...engine.messages import N_
+from ...engine.quantity_kinds import certain_kind
+from ..definition import CHANNEL, Definition, named
+from ..evaluation.kinds import kinds_text
+from ..measurement import Device, Measurement
+from ..results import PointResult, Results
+from ..schema import LANGUAGES, Text, worded
+from ..sections import Section, sections
+from .words import STAGES
+
+
+def listed(parts: Iterable[Text], separator: str = ", ") -> Text:
+    """Those that are not empty."""
+    texts = [part for part in parts if part]
+    return Text(**{name: separator.join(t.in_language(name) for t in texts) for name in LANGUAGES})
+
+
+def quantity_text(number: Decimal | str, unit: str) -> Text:
+    return Text(**{name: with_unit(format_number(number, name), unit) for name in LANGUAGES})
+
+
+def frequency_text(hertz: str) -> Text:
+    return quantity_text(hertz, "Hz")
+
+
+def channel_text(channel: Device) -> Text:
+    """Its name, or else its nominal value or its range."""
+    if channel.channel_name:
+        return Text(en=channel.channel_name)
+    if channel.nominal_value:
+        return quantity_text(channel.nominal_value, channel.unit)
+    ends = (channel.range_min, channel.range_max)
+    return Text(**{name: format_range(*ends, channel.unit, name) for name in LANGUAGES})
+
+
+def channel_heading(channels: Sequence[Device]) -> Text:
+    """Of the column that names them."""
+    return worded(N_("Piece") if all(one.nominal_value for one in channels) else N_("Range"))
+
+
+def label_of_test(definition: Definition, test: Definition) -> Text:
+    """Empty in a procedure that has no other test."""
+    return test.test_label if definition.tests else Text()
+
+
+def with_channel(label: Text, channel: Device) -> Text:
+    """A channel's name is left out where the label says the same."""
+    name = channel.channel_name
+    is_said = name.casefold() in (label.en.casefold(), label.cs.casefold())
+    return listed([label, Text() if is_said else Text(en=name)])
+
+
+@dataclass(frozen=True)
+class Group:
+    """The points of one table."""
+
+    section: Section
+    title: Text
+    points: list[PointResult]
+
+    @property
+    def test(self) -> Definition:
+        return self.section.definition
+
+    @property
+    def names_channels(self) -> bool:
+        """Whether the rows name their channels, as the title does not."""
+        return self.test.joins_channels and len(self.section.measurement.channels) > 1
+
+    def channel_of(self, point: PointResult) -> Device:
+        return self.section.measurement.channels[point.channel]
+
+    def name_of(self, point: PointResult) -> Text:
+        """Within this table."""
+        parts = [quantity_text(point.nominal, point.unit), frequency_text(point.frequency)]
+        if self.names_channels and (channel := channel_text(self.channel_of(point))):
+            is_nominal = channel.en.split() == parts[0].en.split()
+            parts += [] if is_nominal else [channel]
+        return listed([*parts, *self._telling_values(point)])
+
+    def _telling_values(self, point: PointResult) -> Iterator[Text]:
+        """The parameters in which it differs from a point that has its name otherwise."""
+        if not self.test.test_label:
+            return
+        place = (point.channel, point.nominal, point.frequency)
+        twins = [p for p in self.points if (p.channel, p.nominal, p.frequency) == place]
+        for parameter in self.test.typed_values:
+            value = point.values.get(parameter.name)
+            if not value or all(twin.values.get(parameter.name) == value for twin in twins):
+                continue
+            if choice := named(parameter.choices, value):
+                yield choice.title
+            elif parameter.free_text:
+                yield Text(en=value)
+            else:
+                own = self.channel_of(point).unit
+                yield quantity_text(value, own if parameter.unit == CHANNEL else parameter.unit)
+
+
+def _kind_and_unit(channel: Device) -> tuple[str, str]:
+    return channel.quantity_kind or certain_kind(channel.unit) or "", channel.unit
+
+
+def _joined_title(label: Text, channel: Device, channels: Sequence[Device]) -> Text:
+    """With as much of the channel's kind and unit as tells its table from the test's others."""
+    kind, unit = _kind_and_unit(channel)
+    others = {_kind_and_unit(one) for one in channels} - {(kind, unit)}
+    says_kind = not label or any(other != kind for other, _unit in others)
+    says_unit = any(other == kind or not kind for other, _unit in others)
+    return listed([label, kinds_text([kind * says_kind]), Text(en=unit * says_unit)])
+
+
+def _groups_of(section: Section, label: Text, was_adjusted: bool) -> Iterator[Group]:
+    test, channels = section.definition, section.measurement.channels
+    is_joined = test.joins_channels and len(channels) > 1
+    ordered = sorted(section.results.points, key=lambda point: point.channel)
+    measured = [channels[point.channel] for point in ordered]
+    firsts: dict[object, int] = {}
+    grouped: dict[tuple[int, str, str], list[PointResult]] = {}
+    for point in ordered:
+        place = _kind_and_unit(channels[point.channel]) if is_joined else point.channel
+        first = firsts.setdefault(place, point.channel)
+        grouped.setdefault((first, point.stage, point.series), []).append(point)
+    for (first, stage, series), points in sorted(grouped.items(), key=lambda item: item[0][:2]):
+        channel = channels[first]
+        parts = [
+            _joined_title(label, channel, measured) if is_joined else with_channel(label, channel)
+        ]
+        parts += [worded(STAGES[stage])] if was_adjusted else []
+        parts += [chosen.title] if (chosen := named(test.series, series)) else []
+        yield Group(section, listed(parts), points)
+
+
+def point_groups(definition: Definition, measurement: Measurement, results: Results) -> list[Group]:
+    """Test by test, one for each channel, stage and series."""
+    was_adjusted = any(point.stage == "as_left" for point in results.points)
+    return [
+        group
+        for section in sections(definition, measurement, results)
+        for group in _groups_of(
+            section, label_of_test(definition, section.definition), was_adjusted
+        )
+    ]
+
+
+def groups(
+    definition: Definition, measurement: Measurement, results: Results
+) -> list[tuple[Text, list[PointResult]]]:
+    """The points of each table, under the words that tell it from the others."""
+    return [(one.title, one.points) for one in point_groups(definition, measurement, results)]
