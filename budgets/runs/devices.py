@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from calibration_lab.numbers import canonical
+from instruments.equipment.inheritance import limits_of, type_properties
 from instruments.equipment.kinds import beyond_the_unit, may_match, possible_kinds
 from instruments.equipment.models import Channel
 from instruments.standards.models import StandardCertificate
@@ -13,7 +14,7 @@ from instruments.standards.services import certificate_on
 
 from ..procedures.definition import Definition
 from ..procedures.evaluation.kinds import wanted_kinds
-from ..procedures.measurement import Calibration, Device, Property
+from ..procedures.measurement import Calibration, Device, Limit, Property
 
 
 def _fields(record: Any, *names: str) -> dict[str, Any]:
@@ -30,14 +31,16 @@ def calibration_of(certificate: StandardCertificate) -> Calibration:
 
 
 def _properties(channel: Channel, day: date) -> dict[str, Property]:
-    """Of each name the latest, with the channel's own before the whole equipment's."""
+    """Of each name the latest, with the channel's own before the whole equipment's, and either
+    before the type's."""
     known = [
         stated
         for stated in channel.equipment.properties.all()
         if stated.valid_from <= day and stated.channel_id in (None, channel.pk)
     ]
     known.sort(key=lambda stated: (stated.channel_id is not None, stated.valid_from, stated.pk))
-    return {p.name: Property(value=p.value, table=p.table, unit=p.unit) for p in known}
+    every = [*type_properties(channel), *known]
+    return {p.name: Property(value=p.value, table=p.table, unit=p.unit) for p in every}
 
 
 def kinds_for_role(definition: Definition, role: str, channel: Channel) -> tuple[str, ...]:
@@ -57,6 +60,7 @@ def device_on(
 ) -> Device:
     """`kinds` choose among a standard's certificates."""
     certificate = certificate_on(channel, day, kinds=kinds) if as_standard else None
+    limits = limits_of(channel)
     return Device(
         equipment_id=channel.equipment_id,
         channel_id=channel.pk,
@@ -64,6 +68,9 @@ def device_on(
         quantity_kind=beyond_the_unit(channel.quantity_kind, channel.unit),
         properties=_properties(channel, day),
         certificate=calibration_of(certificate) if certificate else None,
+        limits=[Limit(**row) for row in limits.rows],
+        limits_of=limits.of,
+        limits_source=limits.source,
         **_fields(channel.equipment, "name", "type", "manufacturer", "serial_number"),
         **_fields(channel, "unit", "range_min", "range_max", "resolution", "nominal_value"),
     )

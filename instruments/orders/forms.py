@@ -16,7 +16,7 @@ from calibration_lab.pages.forms import DateInput, RecordForm
 from ..customers.models import Customer
 from ..equipment.forms import UNIT_WIDGET, offer_kinds
 from ..equipment.models import Channel, Equipment
-from .agreement import FIGURES, KEYS, RULES, Method
+from ..equipment.specifications import FIGURES, KEYS, LIMITS, RULES, Method
 from .models import Order, OrderItem
 from .points import FigureField, PointsField
 
@@ -80,6 +80,7 @@ class ItemForm(RecordForm):
         required=False,
         choices=[("", _("No statement of conformity")), *RULES.items()],
     )
+    limits = forms.ChoiceField(label=_("Limits"), required=False, choices=LIMITS)
     tolerance_class = forms.ChoiceField(label=_("Tolerance class"), required=False)
 
     class Meta:
@@ -117,7 +118,7 @@ class ItemForm(RecordForm):
 
     @property
     def agreed_fields(self) -> list[forms.BoundField]:
-        names = ("equipment", *_AGREED, "rule", "tolerance_class", "absolute")
+        names = ("equipment", *_AGREED, "rule", "limits", "tolerance_class", "absolute")
         return [self[name] for name in names if name in self.fields]
 
     @property

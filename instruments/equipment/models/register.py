@@ -1,10 +1,12 @@
+"""Equipment, and when it is due or out of service."""
+
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models.functions import Cast, Now
 from django.urls import reverse
@@ -12,20 +14,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited, never_deleted
-from calibration_lab.database.fields import Fold, NumberField, search_field, to_decimal
+from calibration_lab.database.fields import Fold, search_field
 from calibration_lab.database.records import Identified
-from calibration_lab.numbers import (
-    canonical,
-    format_number,
-    format_range,
-    labelled,
-    parse_number,
-    with_unit,
-)
-from calibration_lab.units import validate_unit
 
-from ..customers.models import Customer
-from .kinds import beyond_the_unit, checked_kind, fitting_kinds, kind_field, kind_label
+from ...customers.models import Customer
+from .types import EquipmentType, limits_source_field
 
 
 def validate_day(day: date) -> None:
@@ -74,6 +67,15 @@ class Equipment(Identified):
     name = models.CharField(_("name"), max_length=300)
     type = models.CharField(_("type"), max_length=200, blank=True)
     manufacturer = models.CharField(_("maker"), max_length=200, blank=True)
+    equipment_type = models.ForeignKey(
+        EquipmentType,
+        models.PROTECT,
+        verbose_name=_("type in the catalogue"),
+        related_name="equipment",
+        null=True,
+        blank=True,
+        help_text=_("Its limits and properties hold wherever this card states none."),
+    )
     serial_number = models.CharField(_("serial number"), max_length=100, blank=True)
     inventory_number = models.CharField(_("inventory number"), max_length=100, blank=True)
     customer = models.ForeignKey(
@@ -139,6 +141,7 @@ class Equipment(Identified):
         output_field=models.DateField(null=True),
         db_persist=True,
     )
+    limits_source = limits_source_field()
     notes = models.TextField(_("notes"), max_length=5000, blank=True)
     search_text = search_field(
         "name", "type", "manufacturer", "serial_number", "inventory_number", "external_id"
@@ -223,161 +226,3 @@ class Suspension(models.Model):
         verbose_name = _("suspension")
         ordering = ["-started_on", "-pk"]
         triggers = [audited("equipment.equipment", "equipment_id"), *never_deleted()]
-
-
-class Part(models.Model):
-    """One piece of a set, as a current meter is body, propeller and mounting."""
-
-    class Kind(models.TextChoices):
-        BODY = "body", _("body")
-        PROPELLER = "propeller", _("propeller")
-        MOUNTING = "mounting", _("mounting")
-        PROBE = "probe", _("probe")
-        INDICATOR = "indicator", _("indicator")
-        OTHER = "other", _("other part")
-
-    equipment = models.ForeignKey(
-        Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="parts"
-    )
-    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
-    type = models.CharField(_("type"), max_length=200)
-    serial_number = models.CharField(_("serial number"), max_length=100, blank=True)
-
-    class Meta:
-        verbose_name = _("part")
-        ordering = ["pk"]
-        indexes = [models.Index(fields=["serial_number"], name="part_serial_number")]
-        triggers = [audited("equipment.equipment", "equipment_id")]
-
-    def __str__(self) -> str:
-        return f"{self.get_kind_display()} {self.type}"
-
-
-class Channel(models.Model):
-    """A channel, a range, or a piece of a set. All equipment has at least one."""
-
-    equipment = models.ForeignKey(
-        Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="channels"
-    )
-    name = models.CharField(_("name of the channel or range"), max_length=100, blank=True)
-    unit = models.CharField(_("unit"), max_length=60, blank=True, validators=[validate_unit])
-    quantity_kind = kind_field(
-        _("Needed where the unit does not tell it, as with DC and AC voltage.")
-    )
-    # A run that was submitted before then was reviewed without it.
-    kind_added_at = models.DateTimeField(
-        _("kind of quantity added"), null=True, blank=True, editable=False
-    )
-    range_min = NumberField(_("range from"), null=True, blank=True)
-    range_max = NumberField(_("range to"), null=True, blank=True)
-    resolution = NumberField(_("resolution or division"), null=True, blank=True)
-    nominal_value = NumberField(
-        _("nominal value of the piece"),
-        null=True,
-        blank=True,
-        help_text=_("Only for a piece of a set, such as a weight or a gauge block."),
-    )
-
-    class Meta:
-        verbose_name = _("channel")
-        ordering = ["pk"]
-        indexes = [
-            models.Index(
-                fields=["unit"], condition=models.Q(quantity_kind=""), name="channel_without_kind"
-            )
-        ]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["equipment", "name"],
-                name="channel_name",
-                violation_error_message=_("Each channel needs a name of its own."),
-            )
-        ]
-        triggers = [audited("equipment.equipment", "equipment_id")]
-
-    def __str__(self) -> str:
-        return f"{self.equipment}, {self.name}" if self.name else str(self.equipment)
-
-    def clean(self) -> None:
-        if None not in (self.range_min, self.range_max) and self.range_min > self.range_max:
-            raise ValidationError({"range_max": _("The range ends below its start.")})
-        if self.resolution is not None and self.resolution < 0:
-            raise ValidationError({"resolution": _("This cannot be negative.")})
-        if self.nominal_value is not None and self.nominal_value <= 0:
-            raise ValidationError({"nominal_value": _("This must be above zero.")})
-        self._clean_kind()
-
-    def _clean_kind(self) -> None:
-        stored = Channel.objects.filter(pk=self.pk).values_list("quantity_kind", flat=True).first()
-        if self.quantity_kind == stored and stored not in fitting_kinds(self.unit):
-            self.quantity_kind = ""  # Only the unit was changed, and the old kind goes with it.
-        self.quantity_kind = checked_kind(self.quantity_kind, self.unit)
-        if stored == "" and beyond_the_unit(self.quantity_kind, self.unit):
-            self.kind_added_at = timezone.now()
-
-    @property
-    def unit_with_kind(self) -> str:
-        kind = kind_label(beyond_the_unit(self.quantity_kind, self.unit))
-        return ", ".join(filter(None, [self.unit, kind]))
-
-    @property
-    def name_with_unit(self) -> str:
-        return labelled(self.name or _("main"), self.unit_with_kind)
-
-    @property
-    def range_text(self) -> str:
-        return format_range(self.range_min, self.range_max, self.unit)
-
-    @property
-    def resolution_text(self) -> str:
-        return with_unit(format_number(self.resolution), self.unit)
-
-
-class Property(models.Model):
-    """A figure or a word that procedures ask for by name. The latest one on the day holds."""
-
-    equipment = models.ForeignKey(
-        Equipment, models.PROTECT, verbose_name=_("equipment"), related_name="properties"
-    )
-    channel = models.ForeignKey(
-        Channel, models.PROTECT, verbose_name=_("only for the channel"), null=True, blank=True
-    )
-    name = models.CharField(
-        _("property"),
-        max_length=60,
-        validators=[RegexValidator(r"^[^\W\d]\w*\Z", _("Use letters, digits and underscores."))],
-        help_text=_("The name by which procedures ask for it, such as drift or inhomogeneity."),
-    )
-    value = models.CharField(_("value"), max_length=100, blank=True)
-    table = models.JSONField(_("values by point"), default=list, blank=True)
-    unit = models.CharField(_("unit"), max_length=60, blank=True, validators=[validate_unit])
-    valid_from = models.DateField(_("valid from"))
-    note = models.CharField(_("note"), max_length=500, blank=True)
-
-    class Meta:
-        verbose_name = _("property")
-        ordering = ["name", "-valid_from", "-pk"]
-        triggers = [audited("equipment.equipment", "equipment_id")]
-
-    def __str__(self) -> str:
-        return self.name
-
-    def clean(self) -> None:
-        if bool(self.value) == bool(self.table):
-            raise ValidationError({"value": _("Give either one value or values by point.")})
-        if self.channel is not None and self.channel.equipment_id != self.equipment_id:
-            raise ValidationError({"channel": _("This channel belongs to other equipment.")})
-        if (number := parse_number(self.value.removesuffix(self.unit))) is not None:
-            self.value = canonical(number)
-        rows = sorted((to_decimal(at), to_decimal(value)) for at, value in self.table)
-        if len({at for at, _value in rows}) < len(rows):
-            raise ValidationError({"table": _("A point is listed twice.")})
-        self.table = [[canonical(at), canonical(value)] for at, value in rows]
-
-    @property
-    def value_text(self) -> str:
-        if self.table:
-            pairs = (f"{format_number(at)}: {format_number(value)}" for at, value in self.table)
-            return with_unit("; ".join(pairs), self.unit)
-        number = parse_number(self.value)
-        return with_unit(self.value if number is None else format_number(number), self.unit)
