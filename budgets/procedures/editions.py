@@ -14,6 +14,8 @@ from .library import library_codes, library_definition, library_digest, stored_f
 from .measurement import Measurement
 from .models import ProcedureVersion
 from .schema import Text, worded
+from .single_tests import MAIN, name_of_test, single_tests
+from .usage import keys_of
 
 
 def approved_versions() -> QuerySet[Any]:
@@ -111,21 +113,37 @@ def mended_version(version: ProcedureVersion) -> ProcedureVersion | None:
     return next((one for one in later.order_by("number") if not faults_of(one)), None)
 
 
-def misfits(old: Definition, new: Definition, measurement: Measurement) -> Iterator[Text]:
-    """What was entered for one edition, and would be lost or mean something else in the other."""
-    entered = {*measurement.values, *measurement.equipment}
-    for point in measurement.points:
-        entered |= {*point.readings, *(name.partition(".")[0] for name in point.values)}
-    lost: list[Text] = [] if old.nominal.unit == new.nominal.unit else [old.nominal.label]
-    for key, alike in (
-        ("typed_values", ("unit", "per", "free_text")),
-        ("read_inputs", ("unit",)),
-        ("roles", ()),
-    ):
+def _lost_in_test(old: Definition, new: Definition, entered: set[str]) -> Iterator[Text]:
+    if old.nominal.unit != new.nominal.unit:
+        yield old.nominal.label
+    for key, alike in (("typed_values", ("unit", "per", "free_text")), ("read_inputs", ("unit",))):
         for item in getattr(old, key):
             other = named(getattr(new, key), item.name)
             fits = other and all(getattr(item, name) == getattr(other, name) for name in alike)
             if item.name in entered and not fits:
-                lost.append(item.title)
+                yield item.title
+
+
+def _lost(old: Definition, new: Definition, measurement: Measurement) -> Iterator[Text]:
+    """A point is compared with the test that it would be of in the new edition."""
+    old_tests, new_tests = single_tests(old), single_tests(new)
+    entered: dict[tuple[str, str], set[str]] = {(MAIN, MAIN): set()}
+    for point in measurement.points:
+        before, after = (name_of_test(one, measurement, point) for one in (old, new))
+        if point.test and before != after:
+            yield old_tests[before].test_label or old.title
+        else:
+            names = entered.setdefault((before, after), set())
+            names |= {*point.readings, *(name.partition(".")[0] for name in point.values)}
+    for (before, after), names in entered.items():
+        yield from _lost_in_test(old_tests[before], new_tests[after], names | {*measurement.values})
+    for role in old.roles:
+        other = named(new.roles, role.name)
+        if keys_of(measurement, role.name) and not (other and other.pieces == role.pieces):
+            yield role.title
+
+
+def misfits(old: Definition, new: Definition, measurement: Measurement) -> Iterator[Text]:
+    """What was entered for one edition, and would be lost or mean something else in the other."""
     template = N_("%(label)s is not in the new version, or is entered differently there.")
-    return (worded(template, label=label) for label in lost)
+    return (worded(template, label=label) for label in dict.fromkeys(_lost(old, new, measurement)))

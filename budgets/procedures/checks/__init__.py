@@ -10,9 +10,12 @@ from calibration_lab.units import reading_own_scales
 from ...engine.messages import N_
 from ..definition import Definition
 from ..schema import worded
+from .example import check_example_parts
 from .formulas import check_formulas
+from .look_ups import check_tables
 from .mistakes import Mistake, Mistakes
 from .namespace import Namespace
+from .several_tests import channel_units, check_tests_together
 from .standards import unused_standards
 from .structure import check_structure
 from .trial import Trial, check_example, run_trial
@@ -41,18 +44,13 @@ class Findings:
     @cached_property
     def warnings(self) -> list[Mistake]:
         """They stop nothing. With a mistake in the model, they would only repeat it."""
-        if any(mistake.path[0] in ("model", "outputs") for mistake in self.mistakes):
+        if any({"model", "outputs"} & {*mistake.path[:3]} for mistake in self.mistakes):
             return []
         return unused_standards(self.definition)
 
     @property
     def is_ready(self) -> bool:
         return not self.mistakes and not self.trial.failures
-
-
-def _channel_units(definition: Definition) -> list[str]:
-    channels = definition.example.channels if definition.example else []
-    return definition.instrument_units or [channel.unit for channel in channels[:1]] or [""]
 
 
 def examine(content: Mapping[str, Any]) -> Findings:
@@ -63,11 +61,16 @@ def examine(content: Mapping[str, Any]) -> Findings:
 def _examine(content: Mapping[str, Any]) -> Findings:
     definition, slips = usable_part(content)
     mistakes = Mistakes()
-    check_structure(Namespace(definition), mistakes)
-    for unit in _channel_units(definition):
-        check_formulas(Namespace(definition, unit), mistakes)
+    main = Namespace(definition)
+    for space in main.of_all_tests():
+        check_structure(space, mistakes.within(space.path))
+        for unit in channel_units(space):
+            check_formulas(Namespace(definition, unit, space.test), mistakes.within(space.path))
+    check_tests_together(main, mistakes)
+    check_tables(definition, mistakes)
     if definition.example is not None:
         check_example(definition.example, mistakes)
+        check_example_parts(definition, definition.example, mistakes)
     # A field that was emptied for its wrong value is not also reported as empty.
     others = [
         mistake

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from ...engine.messages import BudgetError
 from ...engine.tape import suggestion
+from ..definition import ProcedureTest
 from ..schema import from_engine
 from ..shapes import Path
 
@@ -25,12 +26,22 @@ class Mistakes:
 
     def __init__(self) -> None:
         self._found: dict[Mistake, None] = {}
+        self._test: Path = ()
+
+    def within(self, test: Path) -> "Mistakes":
+        """The same collection, for checks that take the test at this path for a whole procedure."""
+        inner = Mistakes()
+        inner._found, inner._test = self._found, test
+        return inner
+
+    def _placed(self, path: Path) -> Path:
+        return (*self._test, *path) if path and path[0] in ProcedureTest.model_fields else path
 
     def __iter__(self) -> Iterator[Mistake]:
         return iter(self._found)
 
     def add(self, path: Path, code: str, text: str) -> None:
-        self._found[Mistake(path, code, text)] = None
+        self._found[Mistake(self._placed(path), code, text)] = None
 
     def missing(self, path: Path) -> None:
         self.add(path, "missing", _("Fill this in."))
@@ -42,7 +53,8 @@ class Mistakes:
         text = _("“%(name)s” is not known here.") % {"name": name}
         if close:
             text += " " + _("Did you mean “%(name)s”?") % {"name": close}
-        self._found[Mistake(path, "unknown_name", text, name if declarable else "")] = None
+        offered = name if declarable else ""
+        self._found[Mistake(self._placed(path), "unknown_name", text, offered)] = None
 
     def refer(self, path: Path, name: str, known: Iterable[str], *, needed: bool = False) -> bool:
         """Whether the field names one of the known. It may stay empty unless it is `needed`."""

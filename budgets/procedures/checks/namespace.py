@@ -1,7 +1,8 @@
 """The names that a procedure's formulas may use, and their units, without any readings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,25 @@ from ...engine.messages import BudgetError
 from ...engine.syntax import Equation, Node, names_in, parse_formula, parse_model
 from ...engine.tape import Tape
 from ...engine.units import Unit, parse_unit
-from ..definition import BUILT_IN, CHANNEL, COUNT, GIVEN, POINT_COUNT, SPREAD, Definition, Quantity
+from ..definition import (
+    BUILT_IN,
+    CHANNEL,
+    COUNT,
+    DEVIATION,
+    EXPANDED,
+    GIVEN,
+    POINT_COUNT,
+    SPECIFIED,
+    SPREAD,
+    STANDARD,
+    TOLERANCE_CLASS,
+    TOLERANCE_LIMIT,
+    Definition,
+    PointSummary,
+    ProcedureTest,
+    Quantity,
+    named,
+)
 from ..evaluation.card_figures import card_units
 from ..shapes import Path, parts
 from .mistakes import Mistakes
@@ -29,6 +48,7 @@ class Entry:
     formula: str = ""
     link_to: str = ""
     is_words: bool = False
+    column_of: str = ""  # The output whose unit it has. It is known only after the budget.
 
 
 def equations_of(definition: Definition) -> tuple[Equation, ...]:
@@ -68,11 +88,49 @@ def _entry(path: Path, item: Quantity) -> Entry:
     return Entry(path, item.unit, (*path, field), formula, is_words=is_words)
 
 
-class Namespace:
-    """For an instrument that reads in `channel_unit`."""
+def _derived(definition: Definition) -> Iterator[tuple[str, Entry]]:
+    """The names that follow from the declared ones, and give way to them."""
+    for name in (POINT_COUNT, TOLERANCE_CLASS):
+        yield name, Entry(())
+    for parameter in definition.typed_values:
+        yield parameter.name + GIVEN, Entry(())
+    for item in definition.series_inputs:
+        yield item.name, Entry((), item.unit)
+        yield item.name + SPREAD, Entry((), item.unit)
+    for item in (*definition.read_inputs, *definition.series_inputs):
+        yield item.name + COUNT, Entry(())
+        yield item.name + DEVIATION, Entry((), item.unit)
+    for item in definition.inputs:
+        if item.measured_with:
+            yield item.name + SPECIFIED, Entry((), item.unit)
+            yield item.name + SPECIFIED + GIVEN, Entry(())
+    for output in definition.outputs:
+        for suffix in (STANDARD, EXPANDED) if output.uncertainty else ():
+            yield output.name + suffix, Entry((), column_of=output.name)
+    if definition.result:
+        yield TOLERANCE_LIMIT, Entry((), column_of=definition.judged_output)
 
-    def __init__(self, definition: Definition, channel_unit: str = "") -> None:
+
+def _as_procedure(whole: Definition, test: ProcedureTest) -> Definition:
+    """Unlike in `single_tests` it keeps every role, so that their positions stay true."""
+    own = {key: value for key, value in test if key in Definition.model_fields}
+    return whole.model_copy(update={**own, "tests": [], "example": None})
+
+
+class Namespace:
+    """For an instrument that reads in `channel_unit`. It is that of the main test, or of the
+    further test at the position `test`, which `definition` then holds as if it were the main one.
+    """
+
+    def __init__(
+        self, definition: Definition, channel_unit: str = "", test: int | None = None
+    ) -> None:
+        self.whole, self.test = definition, test
+        self.path: Path = () if test is None else ("tests", test)
+        if test is not None:
+            definition = _as_procedure(definition, definition.tests[test])
         self.definition, self.channel_unit = definition, channel_unit
+        self.is_side = test is not None and not definition.result
         units = {"nominal": definition.nominal.unit, "series": ""}
         self.entries = {name: Entry((), units.get(name, CHANNEL)) for name in BUILT_IN}
         for item in definition.read_inputs:
@@ -81,14 +139,30 @@ class Namespace:
             self.entries.setdefault(name, entry)
         self.entries.pop("", None)
         self.equations = {e.name: e for e in reversed(equations_of(definition))}
-        counts = [item.name + COUNT for item in definition.read_inputs]
-        for name in (POINT_COUNT, *counts, *(one.name + GIVEN for one in definition.typed_values)):
+        # The summaries that this test sees, each with the position of the test that declares it.
+        self.summaries: dict[str, tuple[int | None, PointSummary]] = {}
+        for position, owner in ((None, self.whole), *enumerate(self.whole.tests)):
+            for summary in owner.summaries:
+                if summary.name and summary.name not in (*self.entries, *self.equations):
+                    self.entries[summary.name] = Entry((), summary.unit)
+                    self.summaries[summary.name] = (position, summary)
+        for name, entry in _derived(definition):
             if name not in self.equations:
-                self.entries.setdefault(name, Entry(()))
+                self.entries.setdefault(name, entry)
         for name, unit in card_units(definition, channel_unit).items():
             if name not in self.equations:
                 self.entries.setdefault(name, Entry((), unit))
         self._units: dict[str, Unit | None] = {}
+        self._tests: dict[int | None, Namespace] = {test: self}
+
+    def of_test(self, test: int | None) -> "Namespace":
+        if test not in self._tests:
+            self._tests[test] = Namespace(self.whole, self.channel_unit, test)
+            self._tests[test]._tests = self._tests
+        return self._tests[test]
+
+    def of_all_tests(self) -> list["Namespace"]:
+        return [self.of_test(test) for test in (None, *range(len(self.whole.tests)))]
 
     @cached_property
     def names(self) -> list[str]:
@@ -104,7 +178,9 @@ class Namespace:
     def needs(self, name: str) -> list[str]:
         """The names from which this one is worked out at the same point."""
         if name in self.entries:
-            return formula_needs(self.entries[name].formula)
+            formula = named(self.definition.formulas, name)
+            column = formula_needs(formula.column) if formula and formula.table else []
+            return [*formula_needs(self.entries[name].formula), *column]
         return names_of(self.equations[name].expression) if name in self.equations else []
 
     def reach(self, *names: str) -> set[str]:
@@ -116,11 +192,49 @@ class Namespace:
                 waiting += self.needs(name)
         return found
 
+    def needs_anywhere(self, name: str) -> list[tuple[int | None, str]]:
+        """As `needs`, but also through a summary. Each name comes with its test's position."""
+        if name not in self.summaries:
+            return [(self.test, needed) for needed in self.needs(name)]
+        owner, summary = self.summaries[name]
+        there = [
+            n for text in (summary.of, summary.where, summary.alike) for n in formula_needs(text)
+        ]
+        here = [n for text in (summary.alike, summary.otherwise) for n in formula_needs(text)]
+        return [*((owner, needed) for needed in there), *((self.test, needed) for needed in here)]
+
+    def late_name(self, name: str) -> str:
+        """This name or one behind it that is known only after the budget. Empty for none."""
+        seen, waiting = set(), [(self.test, name)]
+        while waiting:
+            if (step := waiting.pop()) not in seen:
+                seen.add(step)
+                space = self.of_test(step[0])
+                if (entry := space.entries.get(step[1])) and entry.column_of:
+                    return step[1]
+                if step[1] not in space.equations:
+                    waiting += space.needs_anywhere(step[1])
+        return ""
+
+    def column_unit(self, name: str) -> Unit | None:
+        output = named(self.definition.outputs, name)
+        return (self.parsed(output.unit) if output else None) or self.unit_of(name)
+
+    def with_names(self, units: Mapping[str, str]) -> "Namespace":
+        """With further names, which hide any that it has."""
+        wider = copy(self)
+        wider.entries = self.entries | {name: Entry((), unit) for name, unit in units.items()}
+        wider.summaries = {k: one for k, one in self.summaries.items() if k not in units}
+        wider._units = {name: self.unit_of(name) for name in self.equations if name not in units}
+        return wider
+
     def unit_of(self, name: str) -> Unit | None:
         if name not in self._units:
             # Stands while the unit is being worked out, which ends a circle.
             self._units[name] = None
-            if entry := self.entries.get(name):
+            if (entry := self.entries.get(name)) and entry.column_of:
+                self._units[name] = self.column_unit(entry.column_of)
+            elif entry:
                 is_link = bool(entry.link_to)
                 unit = self.unit_of(entry.link_to) if is_link else self.parsed(entry.unit)
                 self._units[name] = unit

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from operator import attrgetter
 
+from ...engine.quantity_kinds import KINDS
 from ..definition import Definition, Named
 from ..presentation.words import VERDICTS
 from ..shapes import Path
@@ -20,21 +22,60 @@ def _names(items: Iterable[Named]) -> list[str]:
     return [item.name for item in items if item.name]
 
 
+def _of_all_tests(whole: Definition) -> dict[str, list[str]]:
+    """For the fields that lie outside the tests, and may name a part of any."""
+
+    def names(key: str) -> list[str]:
+        items = (item for test in (whole, *whole.tests) for item in attrgetter(key)(test))
+        return list(dict.fromkeys(_names(items)))
+
+    curves = [curve for test in (whole, *whole.tests) for curve in test.curves]
+    reports = [report for test in (whole, *whole.tests) for report in test.reports]
+    figures = names("outputs") + _names(one for curve in curves for one in curve.coefficients)
+    if any(not curve.formula for curve in curves):
+        figures += _OF_SEGMENTS
+    figures += _names(column for report in reports for column in report.columns)
+    return {
+        "roles.junction": names("inputs"),
+        "roles.signal_terms": names("inputs"),
+        "example.specification.tolerance_class": names("tolerance.classes"),
+        "example.points.test": _names(whole.tests),
+        "example.points.series": names("series"),
+        "example.points.outcome": names("outcomes"),
+        "example.expected.output": list(dict.fromkeys(figures)),
+        "example.expected.curve": names("curves"),
+        "example.expected.report": names("reports"),
+        "example.expected.verdict": [*VERDICTS, *names("outcomes")],
+    }
+
+
+def names_itself(space: Namespace, path: Path) -> bool:
+    """Whether this is the name of an output that is a formula, and so may be any."""
+    if pattern_of(path) != "outputs.name":
+        return False
+    outputs = space.definition.outputs[int(path[1]) :]
+    return space.is_side or bool(outputs and outputs[0].formula.strip())
+
+
 def references(space: Namespace) -> dict[str, list[str]]:
+    """By the pattern of a path within the test."""
     definition = space.definition
     inputs, outputs = _names(definition.inputs), _names(definition.outputs)
     standards = _names(role for role in definition.roles if role.standard)
     uncertain = _names(output for output in definition.outputs if output.uncertainty)
-    coefficients = _names(one for curve in definition.curves for one in curve.coefficients)
-    if any(not curve.formula for curve in definition.curves):
-        coefficients += _OF_SEGMENTS
-    columns = list(dict.fromkeys([*reversed(space.equations), *inputs, *space.names]))
+    modelled = _names(output for output in definition.outputs if not output.formula)
+    early = [name for name in space.names if not space.late_name(name)]
+    columns = list(dict.fromkeys([*reversed(space.equations), *inputs, *early]))
+    numbers = (one for one in definition.typed_values if not (one.free_text or one.choices))
     return {
+        **_of_all_tests(space.whole),
+        "applies_to": list(KINDS),
+        "frequency": _names(numbers),
+        "formulas.table": _names(definition.tables),
+        "formulas.each_piece": _names(role for role in definition.roles if role.pieces),
         "result": uncertain,
         "roles.stands_for": _names(definition.roles),
         "roles.read_with": standards,
-        "roles.junction": inputs,
-        "roles.signal_terms": inputs,
         "links.of": columns,
         "links.series": _names(definition.series),
         "inputs.measured_with": standards,
@@ -42,21 +83,15 @@ def references(space: Namespace) -> dict[str, list[str]]:
         "correlations.between": inputs,
         "simultaneous": _names(definition.read_inputs),
         "outputs.name": columns,
-        "curves.x": ["nominal", *outputs],
-        "curves.y": outputs,
+        "curves.x": ["nominal", *modelled],
+        "curves.y": modelled,
         "curves.breakpoints": _names(definition.parameters),
         "tolerance.output": uncertain,
-        "tolerance.further.output": uncertain,
+        "tolerance.further.output": outputs,
         "tolerance.outcomes.outcome": _names(definition.outcomes),
         "tolerance.each_lower": _names(p for p in definition.parameters if p.per == "point"),
         "requirements.classes": _names(definition.tolerance.classes),
         "requirements.term": inputs,
-        "example.specification.tolerance_class": _names(definition.tolerance.classes),
-        "example.points.series": _names(definition.series),
-        "example.points.outcome": _names(definition.outcomes),
-        "example.expected.output": list(dict.fromkeys([*outputs, *coefficients])),
-        "example.expected.curve": _names(definition.curves),
-        "example.expected.verdict": [*VERDICTS, *_names(definition.outcomes)],
     }
 
 

@@ -18,9 +18,10 @@ def _roles_behind(definition: Definition, name: str) -> set[str]:
     return {role.name for role in filling} | readouts | stand_ins
 
 
-def _reached_roles(definition: Definition) -> set[str]:
+def _reached_roles(space: Namespace) -> set[str]:
     """Only the model sees an input corrected: a formula gets the readings as they are."""
-    space, waiting = Namespace(definition), [output.name for output in definition.outputs]
+    definition = space.definition
+    waiting = [item.name for item in (definition.inputs if space.is_side else definition.outputs)]
     seen: set[str] = set()
     roles: set[str] = set()
     while waiting:
@@ -39,7 +40,8 @@ def _reached_roles(definition: Definition) -> set[str]:
 
 
 def unused_standards(definition: Definition) -> list[Mistake]:
-    reached = _reached_roles(definition)
+    spaces = Namespace(definition).of_all_tests()
+    reached = {role for space in spaces for role in _reached_roles(space)}
     text = _(
         "The certificate of this standard reaches no result, so no calibration certificate will "
         "name it as traceability. Let it measure an input that an output uses, or make it "

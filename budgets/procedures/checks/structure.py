@@ -1,6 +1,6 @@
 """Everything but the formulas: names, texts, units, references, widths and correlations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -10,22 +10,35 @@ from instruments.equipment.kinds import fitting_kinds
 
 from ...engine.inputs import from_distribution
 from ...engine.syntax import is_name
-from ...engine.units import parse_unit
-from ..definition import BUILT_IN, CHANNEL, SPREAD, Definition, Input, Named, Parameter, named
+from ...engine.units import compatible, parse_unit
+from ..definition import (
+    BUILT_IN,
+    CHANNEL,
+    SPREAD,
+    Definition,
+    Input,
+    Named,
+    Output,
+    Parameter,
+    ProcedureTest,
+    named,
+)
 from ..evaluation.standards import TERMS
+from ..measurement import Band, Limit
 from ..schema import Text
 from ..shapes import Path, parts
 from .formulas import DEVIATIONS, WIDTHS
 from .mistakes import Mistakes
 from .namespace import Namespace, declarations, formula_needs
-from .references import pattern_of, placeholders, references, variants
+from .references import names_itself, pattern_of, placeholders, references, variants
 
 LONGEST_TITLE = 300
 _NEEDED = {"result", "links.of", "correlations.between", "outputs.name", "curves.x", "curves.y"}
 _NEEDED |= {"tolerance.further.output"}
 # Lists whose items a technician or a customer sees, and so must have a label.
 _SEEN = ("series", "outcomes", "roles", "conditions", "checks", "inputs", "outputs", "curves")
-_UNITS = ("unit", "equivalent_unit", "instrument_units")
+_SEEN += ("tests", "reports", "reports.columns")
+_UNITS = ("unit", "argument_unit", "equivalent_unit", "instrument_units")
 
 
 def _unique(names: Iterable[tuple[Path, str]], taken: set[str], mistakes: Mistakes) -> None:
@@ -38,6 +51,7 @@ def _unique(names: Iterable[tuple[Path, str]], taken: set[str], mistakes: Mistak
 
 def _check_names(definition: Definition, mistakes: Mistakes) -> None:
     declared = [(entry.path, name) for name, entry in declarations(definition)]
+    declared += [(("summaries", i), one.name) for i, one in enumerate(definition.summaries)]
     reserved = {*BUILT_IN, *(item.name + SPREAD for item in definition.read_inputs)}
     for item in definition.inputs:
         if item.measured_with:
@@ -45,7 +59,8 @@ def _check_names(definition: Definition, mistakes: Mistakes) -> None:
     _unique(declared, reserved, mistakes)
     roles = [(("roles", index), role.name) for index, role in enumerate(definition.roles)]
     _unique(roles, {"instrument"}, mistakes)
-    for path, name in [*declared, *roles]:
+    tests = [(("tests", index), test.name) for index, test in enumerate(definition.tests)]
+    for path, name in [*declared, *roles, *tests]:
         if name and not is_name(name):
             text = _("A name has only letters, digits and underscores, and starts with a letter.")
             mistakes.add((*path, "name"), "name", text)
@@ -64,7 +79,10 @@ def _check_text(path: Path, text: Text, mistakes: Mistakes) -> None:
 
 
 def _check_range(path: Path, part: Any, mistakes: Mistakes) -> None:
-    for low, high in (("min", "max"), ("range_min", "range_max")):
+    pairs = [("min", "max"), ("range_min", "range_max"), ("frequency_low", "frequency_high")]
+    if isinstance(part, Band | Limit):
+        pairs.append(("low", "high"))
+    for low, high in pairs:
         ends = getattr(part, low, None), getattr(part, high, None)
         if ends[0] and ends[1] and Decimal(ends[0]) > Decimal(ends[1]):
             mistakes.add((*path, high), "range", _("The upper end is below the lower one."))
@@ -76,9 +94,20 @@ def _is_unit(pattern: str) -> bool:
     return key in _UNITS and not {"coefficients", "values", "readings"} & set(outer)
 
 
+def _own_parts(space: Namespace) -> Iterator[tuple[Path, Any]]:
+    """The main test answers for all that is common, and for the others' names and labels."""
+    for path, part in parts(space.definition):
+        if space.test is not None:
+            if path and path[0] in ProcedureTest.model_fields:
+                yield path, part
+        elif path[:1] != ("tests",) or path[2:3] in ((), ("label",)):
+            yield path, part
+
+
 def _check_parts(space: Namespace, mistakes: Mistakes) -> None:
     known = references(space)
-    for path, part in parts(space.definition):
+    needed = _NEEDED - {"result"} if space.is_side else _NEEDED
+    for path, part in _own_parts(space):
         pattern = pattern_of(path)
         _check_range(path, part, mistakes)
         if isinstance(part, Text):
@@ -87,13 +116,13 @@ def _check_parts(space: Namespace, mistakes: Mistakes) -> None:
             mistakes.missing((*path, "name"))
         elif isinstance(part, list) and part and isinstance(part[0], Named):
             _unique((((*path, i), one.name) for i, one in enumerate(part)), set(), mistakes)
-        elif not isinstance(part, str):
+        elif not isinstance(part, str) or names_itself(space, path):
             continue
         elif pattern in ("result", "tolerance.output") and part and part not in known[pattern]:
             text = _("“%(name)s” is not an output with an uncertainty.")
             mistakes.add(path, "result", text % {"name": part})
         elif pattern in known:
-            mistakes.refer(path, part, known[pattern], needed=pattern in _NEEDED)
+            mistakes.refer(path, part, known[pattern], needed=pattern in needed)
         elif _is_unit(pattern) and part != CHANNEL:
             with mistakes.caught(path):
                 parse_unit(part)
@@ -136,7 +165,8 @@ def _check_inputs(space: Namespace, mistakes: Mistakes) -> None:
     counted |= {link.of for link in definition.links}
     counted |= {name for role in definition.roles for name in (role.junction, *role.signal_terms)}
     for index, item in enumerate(definition.inputs):
-        _check_widths(("inputs", index), item, mistakes)
+        if not space.is_side:
+            _check_widths(("inputs", index), item, mistakes)
         _check_kind(("inputs", index, "quantity_kind"), item, mistakes)
         if space.equations and item.name and item.name not in counted and not item.readings:
             text = _("The model does not use this input, so its uncertainty would not count.")
@@ -243,14 +273,91 @@ def _check_parameter(definition: Definition, path: Path, item: Parameter, found:
                 found.add((*path, "per"), "per", text % {"name": name})
 
 
+def _check_column(path: Path, column: Output, is_formula: bool, mistakes: Mistakes) -> None:
+    if is_formula:
+        text = _(
+            "This column is worked out by a formula, without a budget, so it cannot have this."
+        )
+        for key in ("uncertainty", "per_reading"):
+            if getattr(column, key):
+                mistakes.add((*path, key), "column", text)
+    given = [
+        key for key in ("decimals", "digits", "step") if getattr(column, key) not in (None, "")
+    ]
+    if len(given) > 1:
+        text = _("Give only one of decimal places, significant digits and a step.")
+        mistakes.add((*path, given[-1]), "column", text)
+
+
+def _check_columns(space: Namespace, mistakes: Mistakes) -> None:
+    definition = space.definition
+    for index, output in enumerate(definition.outputs):
+        is_formula = space.is_side or bool(output.formula.strip())
+        # While a test has a model but no result yet, only that is reported.
+        if not (space.is_side and definition.model.strip()):
+            _check_column(("outputs", index), output, is_formula, mistakes)
+        if output.when.strip() and output.name == definition.result:
+            text = _("Every point must give the result, so it cannot have a condition.")
+            mistakes.add(("outputs", index, "when"), "column", text)
+    for index, report in enumerate(definition.reports):
+        if not report.columns:
+            mistakes.missing(("reports", index, "columns"))
+        for position, column in enumerate(report.columns):
+            _check_column(("reports", index, "columns", position), column, True, mistakes)
+
+
+def _check_side_test(definition: Definition, mistakes: Mistakes) -> None:
+    if definition.model.strip():
+        text = _("A test with a model needs a result. For a side test, leave the model empty.")
+        return mistakes.add(("result",), "result", text)
+    for key in ("least_uncertainty", "curves", "correlations", "simultaneous"):
+        if getattr(definition, key):
+            text = _(
+                "A side test has no budget. Remove this, or give the test a model and a result."
+            )
+            mistakes.add((key,), "side_test", text)
+
+
+def _check_joining(definition: Definition, mistakes: Mistakes) -> None:
+    if not definition.series:
+        mistakes.add(("joins_series",), "series", _("There are no series to join. Add them first."))
+    columns = {item.name for item in definition.read_inputs}
+    for index, series in enumerate(definition.series):
+        if not is_name(f"x_{series.name}"):
+            text = _("A name has only letters, digits and underscores, and starts with a letter.")
+            mistakes.add(("series", index, "name"), "name", text)
+        for name in sorted(columns & {f"{column}_{series.name}" for column in columns}):
+            text = _("The name “%(name)s” is already in use.") % {"name": name}
+            mistakes.add(("series", index, "name"), "duplicate", text)
+    for index, link in enumerate(definition.links):
+        if link.series:
+            text = _("Joined series are one point. Use INPUT_SERIES for the mean in one of them.")
+            mistakes.add(("links", index, "series"), "series", text)
+
+
+def _check_frequency(definition: Definition, mistakes: Mistakes) -> None:
+    parameter = named(definition.typed_values, definition.frequency)
+    if definition.frequency and parameter and not compatible(parameter.unit, "Hz"):
+        text = _("“%(name)s” must be in a unit of frequency, such as Hz.")
+        mistakes.add(("frequency",), "units", text % {"name": parameter.name})
+
+
 def check_structure(space: Namespace, mistakes: Mistakes) -> None:
+    """Of one test."""
     definition = space.definition
     _check_names(definition, mistakes)
     _check_parts(space, mistakes)
     _check_inputs(space, mistakes)
     _check_links(space, mistakes)
     _check_averaging(space, mistakes)
-    _check_correlations(definition, mistakes)
-    for key in ("conditions", "parameters"):
+    _check_columns(space, mistakes)
+    _check_frequency(definition, mistakes)
+    if space.is_side:
+        _check_side_test(definition, mistakes)
+    else:
+        _check_correlations(definition, mistakes)
+    if definition.joins_series:
+        _check_joining(definition, mistakes)
+    for key in ("parameters",) if space.path else ("conditions", "parameters"):
         for index, item in enumerate(getattr(definition, key)):
             _check_parameter(definition, (key, index), item, mistakes)

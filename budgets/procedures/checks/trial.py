@@ -12,6 +12,7 @@ from ..evaluation import evaluate
 from ..examples import Comparison, compare_example
 from ..results import Results
 from ..schema import Text, worded
+from ..shapes import Path
 from .mistakes import Mistakes
 
 logger = logging.getLogger(__name__)
@@ -26,6 +27,12 @@ class Trial:
     comparisons: list[Comparison] = field(default_factory=list)
 
 
+def _check_rows(path: Path, rows: list[list[str]], mistakes: Mistakes) -> None:
+    if any(len(row) not in (2, 4) or Decimal([*row, "1", "1"][3]) <= 0 for row in rows):
+        text = _("A row has an indication and a correction, and then U with a k above zero.")
+        mistakes.add(path, "certificate", text)
+
+
 def check_example(example: Example, mistakes: Mistakes) -> None:
     """What a register would have refused, and `evaluate` therefore takes for granted."""
     for index, point in enumerate(example.points):
@@ -35,17 +42,17 @@ def check_example(example: Example, mistakes: Mistakes) -> None:
     for role, device in example.equipment.items():
         if (certificate := device.certificate) is None:
             continue
-        at, rows = ("example", "equipment", role, "certificate"), certificate.points
-        if any(len(row) not in (2, 4) or Decimal([*row, "1", "1"][3]) <= 0 for row in rows):
-            text = _("A row has an indication and a correction, and then U with a k above zero.")
-            mistakes.add((*at, "points"), "certificate", text)
+        at = ("example", "equipment", role, "certificate")
+        _check_rows((*at, "points"), certificate.points, mistakes)
+        for index, band in enumerate(certificate.bands):
+            _check_rows((*at, "bands", index, "points"), band.points, mistakes)
         if Decimal(certificate.coverage_factor) <= 0:
             text = _("The coverage factor must be above zero.")
             mistakes.add((*at, "coverage_factor"), "certificate", text)
     for index, expected in enumerate(example.expected):
         if not (expected.value or expected.uncertainty or expected.verdict):
             mistakes.missing(("example", "expected", index, "value"))
-        if not expected.curve and expected.point > len(example.points):
+        if not (expected.curve or expected.report) and expected.point > len(example.points):
             path = ("example", "expected", index, "point")
             mistakes.add(path, "point", _("The example has no such point."))
 
