@@ -4,18 +4,26 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import Q
+
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.models import User
 from instruments.customers.models import Customer
+from instruments.equipment.models import Channel
 
-from ..procedures.definition import named
+from ..procedures.definition import Definition, named
 from ..procedures.evaluation import evaluate
-from ..procedures.measurement import MeasuredPoint, Measurement, Specification
+from ..procedures.measurement import Device, MeasuredPoint, Measurement, Specification
+from ..procedures.results import Results
+from ..procedures.single_tests import single_tests
+from ..procedures.usage import role_of
+from .by_point import lacks_equipment, only_what_is_used, whole_devices, with_choices
 from .devices import device_on, kinds_for_role
 from .dossier import Dossier, Instrument, InstrumentPart, Issuer, Party, Person, RecordedReading
 from .extension import AMEND_DOSSIER, AMEND_MEASUREMENT
 from .late_kinds import as_submitted
-from .models import Point, Reading, Run, Step
+from .models import Point, Reading, Run, Setup, Step
+from .point_tests import frequency_names, name_of_test_on, usual_channel
 from .sheet.vocabulary import has_summary
 
 
@@ -47,8 +55,10 @@ def _rows(readings: Sequence[Reading]) -> dict[str, list[int]]:
     }
 
 
-def _points(run: Run, readings: Sequence[Reading]) -> tuple[list[MeasuredPoint], list[int]]:
-    """The points that the instrument was measured at, and the ids of their channels."""
+def _points(
+    run: Run, steps: Sequence[Step], readings: Sequence[Reading], *, with_unread: bool
+) -> tuple[list[MeasuredPoint], list[Channel]]:
+    """The points that the instrument was measured at, and their channels."""
     texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     at_step = defaultdict(list)
     for reading in readings:
@@ -58,51 +68,99 @@ def _points(run: Run, readings: Sequence[Reading]) -> tuple[list[MeasuredPoint],
     read_here = {reading.step_id for reading in readings if reading.run_id}
     own_points = {point.step_id: point for point in run.points.all()}
     is_alone = not run.setup.runs.exclude(pk=run.pk).exists()
+    definition, frequencies = run.setup.definition, frequency_names(run.setup.definition)
+    by_id = {channel.pk: channel for channel in run.equipment.channels.all()}
     points = []
-    channels: dict[int, int] = {}
-    for step in run.setup.steps.all():
+    channels: dict[Channel, int] = {}
+    for step in steps:
         own = own_points.get(step.pk) or Point()
-        has_own = step.pk in read_here or own.values or own.outcome
+        has_own = step.pk in read_here or own.values.keys() - frequencies or own.outcome
+        has_shared = step.pk in texts or step.values.keys() - frequencies
         # In a shared bath an instrument may sit a step out; alone, that is a missing reading.
-        if not (has_own or (is_alone and (step.pk in texts or step.values))):
+        is_read = has_own or (is_alone and has_shared)
+        if not with_unread and (not is_read or _is_struck_out(step, own, at_step[step.pk])):
             continue
-        if _is_struck_out(step, own, at_step[step.pk]):
-            continue
+        usual = usual_channel(definition, step.test, by_id[run.channel_id], [*by_id.values()])
         points.append(
             MeasuredPoint(
-                channel=channels.setdefault(own.channel_id or run.channel_id, len(channels)),
+                channel=channels.setdefault(by_id[own.channel_id or usual.pk], len(channels)),
                 readings=texts.get(step.pk, {}),
                 rows=_rows(at_step[step.pk]),
                 values={**step.values, **own.values},
-                **_copied(step, "key", "nominal", "stage", "series"),
+                **_copied(step, "key", "nominal", "stage", "series", "test"),
                 **_copied(own, "lower", "upper", "outcome"),
             )
         )
-    return points, list(channels) or [run.channel_id]
+    return points, list(channels) or [by_id[run.channel_id]]
 
 
-def _measurement(run: Run, readings: Sequence[Reading]) -> Measurement:
-    setup, day = run.setup, run.setup.calibrated_on
-    points, channel_ids = _points(run, readings)
-    channels = {channel.pk: channel for channel in run.equipment.channels.all()}
-    equipment = {}
+def _wanted_kinds(
+    definition: Definition, role: str, points: Sequence[MeasuredPoint], channels: Sequence[Channel]
+) -> tuple[str, ...]:
+    """Those of the first point whose test has the role."""
+    tests = single_tests(definition)
+    for point in points:
+        channel = channels[point.channel]
+        test = tests.get(name_of_test_on(definition, point.test, channel))
+        if test and named(test.roles, role):
+            return kinds_for_role(test, role, channel)
+    return kinds_for_role(definition, role, channels[0])
+
+
+def _equipment(
+    setup: Setup, points: Sequence[MeasuredPoint], channels: Sequence[Channel]
+) -> dict[str, Device]:
+    equipment, day = {}, setup.calibrated_on
     for used in setup.assignments.select_related("channel__equipment").order_by("role"):
-        role = named(setup.definition.roles, used.role)
-        kinds = kinds_for_role(setup.definition, used.role, channels[channel_ids[0]])
+        role = named(setup.definition.roles, role_of(used.role))
+        if role and used.is_whole:
+            equipment.update(whole_devices(role, used.channel.equipment, day))
+            continue
+        kinds = _wanted_kinds(setup.definition, used.role, points, channels)
         equipment[used.role] = device_on(
             used.channel, day, as_standard=bool(role and role.standard), kinds=kinds
         )
+    return equipment
+
+
+def _measurement(
+    run: Run, readings: Sequence[Reading], *, with_unread: bool = False
+) -> Measurement:
+    """With every channel and piece of the equipment that is chosen by point."""
+    setup, steps = run.setup, list(run.setup.steps.all())
+    points, channels = _points(run, steps, readings, with_unread=with_unread)
     measurement = Measurement(
-        channels=[device_on(channels[pk], day) for pk in channel_ids],
-        equipment=equipment,
+        channels=[device_on(channel, setup.calibrated_on) for channel in channels],
+        equipment=_equipment(setup, points, channels),
         values={**setup.values, **run.values},
         specification=Specification(**run.specification),
         scope=[] if run.is_accredited else None,
         points=points,
     )
+    return with_choices(setup.definition, measurement, {s.key: s.equipment for s in steps})
+
+
+def planned_measurement(run: Run) -> Measurement:
+    """Also with the points that are yet to be read, and all that they may choose among."""
+    readings = run.setup.readings.filter(Q(run=run) | Q(run=None))
+    return _measurement(run, list(readings), with_unread=True)
+
+
+def _evaluated(run: Run, readings: Sequence[Reading]) -> tuple[Measurement, Results]:
+    definition, whole = run.setup.definition, _measurement(run, readings)
     for amend in AMEND_MEASUREMENT:
-        measurement = amend(run, measurement)
-    return measurement
+        whole = amend(run, whole)
+    measurement = only_what_is_used(whole)
+    results = evaluate(definition, measurement)
+    if _is_blocked(results) and lacks_equipment(definition, whole):
+        # Why nothing fits a point can only be told from all the channels.
+        explained = evaluate(definition, whole)
+        results = explained if _is_blocked(explained) else results
+    return measurement, results
+
+
+def _is_blocked(results: Results) -> bool:
+    return any(problem.severity == "block" for problem in results.problems)
 
 
 def issuer() -> Issuer:
@@ -144,9 +202,7 @@ def assemble(run: Run) -> Dossier:
     setup, (customer, inventory_number) = run.setup, _ownership(run)
     everyones = setup.readings.select_related("author", "step")
     readings = [reading for reading in everyones if reading.run_id in (None, run.pk)]
-    measurement = _measurement(run, readings)
-    results = evaluate(setup.definition, measurement)
-    measurement, results = as_submitted(run, measurement, results)
+    measurement, results = as_submitted(run, *_evaluated(run, readings))
     keys = {point.key for point in measurement.points}
     struck_points = {
         reading.step.key: reading.step.nominal

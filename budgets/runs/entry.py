@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, TypedDict
 
 from django.core.exceptions import ValidationError
@@ -11,8 +12,10 @@ from django.utils.translation import gettext as _
 from calibration_lab.people.models import User
 
 from ..procedures.definition import Definition, named
+from ..procedures.single_tests import all_read_inputs
 from .models import Run
 from .sheet.addresses import POINT_FIELDS, RUN_FIELDS, SETUP_FIELDS, STEP_FIELDS, Address
+from .sheet.equipment_cells import choice_text, role_text, set_names
 from .sheet.services import Edit, save_cells
 from .sheet.state import Sheet, as_text
 from .sheet.vocabulary import value_is_shared
@@ -29,7 +32,10 @@ class PointEntry(TypedDict, total=False):
     nominal: str
     stage: str
     series: str
+    test: str
     channel: Any
+    # By role, the channel or the list of pieces used here. Nothing stands for what is proposed.
+    equipment: Mapping[str, Any]
     lower: str
     upper: str
     outcome: str
@@ -46,13 +52,30 @@ def _value_cells(
         yield f"{path}values.{name}", Address("values", name, run=owner, step=key), value
 
 
+def _role_cells(definition: Definition, name: str, filling: Any) -> Iterator[Cell]:
+    """A list takes the place of all the role's sets."""
+    role, path = named(definition.roles, name), f"equipment.{name}"
+    if not isinstance(filling, list | tuple):
+        yield path, Address("equipment", name), role_text(filling)
+        return
+    names = set_names(role) if role else [name]
+    if len(filling) > len(names):
+        problem = _("This is more equipment than the role takes, which is %(limit)s.")
+        raise ValidationError({path: problem % {"limit": len(names)}})
+    for each, one in zip_longest(names, filling):
+        yield path, Address("equipment", each), role_text(one)
+
+
 def _run_cells(definition: Definition, run: Run, details: Mapping[str, Any]) -> Iterator[Cell]:
     for field, value in details.items():
         if field == "values":
             yield from _value_cells(definition, run, "", value, "")
-        elif field in ("equipment", "checks", "specification"):
-            owner = None if field == "equipment" else run.pk
-            yield from ((f"{field}.{n}", Address(field, n, run=owner), v) for n, v in value.items())
+        elif field == "equipment":
+            for name, filling in value.items():
+                yield from _role_cells(definition, name, filling)
+        elif field in ("checks", "specification"):
+            for name, text in value.items():
+                yield f"{field}.{name}", Address(field, name, run=run.pk), text
         elif field in (*SETUP_FIELDS, *RUN_FIELDS):
             yield field, Address(field, run=run.pk if field in RUN_FIELDS else None), value
         else:
@@ -63,7 +86,7 @@ def _reading_cells(
     sheet: Sheet, run: Run, key: str, name: str, texts: Sequence[str], path: str
 ) -> Iterator[Cell]:
     """Fills the column from the top, past struck readings, and clears what is left below."""
-    item = named(sheet.setup.definition.read_inputs, name)
+    item = named(all_read_inputs(sheet.setup.definition), name)
     owner = None if item and item.is_shared else run.pk
     column = {
         address.position: reading
@@ -85,6 +108,9 @@ def _point_cells(sheet: Sheet, run: Run, point: Mapping[str, Any], path: str) ->
             is_usual = (field, point[field]) == ("stage", "as_found")
             yield path + field, address, "" if is_usual else point[field]
     yield from _value_cells(sheet.setup.definition, run, key, point.get("values", {}), path)
+    for role, used in point.get("equipment", {}).items():
+        text = choice_text(used) if isinstance(used, list | tuple) else used
+        yield f"{path}equipment.{role}", Address("equipment", role, step=key), text
     for name, texts in point.get("readings", {}).items():
         yield from _reading_cells(sheet, run, key, name, texts, path)
 
@@ -98,8 +124,9 @@ def fill_run(
     reason: str = "",
 ) -> Run:
     """`details` has any of the run's and the set-up's own fields, and the mappings `values`,
-    `checks`, `specification` and `equipment` (a channel for each role). A refusal is keyed by a
-    path such as `points.0.readings.indicated`."""
+    `checks`, `specification` and `equipment`. That has for each role a channel; an `Equipment`,
+    whose channel or pieces are then found for each point; or a list of sets. A refusal is keyed by
+    a path such as `points.0.readings.indicated`."""
     with transaction.atomic():
         run = locked_run(run, Run.State.DRAFT)
         sheet = Sheet(run.setup)

@@ -10,8 +10,9 @@ from calibration_lab.pages.parts import Status
 from calibration_lab.people.models import User
 from instruments.equipment.models import Channel, Equipment
 
-from ..procedures.definition import Definition
+from ..procedures.definition import Definition, named
 from ..procedures.models import ProcedureVersion
+from ..procedures.usage import role_of
 from .triggers import frozen_once_ended, frozen_with_run
 
 CELL_LENGTH = 100
@@ -49,7 +50,10 @@ class Setup(models.Model):
 
 
 class Assignment(models.Model):
-    """The standard, bath or tunnel that fills one of the procedure's roles."""
+    """The standard, bath or tunnel that fills one of the procedure's roles.
+
+    A role that is filled by pieces may have further sets, as ROLE.2, ROLE.3 and so on.
+    """
 
     setup = models.ForeignKey(
         Setup, models.PROTECT, verbose_name=_("set-up"), related_name="assignments"
@@ -57,6 +61,10 @@ class Assignment(models.Model):
     role = models.CharField(_("role"), max_length=100)
     channel = models.ForeignKey(
         Channel, models.PROTECT, verbose_name=_("equipment"), related_name="assignments"
+    )
+    # The channel then only stands for its whole equipment.
+    by_point = models.BooleanField(
+        _("channel or pieces chosen for each point"), default=False, db_default=False
     )
 
     class Meta:
@@ -67,6 +75,16 @@ class Assignment(models.Model):
             frozen_with_run(_OF_SETUP),
             never_truncated(),
         ]
+
+    @property
+    def is_whole(self) -> bool:
+        role = named(self.setup.definition.roles, role_of(self.role))
+        return self.by_point or bool(role and role.pieces)
+
+    @property
+    def filling(self) -> Equipment | Channel:
+        """As `fill_run` takes it."""
+        return self.channel.equipment if self.is_whole else self.channel
 
 
 class Step(models.Model):
@@ -82,6 +100,16 @@ class Step(models.Model):
     stage = models.CharField(_("stage"), max_length=10, choices=Stage, default=Stage.AS_FOUND)
     series = models.CharField(_("series"), max_length=CELL_LENGTH, blank=True)
     values = models.JSONField(_("conditions"), default=dict, blank=True)
+    # Empty for the test that applies to the channel.
+    test = models.CharField(
+        _("test of the procedure"), max_length=CELL_LENGTH, blank=True, default="", db_default=""
+    )
+    # By role, the ids of its channel or pieces. A role that is left out gets what is proposed.
+    equipment = models.JSONField(_("equipment used"), default=dict, db_default={}, blank=True)
+    # The roles in `equipment` that nobody chose: submitting stored what was proposed for them.
+    pinned_roles = models.JSONField(
+        _("equipment taken as proposed"), default=list, db_default=[], blank=True
+    )
 
     class Meta:
         verbose_name = _("point")

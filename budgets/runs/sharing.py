@@ -1,14 +1,19 @@
 """What can go wrong between the runs of one set-up, and between a run and its revision."""
 
 from collections.abc import Iterator
+from typing import Any
+
+from instruments.equipment.models import Channel
 
 from ..engine.messages import N_
 from ..procedures.definition import CHANNEL, Definition
 from ..procedures.evaluation.conditions import same_unit
 from ..procedures.results import Problem
 from ..procedures.schema import Text, worded
+from ..procedures.single_tests import name_of_test, single_tests
 from .dossier import Dossier
 from .models import Point, Reading, Run
+from .point_tests import name_of_test_on, usual_channel
 from .sheet.addresses import Address
 from .sheet.state import Sheet
 
@@ -19,14 +24,17 @@ ONLY_A_CERTIFICATE = N_(
 _WITHOUT_RESULT = (Run.State.CANCELLED, Run.State.REJECTED)
 
 
+def _shares_channels_unit(test: Definition) -> bool:
+    return CHANNEL in (
+        test.nominal.unit,
+        *(item.unit for item in test.read_inputs if item.is_shared),
+        *(value.unit for value in test.typed_values if value.shared),
+    )
+
+
 def unit_clash(definition: Definition, first: str, second: str) -> Text | None:
     """A shared figure that is typed in the instrument's unit cannot serve two units."""
-    shared = [
-        definition.nominal.unit,
-        *(item.unit for item in definition.read_inputs if item.is_shared),
-        *(value.unit for value in definition.typed_values if value.shared),
-    ]
-    if CHANNEL not in shared or first == second or same_unit(first, second):
+    if not _shares_channels_unit(definition) or first == second or same_unit(first, second):
         return None
     template = N_(
         "Instruments in different units (%(units)s) cannot share this procedure's points and "
@@ -35,19 +43,53 @@ def unit_clash(definition: Definition, first: str, second: str) -> Text | None:
     return worded(template, units=", ".join(sorted([first, second])))
 
 
-def clashing_units(run: Run, dossier: Dossier) -> Iterator[Problem]:
-    measurement = dossier.measurement
-    units = {point.key: measurement.channels[point.channel].unit for point in measurement.points}
+def channel_clash(definition: Definition, first: Channel, second: Channel) -> Text | None:
+    """Channels that are for different tests get points of their own, whatever their units."""
+    test, other = (name_of_test_on(definition, "", channel) for channel in (first, second))
+    if test != other:
+        return None
+    return unit_clash(single_tests(definition)[test], first.unit, second.unit)
+
+
+def _others_channels(run: Run) -> Iterator[tuple[str, Channel]]:
+    """By the key of each step, for every other instrument that has something there."""
     others = run.setup.runs.exclude(pk=run.pk).exclude(state__in=_WITHOUT_RESULT)
-    if not (usual := dict(others.values_list("pk", "channel__unit"))):
+    if not (usual := {pk: ids for pk, *ids in others.values_list("pk", "channel", "equipment")}):
         return
-    read = Reading.objects.filter(run__in=usual).order_by().values_list("run", "step__key")
-    own = Point.objects.filter(run__in=usual).values_list("run", "step__key", "channel__unit")
-    theirs = {(pk, key): usual[pk] for pk, key in read.distinct()}
-    theirs |= {(pk, key): unit or usual[pk] for pk, key, unit in own}
-    for pair in sorted({(units[key], unit) for (_pk, key), unit in theirs.items() if key in units}):
-        if text := unit_clash(dossier.definition, *pair):
-            yield Problem(code="shared_unit", severity="block", text=text)
+    channels = Channel.objects.filter(equipment__in=[ids[1] for ids in usual.values()]).in_bulk()
+    read = Reading.objects.filter(run__in=usual).order_by()
+    own = Point.objects.filter(run__in=usual)
+    place = ("run", "step__key", "step__test")
+    theirs: dict[Any, int | None] = dict.fromkeys(read.values_list(*place).distinct())
+    theirs |= {row[:3]: row[3] for row in own.values_list(*place, "channel")}
+    for (pk, key, test), chosen in theirs.items():
+        first, equipment_id = usual[pk]
+        its = [channel for channel in channels.values() if channel.equipment_id == equipment_id]
+        fitting = usual_channel(run.setup.definition, test, channels[first], its)
+        yield key, channels[chosen] if chosen else fitting
+
+
+def clashing_units(run: Run, dossier: Dossier) -> Iterator[Problem]:
+    definition, measurement = dossier.definition, dossier.measurement
+    points, tests = {point.key: point for point in measurement.points}, single_tests(definition)
+    units, in_other_tests = set(), set()
+    for key, channel in _others_channels(run):
+        if point := points.get(key):
+            test = name_of_test(definition, measurement, point)
+            if test == name_of_test_on(definition, point.test, channel):
+                units.add((test, measurement.channels[point.channel].unit, channel.unit))
+            else:
+                in_other_tests.add(key)
+    clashes = (unit_clash(tests[test], *pair) for test, *pair in sorted(units))
+    for text in {str(clash): clash for clash in clashes if clash}.values():
+        yield Problem(code="shared_unit", severity="block", text=text)
+    if in_other_tests:
+        template = N_(
+            "The instruments of the set-up are read here on channels for different tests. Choose "
+            "the point's test, or each instrument's channel."
+        )
+        keys = [key for key in points if key in in_other_tests]
+        yield Problem(code="shared_unit", severity="block", text=worded(template), points=keys)
 
 
 def _shared_cells(sheet: Sheet, steps: set[str]) -> dict[str, str]:

@@ -20,7 +20,7 @@ from ..procedures.models import Procedure
 from .entry import PointEntry, fill_run
 from .extension import AFTER_STATE_CHANGE, PREFILL
 from .models import Run, Setup
-from .sharing import unit_clash
+from .sharing import channel_clash
 from .sheet.state import Sheet
 from .sheet.writing import add_readings
 from .workflow import cancel_run, locked_run
@@ -102,7 +102,7 @@ def join_setup(
         if beside.setup.runs.filter(equipment=equipment, state=Run.State.DRAFT).exists():
             raise ValidationError({"equipment": _("This instrument is already in the set-up.")})
         run = _new_run(by, beside.setup, equipment, channel, external_id)
-        if clash := unit_clash(beside.setup.definition, beside.channel.unit, run.channel.unit):
+        if clash := channel_clash(beside.setup.definition, beside.channel, run.channel):
             raise ValidationError({"equipment": str(clash)})
         # What it shares may have been measured already.
         run.measured_by = beside.measured_by

@@ -18,6 +18,7 @@ from .assembly import assemble
 from .dossier import Dossier
 from .extension import AFTER_STATE_CHANGE, BEFORE_APPROVING, BEFORE_SUBMITTING
 from .models import Run
+from .pinning import pin_proposals
 from .readiness import require_ready
 from .sharing import ONLY_A_CERTIFICATE
 
@@ -50,7 +51,9 @@ def submit_run(*, by: User, run: Run) -> Run:
         run = locked_run(run, State.DRAFT)
         for check in BEFORE_SUBMITTING:  # The authorisation to perform.
             check(by, run)
-        require_ready(run, assemble(run))
+        dossier = assemble(run)
+        require_ready(run, dossier)
+        pin_proposals(run, dossier)
         # Whoever only restates the facts in a revision did not calibrate.
         people = run.measured_by if run.replaces_id else sorted({*run.measured_by, by.pk})
         return _move(

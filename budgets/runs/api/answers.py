@@ -12,21 +12,38 @@ from calibration_lab.api.stored import Stored
 from ...procedures.evaluation.stages import is_partial, unjudged_points
 from ...procedures.presentation.conformity import cautions
 from ...procedures.results import Results
-from ..assembly import dossier_of
+from ...procedures.single_tests import name_of_test
+from ..assembly import dossier_of, planned_measurement
+from ..by_point import choices_in, roles_by_point
+from ..dossier import Dossier
 from ..models import Point, Reading, Run, Setup
 from ..readiness import problems_of
 from ..sheet.addresses import POINT_FIELDS, RUN_FIELDS, STEP_FIELDS
 from .requests import EquipmentUsedSerializer, NewRunSerializer, RunPointSerializer
 
 
-def _points(run: Run) -> list[dict[str, Any]]:
+def _tests_and_equipment(run: Run, dossier: Dossier) -> dict[str, dict[str, Any]]:
+    """By key. An open run also has them for the points that are yet to be read."""
+    definition, measurements = dossier.definition, [dossier.measurement]
+    if not run.frozen and (definition.tests or roles_by_point(dossier.measurement)):
+        measurements.insert(0, planned_measurement(run))
+    found = {}
+    for measurement in measurements:
+        choices = choices_in(measurement)
+        for point in measurement.points:
+            test = name_of_test(definition, measurement, point)
+            found[point.key] = {"test": test, "equipment_used": choices[point.key]}
+    return found
+
+
+def _points(run: Run, dossier: Dossier) -> list[dict[str, Any]]:
     """Every point of the set-up, with what this run has of its own and what it shares."""
     texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     readings = run.setup.readings.filter(Q(run=run) | Q(run=None), struck_reason="")
     for step_id, name, text in readings.values_list("step", "input", "text"):
         texts[step_id][name].append(text)
     own_points = {point.step_id: point for point in run.points.select_related("channel")}
-    points = []
+    points, worked_out = [], _tests_and_equipment(run, dossier)
     for step in run.setup.steps.all():
         own = own_points.get(step.pk) or Point()
         points.append(
@@ -35,6 +52,7 @@ def _points(run: Run) -> list[dict[str, Any]]:
                 **{name: getattr(own, name) for name in POINT_FIELDS},
                 "values": {**step.values, **own.values},
                 "readings": dict(sorted(texts[step.pk].items())),
+                **worked_out.get(step.key, {"equipment_used": step.equipment}),
             }
         )
     return points
@@ -88,10 +106,13 @@ class _Evaluated:
 
     def __init__(self, run: Run) -> None:
         self._run, dossier = run, dossier_of(run)
-        self.points = _points(run)
+        self.points = _points(run, dossier)
         self.values = {**run.setup.values, **run.values}
         self.equipment_used = {
-            used.role: {"equipment": used.channel.equipment, "channel": used.channel}
+            used.role: {
+                "equipment": used.channel.equipment,
+                "channel": None if used.is_whole else used.channel,
+            }
             for used in run.setup.assignments.select_related("channel__equipment").order_by("role")
         }
         self.results = dossier.results.model_copy(update={"problems": problems_of(run, dossier)})

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from calibration_lab.api.serializers import (
+    Id,
     Reference,
     Serializer,
     TypedText,
@@ -25,6 +26,7 @@ from ..sheet.addresses import Address
 from ..sheet.vocabulary import holds_number, value_is_shared
 from ..sheet.writing import MOST_READINGS, MOST_STEPS
 
+_MOST_PIECES = 60
 _POINT = {
     "nominal": "40",
     "readings": {
@@ -50,15 +52,17 @@ def _values(about: str) -> serializers.DictField:
 class EquipmentUsedSerializer(Serializer):
     equipment = Reference(queryset=Equipment.objects.all())
     channel = Reference(
-        queryset=Channel.objects.all(), required=False, help_text="Needed if it has several."
+        queryset=Channel.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="The one channel that serves the whole run. With null, or without it where the "
+        "equipment has several, the channel or the pieces are found for each point.",
     )
 
     def validate(self, attrs: Any) -> Any:
         channels = list(attrs["equipment"].channels.all())
-        if "channel" not in attrs and len(channels) > 1:
-            problem = _("This equipment has several channels. Say which one was used.")
-            raise serializers.ValidationError({"channel": problem})
-        if attrs.setdefault("channel", channels[0]) not in channels:
+        attrs.setdefault("channel", channels[0] if len(channels) == 1 else None)
+        if attrs["channel"] not in (*channels, None):
             problem = _("This channel belongs to other equipment.")
             raise serializers.ValidationError({"channel": problem})
         return attrs
@@ -73,6 +77,17 @@ class RunPointSerializer(Serializer):
     nominal = _figure()
     stage = serializers.ChoiceField(Step.Stage.values, required=False)
     series = _text(CELL_LENGTH)
+    test = _text(
+        CELL_LENGTH,
+        help_text="One of the procedure's further tests. Empty for the first that applies to the "
+        "point's channel. A side test is always named.",
+    )
+    equipment_used = serializers.DictField(
+        child=serializers.ListField(child=Id(), max_length=_MOST_PIECES),
+        required=False,
+        help_text="For each role that has whole equipment, the ids of the channel or the pieces "
+        "used here. A role that is left out, or given an empty list, gets what is proposed.",
+    )
     channel = Reference(
         queryset=Channel.objects.all(),
         required=False,
@@ -113,7 +128,8 @@ class RunDetailsSerializer(Serializer):
     equipment_used = serializers.DictField(
         child=EquipmentUsedSerializer(allow_null=True),
         required=False,
-        help_text="The standard, bath or tunnel for each of the procedure's roles.",
+        help_text="The standard, bath or tunnel for each of the procedure's roles. A role that is "
+        "filled by pieces takes further sets as ROLE.2, ROLE.3 and so on.",
     )
     values = _values("The procedure's conditions and parameters of a run.")
     checks = serializers.DictField(
@@ -124,7 +140,8 @@ class RunDetailsSerializer(Serializer):
     specification = _values(
         "`tolerance_class`; or the sum of `absolute`, `percent_of_reading`, `percent_of_range` (of "
         "the span), `percent_of_full_scale` (of the range's end that is further from zero) and "
-        "`digits`; or `lower` and `upper`. With `rule` and `guard`."
+        "`digits`; or `lower` and `upper`; or `limits` as `card`, for each channel's own from the "
+        "instrument or its type. With `rule` and `guard`."
     )
     points = several(RunPointSerializer, most=MOST_STEPS, required=False)
 

@@ -50,7 +50,7 @@ def _named_as_in_the_request() -> Iterator[None]:
         renamed = {}
         for path, problems in error.error_dict.items():
             path = re.sub(r"^points\.(\d+)", r"points[\1]", path)
-            renamed[re.sub(r"^equipment\.", "equipment_used.", path)] = problems
+            renamed[re.sub(r"(^|\]\.)equipment\.", r"\1equipment_used.", path)] = problems
         raise type(error)(renamed) from None
 
 
@@ -91,7 +91,12 @@ class Runs(OnRuns, Exported, Records):
         if values.pop("prefill", False):
             run = starting.prefill_run(by=self.user, run=run)
         used = values.pop("equipment_used", {})
-        values["equipment"] = {role: chosen and chosen["channel"] for role, chosen in used.items()}
+        values["equipment"] = {
+            role: chosen and (chosen["channel"] or chosen["equipment"])
+            for role, chosen in used.items()
+        }
+        for point in values.get("points", ()):
+            point["equipment"] = point.pop("equipment_used", {})
         with _named_as_in_the_request():
             return fill_run(
                 by=self.user, run=run, **_taken(values, "points", "reason"), details=values

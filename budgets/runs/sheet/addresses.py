@@ -2,7 +2,7 @@
 
 setup/calibrated_on     setup/place     setup/values/NAME     setup/equipment/ROLE
 step/KEY/nominal        step/KEY/stage  step/KEY/series       step/KEY/values/NAME
-step/KEY/readings/INPUT/POSITION
+step/KEY/test           step/KEY/equipment/ROLE           step/KEY/readings/INPUT/POSITION
 run/ID/FIELD            run/ID/values/NAME     run/ID/checks/NAME     run/ID/specification/PART
 run/ID/step/KEY/channel, lower, upper, outcome, values/NAME and readings/INPUT/POSITION
 """
@@ -14,7 +14,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 SETUP_FIELDS = ("calibrated_on", "place")
-STEP_FIELDS = ("nominal", "stage", "series")
+STEP_FIELDS = ("nominal", "stage", "series", "test")
 POINT_FIELDS = ("channel", "lower", "upper", "outcome")
 RUN_FIELDS = (
     "order_reference",
@@ -33,7 +33,7 @@ RUN_GROUPS = ("values", "checks", "specification")
 # By whether the owner has a run and a step: its plain fields, and those that take a name.
 _FIELDS = {
     (False, False): (SETUP_FIELDS, ("values", "equipment")),
-    (False, True): (STEP_FIELDS, ("values", "readings")),
+    (False, True): (STEP_FIELDS, ("values", "readings", "equipment")),
     (True, False): (RUN_FIELDS, RUN_GROUPS),
     (True, True): (POINT_FIELDS, ("values", "readings")),
 }

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..models import Point, Reading, Setup, Step
 from .addresses import POINT_FIELDS, RUN_FIELDS, RUN_GROUPS, SETUP_FIELDS, STEP_FIELDS, Address
+from .equipment_cells import choice_text, role_text
 
 
 def as_text(value: Any) -> str:
@@ -19,7 +20,9 @@ class Sheet:
         self.runs = {run.pk: run for run in setup.runs.defer("frozen").order_by("pk")}
         self.steps = {step.key: step for step in setup.steps.all()}
         keys = {step.pk: key for key, step in self.steps.items()}
-        self.assignments = {used.role: used for used in setup.assignments.all()}
+        self.assignments = {
+            used.role: used for used in setup.assignments.select_related("channel__equipment")
+        }
         self.points = {
             (point.run_id, keys[point.step_id]): point
             for point in Point.objects.filter(run__setup=setup)
@@ -42,7 +45,10 @@ class Sheet:
         """Those that are not empty. An empty stage is "as found"."""
         found = {address: reading.text for address, reading in self.readings.items()}
         for role, used in self.assignments.items():
-            found[Address("equipment", role)] = str(used.channel_id)
+            found[Address("equipment", role)] = role_text(used.filling)
+        for key, step in self.steps.items():
+            for role, ids in step.equipment.items():
+                found[Address("equipment", role, step=key)] = choice_text(ids)
         for record, fields, groups, owner in self._owners():
             for field in fields:
                 found[Address(field, **owner)] = as_text(record.serializable_value(field))

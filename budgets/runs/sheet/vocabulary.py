@@ -10,8 +10,11 @@ from calibration_lab.numbers import parse_number
 from ...procedures.definition import Definition, Named, named
 from ...procedures.measurement import Specification
 from ...procedures.presentation.words import RULES
+from ...procedures.single_tests import all_read_inputs, all_typed_values
 from ..models import CELL_LENGTH
+from ..point_tests import all_classes, all_outcomes, all_series, once_each
 from .addresses import Address
+from .equipment_cells import role_assigned_as
 
 SUMMARY_PARTS = ("mean", "s", "n")
 _LONGEST_WORDS = 500
@@ -19,12 +22,11 @@ _LONGEST_WORDS = 500
 
 def value_is_shared(definition: Definition, name: str, per: str) -> bool | None:
     """None where the procedure has no such value, of a run or of a point."""
-    if (parameter := named(definition.typed_values, name)) and parameter.per == per:
+    if (parameter := named(all_typed_values(definition), name)) and parameter.per == per:
         return parameter.shared
     base, _dot, part = name.rpartition(".")
-    if per == "point" and part in SUMMARY_PARTS and (item := named(definition.read_inputs, base)):
-        return item.is_shared
-    return None
+    item = named(all_read_inputs(definition), base) if part in SUMMARY_PARTS else None
+    return item.is_shared if item and per == "point" else None
 
 
 def has_summary(values: Collection[str]) -> bool:
@@ -39,10 +41,12 @@ def _is_known(definition: Definition, address: Address) -> bool:
             per = "point" if address.step else "run"
             return value_is_shared(definition, address.name, per) == is_shared
         case "readings":
-            item = named(definition.read_inputs, address.name)
+            item = named(all_read_inputs(definition), address.name)
             return item is not None and item.is_shared == is_shared
-        case "equipment":
+        case "equipment" if address.step:
             return named(definition.roles, address.name) is not None
+        case "equipment":
+            return role_assigned_as(definition, address.name) is not None
         case "checks":
             return named(definition.checks, address.name) is not None
         case "specification":
@@ -57,20 +61,26 @@ def _choices(definition: Definition, address: Address) -> Collection[str] | None
             return ("pass", "fail")
         case "specification", "rule":
             return RULES
+        case "specification", "limits":
+            return ("card",)
         case "specification", "tolerance_class":
-            options = [*definition.tolerance.classes]
+            options = all_classes(definition)
+        case "test", _:
+            options = [*definition.tests]
         case "series", _:
-            options = definition.series
+            options = all_series(definition)
         case "outcome", _:
-            options = definition.outcomes
-        case "values", name if (found := named(definition.typed_values, name)) and found.choices:
-            options = [*found.choices]
+            options = all_outcomes(definition)
+        case "values", name:
+            parameters = (p for test in (definition, *definition.tests) for p in test.parameters)
+            alike = [p for p in (*definition.conditions, *parameters) if p.name == name]
+            options = once_each(choice for p in alike for choice in p.choices) or None
     return None if options is None else [option.name for option in options]
 
 
 def holds_number(definition: Definition, address: Address) -> bool:
     if address.field == "values":
-        parameter = named(definition.typed_values, address.name)
+        parameter = named(all_typed_values(definition), address.name)
         return parameter is None or not (parameter.choices or parameter.free_text)
     if address.field == "specification":
         return _choices(definition, address) is None

@@ -12,25 +12,16 @@ from calibration_lab.people.models import User
 from instruments.equipment.models import Channel, Equipment
 
 from ...procedures.definition import named
+from ...procedures.usage import role_of
 from ..models import Assignment, Point, Reading, Step
+from ..point_tests import frequency_names
 from .addresses import Address
+from .equipment_cells import WHOLE, channel_in, ids_in, role_assigned_as
 from .state import Sheet
 
 MOST_STEPS = 1000
 # In one request or one file.
 MOST_READINGS = 20_000
-
-
-def _channel(text: str) -> Channel:
-    known = Channel.objects.select_related("equipment")
-    channel = (
-        known.filter(pk=text).first()
-        if text.isascii() and text.isdecimal() and len(text) < 18
-        else None
-    )
-    if channel is None:
-        raise ValidationError(_("There is no such equipment."))
-    return channel
 
 
 def _cleaned(record: models.Model, name: str, text: str) -> Any:
@@ -53,6 +44,8 @@ class Writer:
     def __init__(self, sheet: Sheet, by: User) -> None:
         self.sheet, self.by = sheet, by
         self._changed: dict[int, models.Model] = {}
+        self._allowed: dict[str, set[int]] = {}
+        self._reassigned: set[str] = set()
 
     def _step(self, key: str) -> Step:
         steps = self.sheet.steps
@@ -75,10 +68,13 @@ class Writer:
     def write(self, address: Address, text: str) -> None:
         if address.field == "readings":
             self._reading(address, text)
+        elif address.field == "equipment" and address.step:
+            self._choice(address, text)
         elif address.field == "equipment":
             self._equipment(address.name, text)
         else:
             self._field(self._owner(address), address, text)
+            self._unpin_if_moved(address)
         if address.step or address.field in ("values", "checks", "equipment"):
             self.note_measurer(address.run)
 
@@ -87,7 +83,7 @@ class Writer:
             group = {**getattr(owner, address.field), address.name: text}
             setattr(owner, address.field, {name: kept for name, kept in group.items() if kept})
         elif address.field == "channel":
-            channel = _channel(text) if text else None
+            channel = channel_in(text) if text else None
             if channel and channel.equipment_id != self.sheet.runs[owner.run_id].equipment_id:
                 raise ValidationError(_("This channel belongs to other equipment."))
             owner.channel = channel
@@ -118,15 +114,58 @@ class Writer:
 
     def _equipment(self, name: str, text: str) -> None:
         assignments = self.sheet.assignments
+        self._allowed.pop(role_of(name), None)
+        self._reassigned.add(role_of(name))
         if not text:
             assignments.pop(name).delete()
             return
-        channel, role = _channel(text), named(self.sheet.setup.definition.roles, name)
+        channel, role = channel_in(text), role_assigned_as(self.sheet.setup.definition, name)
         if role and role.standard and Equipment.Role.STANDARD not in channel.equipment.roles:
             raise ValidationError(_("This equipment is not used as a standard."))
         used = assignments.setdefault(name, Assignment(setup=self.sheet.setup, role=name))
         used.channel = channel
+        used.by_point = text.startswith(WHOLE) or bool(role and role.pieces)
         used.save()
+
+    def _channels_of(self, role: str) -> set[int]:
+        """Those that a point may choose among."""
+        if role not in self._allowed:
+            whole = [
+                used.channel.equipment_id
+                for name, used in self.sheet.assignments.items()
+                if role_of(name) == role and used.is_whole
+            ]
+            channels = Channel.objects.filter(equipment__in=whole)
+            self._allowed[role] = set(channels.values_list("pk", flat=True))
+        return self._allowed[role]
+
+    def _choose(self, step: Step, role: str, ids: list[int]) -> None:
+        step.equipment = {name: one for name, one in {**step.equipment, role: ids}.items() if one}
+        step.pinned_roles = [name for name in step.pinned_roles if name != role]
+        self._changed[id(step)] = step
+
+    def _choice(self, address: Address, text: str) -> None:
+        role = named(self.sheet.setup.definition.roles, address.name)
+        assert role is not None
+        ids = ids_in(text, role, self._channels_of(role.name)) if text else []
+        self._choose(self._step(address.step), role.name, ids)
+
+    def _unpin_if_moved(self, address: Address) -> None:
+        """What was only proposed for a point is proposed afresh once it is another point. What
+        somebody chose stays, and blocks the run if it no longer fits."""
+        step = self.sheet.steps.get(address.step)
+        if step is None or not step.pinned_roles or not self.sheet.shared_is_open():
+            return
+        is_frequency = address.name in frequency_names(self.sheet.setup.definition)
+        if is_frequency or address.field in ("nominal", "test", "channel"):
+            for role in step.pinned_roles:
+                self._choose(step, role, [])
+
+    def _drop_choices_of_other_equipment(self) -> None:
+        for step in self.sheet.steps.values():
+            for role in self._reassigned & step.equipment.keys():
+                if not self._channels_of(role).issuperset(step.equipment[role]):
+                    self._choose(step, role, [])
 
     def note_measurer(self, run_id: int | None) -> None:
         for run in self.sheet.runs.values():
@@ -136,6 +175,7 @@ class Writer:
                 self._changed[id(run)] = run
 
     def save(self) -> None:
+        self._drop_choices_of_other_equipment()
         new = [row for row in self._changed.values() if isinstance(row, Reading) and not row.pk]
         for row in self._changed.values():
             if row.pk or not isinstance(row, Reading):
