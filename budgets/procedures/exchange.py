@@ -13,6 +13,7 @@ from calibration_lab.tables.text import decode
 
 from .checks.wellformed import LARGEST_CONTENT, draft_content
 from .shapes import ROOT, Shape
+from .shared_parts import with_parts
 
 MEDIA_TYPE = "application/toml"
 _FENCE = re.compile(r"\A\s*```\w*[ \t]*$|^```\s*\Z", re.MULTILINE)
@@ -44,9 +45,11 @@ def _text_of(file: bytes) -> str:
 
 
 def from_toml(file: bytes) -> dict[str, Any]:
-    """A draft's content. A figure keeps its digits, with or without quotes."""
+    """A draft's content, with any shared parts copied in. A figure keeps its digits, with or
+    without quotes."""
     try:
         content = tomllib.loads(_text_of(file), parse_float=lambda text: text.replace("_", ""))
+        content = with_parts(content)
     except (ValueError, RecursionError) as error:
         problem = _("The file cannot be read as TOML: %(reason)s")
         raise ValidationError(problem % {"reason": error}) from None

@@ -22,8 +22,9 @@ from .shapes import value_at
 FOLDER = Path(__file__).resolve().parent.parent / "library" / "parts"
 
 
-def part_names() -> list[str]:
-    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+@cache
+def part_names() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in FOLDER.glob("*.toml")))
 
 
 @cache
@@ -32,23 +33,35 @@ def _read(name: str) -> dict[str, Any]:
 
 
 def shared_part(name: object) -> dict[str, Any]:
+    if not isinstance(name, str):
+        raise ValidationError(_("After “include”, give the name of a shared part, in quotes."))
     if name not in part_names():
-        raise ValidationError(_("There is no shared part “%(name)s”.") % {"name": str(name)[:60]})
+        problem = _("There is no shared part “%(name)s”. The parts are: %(parts)s.")
+        raise ValidationError(problem % {"name": name[:60], "parts": ", ".join(part_names())})
     return _read(name)
 
 
-def _name_of(item: Any) -> Any:
-    return item.get("name") if isinstance(item, Mapping) else None
+def _name_of(item: Mapping[str, Any]) -> str:
+    return str(item.get("name", ""))
 
 
 def _included_items(item: Mapping[str, Any], path: tuple[str, ...]) -> list[Any]:
     own = {key: value for key, value in item.items() if key != "include"}
-    offered = value_at(shared_part(item["include"]), path) or []
+    listed = value_at(shared_part(item["include"]), path)
+    offered = [one for one in listed if isinstance(one, Mapping)] if type(listed) is list else []
     found = [{**one, **own} for one in offered if own.get("name") in (None, _name_of(one))]
     if not found:
-        missing = {"part": item["include"], "name": own.get("name", ".".join(path))}
+        missing = {
+            "part": item["include"],
+            "name": ".".join([*path, _name_of(own)]).strip(".")[:80],
+        }
         raise ValidationError(_("The shared part “%(part)s” has no “%(name)s”.") % missing)
     return found
+
+
+def _names_tests(item: Mapping[str, Any]) -> bool:
+    """Whether an item of `tests` stands for a part's own tests, and is not a test made of parts."""
+    return isinstance(item.get("include"), str) and "tests" in shared_part(item["include"])
 
 
 def _expanded(value: Any, path: tuple[str, ...]) -> Any:
@@ -58,7 +71,7 @@ def _expanded(value: Any, path: tuple[str, ...]) -> Any:
         return value
     items: list[Any] = []
     for item in value:
-        if path == ("tests",) and isinstance(item, Mapping):
+        if path == ("tests",) and isinstance(item, Mapping) and not _names_tests(item):
             items.append(with_parts(item, is_test=True))
         elif isinstance(item, Mapping) and "include" in item:
             items += _included_items(item, path)
