@@ -504,7 +504,12 @@ class Definition(Schema):
     def series_inputs(self) -> list[Input]:
         """Where series are joined, INPUT_SERIES is that input's readings in the one series."""
         return [
-            item.model_copy(update={"name": f"{item.name}_{series.name}"})
+            item.model_copy(
+                update={
+                    "name": f"{item.name}_{series.name}",
+                    "label": item.title.and_(series.title),
+                }
+            )
             for item in (self.read_inputs if self.joins_series else ())
             for series in self.series
         ]

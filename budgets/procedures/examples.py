@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from .definition import Definition, Expectation
 from .evaluation import evaluate
 from .results import Results
+from .single_tests import single_tests
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,13 @@ class Comparison:
 
 def _compared(definition: Definition, results: Results, expected: Expectation) -> Comparison:
     computed: tuple[str | None, str | None, str] = (None, None, "")
-    if expected.curve:
+    if expected.report:
+        reports = (one for one in results.reports if one.name == expected.report)
+        for row in [row for one in reports for row in one.rows][
+            expected.point - 1 : expected.point
+        ]:
+            computed = (row[expected.output].value if expected.output in row else None, None, "")
+    elif expected.curve:
         curves = (curve for curve in results.curves if curve.name == expected.curve)
         for found in (one for curve in curves for one in curve.coefficients):
             if found.name == expected.output:
@@ -31,7 +38,7 @@ def _compared(definition: Definition, results: Results, expected: Expectation) -
     elif expected.point <= len(results.points):
         point = results.points[expected.point - 1]
         verdict = point.verdict or point.outcome
-        figure = point.figures.get(expected.output or definition.result)
+        figure = point.figures.get(expected.output or single_tests(definition)[point.test].result)
         computed = (
             (figure.value, figure.expanded_uncertainty, verdict)
             if figure

@@ -38,6 +38,12 @@ class Text(Schema):
     def in_language(self, language: str | None = None) -> str:
         return (self.cs or self.en) if is_czech(language) else (self.en or self.cs)
 
+    def and_(self, other: "Text") -> "Text":
+        """Both, with a comma between."""
+        return Text(
+            **{name: f"{self.in_language(name)}, {other.in_language(name)}" for name in LANGUAGES}
+        )
+
     def __str__(self) -> str:
         return self.in_language()
 

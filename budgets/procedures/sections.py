@@ -27,23 +27,27 @@ class Section:
         return self.definition, self.measurement, self.results
 
 
-def measurements_by_test(
-    definition: Definition, measurement: Measurement
-) -> dict[str, Measurement]:
-    """For each test that has points, with its series joined where it says so. Points without a key
-    of their own, as in an example, are numbered from 1."""
-    tests, found = single_tests(definition), {}
+def with_keys(measurement: Measurement) -> Measurement:
+    """Points without a key of their own, as in an example, are numbered from 1."""
     points = [
         point if point.key else point.model_copy(update={"key": str(number)})
         for number, point in enumerate(measurement.points, 1)
     ]
+    return measurement.model_copy(update={"points": points})
+
+
+def measurements_by_test(
+    definition: Definition, measurement: Measurement
+) -> dict[str, Measurement]:
+    """For each test that has points, with its series joined where it says so."""
+    tests, points, found = single_tests(definition), with_keys(measurement).points, {}
     names = [name_of_test(definition, measurement, point) for point in points]
     stated = measurement.specification
     has_class = {n: named(t.tolerance.classes, stated.tolerance_class) for n, t in tests.items()}
     for name, test in tests.items():
         own = [point for point, its in zip(points, names, strict=True) if its == name]
         changes: dict[str, object] = {"points": joined_points(test, own)}
-        if any(has_class.values()) and not has_class[name]:
+        if test.result and any(has_class.values()) and not has_class[name]:
             # A class of another test says nothing of this one.
             changes["specification"] = stated.model_copy(update={"tolerance_class": ""})
         if own:

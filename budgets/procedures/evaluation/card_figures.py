@@ -1,20 +1,53 @@
 """What a formula may ask of a standard's certificate, and of a curved table on a card."""
 
-from ...engine.units import conversion_factor
-from ..definition import CHANNEL, OF_A_CERTIFICATE, OF_A_TABLE, Definition, Input, Parameter, named
-from .problems import concerning
+from decimal import Decimal
+
+from ...engine.messages import N_
+from ...engine.units import conversion_factor, convert_reading
+from ..definition import (
+    CHANNEL,
+    GIVEN,
+    OF_A_CERTIFICATE,
+    OF_A_TABLE,
+    SPECIFIED,
+    Definition,
+    Input,
+    Parameter,
+    named,
+)
+from .bands import limits_at
+from .problems import Blocked, concerning
 from .quantities import Quantities, curved_at
-from .standards import standard_terms
+from .standards import terms_at
 
 
 def _of_certificate(quantities: Quantities, item: Input, suffix: str) -> tuple[float, str]:
     """Both are zero while the role is empty."""
     value, unit = quantities[item.name]
-    if (standard := quantities.filling(item.measured_with)[1]) is None:
+    role, standard = quantities.filling(item.measured_with)
+    if role is None or standard is None:
         return 0.0, unit
-    term = standard_terms(item.name, value, unit, standard)["cal"]
+    term = terms_at(quantities, item.name, (value, unit), role, standard)["cal"]
     figure = term.value if suffix == "correction" else term.standard_uncertainty
     return figure * conversion_factor(term.unit, unit), unit
+
+
+def _specified(quantities: Quantities, item: Input) -> tuple[float, str]:
+    """On the boundary of two rows, the wider limits."""
+    value, unit = quantities[item.name]
+    if (standard := quantities.filling(item.measured_with)[1]) is None:
+        return 0.0, unit
+    own = standard.unit or unit
+    with concerning(standard):
+        at = convert_reading(Decimal(f"{value:.12g}"), unit, own)
+        if widths := limits_at(standard, at, float(at), quantities.frequency()):
+            return max(widths) * conversion_factor(own, unit), unit
+    template = N_(
+        "%(standard)s has no limits for this point. Enter its specification on its card or its "
+        "type, for this channel, value and frequency."
+    )
+    name = ", ".join(filter(None, (str(standard), standard.channel_name)))
+    raise Blocked("standard_limits", template, standard=name)
 
 
 def _of_table(quantities: Quantities, parameter: Parameter, suffix: str) -> tuple[float, str]:
@@ -41,6 +74,9 @@ def card_units(definition: Definition, channel_unit: str) -> dict[str, str]:
         for item in definition.inputs
         for suffix in (OF_A_CERTIFICATE if item.measured_with else ())
     }
+    for item in definition.inputs:
+        if item.measured_with:
+            found |= {item.name + SPECIFIED: item.unit, item.name + SPECIFIED + GIVEN: ""}
     for parameter in definition.typed_values:
         if parameter.curvature:
             declared = (parameter.unit, definition.nominal.unit)
@@ -52,6 +88,12 @@ def card_units(definition: Definition, channel_unit: str) -> dict[str, str]:
 
 def card_figure(quantities: Quantities, name: str) -> tuple[float, str] | None:
     """None for any other name."""
+    for measured in quantities.definition.inputs:
+        if measured.measured_with and name == measured.name + SPECIFIED:
+            return _specified(quantities, measured)
+        if measured.measured_with and name == measured.name + SPECIFIED + GIVEN:
+            standard = quantities.filling(measured.measured_with)[1]
+            return float(bool(standard and standard.limits)), ""
     owner, _, suffix = name.rpartition("_")
     item = named(quantities.definition.inputs, owner)
     if item and item.measured_with and suffix in OF_A_CERTIFICATE:

@@ -59,6 +59,8 @@ class Case:
     absent: set[str] = field(default_factory=set)
     # Each with its code.
     warnings: list[tuple[str, Text]] = field(default_factory=list)
+    # The outputs whose U is the procedure's least.
+    raised_to_floor: set[str] = field(default_factory=set)
 
     def add(self, item: Input, label: Text, symbol: str, origin: Origin) -> None:
         self.inputs.append(item)

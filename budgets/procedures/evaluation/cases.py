@@ -3,28 +3,48 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
+
+from calibration_lab.numbers import canonical
 
 from ...engine.correlation import Correlation
 from ...engine.inputs import Input, from_summary
 from ...engine.messages import N_, BudgetError
 from ...engine.model import formula_names
 from ...engine.syntax import free_names, parse_model
-from ..definition import Definition, Link, Output, named
-from ..measurement import Measurement
+from ...engine.units import convert_reading
+from ..definition import (
+    EXPANDED,
+    STANDARD,
+    TOLERANCE_CLASS,
+    TOLERANCE_LIMIT,
+    Definition,
+    Formula,
+    Link,
+    Output,
+    named,
+)
+from ..joining import series_groups
+from ..measurement import MeasuredPoint, Measurement
 from ..results import FIRST_RULES, LATEST_RULES
 from ..schema import worded
+from ..sections import measurements_by_test, with_keys
+from ..single_tests import MAIN, name_of_test, single_tests
+from ..usage import keys_at
 from .card_figures import card_figure
 from .case import Case, Origin, needed_for
+from .choosing import with_chosen_equipment
 from .impossible import impossible_figures
 from .links import Neighbours
 from .pairing import require_whole_rows
 from .problems import Blocked, concerning
 from .quantities import Quantities
 from .standards import with_implied_units
+from .summaries import Summaries
 from .terms import add_correlations, add_input
 
 # A name that is no function's, and no exponent of a number.
@@ -96,7 +116,7 @@ def _own_case(quantities: Quantities) -> Case:
 def missing_figures(quantities: Quantities) -> Iterator[Blocked]:
     """Building a case stops at the first that it lacks, but the technician should hear of all."""
     definition = quantities.definition
-    names = list(model_names(definition.model))
+    names = list(model_names(definition.model)) if definition.model.strip() else []
     for item in definition.inputs:
         for width in (item.half_width, item.standard_uncertainty, item.expanded_uncertainty):
             names += formula_names(width) if width else ()
@@ -153,7 +173,11 @@ def _correlate_points(case: Case, others: list[Case]) -> None:
 
 
 class ModelledPoint(Quantities):
-    """A point whose formulas may also use the model's names."""
+    """A point whose formulas may also use the model's names, and the run's summaries."""
+
+    summaries = Summaries({})
+    # The role of which it has only one piece, in place of its load.
+    piece_of = ""
 
     @cached_property
     def own_case(self) -> Case:
@@ -183,33 +207,95 @@ class ModelledPoint(Quantities):
 
     def paired_with(self, other: Quantities, parameter: str) -> "ModelledPoint":
         """This point as if the parameter named that one."""
-        values = {**self.point.values, parameter: other.point.nominal}
-        point = self.point.model_copy(update={"values": values})
-        variant = ModelledPoint(self.definition, self.measurement, point, rules=self.rules)
+        variant = self._variant(values={**self.point.values, parameter: other.point.nominal})
         variant.neighbours, variant.index = self.neighbours.without_repeats_of(other), self.index
         return variant
 
+    def _variant(self, **changes: object) -> "ModelledPoint":
+        point: MeasuredPoint = self.point.model_copy(update=changes)
+        variant = ModelledPoint(self.definition, self.measurement, point, rules=self.rules)
+        variant.test, variant.summaries = self.test, self.summaries
+        return variant
+
+    def _with_one_piece(self, role: str, key: str) -> "ModelledPoint":
+        piece = self.measurement.equipment[key]
+        with concerning(piece):
+            own = convert_reading(Decimal(piece.nominal_value or 0), piece.unit, self["nominal"][1])
+        equipment = {**self.point.equipment, role: [key]}
+        variant = self._variant(nominal=canonical(own), equipment=equipment)
+        variant.piece_of = role
+        return variant
+
+    def of_formula(self, formula: Formula) -> tuple[float, str]:
+        if formula.each_piece in ("", self.piece_of):
+            return super().of_formula(formula)
+        keys = keys_at(self.measurement, self.point, formula.each_piece)
+        each = [self._with_one_piece(formula.each_piece, key)[formula.name] for key in keys]
+        return sum(value for value, _unit in each) + 0.0, self.unit(formula.unit)
+
+    def _of_conformity(self, name: str) -> tuple[float, str] | None:
+        definition = self.definition
+        if name in self.late:
+            return self.late[name]
+        if name == TOLERANCE_CLASS:
+            # A side test has no classes of its own to offer.
+            classes = (
+                definition.tolerance.classes
+                or self.summaries.tests.get(MAIN, definition).tolerance.classes
+            )
+            names, chosen = (
+                [one.name for one in classes],
+                self.measurement.specification.tolerance_class,
+            )
+            return (names.index(chosen) + 1.0 if chosen in names else 0.0), ""
+        if name == TOLERANCE_LIMIT:
+            raise Blocked(
+                "no_limit", N_("“%(name)s” is known only for a point with limits."), name=name
+            )
+        uncertain = (output.name for output in definition.outputs if output.uncertainty)
+        if any(name in (one + STANDARD, one + EXPANDED) for one in uncertain):
+            template = N_("“%(name)s” is known only once the point has its result.")
+            raise Blocked("too_early", template, name=name)
+        return None
+
     def of_model(self, name: str) -> tuple[float, str]:
-        if all(equation.name != name for equation in parse_model(self.definition.model)):
-            return card_figure(self, name) or super().of_model(name)
+        model = self.definition.model
+        if not model.strip() or all(equation.name != name for equation in parse_model(model)):
+            if name in self.summaries:
+                return self.summaries.value(name, self)
+            if (output := named(self.definition.outputs, name)) and output.formula:
+                unit = self.unit(output.unit)
+                return self.formula(output.formula, unit, output.title), unit
+            return card_figure(self, name) or self._of_conformity(name) or super().of_model(name)
         return self.case.estimate(named(self.definition.outputs, name) or Output(name=name))
 
 
 def points_of(
     definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
 ) -> list[ModelledPoint]:
-    """Points without a key of their own, as in an example, are numbered from 1."""
-    neighbours, measurement = Neighbours[Quantities](), with_implied_units(definition, measurement)
-    points = [
-        ModelledPoint(
-            definition,
-            measurement,
-            point if point.key else point.model_copy(update={"key": str(number)}),
-            neighbours,
-            rules=rules,
-        )
-        for number, point in enumerate(measurement.points, 1)
-    ]
+    """Each with its own test as its definition, in the order in which they were measured. Points
+    without a key of their own, as in an example, are numbered from 1."""
+    tests, measurement = single_tests(definition), with_keys(measurement)
+    for test in tests.values():
+        measurement = with_implied_units(test, measurement)
+    measurement, summaries = with_chosen_equipment(definition, measurement), Summaries(tests)
+    points = []
+    for name, own in measurements_by_test(definition, measurement).items():
+        neighbours = Neighbours[Quantities]()
+        made = [ModelledPoint(tests[name], own, one, neighbours, rules=rules) for one in own.points]
+        for one in made:
+            one.test, one.summaries = name, summaries
+        if tests[name].joins_series:
+            its = [
+                p for p in measurement.points if name_of_test(definition, measurement, p) == name
+            ]
+            for one, members in zip(made, series_groups(its), strict=True):
+                one.members = members
+        summaries.points[name] += made
+        points += made
     for one in points if rules > FIRST_RULES else ():
         one.impossible = impossible_figures(one)
+    if definition.tests:
+        order = {point.key: index for index, point in enumerate(measurement.points)}
+        points.sort(key=lambda one: order[one.point.key])
     return points

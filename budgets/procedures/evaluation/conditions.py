@@ -11,9 +11,10 @@ from ...engine.budget import Budget
 from ...engine.messages import N_, BudgetError
 from ...engine.model import formula_names
 from ...engine.units import compatible, conversion_factor, convert_reading
-from ..definition import Definition, Parameter, Range
+from ..definition import Definition, Parameter, Range, Requirement
 from ..measurement import Measurement
 from ..schema import Text, worded
+from ..usage import keys_of
 from .problems import Blocked, Problems
 from .quantities import Quantities
 
@@ -36,7 +37,7 @@ def check_equipment(definition: Definition, measurement: Measurement, problems: 
     for role in definition.roles:
         device = measurement.equipment.get(role.name)
         with problems.caught():
-            if device is None and not role.optional:
+            if not (role.optional or keys_of(measurement, role.name)):
                 raise Blocked("no_equipment", N_("%(label)s is not chosen."), label=role.title)
             if device is not None and role.standard and device.certificate is None:
                 template = N_(
@@ -114,21 +115,37 @@ def _raises_uncertainty(term: str, budget: Budget) -> bool:
     return budget.standard_uncertainty**2 > _RAISED**2 * rest
 
 
+def _is_met(quantities: Quantities, requirement: Requirement, *, may_wait: bool) -> bool:
+    try:
+        return bool(quantities.formula(requirement.formula, "", requirement.message))
+    except Blocked as error:
+        if may_wait and error.code in ("too_early", "no_limit"):
+            quantities.postponed.append(requirement)
+        elif error.code != "no_limit":
+            raise
+    return True
+
+
 def check_requirements(
     quantities: Quantities, problems: Problems, budget: Budget | None = None
 ) -> None:
-    """With the result's budget, those that depend on a term of it. Without, all the others."""
+    """With the result's budget, those that depend on a term of it or on an uncertainty. Without,
+    all the others."""
     key, chosen = quantities.point.key, quantities.measurement.specification.tolerance_class
     for requirement in quantities.definition.requirements:
         if requirement.classes and chosen not in requirement.classes:
             continue
-        if not (_raises_uncertainty(requirement.term, budget) if budget else not requirement.term):
+        if budget is None and requirement.term:
+            continue
+        if budget and not (
+            _raises_uncertainty(requirement.term, budget) or requirement in quantities.postponed
+        ):
             continue
         with problems.caught(key):
             names = formula_names(requirement.formula)
             used = [value for value in quantities.definition.typed_values if value.name in names]
             if any(value.optional and not quantities.stated(value) for value in used):
                 continue
-            if not quantities.formula(requirement.formula, "", requirement.message):
+            if not _is_met(quantities, requirement, may_wait=budget is None):
                 code = f"perhaps_{requirement.offers}" if requirement.offers else "requirement"
                 problems.add(code, requirement.severity, requirement.message, key)

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from calibration_lab.numbers import significant
 
 from ...engine import budget as engine
 from ...engine.messages import N_
-from ...engine.reporting import Reported, plain, report, round_to_place
+from ...engine.reporting import Reported, report
 from ..definition import Output
 from ..results import Budget, BudgetRow, Figure
 from ..schema import worded
 from .case import Case
+from .columns import declared_place, digits_at
 from .problems import Problems
 
 Budgets = Mapping[str, engine.Budget]
@@ -60,13 +62,11 @@ def _recorded(case: Case, budget: engine.Budget) -> Budget:
     )
 
 
-def reported_results(
-    case: Case, budgets: Budgets, cmc: tuple[str, float] | None, problems: Problems
-) -> dict[str, Reported]:
+def _reported(case: Case, budgets: Budgets, cmc: tuple[str, float] | None) -> dict[str, Reported]:
     """Where the CMC raises one output's U, the others, which restate it, rise in proportion.
     Outputs of the same meaning and unit, such as the errors of a pair, each have it as a floor."""
     kinds = {o.name: (o.meaning or o.name, o.unit) for o in case.quantities.definition.outputs}
-    rounding, key = case.rules().rounding, case.quantities.point.key
+    rounding = case.rules().rounding
     ratio = 0.0
     if cmc is not None and budgets[cmc[0]].expanded_uncertainty > 0:
         ratio = cmc[1] / budgets[cmc[0]].expanded_uncertainty
@@ -83,10 +83,25 @@ def reported_results(
         reported = report(budget.value, expanded, budget.factor.value, rounding, floor)
         if reported is not None:
             found[name] = reported
-        if reported is not None and reported.raised_to_cmc and cmc and name == cmc[0]:
-            template = N_("The reported uncertainty was raised to the laboratory's CMC, %(cmc)s.")
-            text = worded(template, cmc=Decimal(reported.expanded_uncertainty))
-            problems.add("raised_to_cmc", "warning", text, key)
+    return found
+
+
+def reported_results(
+    case: Case, budgets: Budgets, cmc: tuple[str, float] | None, problems: Problems
+) -> dict[str, Reported]:
+    """U is at least the CMC, and at least the procedure's own floor."""
+    quantities, found = case.quantities, _reported(case, budgets, cmc)
+    result, formula = quantities.definition.result, quantities.definition.least_uncertainty
+    if formula and result in found:
+        least = quantities.formula(formula, budgets[result].unit, worded(N_("Least uncertainty")))
+        for name, other in _reported(case, budgets, (result, abs(least))).items():
+            if Decimal(other.expanded_uncertainty) > Decimal(found[name].expanded_uncertainty):
+                found[name] = replace(other, raised_to_cmc=False)
+                case.raised_to_floor.add(name)
+    if cmc and cmc[0] in found and found[cmc[0]].raised_to_cmc:
+        template = N_("The reported uncertainty was raised to the laboratory's CMC, %(cmc)s.")
+        text = worded(template, cmc=Decimal(found[cmc[0]].expanded_uncertainty))
+        problems.add("raised_to_cmc", "warning", text, quantities.point.key)
     return found
 
 
@@ -102,14 +117,15 @@ def figure(
             expanded_uncertainty=own.expanded_uncertainty,
             coverage_factor=own.coverage_factor,
             raised_to_cmc=own.raised_to_cmc,
+            raised_to_floor=output.name in case.raised_to_floor,
             budget=_recorded(case, budget),
         )
     alike = [found for name, found in reported.items() if budgets[name].unit == budget.unit]
     like = next(iter(alike), budget.reported)
-    if output.decimals is not None:
-        value = plain(round_to_place(budget.value, -output.decimals))
+    if (place := declared_place(case.quantities, output, budget.value, budget.unit)) is not None:
+        value = digits_at(budget.value, place, output)
     elif like is not None:
-        value = plain(round_to_place(budget.value, like.place))
+        value = digits_at(budget.value, like.place, output)
     else:
         value = significant(budget.value, 10, keep_zeros=False)
     return Figure(value=value, unit=budget.unit)

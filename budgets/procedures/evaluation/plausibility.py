@@ -57,6 +57,22 @@ def check_channel_units(points: Sequence[Quantities], problems: Problems) -> Non
             problems.add("mixed_units", "block", problem)
 
 
+def check_units_of_tests(points: Sequence[Quantities], problems: Problems) -> None:
+    """±0.5 typed once would be degrees in one test and per cent in the next."""
+    firsts = {point.test: point for point in reversed(points)}.values()
+    judged = ((one, named(one.definition.outputs, one.definition.judged_output)) for one in firsts)
+    units = sorted({one.unit(output.unit) for one, output in judged if output})
+    if all(same_unit(units[0], unit) for unit in units[1:]):
+        return
+    stated = points[0].measurement.specification
+    if any(map(parse_number, (stated.absolute, stated.lower, stated.upper))):
+        template = N_(
+            "The specification is typed once, but the results have different units (%(units)s). "
+            "Give the limits on the instrument's card or type, or at each point."
+        )
+        problems.add("mixed_units", "block", worded(template, units=", ".join(units)))
+
+
 def check_nominal(quantities: Quantities, point: PointResult, problems: Problems) -> None:
     """The nominal value picks the scope's line, the class's limits and the tables' rows."""
     channel, unit = quantities.channel, quantities.unit(CHANNEL)

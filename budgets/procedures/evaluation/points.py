@@ -9,14 +9,17 @@ from calibration_lab.numbers import canonical, parse_number
 from ...engine.budget import Budget, Point, evaluate_points
 from ...engine.messages import N_, BudgetError, Message
 from ...engine.offsets import mixes_scales
-from ..definition import Definition, Output, named
+from ...engine.reporting import Reported
+from ..definition import EXPANDED, STANDARD, Definition, Output, named
 from ..results import Pairing
 from ..schema import Text, from_engine, worded
 from .case import Case
 from .cases import ModelledPoint
+from .columns import is_stated, plain_figures
 from .conditions import check_requirements
 from .figures import figure, reported_results
 from .problems import Blocked, Problems
+from .quantities import Quantities
 from .scope import capability
 from .tolerance import has_limits, judge, judge_further
 
@@ -49,6 +52,19 @@ def _warning_text(case: Case, warning: Message) -> Text:
     return worded(warning.template, **{**params, "name": case.labels[name][0]})
 
 
+def _stating(cases: Sequence[Case], output: Output, problems: Problems) -> list[Case]:
+    if output.formula or not cases[0].gives(output.name):
+        return []
+    if not output.when:
+        return [*cases]
+    found = []
+    for case in cases:
+        with problems.caught(case.quantities.point.key):
+            if is_stated(case.quantities, output):
+                found.append(case)
+    return found
+
+
 def budgets_of(
     definition: Definition, cases: Sequence[Case], problems: Problems
 ) -> dict[str, dict[str, Budget]]:
@@ -65,7 +81,9 @@ def budgets_of(
     for output in sorted(definition.outputs, key=lambda output: output.name != definition.result):
         is_needed = output.name in needed
         for group in alike.values():
-            if output.name != definition.result and not group[0].gives(output.name):
+            if output.name != definition.result and not (
+                group := _stating(group, output, problems)
+            ):
                 continue
             for case, budget in zip(group, _propagated(group, output), strict=True):
                 key = case.quantities.point.key
@@ -85,7 +103,10 @@ def budgets_of(
     return found
 
 
-def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> dict[str, Any]:
+def state_uncertainties(
+    case: Case, budgets: dict[str, Budget], problems: Problems
+) -> tuple[dict[str, Reported], bool]:
+    """The printed results, and whether they are inside the scope. Formulas then know u and U."""
     quantities = case.quantities
     definition = quantities.definition
     stated = {output.name for output in definition.outputs if output.uncertainty}
@@ -94,6 +115,24 @@ def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> di
     reported = reported_results(case, with_uncertainty, cmc, problems)
     if definition.result not in reported:
         raise Blocked("zero_uncertainty", N_("The uncertainty is zero, so this cannot be issued."))
+    for name, printed in reported.items():
+        unit = budgets[name].unit
+        quantities.late[name + STANDARD] = (budgets[name].standard_uncertainty, unit)
+        quantities.late[name + EXPANDED] = (float(printed.expanded_uncertainty), unit)
+    return reported, cmc is not None
+
+
+def side_figures_of(quantities: Quantities, problems: Problems) -> dict[str, Any]:
+    found: dict[str, Any] = {"figures": plain_figures(quantities, {}, problems)}
+    with problems.caught(quantities.point.key):
+        found["further"] = judge_further(quantities, {}, {}, found["figures"])
+    return found
+
+
+def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> dict[str, Any]:
+    quantities = case.quantities
+    definition = quantities.definition
+    reported, in_scope = state_uncertainties(case, budgets, problems)
     found: dict[str, Any] = {
         "figures": {
             output.name: figure(case, output, budgets, reported)
@@ -101,16 +140,18 @@ def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> di
             if output.name in budgets
         }
     }
-    check_requirements(quantities, problems, budgets[definition.result])
-    for code, text in case.warnings:
-        problems.add(code, "warning", text, quantities.point.key)
     if quantities.measurement.scope is not None:
-        found["in_scope"] = cmc is not None
+        found["in_scope"] = in_scope
     if (judged := definition.judged_output) in reported:
         with problems.caught(quantities.point.key):
             found["judgement"] = judge(quantities, budgets[judged], reported[judged], problems)
+    check_requirements(quantities, problems, budgets[definition.result])
+    for code, text in case.warnings:
+        problems.add(code, "warning", text, quantities.point.key)
+    by_unit = {budgets[name].unit: printed for name, printed in reversed(reported.items())}
+    found["figures"] |= plain_figures(quantities, by_unit, problems)
     with problems.caught(quantities.point.key):
-        found["further"] = judge_further(quantities, budgets, reported)
+        found["further"] = judge_further(quantities, budgets, reported, found["figures"])
     return found
 
 

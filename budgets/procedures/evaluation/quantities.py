@@ -1,7 +1,9 @@
 """The named figures that a formula may use at one point."""
 
 import re
+from collections.abc import Mapping
 from decimal import Decimal
+from functools import cached_property
 
 from calibration_lab.numbers import canonical, significant
 
@@ -16,13 +18,16 @@ from ..definition import (
     BUILT_IN,
     CHANNEL,
     COUNT,
+    DEVIATION,
     GIVEN,
     OF_THE_CHANNEL,
     POINT_COUNT,
     SPREAD,
     Definition,
+    Formula,
     Input,
     Parameter,
+    Requirement,
     Role,
     named,
 )
@@ -30,7 +35,9 @@ from ..measurement import Device, MeasuredPoint, Measurement, Property
 from ..natures import nature_of
 from ..results import FIRST_RULES, LATEST_RULES
 from ..schema import Text
+from ..usage import devices_at, keys_of
 from .links import Neighbours
+from .look_up import look_up
 from .problems import Blocked, concerning, typed_number
 from .signals import UNIT_CONSTANTS, signal_unit, temperature_formula
 
@@ -81,6 +88,12 @@ class Quantities:
         self.channel = measurement.channels[point.channel]
         # What no instrument could give, by name. No formula gets to see it.
         self.impossible: dict[str, list[Blocked]] = {}
+        # The name of its test, and the measured points that it stands for, if series are joined.
+        self.test = ""
+        self.members = [point]
+        # What is known only once the point has its budget, or its limits.
+        self.late: dict[str, tuple[float, str]] = {}
+        self.postponed: list[Requirement] = []
         self._known: dict[str, tuple[float, str]] = {}
         self._pending: list[str] = []
 
@@ -103,9 +116,19 @@ class Quantities:
                 self._pending.pop()
         return self._known[name]
 
-    def formula(self, text: str, unit: str, label: object) -> float:
+    def formula(
+        self,
+        text: str,
+        unit: str,
+        label: object,
+        known: Mapping[str, tuple[float, str]] | None = None,
+    ) -> float:
+        """`known` are further names, which come before the point's own."""
         with concerning(label):
-            needed = {name: self._operand(name, text) for name in formula_names(text)}
+            needed = {
+                name: known[name] if known and name in known else self._operand(name, text)
+                for name in formula_names(text)
+            }
             return evaluate_formula(text, needed, unit=unit)
 
     def _operand(self, name: str, text: str) -> tuple[float, str]:
@@ -127,20 +150,43 @@ class Quantities:
             raise _missing(label)
         return typed_number(self.point.nominal, label)
 
+    def frequency(self) -> Decimal | None:
+        """In hertz. None where the test has none, or it is optional and left empty."""
+        parameter = named(self.definition.typed_values, self.definition.frequency)
+        if parameter is None or (parameter.optional and not self.stated(parameter)):
+            return None
+        return Decimal(_digits(self.formula(parameter.name, "Hz", parameter.title)))
+
+    def _device(self, role: str) -> Device | None:
+        """A load of several pieces, or of none, is the set with the properties that they share."""
+        if role not in self.point.equipment:
+            return self.measurement.equipment.get(role)
+        devices = devices_at(self.measurement, self.point, role)
+        if len(devices) == 1:
+            return devices[0]
+        equipment = self.measurement.equipment
+        if not (devices := devices or [equipment[k] for k in keys_of(self.measurement, role)][:1]):
+            return None
+        shared = {
+            name: stated
+            for name, stated in devices[0].properties.items()
+            if all(device.properties.get(name) == stated for device in devices)
+        }
+        return devices[0].model_copy(update={"properties": shared, "nominal_value": None})
+
     def filling(self, name: str) -> tuple[Role | None, Device | None]:
         """The role, or the one that stands for it at this point, and its equipment."""
-        equipment = self.measurement.equipment
         for role in self.definition.roles:
-            stands_in = name and role.stands_for == name and role.name in equipment
-            if stands_in and self.formula(role.when or "1", "", role.title):
-                return role, equipment[role.name]
-        return named(self.definition.roles, name), equipment.get(name)
+            device = self._device(role.name) if name and role.stands_for == name else None
+            if device and self.formula(role.when or "1", "", role.title):
+                return role, device
+        return named(self.definition.roles, name), self._device(name)
 
     def signal_unit(self, item: Input) -> str:
         """The unit of an input's readings, if they are a standard's ohms or microvolts."""
         standard = self.filling(item.measured_with)[1]
         unit = signal_unit(standard) if item.readings else ""
-        usual = self.measurement.equipment.get(item.measured_with)
+        usual = self._device(item.measured_with)
         if item.readings and unit != signal_unit(usual):
             template = N_(
                 "%(first)s and %(second)s share a column, so they must be read in one unit."
@@ -298,7 +344,13 @@ class Quantities:
         definition = self.definition
         if name == POINT_COUNT:
             return len(self.neighbours.nominal_values(self)), ""
-        if name.endswith(COUNT) and (item := named(definition.read_inputs, name[: -len(COUNT)])):
+        if item := named(self._columns, name):
+            return self._mean(item), self.unit(item.unit)
+        if name.endswith(SPREAD) and (item := named(self._columns, name[: -len(SPREAD)])):
+            return self._spread(item), self.unit(item.unit)
+        if name.endswith(DEVIATION) and (item := named(self._columns, name[: -len(DEVIATION)])):
+            return self._deviation(item), self.unit(item.unit)
+        if name.endswith(COUNT) and (item := named(self._columns, name[: -len(COUNT)])):
             summary = self.summary(item.name, item.title)
             return summary[2] if summary else len(self.point.readings.get(item.name, ())), ""
         if name.endswith(GIVEN) and (value := named(definition.typed_values, name[: -len(GIVEN)])):
@@ -315,22 +367,58 @@ class Quantities:
             choice = named(parameter.choices, text)
             return float(choice.value if choice else text), self.unit(parameter.unit)
         if formula := named(definition.formulas, name):
-            unit = self.unit(formula.unit)
-            return self.formula(formula.formula, unit, formula.title), unit
+            return self.of_formula(formula)
         if item := named(definition.inputs, name):
             unit = self.unit(item.unit)
             if not item.readings:
                 return self.formula(item.value, unit, item.title), unit
-            if summary := self.summary(name, item.title):
-                return self.converted(item, summary[0]), unit
-            if readings := self.readings(name, item.title):
-                return self.converted(item, mean_and_deviation(readings)[0]), unit
-            raise Blocked("no_readings", N_("%(label)s: there are no readings."), label=item.title)
+            return self._mean(item), unit
         if name.endswith(SPREAD) and (item := named(definition.read_inputs, name[: -len(SPREAD)])):
             return self._spread(item), self.unit(item.unit)
         if link := named(definition.links, name):
             return (self.neighbours.linked(link, self) or self)[link.of]
         return self._of_choice(name) or self.of_model(name)
+
+    def of_formula(self, formula: Formula) -> tuple[float, str]:
+        unit = self.unit(formula.unit)
+        if not formula.table:
+            return self.formula(formula.formula, unit, formula.title), unit
+        if (table := named(self.definition.tables, formula.table)) is None:
+            raise Blocked(
+                "unknown_name", N_("The procedure has no “%(name)s”."), name=formula.table
+            )
+        own, argument_unit = self.unit(table.unit), self.unit(table.argument_unit)
+        argument = self.formula(formula.formula, argument_unit, formula.title)
+        column = self.formula(formula.column, "", formula.title)
+        found = look_up(table, argument, column, argument_unit)
+        with concerning(formula.title):
+            return (
+                (found * conversion_factor(own, unit), unit)
+                if own and unit
+                else (found, own or unit)
+            )
+
+    @cached_property
+    def _columns(self) -> list[Input]:
+        return [*self.definition.read_inputs, *self.definition.series_inputs]
+
+    def _mean(self, item: Input) -> float:
+        if summary := self.summary(item.name, item.title):
+            return self.converted(item, summary[0])
+        if readings := self.readings(item.name, item.title):
+            return self.converted(item, mean_and_deviation(readings)[0])
+        raise Blocked("no_readings", N_("%(label)s: there are no readings."), label=item.title)
+
+    def _deviation(self, item: Input) -> float:
+        """Zero for a single reading."""
+        mean = self._mean(item)
+        summary = self.summary(item.name, item.title)
+        raw, deviation = (
+            summary[:2] if summary else mean_and_deviation(self.readings(item.name, item.title))
+        )
+        if deviation and self.signal_unit(item):
+            return abs(self.converted(item, raw + deviation) - mean)
+        return deviation
 
     def _spread(self, item: Input) -> float:
         if summary := self.summary(item.name, item.title):

@@ -10,6 +10,7 @@ from ..definition import Definition
 from ..measurement import Measurement
 from ..results import FIRST_RULES, Figure, PointResult, Results
 from ..schema import worded
+from ..usage import keys_at, keys_of
 from .case import Case
 from .cases import points_of
 from .problems import Blocked, Problems
@@ -47,14 +48,18 @@ def _counting(definition: Definition, reach: Reach) -> set[str]:
     }
 
 
-def reach_of(definition: Definition, measurement: Measurement, results: Results) -> Reach:
-    evaluated, cases = {point.key for point in results.points if point.figures}, {}
+def _cases(definition: Definition, measurement: Measurement, results: Results) -> dict[str, Case]:
+    evaluated, cases = {p.key for p in results.points if p.figures and not p.is_side}, {}
     with reading_units(as_first_released=results.rules <= FIRST_RULES, stored=True):
         for point in points_of(definition, measurement, rules=results.rules):
             if point.point.key in evaluated:
                 with suppress(Blocked, BudgetError):
                     cases[point.point.key] = point.case
-    return _reach(cases, results.points)
+    return cases
+
+
+def reach_of(definition: Definition, measurement: Measurement, results: Results) -> Reach:
+    return _reach(_cases(definition, measurement, results), results.points)
 
 
 def counting_roles(definition: Definition, measurement: Measurement, results: Results) -> set[str]:
@@ -63,20 +68,28 @@ def counting_roles(definition: Definition, measurement: Measurement, results: Re
 
 
 def check_standards_count(
-    cases: Mapping[str, Case], points: Sequence[PointResult], problems: Problems
+    cases: Mapping[str, Case],
+    points: Sequence[PointResult],
+    problems: Problems,
+    procedure: Definition | None = None,
 ) -> None:
-    """Only once every point has its result, as the missing ones may yet use the standard."""
+    """Only once every point has its result, as the missing ones may yet use the standard.
+    `procedure` is needed where that has several tests."""
     if not cases or not all(point.figures or point.outcome for point in points):
         return
     first = next(iter(cases.values())).quantities
-    definition, equipment = first.definition, first.measurement.equipment
+    definition, measurement = procedure or first.definition, first.measurement
+    equipment = measurement.equipment
+    asked = {role.name for case in cases.values() for role in case.quantities.definition.roles}
     counting = _counting(definition, _reach(cases, points))
-    counted = {equipment[role].channel_id for role in counting} - {None}
+    counted = {equipment[k].channel_id for role in counting for k in keys_of(measurement, role)} - {
+        None
+    }
     for role in definition.roles:
-        device = equipment.get(role.name)
+        device = next((equipment[key] for key in keys_of(measurement, role.name)), None)
         if not role.standard or device is None or role.name in counting:
             continue
-        if role.optional:
+        if role.optional or role.name not in asked:
             template = N_(
                 "%(label)s: %(standard)s is used at no point of this run, so its certificate will "
                 "not be named as traceability. Leave the role empty, or check the points and the "
@@ -94,4 +107,10 @@ def check_standards_count(
 
 def counting_keys(definition: Definition, measurement: Measurement, results: Results) -> set[str]:
     """The keys of the equipment whose certificates may be named as traceability."""
-    return counting_roles(definition, measurement, results)
+    cases = _cases(definition, measurement, results)
+    return {
+        key
+        for point in results.points
+        for role in _counting(definition, _reach(cases, [point]))
+        for key in keys_at(measurement, point, role)
+    }

@@ -14,6 +14,7 @@ from ..definition import named
 from ..measurement import ScopeLine
 from ..results import FIRST_RULES
 from ..schema import worded
+from .bands import is_in_band
 from .kinds import kinds_of_device, kinds_text, warn_of_unknown_channel
 from .problems import Problems, concerning
 from .quantities import Quantities
@@ -52,6 +53,9 @@ def _kinds_in(quantities: Quantities, unit: str) -> tuple[str, ...]:
 
 def _is_for(line: ScopeLine, quantities: Quantities, unit: str) -> bool:
     if not compatible(line.unit, unit):
+        return False
+    has_band = line.frequency_low or line.frequency_high
+    if has_band and not is_in_band(quantities.frequency(), line.frequency_low, line.frequency_high):
         return False
     if quantities.rules <= FIRST_RULES:
         return True

@@ -7,20 +7,28 @@ from ...engine.conformity import worst
 from ..results import PointResult, Results
 
 
+def _counted(points: Sequence[PointResult]) -> list[PointResult]:
+    """A side test has a say only where it is judged."""
+    return [point for point in points if point.verdict or not point.is_side]
+
+
 def final_points(points: Sequence[PointResult]) -> list[PointResult]:
     """How the instrument left the laboratory: as left where a channel was adjusted."""
+    points = _counted(points)
     adjusted = {point.channel for point in points if point.stage == "as_left"}
     return [p for p in points if p.stage == "as_left" or p.channel not in adjusted]
 
 
-def _place(point: PointResult) -> tuple[int, str, Decimal | None]:
-    return point.channel, point.series, Decimal(point.nominal) if point.nominal else None
+def _place(point: PointResult) -> tuple[object, ...]:
+    nominal = Decimal(point.nominal) if point.nominal else None
+    return point.channel, point.test, point.series, point.frequency, nominal
 
 
 def not_repeated(points: Sequence[PointResult]) -> list[PointResult]:
     """Those of an adjusted channel that were measured only before the adjustment."""
+    points = _counted(points)
     left = {_place(point) for point in points if point.stage == "as_left"}
-    adjusted = {channel for channel, _series, _nominal in left}
+    adjusted = {point.channel for point in points if point.stage == "as_left"}
     return [point for point in points if point.channel in adjusted and _place(point) not in left]
 
 

@@ -1,17 +1,21 @@
 """The budget rows that a standard adds to each input measured with it."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from ...engine.corrections import CertifiedPoint, interpolate, within_range
 from ...engine.inputs import Input, from_distribution, from_resolution
 from ...engine.messages import N_, BudgetError
 from ...engine.units import compatible, conversion_factor, convert_reading
-from ..definition import Definition, named
+from ..definition import Definition, Role, named
 from ..measurement import Calibration, Device, Measurement
 from ..schema import from_engine
+from ..usage import devices_at, keys_of
+from .bands import certificates_at, no_band
 from .problems import Blocked, concerning
-from .quantities import property_at
+from .quantities import Quantities, property_at
 
 # The suffix of each row's name, and its label.
 TERMS = {
@@ -74,29 +78,51 @@ def with_implied_units(definition: Definition, measurement: Measurement) -> Meas
     completed = {}
     for item in definition.inputs:
         role = named(definition.roles, item.measured_with)
-        if role and role.implied_unit and (device := measurement.equipment.get(role.name)):
-            whole = _with_factor(device, role.implied_unit)
+        if role is None or not role.implied_unit:
+            continue
+        for key in keys_of(measurement, role.name):
+            whole = _with_factor(measurement.equipment[key], role.implied_unit)
             if compatible(whole.unit, item.unit):
-                completed[role.name] = whole
+                completed[key] = whole
     return measurement.model_copy(update={"equipment": measurement.equipment | completed})
 
 
-def standard_terms(name: str, mean: float, unit: str, standard: Device) -> dict[str, Input]:
-    """Rows by suffix, in the standard's unit. Drift and resolution count where recorded."""
+def _certificate(standard: Device) -> Calibration:
     if standard.certificate is None:
         template = N_("%(standard)s had no valid certificate on the day of the calibration.")
-        raise Blocked("standard_not_valid", template, standard=standard)
+        name = f"{standard}, {standard.channel_name}" if standard.nominal_value else standard
+        raise Blocked("standard_not_valid", template, standard=name)
+    return standard.certificate
+
+
+def certified_in_band(
+    standard: Device, indication: float, frequency: Decimal | None
+) -> CertifiedPoint:
+    """Where two bands share the frequency, the one with the larger uncertainty holds."""
+    found, refusal = [], no_band(standard, frequency) if _certificate(standard).bands else None
+    for certificate in certificates_at(_certificate(standard), frequency):
+        try:
+            found.append(certified_at(certificate, indication))
+        except BudgetError as error:
+            template = N_("%(standard)s does not cover this point: %(reason)s")
+            reason = from_engine(error.message)
+            refusal = Blocked("standard_range", template, standard=standard, reason=reason)
+    if refusal and not found:
+        raise refusal
+    return max(found, key=lambda point: point.standard_uncertainty)
+
+
+def standard_terms(
+    name: str, mean: float, unit: str, standard: Device, frequency: Decimal | None = None
+) -> dict[str, Input]:
+    """Rows by suffix, in the standard's unit. Drift and resolution count where recorded."""
+    _certificate(standard)
     own = standard.unit or unit
     if not compatible(own, unit):
         template = N_("%(standard)s measures in %(own)s, but %(unit)s is needed.")
         raise Blocked("standard_unit", template, standard=standard, own=own, unit=unit or "1")
     indication = float(convert_reading(Decimal(repr(mean)), unit, own))
-    try:
-        found = certified_at(standard.certificate, indication)
-    except BudgetError as error:
-        template = N_("%(standard)s does not cover this point: %(reason)s")
-        reason = from_engine(error.message)
-        raise Blocked("standard_range", template, standard=standard, reason=reason) from None
+    found = certified_in_band(standard, indication, frequency)
     terms = {
         "cal": from_distribution(
             f"{name}_cal",
@@ -119,3 +145,44 @@ def standard_terms(name: str, mean: float, unit: str, standard: Device) -> dict[
     if step := _optional(standard.resolution):
         terms["res"] = from_resolution(f"{name}_res", 0.0, step, unit=own)
     return terms
+
+
+def _piece_terms(name: str, piece: Device) -> dict[str, Input]:
+    at, rows = float(piece.nominal_value or 0), _certificate(piece).points
+    if rows and not any(math.isclose(float(row[0]), at, rel_tol=1e-12) for row in rows):
+        template = N_("The certificate of the piece “%(piece)s” has no row for its nominal value.")
+        raise Blocked("standard_range", template, piece=piece.channel_name or piece)
+    return standard_terms(name, at, piece.unit, piece)
+
+
+def _load_terms(name: str, unit: str, pieces: Sequence[Device]) -> dict[str, Input]:
+    """The pieces of a set were calibrated against the same standards, so their uncertainties add
+    linearly (EURAMET cg-18, 7.1.2). A piece is not read, and so has no resolution."""
+    totals = {
+        "cal": from_distribution(f"{name}_cal", 0.0, "normal", standard_uncertainty=0.0, unit=unit)
+    }
+    for piece in pieces:
+        for suffix, term in _piece_terms(name, piece).items():
+            if suffix not in CORRELATED_TERMS:
+                continue
+            with concerning(piece):
+                factor = conversion_factor(term.unit, unit)
+            total = totals.get(suffix) or replace(term, value=0, standard_uncertainty=0, unit=unit)
+            totals[suffix] = replace(
+                total,
+                value=total.value + factor * term.value,
+                standard_uncertainty=total.standard_uncertainty
+                + factor * term.standard_uncertainty,
+            )
+    return totals
+
+
+def terms_at(
+    quantities: Quantities, name: str, at: tuple[float, str], role: Role, standard: Device
+) -> dict[str, Input]:
+    """The rows of whatever fills the role at this point: a channel, or a load of pieces."""
+    if role.pieces:
+        pieces = devices_at(quantities.measurement, quantities.point, role.name)
+        return _load_terms(name, at[1], pieces)
+    has_bands = standard.certificate and standard.certificate.bands
+    return standard_terms(name, *at, standard, quantities.frequency() if has_bands else None)

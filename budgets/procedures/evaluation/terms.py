@@ -15,7 +15,7 @@ from .case import Case, Origin
 from .problems import Blocked, concerning
 from .quantities import Quantities, Summary
 from .signals import UNIT_CONSTANTS, temperature_formula
-from .standards import CORRELATED_TERMS, TERMS, standard_terms
+from .standards import CORRELATED_TERMS, TERMS, terms_at
 
 
 @lru_cache(maxsize=1024)
@@ -35,6 +35,12 @@ def _stated_deviation(
     return deviation
 
 
+def _freedom(item: declared.Input, quantities: Quantities) -> float | None:
+    if not item.freedom:
+        return item.degrees_of_freedom
+    return quantities.formula(item.freedom, "", item.title) or math.inf
+
+
 def _too_few(item: declared.Input, needed: int) -> Blocked:
     template = N_("%(label)s: the procedure needs at least %(count)s reading(s).")
     return Blocked("few_readings", template, label=item.title, count=needed)
@@ -47,7 +53,7 @@ def _of_summary(
     mean, deviation, count = summary
     if count < item.minimum_readings and item.minimum_readings > 2:
         raise _too_few(item, item.minimum_readings)
-    small_sample, freedom = quantities.definition.policy.enlarges(count), item.degrees_of_freedom
+    small_sample, freedom = quantities.definition.policy.enlarges(count), _freedom(item, quantities)
     if item.pooled_standard_deviation:
         deviation = _stated_deviation(item, item.pooled_standard_deviation, mean, quantities)
         small_sample, freedom = False, freedom or math.inf
@@ -80,7 +86,7 @@ def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
         unit=unit,
         small_sample=quantities.definition.policy.enlarges(len(readings)),
         pooled_standard_deviation=pooled,
-        degrees_of_freedom=item.degrees_of_freedom,
+        degrees_of_freedom=_freedom(item, quantities) if stated or not item.freedom else None,
     )
 
 
@@ -143,7 +149,7 @@ def _type_b(item: declared.Input, name: str, quantities: Quantities) -> Input:
         half_width=width(item.half_width),
         beta=item.beta,
         unit=unit,
-        degrees_of_freedom=item.degrees_of_freedom,
+        degrees_of_freedom=_freedom(item, quantities),
     )
 
 
@@ -151,7 +157,13 @@ def _add_standard(
     case: Case, name: str, symbol: str, at: tuple[float, str], role: declared.Role, standard: Device
 ) -> list[str]:
     """The names of the rows that correct `name`, which is the value and unit `at`."""
-    terms = standard_terms(name, *at, standard)
+    terms = terms_at(case.quantities, name, at, role, standard)
+    if standard.certificate and not standard.certificate.bands and case.quantities.frequency():
+        template = N_(
+            "The certificate of %(standard)s is recorded without frequencies. Check that it holds "
+            "at this one, and enter its bands."
+        )
+        case.warnings.append(("no_bands", worded(template, standard=standard)))
     for suffix, term in terms.items():
         subscript = f"{',' if '_' in symbol else '_'}{suffix}"
         between = role.between_points if suffix in CORRELATED_TERMS else "independent"

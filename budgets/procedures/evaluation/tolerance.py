@@ -10,10 +10,12 @@ from ...engine.budget import Budget
 from ...engine.conformity import Specification, assess
 from ...engine.messages import N_
 from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap
-from ..definition import Output, named
+from ...engine.units import compatible, conversion_factor, convert_reading
+from ..definition import CHANNEL, TOLERANCE_LIMIT, FurtherLimit, Output, named
 from ..measurement import MeasuredPoint, Measurement
-from ..results import Judgement
+from ..results import Figure, Judgement
 from ..schema import Text, worded
+from .bands import limits_at
 from .problems import Blocked, Problems, concerning, typed_number
 from .quantities import Quantities
 
@@ -68,14 +70,46 @@ def _of_class(quantities: Quantities, unit: str, problems: Problems) -> Limits:
     return None, None
 
 
+def _of_card(quantities: Quantities, unit: str, problems: Problems) -> Limits:
+    """On the boundary of two rows, the narrower limits."""
+    channel, own = quantities.channel, quantities.unit(CHANNEL)
+    if not compatible(own, unit):
+        template = N_(
+            "The card's limits are in %(own)s, but the procedure judges a result in %(unit)s. Give "
+            "the specification in the run."
+        )
+        raise Blocked("specification", template, own=own or "1", unit=unit or "1")
+    reading = quantities.formula(quantities.definition.tolerance.reading, own, _label())
+    nominal_unit, at = quantities["nominal"][1], as_decimal(reading)
+    if compatible(nominal_unit, own):
+        at = convert_reading(quantities.nominal(), nominal_unit, own)
+    if widths := limits_at(channel, at, reading, quantities.frequency()):
+        width = min(widths) * conversion_factor(own, unit)
+        return -width, width
+    template = N_(
+        "The instrument's card and type have no limits for this channel, value and frequency, so "
+        "the point has no verdict."
+    )
+    problems.add("outside_limits_table", "warning", worded(template), quantities.point.key)
+    return None, None
+
+
 def _limits(quantities: Quantities, unit: str, problems: Problems) -> Limits:
     point, stated = quantities.point, quantities.measurement.specification
     has_parts = any(getattr(stated, part) for part in PARTS)
     if sum(map(bool, (stated.tolerance_class, has_parts, stated.lower or stated.upper))) > 1:
         template = N_("Give the specification one way: as a class, as a sum or as two limits.")
         raise Blocked("specification", template)
+    if stated.limits and (stated.tolerance_class or has_parts or stated.lower or stated.upper):
+        template = N_(
+            "The run takes its limits from the instrument's card, and has a specification of its "
+            "own too. Clear one of them."
+        )
+        raise Blocked("specification", template)
     if point.lower or point.upper:
         return _typed(point.lower), _typed(point.upper)
+    if stated.limits:
+        return _of_card(quantities, unit, problems)
     if stated.tolerance_class:
         return _of_class(quantities, unit, problems)
     if has_parts:
@@ -109,6 +143,8 @@ def judge(
     lower, upper = _limits(quantities, budget.unit, problems)
     if lower is None and upper is None:
         return None
+    if upper is not None:
+        quantities.late[TOLERANCE_LIMIT] = (upper, budget.unit)
     step = None
     if formula := quantities.definition.tolerance.step:
         size = quantities.formula(formula, budget.unit, _label())
@@ -118,7 +154,7 @@ def judge(
 
 def has_limits(measurement: Measurement, points: Iterable[MeasuredPoint]) -> bool:
     """Whether a verdict is asked for at any of these points."""
-    ways = ("tolerance_class", "lower", "upper", *PARTS)
+    ways = ("tolerance_class", "limits", "lower", "upper", *PARTS)
     common = (getattr(measurement.specification, way) for way in ways)
     return any(common) or any(point.lower or point.upper for point in points)
 
@@ -161,16 +197,57 @@ def judge_outcome(quantities: Quantities, problems: Problems) -> Judgement | Non
     )
 
 
+def _further_width(quantities: Quantities, limit: FurtherLimit, unit: str) -> float | None:
+    """None where the limit does not hold at this point."""
+    measurement = quantities.measurement
+    try:
+        holds = bool(measurement.specification.tolerance_class)
+        if limit.when:
+            holds = has_limits(measurement, [quantities.point])
+            holds = holds and bool(quantities.formula(limit.when, "", _label()))
+        return quantities.formula(limit.formula, unit, _label()) if holds else None
+    except Blocked as refusal:
+        if refusal.code != "no_limit":
+            raise
+    return None
+
+
+def _judge_printed(figure: Figure, width: float) -> Judgement:
+    """Simple acceptance, since the figure has no uncertainty to guard against."""
+    place = int(Decimal(figure.value).as_tuple().exponent)
+    is_within = abs(Decimal(figure.value)) <= snap(width, place)
+    return Judgement(
+        verdict="pass" if is_within else "fail",
+        lower=_printed_limit(-width, place, ROUND_CEILING),
+        upper=_printed_limit(width, place, ROUND_FLOOR),
+        rule="simple",
+        guard="1",
+        step=None,
+        value=figure.value,
+        probability=float(is_within),
+        test_uncertainty_ratio=None,
+    )
+
+
 def judge_further(
-    quantities: Quantities, budgets: Mapping[str, Budget], reported: Mapping[str, Reported]
+    quantities: Quantities,
+    budgets: Mapping[str, Budget],
+    reported: Mapping[str, Reported],
+    figures: Mapping[str, Figure] | None = None,
 ) -> dict[str, Judgement]:
-    found = {}
+    """With `figures`, also the outputs that have no uncertainty."""
+    found, figures = {}, figures or {}
+    uncertain = {output.name for output in quantities.definition.outputs if output.uncertainty}
     for limit in quantities.definition.tolerance.further:
-        if quantities.measurement.specification.tolerance_class and limit.output in reported:
-            budget = budgets[limit.output]
-            width = quantities.formula(limit.formula, budget.unit, _label())
-            limits = (-width, width)
-            found[limit.output] = _judgement(quantities, budget, reported[limit.output], limits)
+        name = limit.output
+        if name in reported:
+            if (width := _further_width(quantities, limit, budgets[name].unit)) is not None:
+                ends = (-width, width)
+                found[name] = _judgement(quantities, budgets[name], reported[name], ends)
+        elif name in figures and name not in uncertain:
+            width = _further_width(quantities, limit, figures[name].unit)
+            if width is not None:
+                found[name] = _judge_printed(figures[name], width)
     return found
 
 

@@ -1,0 +1,117 @@
+"""Whether a point belongs to its test, and has what that test and its series need."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from calibration_lab.numbers import parse_number
+
+from ...engine.messages import N_
+from ...engine.units import compatible, convert_reading
+from ..definition import CHANNEL, Definition, named
+from ..measurement import MeasuredPoint
+from ..single_tests import all_read_inputs, applies, fitting_tests, single_tests
+from .kinds import kinds_of_device, kinds_text
+from .problems import Blocked
+from .quantities import Quantities
+
+
+def _check_kind(procedure: Definition, quantities: Quantities) -> None:
+    test, channel = quantities.definition, quantities.channel
+    if not (test.applies_to or procedure.tests):
+        return
+    own, name = kinds_of_device(channel), channel.channel_name or channel
+    if not applies(test, channel):
+        tests = [test] if quantities.point.test else single_tests(procedure).values()
+        kinds = dict.fromkeys(kind for one in tests for kind in one.applies_to)
+        template = N_("The channel “%(channel)s” measures “%(own)s”, but this is for “%(kinds)s”.")
+        stated = {"channel": name, "own": kinds_text(own), "kinds": kinds_text([*kinds])}
+        raise Blocked("test_kind", template, **stated)
+    if quantities.point.test or len(own) == 1 or not procedure.tests:
+        return
+    fitting = (
+        named(procedure.tests, one) or procedure for one in fitting_tests(procedure, channel)
+    )
+    if len({tuple(one.applies_to) for one in fitting}) > 1:
+        template = N_(
+            "The unit of the channel “%(channel)s” does not tell what it measures, and so which "
+            "test is meant. Set the kind of quantity on the instrument's card."
+        )
+        raise Blocked("test_kind", template, channel=name)
+
+
+def _check_columns(procedure: Definition, quantities: Quantities) -> None:
+    """What is shared may be another instrument's, in its own test."""
+    point, own = quantities.point, {item.name for item in quantities.definition.read_inputs}
+    for item in all_read_inputs(procedure) if procedure.tests else ():
+        is_typed = point.readings.get(item.name) or point.values.get(f"{item.name}.mean")
+        if is_typed and item.name not in own and not item.is_shared:
+            template = N_(
+                "“%(label)s” has readings, but is no column of this point's test, “%(test)s”. "
+                "Choose the right test, or clear them."
+            )
+            title = quantities.definition.test_label or procedure.title
+            raise Blocked("other_test", template, label=item.title, test=title)
+
+
+def _check_piece(quantities: Quantities) -> None:
+    channel, unit = quantities.channel, quantities.unit(quantities.definition.nominal.unit)
+    if not channel.nominal_value or quantities.definition.nominal.unit not in (
+        CHANNEL,
+        channel.unit,
+    ):
+        return
+    own = Decimal(channel.nominal_value)
+    if (
+        compatible(channel.unit, unit)
+        and convert_reading(own, channel.unit, unit) != quantities.nominal()
+    ):
+        template = N_(
+            "The piece “%(piece)s” has the nominal value %(value)s\u00a0%(unit)s. Choose the right "
+            "piece for this point, or correct its value."
+        )
+        piece = channel.channel_name or channel
+        raise Blocked("other_piece", template, piece=piece, value=own, unit=channel.unit)
+
+
+def _differ(texts: Sequence[str]) -> bool:
+    numbers = ((parse_number(text), text.strip()) for text in texts)
+    return len({text if number is None else number for number, text in numbers if text}) > 1
+
+
+def _check_series(test: Definition, members: Sequence[MeasuredPoint]) -> None:
+    if any(named(test.series, point.series) is None for point in members):
+        raise Blocked("no_series", N_("Choose the series of each point."))
+    if any(point.outcome or any("." in name for name in point.values) for point in members):
+        template = N_("Series are evaluated together here, so type the readings themselves.")
+        raise Blocked("summary", template)
+    template = N_("%(label)s differs between the series at this value, which give one result.")
+    for parameter in test.typed_values:
+        if _differ([point.values.get(parameter.name, "") for point in members]):
+            raise Blocked("series_differ", template, label=parameter.title)
+    for role in test.roles:
+        if len({frozenset(point.equipment.get(role.name, ())) for point in members}) > 1:
+            raise Blocked("series_differ", template, label=role.title)
+    if _differ([point.lower for point in members]) or _differ([point.upper for point in members]):
+        template = N_("The limits differ between the series at this value, which give one result.")
+        raise Blocked("series_differ", template)
+
+
+def check_belonging(procedure: Definition, quantities: Quantities) -> None:
+    point = quantities.point
+    if point.test and named(procedure.tests, point.test) is None:
+        raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=point.test)
+    _check_kind(procedure, quantities)
+    _check_columns(procedure, quantities)
+    _check_piece(quantities)
+    if quantities.definition.joins_series:
+        _check_series(quantities.definition, quantities.members)
+
+
+def require_readings(quantities: Quantities) -> None:
+    """For a side test, whose columns enter no budget."""
+    for item in quantities.definition.read_inputs:
+        summary = quantities.summary(item.name, item.title)
+        count = summary[2] if summary else len(quantities.readings(item.name, item.title))
+        if count < item.minimum_readings:
+            template = N_("%(label)s: the procedure needs at least %(count)s reading(s).")
+            raise Blocked("few_readings", template, label=item.title, count=item.minimum_readings)
