@@ -8,13 +8,13 @@ from .snapshot import Snapshot
 
 # A field that is not named here stays in the laboratory.
 CUSTOMERS_FIELDS = {
-    "Results": "points values verdict problems curves",
+    "Results": "points values verdict problems curves reports",
     "PointResult": (
         "key channel stage series nominal unit figures values outcome judgement in_scope further "
-        "pairings outcome_judgement"
+        "pairings outcome_judgement test is_side frequency joined"
     ),
     "Pairing": "nominal figure judgement",
-    "Figure": "value unit expanded_uncertainty coverage_factor raised_to_cmc budget",
+    "Figure": "value unit expanded_uncertainty coverage_factor raised_to_cmc budget raised_to_floor",
     "Budget": (
         "value standard_uncertainty degrees_of_freedom coverage_factor basis probability "
         "expanded_uncertainty rows correlations"
@@ -27,8 +27,9 @@ CUSTOMERS_FIELDS = {
     "FittedCurve": (
         "name label channel stage x y formula variable numbers low high equation coefficients "
         "segments residual_deviation coverage_factor equivalent_unit points table chart "
-        "characteristic statistics probability"
+        "characteristic statistics probability test"
     ),
+    "ReportResult": "name test channel stage rows",
     "Axis": "name label symbol unit",
     "FittedCoefficient": "name symbol unit value standard_uncertainty correlations",
     "Segment": "low high intercept slope",

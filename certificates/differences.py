@@ -7,12 +7,14 @@ from budgets.procedures.definition import named
 from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.budgets import result_text
 from budgets.procedures.presentation.curves import curve_title
+from budgets.procedures.presentation.grouping import Group, listed, point_groups
+from budgets.procedures.presentation.reports import StatedReport, stated_reports
 from budgets.procedures.presentation.tables import (
     OUTSIDE_SCOPE,
-    groups,
     limits_text,
     parameter_text,
 )
+from budgets.procedures.presentation.used import equipment_of_roles, used_text
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.presentation.words import STAGES, VERDICTS
 from budgets.procedures.results import Figure, FittedCurve, PointResult
@@ -26,8 +28,8 @@ from .snapshot import Difference
 _LANGUAGES = {"cs": N_("Czech"), "en": N_("English")}
 
 
-def _point_facts(dossier: Dossier, point: PointResult, voice: Voice) -> Iterator[tuple[str, str]]:
-    definition = dossier.definition
+def _point_facts(group: Group, point: PointResult, voice: Voice) -> Iterator[tuple[str, str]]:
+    definition = group.test
     for output in definition.outputs:
         if figure := point.figures.get(output.name):
             alone = voice.number(figure.value, figure.unit)
@@ -35,6 +37,13 @@ def _point_facts(dossier: Dossier, point: PointResult, voice: Voice) -> Iterator
             if output.name == definition.result:
                 factor = voice.number(figure.coverage_factor)
                 yield voice.plain(worded(N_("Coverage factor"))), factor
+        if not output.uncertainty and (further := point.further.get(output.name)):
+            label = listed([output.title, worded(N_("Permitted limits"))])
+            yield voice.plain(label), limits_text(further, voice)
+    for role in definition.roles:
+        if point.equipment.get(role.name):
+            used = used_text(group.section.measurement, point, role.name)
+            yield voice.plain(role.title), voice.plain(used)
     for name, value in point.values.items():
         if parameter := named(definition.typed_values, name):
             yield voice.plain(parameter.title), plain_text(parameter_text(parameter, value, voice))
@@ -94,14 +103,23 @@ def _device_text(device: Device, voice: Voice) -> str:
     return ", ".join(filter(None, parts))
 
 
+def _report_facts(stated: StatedReport, voice: Voice) -> Iterator[tuple[str, str]]:
+    for number, row in enumerate(stated.rows, 1):
+        where = voice.plain(stated.title) + f" ({number})" * (len(stated.rows) > 1)
+        for output, unit in stated.columns:
+            if figure := row.get(output.name):
+                yield f"{where}: {voice.plain(output.title)}", voice.number(figure.value, unit)
+
+
 def _result_facts(dossier: Dossier, voice: Voice) -> Iterator[tuple[str, str]]:
-    for title, points in groups(dossier.definition, dossier.measurement, dossier.results):
-        for point in points:
-            where = ", ".join(
-                filter(None, [voice.number(point.nominal, point.unit), voice.plain(title)])
-            )
-            for label, value in _point_facts(dossier, point, voice):
+    shown = (dossier.definition, dossier.measurement, dossier.results)
+    for group in point_groups(*shown):
+        for point in group.points:
+            where = voice.plain(listed([group.name_of(point), group.title]))
+            for label, value in _point_facts(group, point, voice):
                 yield f"{where}: {label}", value
+    for stated in stated_reports(*shown):
+        yield from _report_facts(stated, voice)
     for curve in dossier.results.curves:
         where = voice.plain(curve_title(curve, dossier.measurement, dossier.results))
         yield from ((f"{where}: {label}", value) for label, value in _curve_facts(curve, voice))
@@ -110,15 +128,17 @@ def _result_facts(dossier: Dossier, voice: Voice) -> Iterator[tuple[str, str]]:
 def _stated(dossier: Dossier, voice: Voice) -> Iterator[tuple[str, str]]:
     for facts in (general_facts, instrument_facts, method_facts):
         yield from ((plain_text(label), plain_text(v)) for label, v in facts(dossier, voice))
-    for role in dossier.definition.roles:
-        if device := dossier.measurement.equipment.get(role.name):
-            yield voice.plain(role.title), _device_text(device, voice)
+    roles, points = dossier.definition.roles, dossier.results.points
+    for role, device in equipment_of_roles(roles, dossier.measurement, points):
+        yield voice.plain(role.title), _device_text(device, voice)
     yield from ((voice.plain(worded(label)), text) for label, text in _whole_facts(dossier, voice))
     # Each stage by itself, so that adding as-left results renames no earlier one.
     for stage in STAGES:
-        points = [point for point in dossier.results.points if point.stage == stage]
-        curves = [curve for curve in dossier.results.curves if curve.stage == stage]
-        results = dossier.results.model_copy(update={"points": points, "curves": curves})
+        own = {
+            part: [one for one in getattr(dossier.results, part) if one.stage == stage]
+            for part in ("points", "curves", "reports")
+        }
+        results = dossier.results.model_copy(update=own)
         yield from _result_facts(dossier.model_copy(update={"results": results}), voice)
 
 

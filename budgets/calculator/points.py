@@ -48,7 +48,8 @@ def point_budgets(run: Run, key: str) -> list[PointBudget]:
             for entry in request["inputs"]:
                 if labels.get(entry["name"]):
                     entry["description"] = labels[entry["name"]]
-            if figure.raised_to_cmc and figure.expanded_uncertainty:
+            # A request has one floor for U, which serves for the method's too.
+            if (figure.raised_to_cmc or figure.raised_to_floor) and figure.expanded_uncertainty:
                 request["cmc"] = float(figure.expanded_uncertainty)
             found.append(PointBudget(point, output, figure, request))
     if not found:
@@ -58,7 +59,8 @@ def point_budgets(run: Run, key: str) -> list[PointBudget]:
 
 def _title(run: Run, point: PointResult) -> str:
     nominal = with_unit(format_number(point.nominal), point.unit)
-    return ", ".join(filter(None, [str(run), nominal]))
+    frequency = with_unit(format_number(point.frequency), "Hz")
+    return ", ".join(filter(None, [str(run), nominal, frequency]))
 
 
 @requires(Permission.READ)

@@ -1,19 +1,25 @@
 """A dossier's readings, conditions and equipment, laid out for a page or a document."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from calibration_lab.numbers import labelled
 
 from ..engine.messages import N_
-from ..procedures.definition import CHANNEL, named
+from ..procedures.definition import CHANNEL, Definition, Parameter, named
 from ..procedures.evaluation.signals import reading_unit
 from ..procedures.measurement import Device, MeasuredPoint
+from ..procedures.presentation.grouping import label_of_test, with_channel
 from ..procedures.presentation.tables import parameter_text
+from ..procedures.presentation.used import equipment_at, equipment_of_roles, used_text
 from ..procedures.presentation.voice import Voice
 from ..procedures.presentation.words import STAGES
-from ..procedures.schema import Text, worded
+from ..procedures.results import PointResult
+from ..procedures.schema import worded
+from ..procedures.sections import sections
+from ..procedures.single_tests import all_read_inputs, all_typed_values, name_of_test, single_tests
 from .dossier import Dossier, RecordedReading
 
 Facts = list[tuple[Any, Any]]
@@ -36,12 +42,29 @@ def _unit(dossier: Dossier, unit: str, channel: int) -> str:
     return dossier.measurement.channels[channel].unit if unit == CHANNEL else unit
 
 
-def value_facts(dossier: Dossier, values: dict[str, str], voice: Voice, channel: int = 0) -> Facts:
+def _typed_facts(
+    dossier: Dossier,
+    parameters: Iterable[tuple[Parameter, int]],
+    values: dict[str, str],
+    voice: Voice,
+) -> Facts:
+    """Each parameter comes with the channel whose unit it may be in."""
     return [
         (voice.text(p.title), parameter_text(p, text, voice, _unit(dossier, p.unit, channel)))
-        for p in dossier.definition.typed_values
+        for p, channel in parameters
         if (text := values.get(p.name))
     ]
+
+
+def value_facts(dossier: Dossier, values: dict[str, str], voice: Voice, channel: int = 0) -> Facts:
+    """Of all tests. Where there are several, a test's own are in the unit of its first point."""
+    definition = dossier.definition
+    found = {parameter.name: (parameter, channel) for parameter in all_typed_values(definition)}
+    done = sections(definition, dossier.measurement, dossier.results) if definition.tests else []
+    for section in reversed(done):
+        for point in section.measurement.points[:1]:
+            found |= {p.name: (p, point.channel) for p in section.definition.parameters}
+    return _typed_facts(dossier, found.values(), values, voice)
 
 
 def inspection_facts(dossier: Dossier, voice: Voice) -> Facts:
@@ -53,37 +76,66 @@ def inspection_facts(dossier: Dossier, voice: Voice) -> Facts:
 
 
 def equipment_used(dossier: Dossier, voice: Voice) -> list[tuple[Any, Device]]:
-    used = dossier.measurement.equipment
-    return [(voice.text(r.title), used[r.name]) for r in dossier.definition.roles if r.name in used]
+    used = equipment_of_roles(dossier.definition.roles, dossier.measurement, dossier.results.points)
+    return [(voice.text(role.title), device) for role, device in used]
 
 
-def _title(dossier: Dossier, point: MeasuredPoint, voice: Voice) -> str:
+def _test_of(dossier: Dossier, point: MeasuredPoint) -> Definition:
     definition = dossier.definition
-    words = [Text(en=dossier.measurement.channels[point.channel].channel_name)]
+    return single_tests(definition)[name_of_test(definition, dossier.measurement, point)]
+
+
+def point_title(dossier: Dossier, point: MeasuredPoint, voice: Voice) -> str:
+    test, channel = _test_of(dossier, point), dossier.measurement.channels[point.channel]
+    words = [with_channel(label_of_test(dossier.definition, test), channel)]
     words += [worded(STAGES[point.stage])] if point.stage == "as_left" else []
-    words += [series.title] if (series := named(definition.series, point.series)) else []
-    nominal = voice.number(point.nominal, _unit(dossier, definition.nominal.unit, point.channel))
-    return ", ".join([nominal, *(voice.plain(word) for word in words if word)])
+    words += [series.title] if (series := named(test.series, point.series)) else []
+    figures = [voice.number(point.nominal, _unit(dossier, test.nominal.unit, point.channel))]
+    frequency = named(test.typed_values, test.frequency)
+    if frequency and (typed := point.values.get(frequency.name)):
+        figures.append(parameter_text(frequency, typed, Voice(voice.first), frequency.unit))
+    return ", ".join([*figures, *(voice.plain(word) for word in words if word)])
+
+
+def _point_facts(
+    dossier: Dossier,
+    test: Definition,
+    point: MeasuredPoint,
+    result: PointResult | None,
+    voice: Voice,
+) -> Facts:
+    """What was typed, but for the frequency, which is in the title; and the standards chosen."""
+    parameters = [(p, point.channel) for p in test.typed_values if p.name != test.frequency]
+    facts = _typed_facts(dossier, parameters, point.values, voice)
+    for role in test.roles:
+        if result and result.equipment.get(role.name):
+            used = used_text(dossier.measurement, result, role.name).in_language(voice.first)
+            facts += [(voice.text(role.title), used)] if used else []
+    return facts
 
 
 def point_readings(dossier: Dossier, voice: Voice) -> list[PointReadings]:
+    """Each measured point, and so each series of a result that joins several."""
     recorded = defaultdict(list)
     for reading in dossier.readings:
         recorded[reading.point, reading.input].append(reading)
+    results = {key: p for p in dossier.results.points for key in (p.key, *p.joined)}
     found = []
     for point in dossier.measurement.points:
-        facts, columns = value_facts(dossier, point.values, voice, point.channel), []
-        for item in dossier.definition.read_inputs:
-            unit = _unit(dossier, reading_unit(item, dossier.measurement.equipment), point.channel)
+        test, result = _test_of(dossier, point), results.get(point.key)
+        facts, columns = _point_facts(dossier, test, point, result, voice), []
+        equipment = equipment_at(dossier.measurement, result)
+        for item in test.read_inputs:
+            unit = _unit(dossier, reading_unit(item, equipment), point.channel)
             label = labelled(voice.plain(item.title), unit)
             if readings := recorded[point.key, item.name]:
                 columns.append((label, readings))
             if mean := point.values.get(f"{item.name}.mean"):
                 deviation, count = (point.values.get(f"{item.name}.{p}", "") for p in ("s", "n"))
                 facts.append((label, f"{mean}; s = {deviation}; n = {count}"))
-        found.append(PointReadings(_title(dossier, point, voice), facts, columns))
+        found.append(PointReadings(point_title(dossier, point, voice), facts, columns))
     for key, nominal in dossier.struck_points.items():
-        inputs = dossier.definition.read_inputs
+        inputs = all_read_inputs(dossier.definition)
         columns = [(voice.plain(i.title), r) for i in inputs if (r := recorded[key, i.name])]
         title = voice.plain(worded(N_("%(nominal)s, left out of the results"), nominal=nominal))
         found.append(PointReadings(title, [], columns))

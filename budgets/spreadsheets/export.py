@@ -14,8 +14,11 @@ from calibration_lab.tables.writer import Sheet, spreadsheet_response
 from ..procedures.definition import CHANNEL, Output, named
 from ..procedures.evaluation.signals import reading_unit
 from ..procedures.presentation.budgets import HEADINGS
+from ..procedures.presentation.reports import stated_reports
+from ..procedures.presentation.used import equipment_at, used_text
 from ..procedures.presentation.words import DISTRIBUTIONS, STAGES, VERDICTS
 from ..procedures.results import Budget, Figure, FittedCurve, PointResult
+from ..procedures.single_tests import MAIN, all_read_inputs, single_tests
 from ..runs.assembly import dossier_of
 from ..runs.dossier import Dossier
 from ..runs.models import Run
@@ -30,40 +33,59 @@ def _figure(text: str | None) -> Decimal | str | None:
 class _Tables:
     def __init__(self, dossier: Dossier) -> None:
         self.dossier, self.definition = dossier, dossier.definition
+        self.tests = single_tests(self.definition)
         self.channels, self.points = dossier.measurement.channels, dossier.results.points
         self.numbers = {point.key: number for number, point in enumerate(self.points, 1)}
         self.has_stages = any(point.stage != "as_found" for point in self.points)
+        self.has_series = any(test.series for test in self.tests.values())
+        self.has_frequencies = any(point.frequency for point in self.points)
+        self.roles = [
+            role
+            for role in self.definition.roles
+            if any(point.equipment.get(role.name) for point in self.points)
+        ]
 
     def place_headings(self) -> list[Any]:
-        headings: list[Any] = [_("Point"), self.definition.nominal.label, _("Unit")]
+        has_tests = bool(self.definition.tests)
+        nominal = _("Nominal value") if has_tests else self.definition.nominal.label
+        headings: list[Any] = [_("Point"), *[_("Test")] * has_tests, nominal, _("Unit")]
+        headings += [f"{_('Frequency')} [Hz]"] * self.has_frequencies
         headings += [_("Channel")] * (len(self.channels) > 1) + [_("Stage")] * self.has_stages
-        return headings + [_("Series")] * bool(self.definition.series)
+        return headings + [_("Series")] * self.has_series
 
     def place(self, point: PointResult) -> list[Any]:
-        cells: list[Any] = [self.numbers[point.key], _figure(point.nominal), point.unit]
+        test = self.tests[point.test]
+        cells: list[Any] = [self.numbers[point.key]]
+        cells += [test.test_label] * bool(self.definition.tests)
+        cells += [_figure(point.nominal), point.unit]
+        cells += [_figure(point.frequency or None)] * self.has_frequencies
         cells += [self.channels[point.channel].channel_name] * (len(self.channels) > 1)
         cells += [_(STAGES[point.stage])] * self.has_stages
-        series = named(self.definition.series, point.series)
-        return cells + [series and series.title] * bool(self.definition.series)
+        series = named(test.series, point.series)
+        return cells + [series and series.title] * self.has_series
 
     def results(self, preamble: list[list[Any]]) -> Sheet:
         headings = [*self.place_headings(), _("Quantity"), _("Value"), _("Expanded uncertainty")]
         headings += [_("Unit"), _("Coverage factor"), _("Lower limit"), _("Upper limit")]
-        headings += [_("Verdict"), _("Note")]
+        headings += [_("Verdict"), _("Note"), *(role.title for role in self.roles)]
         return Sheet(_("Results"), headings, list(self._result_rows()), preamble)
 
     def _result_rows(self) -> Iterator[list[Any]]:
         for point in self.points:
+            test = self.tests[point.test]
+            used = [used_text(self.dossier.measurement, point, role.name) for role in self.roles]
             if not point.figures:
-                outcome = named(self.definition.outcomes, point.outcome)
+                outcome = named(test.outcomes, point.outcome)
                 yield [*self.place(point), None, outcome.title if outcome else _("no result")]
-            for output in self.definition.outputs:
+            for output in test.outputs:
                 if figure := point.figures.get(output.name):
-                    yield [*self.place(point), *self._result(point, output, figure)]
+                    yield [*self.place(point), *self._result(point, output, figure), *used]
 
     def _result(self, point: PointResult, output: Output, figure: Figure) -> list[Any]:
-        judged = {**point.further, self.definition.judged_output: point.judgement}.get(output.name)
+        is_main = output.name == self.tests[point.test].judged_output
+        judged = point.judgement if is_main else point.further.get(output.name)
         notes = [_("U is raised to the CMC")] * figure.raised_to_cmc
+        notes += [_("U is raised to the least that the method allows")] * figure.raised_to_floor
         notes += [_("outside the accredited scope")] * (point.in_scope is False)
         return [
             output.title,
@@ -77,6 +99,30 @@ class _Tables:
             "; ".join(notes),
         ]
 
+    def reports(self) -> list[Sheet]:
+        """One sheet for them all, where there are any."""
+        dossier = self.dossier
+        rows = [
+            [
+                *(stated.title, number, output.title, _figure(row[output.name].value), unit),
+                _("advice, and no result of the calibration") if stated.report.advice else "",
+            ]
+            for stated in stated_reports(dossier.definition, dossier.measurement, dossier.results)
+            for number, row in enumerate(stated.rows, 1)
+            for output, unit in stated.columns
+            if output.name in row
+        ]
+        headings = [_("Table"), _("Row"), _("Quantity"), _("Value"), _("Unit"), _("Note")]
+        return [Sheet(_("Further results"), headings, rows)] if rows else []
+
+    def _by_key(self) -> dict[str, PointResult]:
+        """A result that joins several series stands for each of them, with that one's name."""
+        series = {point.key: point.series for point in self.dossier.measurement.points}
+        found = {point.key: point for point in self.points}
+        for point in self.points:
+            found |= {k: point.model_copy(update={"series": series[k]}) for k in point.joined}
+        return found
+
     def budgets(self) -> Sheet:
         quantity, estimate, uncertainty, *others, share = (_(label) for label, *_rest in HEADINGS)
         headings = [*self.place_headings(), _("Result"), quantity, _("Symbol"), estimate]
@@ -84,7 +130,7 @@ class _Tables:
         rows = [
             [*self.place(point), output.title, *cells]
             for point in self.points
-            for output in self.definition.outputs
+            for output in self.tests[point.test].outputs
             if (figure := point.figures.get(output.name)) and figure.budget
             for cells in _budget_rows(output, figure.unit, figure.budget)
         ]
@@ -93,11 +139,13 @@ class _Tables:
     def readings(self) -> Sheet:
         headings = [*self.place_headings(), _("Quantity"), _("Position"), _("Reading"), _("Unit")]
         headings += [_("Person"), _("Time"), _("Struck out because")]
-        points, rows = {point.key: point for point in self.points}, []
+        points, inputs, rows = self._by_key(), all_read_inputs(self.definition), []
         for reading in self.dossier.readings:
-            point, item = points.get(reading.point), named(self.definition.inputs, reading.input)
+            point = points.get(reading.point)
+            own = self.tests[point.test if point else MAIN].inputs
+            item = named([*own, *inputs], reading.input)
             assert item is not None
-            typed = reading_unit(item, self.dossier.measurement.equipment)
+            typed = reading_unit(item, equipment_at(self.dossier.measurement, point))
             unit = self.channels[point.channel if point else 0].unit
             rows.append(
                 [
@@ -182,7 +230,8 @@ def run_sheets(run: Run) -> list[Sheet]:
     curves = [
         curve_sheet(c, tables.channels[c.channel].channel_name) for c in dossier.results.curves
     ]
-    return [tables.results(preamble), *curves, tables.budgets(), tables.readings()]
+    results = [tables.results(preamble), *tables.reports(), *curves]
+    return [*results, tables.budgets(), tables.readings()]
 
 
 def run_response(run: Run, form: str | None) -> HttpResponse:

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from django.utils.safestring import SafeString
 
 from budgets.procedures.definition import Definition, Output, named
+from budgets.procedures.evaluation.kinds import kinds_text
+from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.charts import axis_label
 from budgets.procedures.presentation.voice import Voice
-from budgets.procedures.results import Figure, Results
+from budgets.procedures.results import Figure, PointResult, Results
+from budgets.procedures.single_tests import single_tests
 from budgets.runs.history import calibrations_of
 from calibration_lab.charts import MARKERS, MUTED, SERIES, chart_svg
 from calibration_lab.numbers import canonical, format_date
@@ -41,37 +44,68 @@ class History:
     traces: list[Trace]
 
 
+class _Chart(NamedTuple):
+    test: str
+    name: str
+    unit: str
+
+
+class _Place(NamedTuple):
+    """`channel` is empty unless several share the chart."""
+
+    nominal: Decimal
+    unit: str
+    series: str
+    hertz: Decimal
+    channel: str
+
+
+def _where(test: Definition, point: PointResult, channel: Device) -> tuple[str, _Place]:
+    """The name of its chart, and its place there. Channels that share a table share a chart."""
+    name, own = channel.channel_name, ""
+    if test.joins_channels:
+        name, own = str(kinds_text([channel.quantity_kind])), name
+    nominal, hertz = (Decimal(text or 0).normalize() for text in (point.nominal, point.frequency))
+    return name, _Place(nominal, point.unit, point.series, hertz, own)
+
+
+def _label(test: Definition, at: _Place, voice: Voice) -> str:
+    series, nominal = named(test.series, at.series), voice.number(canonical(at.nominal), at.unit)
+    parts = [f"{nominal} {series.title if series else ''}".strip()]
+    parts += [voice.number(canonical(at.hertz), "Hz")] if at.hertz else []
+    parts += [at.channel] if at.channel.split() not in ([], nominal.split()) else []
+    return ", ".join(parts)
+
+
 def histories(equipment: Equipment, voice: Voice) -> list[History]:
-    """By the procedure of the last calibration, for each channel that was calibrated twice."""
+    """By the procedure of the last calibration, for each test and channel that was done twice."""
     last = calibrations_of(equipment).defer("frozen").first()
     if last is None:
         return []
-    definition: Definition = last.setup.definition
-    output = named(definition.outputs, definition.judged_output)
+    tests = single_tests(last.setup.definition)
     procedure_id = last.setup.procedure_version.procedure_id
     alike = calibrations_of(equipment).filter(setup__procedure_version__procedure=procedure_id)
     rows = alike.values_list(
         "setup__calibrated_on", "frozen__results", "frozen__measurement__channels"
     )
-    found: dict[tuple[str, str], dict[tuple[Decimal, str, str], list[tuple[date, Figure]]]]
+    found: dict[_Chart, dict[_Place, list[tuple[date, Figure]]]]
     found = defaultdict(lambda: defaultdict(list))
-    for day, results, channels in reversed(rows[:_CALIBRATIONS]):
+    for day, results, stored in reversed(rows[:_CALIBRATIONS]):
+        channels = [Device.model_validate(channel) for channel in stored]
         for point in sorted(Results.model_validate(results).points, key=lambda p: p.stage):
-            if output and (figure := point.figures.get(output.name)):
-                at = (Decimal(point.nominal or 0).normalize(), point.unit, point.series)
-                found[channels[point.channel]["channel_name"], figure.unit][at].append(
-                    (day, figure)
-                )
+            test = tests.get(point.test)
+            if test and not point.is_side and (figure := point.figures.get(test.judged_output)):
+                name, at = _where(test, point, channels[point.channel])
+                found[_Chart(point.test, name, figure.unit)][at].append((day, figure))
     shown = []
-    for (channel, _unit), by_point in found.items():
+    for key, by_point in found.items():
+        test = tests[key.test]
         repeated = sorted(at for at, seen in by_point.items() if len({day for day, _ in seen}) > 1)
-        traces = []
-        for at in _spread(repeated, len(SERIES)):
-            series = named(definition.series, at[2])
-            label = f"{voice.number(canonical(at[0]), at[1])} {series.title if series else ''}"
-            traces.append(Trace(label.strip(), by_point[at]))
-        if output and traces:
-            shown.append(History(channel, output, traces))
+        traces = [
+            Trace(_label(test, at, voice), by_point[at]) for at in _spread(repeated, len(SERIES))
+        ]
+        if traces and (output := named(test.outputs, test.judged_output)):
+            shown.append(History(key.name, output, traces))
     return shown
 
 

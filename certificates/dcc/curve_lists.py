@@ -6,6 +6,7 @@ from budgets.engine.messages import N_
 from budgets.procedures.definition import Definition
 from budgets.procedures.results import Axis, CurveRow, FittedCurve
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.single_tests import single_tests
 from calibration_lab.numbers import canonical
 
 from ..documents.coverage import row_percent
@@ -63,6 +64,10 @@ def _coefficients(
     )
 
 
+def _test_of(curve: FittedCurve, snapshot: Snapshot | None) -> Definition | None:
+    return single_tests(snapshot.definition)[curve.test] if snapshot else None
+
+
 def _uncertainties(
     curve: FittedCurve, rows: Sequence[CurveRow], snapshot: Snapshot | None
 ) -> Uncertainties:
@@ -80,7 +85,7 @@ def _uncertainties(
 def _rows(
     curve: FittedCurve, rows: Sequence[CurveRow], words: Words, snapshot: Snapshot | None
 ) -> Iterator[Element]:
-    definition = snapshot.definition if snapshot else None
+    definition = _test_of(curve, snapshot)
     spread = _uncertainties(curve, rows, snapshot)
     x, y = (
         _on_axis(definition, curve.x, [r.x for r in rows]),
@@ -117,7 +122,7 @@ def curve_data(
     )
     found = [
         node("text", words("name", title), *contents, ref=f"{OWN}equation"),
-        *_coefficients(curve, words, snapshot.definition if snapshot else None),
+        *_coefficients(curve, words, _test_of(curve, snapshot)),
         _list(words, N_("Residuals: measured minus fitted"), *residuals, ref=f"{OWN}residuals"),
     ]
     marks = None

@@ -1,25 +1,30 @@
 """A DCC's measurementResults: one for each channel, with its method, standards and conditions."""
 
 from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass
 
 from budgets.engine.messages import N_
 from budgets.engine.quantity_kinds import certain_kind
 from budgets.engine.units import compatible, listed_unit
 from budgets.procedures.definition import Condition, Definition, Parameter
 from budgets.procedures.evaluation.kinds import kinds_text
-from budgets.procedures.measurement import Device
+from budgets.procedures.evaluation.reach import counting_keys
+from budgets.procedures.measurement import Device, Stage
 from budgets.procedures.natures import nature_of
 from budgets.procedures.presentation.curves import curve_title
-from budgets.procedures.presentation.tables import groups
+from budgets.procedures.presentation.grouping import point_groups
+from budgets.procedures.presentation.reports import stated_reports
+from budgets.procedures.presentation.used import equipment_of_roles
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.single_tests import single_tests
 
-from ..documents.equipment import cited_equipment
 from ..documents.facts import document_followed, named_kind, procedure_name, temperature_scale
 from ..documents.statements import uncertainty_statements
 from ..snapshot import Snapshot
 from .curve_lists import curve_data
 from .elements import OWN, Child, Words, group, leaf, node
-from .result_lists import parameter_quantity, result_lists
+from .result_lists import parameter_quantity, report_list, result_lists
 from .source import Element
 
 
@@ -106,12 +111,17 @@ def _kind_of(definition: Definition, parameter: Parameter) -> str:
     return ""
 
 
-def _conditions(snapshot: Snapshot, unit: str, words: Words) -> Iterator[Element]:
-    definition = snapshot.definition
-    for parameter in definition.typed_values:
-        if value := snapshot.results.values.get(parameter.name):
-            ref = _kind_of(definition, parameter)
-            data = node("data", parameter_quantity(parameter, value, unit, words, definition))
+def _conditions(
+    snapshot: Snapshot, tests: list[Definition], unit: str, words: Words
+) -> Iterator[Element]:
+    declared: dict[str, tuple[Parameter, Definition]] = {}
+    for test in tests:
+        for parameter in test.typed_values:
+            declared.setdefault(parameter.name, (parameter, test))
+    for name, (parameter, test) in declared.items():
+        if value := snapshot.results.values.get(name):
+            ref = _kind_of(test, parameter)
+            data = node("data", parameter_quantity(parameter, value, unit, words, test))
             yield node("influenceCondition", words("name", parameter.title), data, ref=ref)
 
 
@@ -121,28 +131,52 @@ def _quantity(channel: Device) -> Text:
     return named_kind(channel) or kinds_text([listed.kind if listed else ""])
 
 
-def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
-    definition, measurement = snapshot.definition, snapshot.measurement
-    device = measurement.channels[channel]
-    tables = groups(definition, measurement, snapshot.results)
-    tables = [(title, points) for title, points in tables if points[0].channel == channel]
-    was_adjusted = any(points[0].stage == "as_left" for _, points in tables)
-    conditions, results, as_found = list(_conditions(snapshot, device.unit, words)), [], []
-    for title, points in tables:
-        lists = result_lists(snapshot, title, points, words)
-        if was_adjusted and points[0].stage == "as_found":
-            as_found += lists
-        else:
-            heading = words("name", title or worded(N_("Results")))
-            results.append(node("result", heading, node("data", *lists)))
-    for curve in (curve for curve in snapshot.results.curves if curve.channel == channel):
-        title = curve_title(curve, measurement, snapshot.results)
+@dataclass(frozen=True)
+class _Result:
+    channel: int
+    stage: Stage
+    title: Text
+    data: list[Element]
+    ref: str = ""
+
+
+def _results(snapshot: Snapshot, words: Words) -> Iterator[_Result]:
+    """A table of several ranges or pieces is taken apart. Advice is no result, and is left out."""
+    shown = (snapshot.definition, snapshot.measurement, snapshot.results)
+    for table in point_groups(*shown):
+        ref = f"{OWN}test_{table.section.name}" if table.section.name else ""
+        for channel in dict.fromkeys(point.channel for point in table.points):
+            points = [point for point in table.points if point.channel == channel]
+            lists = result_lists(snapshot, table.title, points, words)
+            yield _Result(channel, points[0].stage, table.title, lists, ref)
+    for stated in stated_reports(*shown):
+        if not stated.report.advice:
+            lists = [report_list(snapshot, stated, words)]
+            yield _Result(stated.channel, stated.stage, stated.title, lists, f"{OWN}report")
+    for curve in snapshot.results.curves:
+        title = curve_title(curve, snapshot.measurement, snapshot.results)
         data = curve_data(curve, title, words, snapshot)
-        if was_adjusted and curve.stage == "as_found":
-            as_found += data
+        yield _Result(curve.channel, curve.stage, title, data, f"{OWN}curve_{curve.name}")
+
+
+def _measurement(
+    snapshot: Snapshot, own: list[_Result], methods: Element, counting: set[str], words: Words
+) -> Element:
+    definition, measurement, channel = snapshot.definition, snapshot.measurement, own[0].channel
+    device = measurement.channels[channel]
+    points = [point for point in snapshot.results.points if point.channel == channel]
+    # A side test on one channel may serve them all.
+    serving = [p for p in snapshot.results.points if p.channel == channel or p.is_side]
+    names = {point.test for point in serving}
+    tests = [test for name, test in single_tests(definition).items() if name in names]
+    was_adjusted = any(point.stage == "as_left" for point in points)
+    conditions, results, as_found = list(_conditions(snapshot, tests, device.unit, words)), [], []
+    for one in own:
+        if was_adjusted and one.stage == "as_found":
+            as_found += one.data
         else:
-            heading, ref = words("name", title), f"{OWN}curve_{curve.name}"
-            results.append(node("result", heading, node("data", *data), ref=ref))
+            heading = words("name", one.title or worded(N_("Results")))
+            results.append(node("result", heading, node("data", *one.data), ref=one.ref))
     if as_found:
         conditions.append(
             node(
@@ -153,12 +187,14 @@ def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
                 ref="basic_adjustment",
             )
         )
-    equipment = (_equipment(role.title, used, words) for role, used in cited_equipment(snapshot))
+    roles = [role for role in definition.roles if any(role in test.roles for test in tests)]
+    cited = equipment_of_roles(roles, measurement, points, cited=counting)
+    equipment = (_equipment(role.title, used, words) for role, used in cited)
     return node(
         "measurementResult",
         words("name", device.channel_name or definition.title),
         words("description", _quantity(device)),
-        _methods(snapshot, words),
+        deepcopy(methods),
         group("measuringEquipments", *equipment),
         group("influenceConditions", *conditions),
         node("results", *results),
@@ -166,5 +202,15 @@ def _measurement(snapshot: Snapshot, channel: int, words: Words) -> Element:
 
 
 def measurement_results(snapshot: Snapshot, words: Words) -> Element:
-    channels = sorted({point.channel for point in snapshot.results.points})
-    return node("measurementResults", *(_measurement(snapshot, one, words) for one in channels))
+    by_channel: dict[int, list[_Result]] = {}
+    for result in _results(snapshot, words):
+        by_channel.setdefault(result.channel, []).append(result)
+    methods = _methods(snapshot, words)
+    counting = counting_keys(snapshot.definition, snapshot.measurement, snapshot.results)
+    return node(
+        "measurementResults",
+        *(
+            _measurement(snapshot, by_channel[channel], methods, counting, words)
+            for channel in sorted(by_channel)
+        ),
+    )

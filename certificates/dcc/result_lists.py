@@ -7,8 +7,11 @@ from budgets.engine.messages import N_
 from budgets.engine.units import compatible
 from budgets.procedures.definition import CHANNEL, Definition, Output, Parameter, named
 from budgets.procedures.natures import nature_of
+from budgets.procedures.presentation.reports import StatedReport
+from budgets.procedures.presentation.used import used_text
 from budgets.procedures.results import Figure, Judgement, PointResult
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.single_tests import single_tests
 from calibration_lab.numbers import canonical
 
 from ..documents.statements import coverage_percent
@@ -28,6 +31,7 @@ _MEANINGS = {
     "error": "basic_measurementError",
     "correction": f"{OWN}correction",
 }
+_FREQUENCY = f"{OWN}frequency"
 Points = Sequence[PointResult]
 
 
@@ -54,6 +58,8 @@ def is_difference(definition: Definition | None, name: str, unit: str) -> bool |
 def _meaning(definition: Definition, output: Output) -> str:
     """A result that is nothing else is the measured value. Otherwise, for a sensor that has no
     indication, that is its signal: the output that comes first but for the reference."""
+    if not definition.result:
+        return ""  # A program must not take a side test's figures for the calibration's.
     others = [one for one in definition.outputs if one.meaning != "reference"]
     results = [one for one in others if one.name == definition.result and not one.meaning]
     signals = [] if any(one.meaning == "indication" for one in others) else others[:1]
@@ -85,6 +91,8 @@ def parameter_quantity(
     definition: Definition | None = None,
 ) -> Element:
     ref = f"{OWN}parameter_{parameter.name}"
+    if definition and parameter.name == definition.frequency:
+        ref = f"{ref} {_FREQUENCY}"
     if parameter.choices or parameter.free_text:
         typed = [values] if isinstance(values, str) else values
         chosen = [c.title if (c := named(parameter.choices, text)) else text for text in typed]
@@ -161,10 +169,29 @@ def _output(snapshot: Snapshot, output: Output, points: Points, words: Words) ->
     )
 
 
+def _frequencies(points: Points, words: Words) -> Iterator[Element]:
+    if any(hertz := [point.frequency for point in points]):
+        name = words("name", worded(N_("Frequency")))
+        yield node("quantity", name, reals(hertz, "Hz"), ref=_FREQUENCY)
+
+
+def _place(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element]:
+    """The frequency where it is no printed parameter, and the standards that each point used."""
+    definition = snapshot.definition
+    if any(point.frequency and definition.frequency not in point.values for point in points):
+        yield from _frequencies(points, words)
+    for role in definition.roles:
+        if any(point.equipment.get(role.name) for point in points):
+            used = [used_text(snapshot.measurement, point, role.name) for point in points]
+            if any(used):
+                yield _per_row(role.title, used, words, f"{OWN}equipment_{role.name}")
+
+
 def _columns(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Child]:
     definition = snapshot.definition
     channel_unit = snapshot.measurement.channels[points[0].channel].unit
     yield _nominal(snapshot, points, words)
+    yield from _place(snapshot, points, words)
     for parameter in definition.typed_values:
         if any(values := [point.values.get(parameter.name, "") for point in points]):
             yield parameter_quantity(parameter, values, channel_unit, words, definition)
@@ -188,7 +215,7 @@ def _verdicts(points: Points) -> Element:
 
 
 def _row_marks(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element]:
-    if snapshot.is_accredited:
+    if snapshot.is_accredited and not points[0].is_side:
         yield scope_marks((point.in_scope for point in points), words)
     # With limits on several outputs, a row's verdict is the worst of theirs.
     if any(point.further for point in points) and all(point.verdict for point in points):
@@ -226,12 +253,34 @@ def _pairs(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element
 def result_lists(snapshot: Snapshot, title: Text, points: Points, words: Words) -> list[Element]:
     """The table. A list of verdicts can have no gaps, so where only some points were judged,
     those follow once more in a list of their own."""
+    if snapshot.definition.tests:
+        test = single_tests(snapshot.definition)[points[0].test]
+        snapshot = snapshot.model_copy(update={"definition": test})
     marks = group("measurementMetaData", *_row_marks(snapshot, points, words))
     lists = [node("list", words("name", title), *_columns(snapshot, points, words), marks)]
     for output in snapshot.definition.outputs:
         judged = [point for point in points if _judgement(snapshot, point, output)]
         if 0 < len(judged) < len(points):
-            columns = (_nominal(snapshot, judged, words), _output(snapshot, output, judged, words))
+            columns = (
+                _nominal(snapshot, judged, words),
+                *_frequencies(judged, words),
+                _output(snapshot, output, judged, words),
+            )
             heading = words("name", worded(N_("Points with a verdict")))
             lists.append(node("list", heading, *columns, ref=f"{OWN}judgedPoints"))
     return [*lists, *_judged_outcomes(snapshot, points, words), *_pairs(snapshot, points, words)]
+
+
+def report_list(snapshot: Snapshot, stated: StatedReport, words: Words) -> Element:
+    quantities = []
+    for output, unit in stated.columns:
+        values = [row[output.name].value if output.name in row else None for row in stated.rows]
+        difference = {"difference": True, "value": False}.get(output.nature)
+        figures, ref = reals(values, unit, difference=difference), f"{OWN}output_{output.name}"
+        quantities.append(node("quantity", words("name", output.title), figures, ref=ref))
+    marks = None
+    if snapshot.is_accredited and not stated.section.is_side:
+        inside = [not stated.is_outside] * len(stated.rows)
+        marks = node("measurementMetaData", scope_marks(inside, words))
+    names = words("name", stated.title), words("description", stated.report.note)
+    return node("list", *names, *quantities, marks, ref=f"{OWN}report_{stated.report.name}")

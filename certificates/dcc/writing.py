@@ -63,6 +63,7 @@ def _core(snapshot: Snapshot, words: Words) -> Element:
 
 def _channel_quantities(channel: Device, words: Words) -> Iterator[Element]:
     for ref, label, value in (
+        ("basic_nominalValue", N_("Nominal value"), channel.nominal_value),
         ("basic_measurementRangeMin", N_("Start of the measuring range"), channel.range_min),
         ("basic_measurementRangeMax", N_("End of the measuring range"), channel.range_max),
         ("basic_measurementRangeScaleInterval", N_("Resolution"), channel.resolution),

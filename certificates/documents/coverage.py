@@ -10,6 +10,7 @@ from budgets.engine.probabilities import covered_percent, round_percent
 from budgets.procedures.presentation.places import Places, joined, quantity_text
 from budgets.procedures.results import Budget, CurveRow, FittedCurve, PointResult
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.single_tests import single_tests
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import significant
 
@@ -66,7 +67,7 @@ def percent_of(budget: Budget) -> Decimal:
 
 def _budgets(dossier: Dossier, point: PointResult) -> list[tuple[Text, Budget]]:
     """Of every U that the point prints, each with its output's title."""
-    definition = dossier.definition
+    definition = single_tests(dossier.definition)[point.test]
     figures = [*point.figures.items()]
     figures += [(definition.judged_output, pairing.figure) for pairing in point.pairings]
     titles = {output.name: output.title for output in definition.outputs}

@@ -17,6 +17,7 @@ from budgets.runs.readings_view import Facts, value_facts
 from instruments.equipment.kinds import beyond_the_unit
 
 from . import first_wording
+from .channels import has_joined_channels, joined_channel_facts, left_out
 
 PARTS = {
     "body": N_("body"),
@@ -53,13 +54,27 @@ def named_kind(channel: Device) -> Text:
     return kinds_text([beyond_the_unit(channel.quantity_kind, channel.unit)])
 
 
-def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
-    instrument, channels = dossier.instrument, dossier.measurement.channels
+def _channel_facts(dossier: Dossier, voice: Voice) -> list[tuple[str, str]]:
+    if has_joined_channels(dossier):
+        return joined_channel_facts(dossier, voice)
+    channels = dossier.measurement.channels
 
     def by_channel(texts: list[str]) -> str:
         named = zip(channels, texts, strict=True)
         return "\n".join(f"{c.channel_name}: {t}" if c.channel_name else t for c, t in named if t)
 
+    return [
+        (N_("Quantity"), by_channel([voice.plain(named_kind(c)) for c in channels])),
+        (
+            N_("Measuring range"),
+            by_channel([voice.range(c.range_min, c.range_max, c.unit) for c in channels]),
+        ),
+        (N_("Resolution"), by_channel([voice.number(c.resolution, c.unit) for c in channels])),
+    ]
+
+
+def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
+    instrument = dossier.instrument
     parts = []
     for part in instrument.parts:
         kind = voice.plain(worded(PARTS[part.kind])) if part.kind in PARTS else ""
@@ -73,15 +88,8 @@ def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
         (N_("Serial number"), instrument.serial_number),
         (N_("Inventory number"), instrument.inventory_number),
         (N_("Parts"), "\n".join(parts)),
-        (
-            N_("Quantity"),
-            by_channel([voice.plain(named_kind(c)) for c in channels]),
-        ),
-        (
-            N_("Measuring range"),
-            by_channel([voice.range(c.range_min, c.range_max, c.unit) for c in channels]),
-        ),
-        (N_("Resolution"), by_channel([voice.number(c.resolution, c.unit) for c in channels])),
+        *_channel_facts(dossier, voice),
+        *([(N_("Not calibrated"), names)] if (names := left_out(dossier, voice)) else []),
         (N_("Condition on receipt"), dossier.condition),
     )
 

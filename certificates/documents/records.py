@@ -4,13 +4,14 @@ from typing import Any
 
 from budgets.engine.messages import N_
 from budgets.procedures.presentation.budgets import budget_headings, budget_tables
+from budgets.procedures.presentation.grouping import is_plain
 from budgets.procedures.presentation.page import results_context
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import worded
 from budgets.runs.assembly import dossier_of
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
-from budgets.runs.readings_view import record_context
+from budgets.runs.readings_view import point_title, record_context
 from calibration_lab.pdf import render_pdf
 
 from .facts import general_facts, instrument_facts, procedure_facts
@@ -45,6 +46,8 @@ def record_pdf(run: Run) -> bytes:
     nominals = dossier.struck_points | {
         point.key: voice.number(point.nominal, point.unit) for point in dossier.results.points
     }
+    if not is_plain(dossier.definition):
+        nominals |= {p.key: point_title(dossier, p, voice) for p in dossier.measurement.points}
     return _pdf(
         "record.html",
         N_("Measurement record"),

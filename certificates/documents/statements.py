@@ -6,24 +6,24 @@ from decimal import Decimal
 from budgets.engine.messages import N_
 from budgets.engine.probabilities import round_percent
 from budgets.engine.reporting import uncertainty_for_range
-from budgets.procedures.definition import CHANNEL, named
 from budgets.procedures.evaluation.stages import final_points, not_repeated
 from budgets.procedures.presentation.conformity import (
     asks_for_verdict,
-    risk_statement,
     verdict_statement,
 )
+from budgets.procedures.presentation.grouping import point_groups
 from budgets.procedures.presentation.places import Places, joined, quantity_text
-from budgets.procedures.presentation.tables import groups, marks_scope
-from budgets.procedures.results import Budget, Judgement, PointResult
+from budgets.procedures.presentation.tables import marks_scope
+from budgets.procedures.results import Budget, PointResult
 from budgets.procedures.schema import LANGUAGES, Text, worded
+from budgets.procedures.single_tests import single_tests
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import (
     format_range,
-    parse_number,
 )
 
 from . import coverage, first_wording
+from .specification import common_specification, decision_rule, specification
 
 # The statements that a laboratory may put in its own words.
 USUAL_WORDING = {
@@ -40,21 +40,6 @@ USUAL_WORDING = {
         "in writing."
     ),
 }
-_RULES = {
-    "simple": N_(
-        "Decision rule: simple acceptance (ILAC-G8). A result passes if it lies within the limits,"
-        " whatever its uncertainty."
-    ),
-    "guard_band": N_(
-        "Decision rule: guard band w = %(guard)s·U (ILAC-G8). A result passes if it lies within "
-        "the limits narrowed by w, and fails otherwise."
-    ),
-    "non_binary": N_(
-        "Decision rule: guard band w = %(guard)s·U with four verdicts (ILAC-G8). A result passes "
-        "within the limits narrowed by w, passes conditionally up to the limits, fails "
-        "conditionally up to w beyond them, and fails further out."
-    ),
-}
 
 
 def wording(dossier: Dossier, name: str) -> Text:
@@ -64,11 +49,9 @@ def wording(dossier: Dossier, name: str) -> Text:
     return Text(en=own.en or usual.en, cs=own.cs or usual.cs)
 
 
-def _places(dossier: Dossier, points: list[PointResult], *, with_stage: bool = True) -> Text:
-    results = dossier.results
-    if not with_stage:
-        found = [point for point in results.points if point.stage == "as_found"]
-        results = results.model_copy(update={"points": found})
+def _places_as_found(dossier: Dossier, points: list[PointResult]) -> Text:
+    found = [point for point in dossier.results.points if point.stage == "as_found"]
+    results = dossier.results.model_copy(update={"points": found})
     return Places(dossier.definition, dossier.measurement, results).of(points, as_ranges=False)
 
 
@@ -83,9 +66,9 @@ def coverage_percent(budget: Budget) -> Decimal:
 
 def _range_statements(dossier: Dossier) -> Iterator[Text]:
     """One U for each table that has a result at every point."""
-    result = dossier.definition.result
-    tables = groups(dossier.definition, dossier.measurement, dossier.results)
-    for title, points in tables:
+    tables = point_groups(dossier.definition, dossier.measurement, dossier.results)
+    for table in tables:
+        title, points, result = table.title, table.points, table.test.result
         figures = [point.figures[result] for point in points if result in point.figures]
         if len(figures) < len(points):
             continue
@@ -102,8 +85,10 @@ def _range_statements(dossier: Dossier) -> Iterator[Text]:
 
 def uncertainty_statements(dossier: Dossier) -> list[Text]:
     """Worded from the coverage that was really used."""
-    result = dossier.definition.result
-    points = [point for point in dossier.results.points if result in point.figures]
+    tests = single_tests(dossier.definition)
+    points = [
+        point for point in dossier.results.points if tests[point.test].result in point.figures
+    ]
     if not points:
         return []
     if first_wording.applies(dossier):
@@ -122,6 +107,9 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
             "stated."
         )
         sentences.append(worded(template))
+    if any(figure.raised_to_floor for point in points for figure in point.figures.values()):
+        template = N_("Where U came out below the least that the method allows, that is stated.")
+        sentences.append(worded(template))
     if dossier.definition.policy.range_uncertainty:
         sentences += _range_statements(dossier)
     found = [joined([opening, *sentences])]
@@ -134,66 +122,6 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
             note.append(worded(whole if first_wording.applies(dossier) else by_row))
         found.append(joined(note))
     return found
-
-
-def _judged_unit(dossier: Dossier) -> str:
-    definition, points = dossier.definition, dossier.results.points
-    for point in sorted(points, key=lambda point: point.judgement is None):
-        if figure := point.figures.get(definition.judged_output):
-            return figure.unit
-    output = named(definition.outputs, definition.judged_output)
-    unit = output.unit if output else ""
-    return dossier.measurement.channels[0].unit if unit == CHANNEL else unit
-
-
-def _common_specification(dossier: Dossier) -> Text | None:
-    stated, definition = dossier.measurement.specification, dossier.definition
-    if chosen := named(definition.tolerance.classes, stated.tolerance_class):
-        return worded(N_("Specification: %(text)s."), text=chosen.title)
-    typed = {name: parse_number(text) for name, text in stated.model_dump().items()}
-    templates = {
-        "percent_of_reading": N_("%(number)s %% of the reading"),
-        "percent_of_range": N_("%(number)s %% of the span"),
-        "percent_of_full_scale": N_("%(number)s %% of full scale"),
-        "digits": N_("%(number)s digit") if typed["digits"] == 1 else N_("%(number)s digits"),
-    }
-    if first_wording.applies(dossier):
-        templates["percent_of_range"] = first_wording.PERCENT_OF_RANGE
-    parts = [worded(text, number=typed[name]) for name, text in templates.items() if typed[name]]
-    parts += [quantity_text(n, _judged_unit(dossier))] if (n := typed["absolute"]) else []
-    return worded(N_("Specification: ±(%(text)s)."), text=joined(parts, " + ")) if parts else None
-
-
-def _specification(dossier: Dossier) -> Text:
-    """A point's own limits come first, and a pass within them says nothing of the class."""
-    judged = [
-        point for point in dossier.results.points if point.judgement or point.outcome_judgement
-    ]
-    keys = {point.key for point in dossier.measurement.points if point.lower or point.upper}
-    own = [point for point in judged if point.key in keys]
-    common = None if own and own == judged else _common_specification(dossier)
-    if common is None:
-        return worded(N_("Specification: the permitted limits given with the results."))
-    if not own:
-        return common
-    exception = worded(N_("The limits given with the results apply instead."))
-    template = N_("At %(points)s: %(text)s")
-    return joined([common, worded(template, points=_places(dossier, own), text=exception)])
-
-
-def _decision_rule(dossier: Dossier, judged: list[tuple[PointResult, Judgement]]) -> Text:
-    definition, first = dossier.definition, judged[0][1]
-    rule = [worded(_RULES[first.rule], guard=Decimal(first.guard))]
-    steps = [
-        quantity_text(judgement.step, point.figures[definition.judged_output].unit)
-        for point, judgement in judged
-        if judgement.step
-    ]
-    if steps:
-        template = N_("For the verdict, the result is first rounded to a multiple of %(step)s.")
-        rule.append(worded(template, step=joined(steps, "; ")))
-    risk = risk_statement(definition, dossier.measurement, dossier.results)
-    return joined([*rule, risk] if risk and not first_wording.applies(dossier) else rule)
 
 
 def _overall_verdict(dossier: Dossier, verdict: str) -> Text:
@@ -210,7 +138,7 @@ def _overall_verdict(dossier: Dossier, verdict: str) -> Text:
             "Not measured again after adjustment: %(points)s. Where such a point did not pass,"
             " its verdict still counts."
         )
-        overall.append(worded(template, points=_places(dossier, unrepeated, with_stage=False)))
+        overall.append(worded(template, points=_places_as_found(dossier, unrepeated)))
     if is_first and not all(point.verdict for point in final_points(results.points)):
         overall.append(worded(first_wording.UNJUDGED))
     return joined(overall)
@@ -225,12 +153,12 @@ def conformity_statements(dossier: Dossier) -> list[Text]:
         for judgement in (point.judgement, point.outcome_judgement, *point.further.values())
         if judgement
     ]
-    found = [_specification(dossier), _decision_rule(dossier, judged)] if judged else []
+    found = [specification(dossier), decision_rule(dossier, judged)] if judged else []
     if results.verdict:
         return [*found, _overall_verdict(dossier, results.verdict)]
     if first_wording.applies(dossier) or not (results.points and asks_for_verdict(measurement)):
         return found
-    asked = found or filter(None, [_common_specification(dossier)])
+    asked = found or filter(None, [common_specification(dossier, results.points)])
     return [*asked, verdict_statement(dossier.definition, measurement, results)]
 
 

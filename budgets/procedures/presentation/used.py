@@ -1,14 +1,16 @@
-"""What each point used of a role that is filled point by point."""
+"""The equipment that a run used, where a role may be filled point by point."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from ..definition import Role
 from ..measurement import Device, Measurement
 from ..results import PointResult
 from ..schema import Text
-from ..usage import devices_at, keys_of
+from ..usage import devices_at, keys_of, role_of
 from .grouping import Group, channel_text, listed
+
+_UNCITED = {"certificate": None}
 
 
 def identity(device: Device) -> tuple[int | None, str, str]:
@@ -35,3 +37,54 @@ def used_by_role(group: Group, points: Sequence[PointResult]) -> Iterator[tuple[
             continue
         if any(point.equipment.get(role.name) for point in points):
             yield role, [used_text(measurement, point, role.name) for point in points]
+
+
+def equipment_at(measurement: Measurement, point: PointResult | None) -> Mapping[str, Device]:
+    """By role. The first piece stands for a load of several."""
+    roles = point.equipment if point else {}
+    chosen = {role: devices_at(measurement, point, role) for role in roles if point}
+    return {**measurement.equipment, **{role: own[0] for role, own in chosen.items() if own}}
+
+
+def _gathered(devices: Iterable[Device]) -> Iterator[Device]:
+    """One for each piece of equipment and certificate, with the names of all its channels."""
+    alike: dict[object, list[Device]] = {}
+    for device in devices:
+        stated = device.certificate
+        cited = stated and (stated.number, stated.issuer, stated.calibrated_on, stated.valid_until)
+        alike.setdefault((identity(device), cited), []).append(device)
+    for first, *others in alike.values():
+        names = "; ".join(filter(None, (_name(device) for device in (first, *others))))
+        yield first.model_copy(update={"channel_name": names})
+
+
+def _name(device: Device) -> str:
+    return channel_text(device).en if device.nominal_value else device.channel_name
+
+
+def equipment_of_roles(
+    roles: Iterable[Role],
+    measurement: Measurement,
+    points: Iterable[PointResult],
+    *,
+    cited: Collection[str] | None = None,
+) -> list[tuple[Role, Device]]:
+    """A set comes once, with the pieces that these points used. With `cited`, only those keys keep
+    their certificates."""
+    used = {key for point in points for keys in point.equipment.values() for key in keys}
+    found = []
+    for role in roles:
+        devices = [
+            device if cited is None or key in cited else device.model_copy(update=_UNCITED)
+            for key, device in measurement.equipment.items()
+            if key == role.name or (key in used and role_of(key) == role.name)
+        ]
+        if role.name not in measurement.equipment:
+            # A stored dossier has lost the order of its keys.
+            devices = list(_gathered(sorted(devices, key=_position)))
+        found += [(role, device) for device in devices]
+    return found
+
+
+def _position(device: Device) -> tuple[int, int, str]:
+    return device.equipment_id or 0, device.channel_id or 0, device.channel_name

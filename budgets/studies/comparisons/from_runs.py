@@ -6,7 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from budgets.procedures.presentation.tables import groups
+from budgets.procedures.presentation.grouping import point_groups
 from budgets.runs.history import finished_runs
 from calibration_lab.numbers import canonical
 
@@ -14,6 +14,7 @@ from ...engine.reporting import as_decimal
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ...procedures.natures import nature_of
 from ...procedures.results import PointResult
+from ...procedures.single_tests import single_tests
 from ...runs.dossier import Dossier
 from ...runs.models import Run
 from .models import Comparison
@@ -24,7 +25,7 @@ def _refusal(problem: str, field: str = "run") -> ValidationError:
 
 
 def _row(comparison: Comparison, dossier: Dossier, point: PointResult) -> list[str]:
-    definition = dossier.definition
+    definition = single_tests(dossier.definition)[point.test]
     outputs = sorted(definition.outputs, key=lambda output: output.name != definition.result)
     stated = [
         (o, f) for o in outputs if (f := point.figures.get(o.name)) and f.expanded_uncertainty
@@ -50,6 +51,18 @@ def _row(comparison: Comparison, dossier: Dossier, point: PointResult) -> list[s
     return [canonical(cell) for cell in row]
 
 
+def _check_one_result_each(points: list[PointResult]) -> None:
+    """A comparison knows a point by its value alone."""
+    places = {(Decimal(point.nominal), point.channel) for point in points}
+    is_on_two_ranges = len(places) > len({nominal for nominal, _channel in places})
+    if is_on_two_ranges or len({point.frequency for point in points}) > 1:
+        problem = _(
+            "This table has results at several frequencies, or one value on several ranges. Type "
+            "those that the comparison is about."
+        )
+        raise _refusal(problem, "table")
+
+
 def values_from_run(comparison: Comparison, run: Run, table: int | None = None) -> dict[str, Any]:
     """A run with several tables of results needs `table`, the number of the one to take."""
     frozen = finished_runs().filter(pk=run.pk).values_list("frozen", flat=True).first()
@@ -57,14 +70,19 @@ def values_from_run(comparison: Comparison, run: Run, table: int | None = None) 
         raise _refusal(_("Only an issued or closed calibration has results to compare."))
     dossier = Dossier.model_validate(frozen)
     # Counted as the certificate prints them, which is not the order of measuring.
-    printed = groups(dossier.definition, dossier.measurement, dossier.results)
-    tables = [[point for point in points if point.figures] for _title, points in printed]
+    printed = point_groups(dossier.definition, dossier.measurement, dossier.results)
+    tables = [
+        [point for point in group.points if point.figures]
+        for group in printed
+        if not group.section.is_side
+    ]
     if not any(tables):
         raise _refusal(_("This calibration has no results in the units of the comparison."))
     numbered = dict(enumerate(tables, 1))
     if (chosen := table or int(len(tables) == 1)) not in numbered:
         problem = _("Tables of results in this calibration: %(count)s. Give the number of one.")
         raise _refusal(problem % {"count": len(tables)}, "table")
+    _check_one_result_each(numbered[chosen])
     return {
         "points": [_row(comparison, dossier, point) for point in numbered[chosen]],
         "measured_on": dossier.calibrated_on,

@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from budgets.runs.history import finished_runs
+from calibration_lab.numbers import canonical
 from instruments.equipment.models import Channel, Equipment
 from instruments.standards.models import StandardCertificate
 from instruments.standards.services import certificates_for
@@ -15,7 +16,9 @@ from instruments.standards.services import certificates_for
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ...procedures.definition import Definition, Output, named
 from ...procedures.evaluation.standards import certified_at
+from ...procedures.measurement import Device
 from ...procedures.results import FittedCurve, PointResult
+from ...procedures.single_tests import MAIN, fitting_tests, single_tests
 from ...runs.devices import calibration_of
 from ...runs.dossier import Dossier
 
@@ -123,18 +126,35 @@ def _past_point(
     )
 
 
+def _series(definition: Definition, device: Device, result: PointResult) -> str:
+    """With all else that tells it from another point at its value: its frequency, and its test
+    unless that is the channel's usual one."""
+    is_usual = result.test == next(iter(fitting_tests(definition, device)), MAIN)
+    hertz = result.frequency and f"{canonical(Decimal(result.frequency).normalize())} Hz"
+    return ", ".join(filter(None, ["" if is_usual else result.test, result.series, hertz]))
+
+
+def _past_points(dossier: Dossier, results: list[PointResult], unit: str) -> Iterator[PastPoint]:
+    """Of one channel and stage. A test without a result to follow has its first curve followed."""
+    definition, first = dossier.definition, results[0]
+    device = dossier.measurement.channels[first.channel]
+    for name, test in single_tests(definition).items():
+        place = first.channel, first.stage, name
+        if output := _followed_output(test):
+            for result in (one for one in results if one.test == name):
+                if point := _past_point(test, output, result, unit):
+                    yield point.model_copy(update={"series": _series(definition, device, result)})
+        elif curves := [c for c in dossier.results.curves if (c.channel, c.stage, c.test) == place]:
+            yield from (p.model_copy(update={"series": name}) for p in _on_curve(curves[0]))
+
+
 def calibrations_in(dossier: Dossier, channel: Channel) -> Iterator[PastCalibration]:
     """As found, and then as left if the channel was adjusted."""
-    devices, definition = dossier.measurement.channels, dossier.definition
+    devices = dossier.measurement.channels
     own = [p for p in dossier.results.points if devices[p.channel].channel_id == channel.pk]
     for stage in ("as_found", "as_left"):
         if results := [result for result in own if result.stage == stage]:
-            place = results[0].channel, stage
-            curves = [c for c in dossier.results.curves if (c.channel, c.stage) == place]
-            points = _on_curve(curves[0]) if curves else []
-            if output := _followed_output(definition):
-                found = (_past_point(definition, output, r, channel.unit) for r in results)
-                points = list(filter(None, found))
+            points = list(_past_points(dossier, results, channel.unit))
             yield PastCalibration(
                 key=f"run-{dossier.run_id}-{stage}",
                 source="run",

@@ -54,7 +54,8 @@ def curves_of_runs(procedure: str, period: Mapping[str, date]) -> Iterator[dict[
     )
     wanted = ("pk", "setup__calibrated_on", "frozen__instrument", "frozen__results__curves")
     for pk, day, instrument, curves in runs.order_by("pk").values_list(*wanted):
-        for curve in _main_curves(curves):
+        # Those of further tests are other equations, even where their units are the same.
+        for curve in _main_curves([one for one in curves or () if not one.get("test")]):
             yield {
                 "key": f"run-{pk}-{curve['channel']}",
                 "instrument": instrument["serial_number"] or f"#{instrument['id']}",
