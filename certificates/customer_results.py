@@ -14,7 +14,9 @@ CUSTOMERS_FIELDS = {
         "pairings outcome_judgement test is_side frequency joined"
     ),
     "Pairing": "nominal figure judgement",
-    "Figure": "value unit expanded_uncertainty coverage_factor raised_to_cmc budget raised_to_floor",
+    "Figure": (
+        "value unit expanded_uncertainty coverage_factor raised_to_cmc budget raised_to_floor"
+    ),
     "Budget": (
         "value standard_uncertainty degrees_of_freedom coverage_factor basis probability "
         "expanded_uncertainty rows correlations"

@@ -195,6 +195,14 @@ def _instrument(run: Run, inventory_number: str) -> Instrument:
     )
 
 
+def _uncalibrated(run: Run, measurement: Measurement) -> list[str]:
+    definition = run.setup.definition
+    if not (measurement.points and (definition.tests or definition.joins_channels)):
+        return []
+    measured = {channel.channel_id for channel in measurement.channels}
+    return [one.name for one in run.equipment.channels.all() if one.name and one.pk not in measured]
+
+
 def assemble(run: Run) -> Dossier:
     """From the records as they are now, whatever `run` has cached."""
     related = ("setup__procedure_version", "equipment__customer")
@@ -236,6 +244,7 @@ def assemble(run: Run) -> Dossier:
             if reading.step.key in keys or reading.step.key in struck_points
         ],
         struck_points=struck_points,
+        uncalibrated_channels=_uncalibrated(run, measurement),
         measurement=measurement,
         results=results,
         **_copied(setup, "calibrated_on", "place"),

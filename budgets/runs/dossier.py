@@ -107,6 +107,9 @@ class Dossier(Schema):
     readings: list[RecordedReading] = []
     # By key, the nominal value of each point that was given up by striking out its readings.
     struck_points: dict[str, str] = {}
+    # The names of the instrument's channels that have no point, where the procedure is one for
+    # a whole instrument.
+    uncalibrated_channels: list[str] = []
     measurement: Measurement
     results: Results
     # Nothing uses it. It stays because stored dossiers have the key.

@@ -169,6 +169,7 @@ def _statements(snapshot: Snapshot, words: Words) -> Iterator[Element]:
     notes: list[tuple[str, str, list[Text | str]]] = [
         ("place", N_("Place of calibration"), [snapshot.place]),
         ("condition", N_("Condition on receipt"), [snapshot.condition]),
+        ("notCalibrated", N_("Not calibrated"), [*snapshot.uncalibrated_channels]),
         ("deviation", N_("Deviation from the procedure"), [snapshot.deviation]),
         (
             "suppliedData",

@@ -6,7 +6,7 @@ from budgets.engine.messages import N_
 from budgets.engine.quantity_kinds import certain_kind
 from budgets.procedures.evaluation.kinds import kinds_text
 from budgets.procedures.measurement import Device
-from budgets.procedures.presentation.grouping import channel_text, is_plain
+from budgets.procedures.presentation.grouping import channel_text
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.single_tests import single_tests
 from budgets.runs.dossier import Dossier
@@ -52,12 +52,3 @@ def joined_channel_facts(dossier: Dossier, voice: Voice) -> list[tuple[str, str]
             _by_kind(ranges, lambda one: voice.number(one.resolution, one.unit), voice),
         ),
     ]
-
-
-def left_out(dossier: Dossier, voice: Voice) -> str:
-    """The channels without a result. Certificates of plain procedures have never named them."""
-    measured = {point.channel for point in dossier.results.points if not point.is_side}
-    if is_plain(dossier.definition) or not measured:
-        return ""
-    channels = enumerate(dossier.measurement.channels)
-    return _names([channel for index, channel in channels if index not in measured], voice)

@@ -17,7 +17,7 @@ from budgets.runs.readings_view import Facts, value_facts
 from instruments.equipment.kinds import beyond_the_unit
 
 from . import first_wording
-from .channels import has_joined_channels, joined_channel_facts, left_out
+from .channels import has_joined_channels, joined_channel_facts
 
 PARTS = {
     "body": N_("body"),
@@ -74,7 +74,7 @@ def _channel_facts(dossier: Dossier, voice: Voice) -> list[tuple[str, str]]:
 
 
 def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
-    instrument = dossier.instrument
+    instrument, left_out = dossier.instrument, dossier.uncalibrated_channels
     parts = []
     for part in instrument.parts:
         kind = voice.plain(worded(PARTS[part.kind])) if part.kind in PARTS else ""
@@ -89,7 +89,7 @@ def instrument_facts(dossier: Dossier, voice: Voice) -> Facts:
         (N_("Inventory number"), instrument.inventory_number),
         (N_("Parts"), "\n".join(parts)),
         *_channel_facts(dossier, voice),
-        *([(N_("Not calibrated"), names)] if (names := left_out(dossier, voice)) else []),
+        *([(N_("Not calibrated"), "; ".join(left_out))] if left_out else []),
         (N_("Condition on receipt"), dossier.condition),
     )
 
