@@ -34,6 +34,8 @@ class Table:
     block: int = 0
     # Each row is a label with its figure, so the columns need no headings.
     is_list: bool = False
+    # It has so many columns that only small print fits them on a page.
+    is_dense: bool = False
 
     @property
     def has_labels(self) -> bool:

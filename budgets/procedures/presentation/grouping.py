@@ -49,7 +49,7 @@ def channel_heading(channels: Sequence[Device]) -> Text:
 def is_plain(definition: Definition) -> bool:
     """Whether it has one test, whose points a channel, a series and a nominal value tell apart."""
     joins = definition.joins_series or definition.joins_channels
-    return not (definition.tests or definition.frequency or joins)
+    return not (definition.tests or definition.test_label or definition.frequency or joins)
 
 
 def label_of_test(definition: Definition, test: Definition) -> Text:
@@ -94,7 +94,7 @@ class Group:
 
     def _telling_values(self, point: PointResult) -> Iterator[Text]:
         """The parameters in which it differs from a point that has its name otherwise."""
-        if is_plain(self.test) and not self.test.test_label:
+        if is_plain(self.test):
             return
         place = (point.channel, point.nominal, point.frequency)
         twins = [p for p in self.points if (p.channel, p.nominal, p.frequency) == place]

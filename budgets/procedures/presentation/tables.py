@@ -16,7 +16,7 @@ from ..measurement import Device, Measurement
 from ..results import Judgement, PointResult, Results
 from ..schema import Text, worded
 from .columns import NO_FIGURE, OUTSIDE_SCOPE, Column, Table, number_cells
-from .grouping import Group, channel_heading, channel_text, groups, listed, point_groups
+from .grouping import Group, channel_heading, channel_text, groups, is_plain, listed, point_groups
 from .reports import report_tables, stated_reports
 from .used import used_by_role
 from .voice import Voice
@@ -242,7 +242,8 @@ def _table(group: Group, is_marked: bool, voice: Voice) -> Table:
         columns.append(Column(SafeString(""), "", "", marks, numeric=False))
         if any(marks):
             notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
-    return Table(voice.text(group.title), columns, points, notes)
+    is_dense = len(columns) > _FULL and not is_plain(test)
+    return Table(voice.text(group.title), columns, points, notes, is_dense=is_dense)
 
 
 def result_tables(
