@@ -4,6 +4,7 @@ from budgets.procedures.definition import Role
 from budgets.procedures.evaluation.reach import counting_keys
 from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.used import equipment_of_roles
+from budgets.procedures.sections import sections
 from budgets.runs.dossier import Dossier
 
 
@@ -11,7 +12,9 @@ def cited_equipment(dossier: Dossier) -> list[tuple[Role, Device]]:
     """All that was used, with a certificate only where it counts."""
     definition, measurement, results = dossier.definition, dossier.measurement, dossier.results
     counting = counting_keys(definition, measurement, results)
-    return equipment_of_roles(definition.roles, measurement, results.points, cited=counting)
+    done = [section.definition for section in sections(definition, measurement, results)]
+    roles = [role for role in definition.roles if any(role in test.roles for test in done)]
+    return equipment_of_roles(roles, measurement, results.points, cited=counting)
 
 
 def is_traceable(dossier: Dossier) -> bool:

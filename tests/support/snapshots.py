@@ -14,7 +14,10 @@ def example_snapshot(code, change=lambda measurement: None, **stated):
     """`change` may alter the example's measurement, as a dictionary."""
     definition, typed = library_definition(code), varied(code).model_dump()
     change(typed)
-    measurement = Measurement(**typed)
+    return snapshot_of(definition, Measurement(**typed), **stated)
+
+
+def snapshot_of(definition, measurement, **stated):
     results = evaluate(definition, measurement)
     assert [p for p in results.problems if p.severity == "block"] == []
     usual = {
