@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from budgets.runs.models import Run
+from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, may
 from instruments.customers.models import Customer
 from instruments.equipment.models import Equipment
@@ -36,6 +37,12 @@ def _steps(user: Any) -> list[Step]:
     customer = Customer.objects.order_by("pk").first()
     run = Run.objects.filter(state__in=Run.OPEN).order_by("pk").first()
     return [
+        Step(
+            _("Choose your fields of measurement"),
+            _("Only their procedures are then offered. Leave this out to see all."),
+            may(user, Permission.ADMINISTER) and reverse("laboratory_edit"),
+            bool(Laboratory.chosen_fields()),
+        ),
         Step(
             _("Add a standard"),
             _("The reference that you measure with."),

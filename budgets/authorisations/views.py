@@ -19,6 +19,7 @@ from calibration_lab.people.models import Role, User
 from calibration_lab.periods import period_status, valid_on
 
 from ..procedures.models import Procedure, ShownTitle
+from ..procedures.offered import offer_by_field
 from . import services
 from .models import Authorisation
 
@@ -41,6 +42,9 @@ class AuthorisationForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        procedure: Any = self.fields["procedure"]
+        procedure.queryset = Procedure.objects.order_by(ShownTitle())
+        offer_by_field(procedure)
         user: Any = self.fields["user"]
         if self.instance._state.adding:
             staff = User.objects.filter(roles__overlap=[Role.TECHNICIAN, Role.MANAGER])

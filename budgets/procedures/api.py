@@ -1,21 +1,30 @@
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from calibration_lab.api.lists import Filter
 from calibration_lab.api.operations import File, operation
-from calibration_lab.api.serializers import ReasonSerializer, RecordSerializer, Serializer
+from calibration_lab.api.serializers import Id, ReasonSerializer, RecordSerializer, Serializer
 from calibration_lab.api.stored import Stored
 from calibration_lab.api.views import Records
+from calibration_lab.laboratory.measurement_fields import is_worked
+from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission
+from instruments.equipment.models import Channel
 
 from . import adoption, exchange, versions
 from .definition import Definition
 from .editions import faults_left, faults_of, upgrades
+from .fitting import best_fitting, fields_of
 from .models import Procedure, ProcedureVersion
+from .offered import current_definitions, measured_by
+from .single_tests import single_tests
 from .views import toml_response
 
 _APPROVED = ProcedureVersion.objects.filter(
@@ -40,6 +49,15 @@ class _Faults(serializers.ListSerializer[Any]):
         return self.find(instance)
 
 
+class ProcedureTestSerializer(Serializer):
+    """The version's `definition` has the whole of each, with its reports and look-up tables."""
+
+    name = serializers.CharField(help_text="As a point names it. Empty for the main test.")
+    title = serializers.CharField()
+    is_side = serializers.BooleanField(help_text="It has no result, and feeds the others.")
+    applies_to = serializers.ListField(child=serializers.CharField())
+
+
 class ProcedureSerializer(RecordSerializer):
     example = {
         "code": "glass-thermometer",
@@ -54,11 +72,37 @@ class ProcedureSerializer(RecordSerializer):
         lambda procedure: faults_left(procedure.library_code, procedure.corrects),
         help_text="The known faults of that version.",
     )
+    measurement_fields = serializers.SerializerMethodField(
+        help_text="Such as temperature or mass. Empty until a version is approved."
+    )
+    tests = serializers.SerializerMethodField()
 
     class Meta:
         model = Procedure
         fields = ["code", "title_en", "title_cs", "is_active", "current_version"]
         fields += ["reviewed_by", "reviewed_at", "review_note", "faults"]
+        fields += ["measurement_fields", "tests"]
+
+    @cached_property
+    def _definitions(self) -> dict[int, Definition]:
+        return current_definitions(with_retired=True)
+
+    def get_measurement_fields(self, procedure: Procedure) -> list[str]:
+        definition = self._definitions.get(procedure.pk)
+        return fields_of(definition) if definition else []
+
+    @extend_schema_field(ProcedureTestSerializer(many=True))
+    def get_tests(self, procedure: Procedure) -> list[dict[str, Any]]:
+        definition = self._definitions.get(procedure.pk)
+        return [
+            {
+                "name": name,
+                "title": str(test.test_label or test.title),
+                "is_side": not test.result,
+                "applies_to": test.applies_to,
+            }
+            for name, test in (single_tests(definition) if definition else {}).items()
+        ]
 
 
 class ProcedureReviewSerializer(Serializer):
@@ -89,6 +133,25 @@ class AdoptionsSerializer(Serializer):
     left = NotAdoptedSerializer(many=True)
 
 
+def _with_fields(rows: QuerySet[Any], holds: Callable[[list[str]], bool]) -> QuerySet[Any]:
+    definitions = current_definitions(with_retired=True)
+    return rows.filter(pk__in=[pk for pk, one in definitions.items() if holds(fields_of(one))])
+
+
+def _in_field(rows: QuerySet[Any], field: str) -> QuerySet[Any]:
+    return _with_fields(rows, lambda own: field in own)
+
+
+def _in_own_fields(rows: QuerySet[Any], wanted: bool) -> QuerySet[Any]:
+    chosen = Laboratory.chosen_fields()
+    return _with_fields(rows, lambda own: any(is_worked(f, chosen) for f in own) == wanted)
+
+
+def _fitting(rows: QuerySet[Any], equipment: int) -> QuerySet[Any]:
+    channels = measured_by(Channel.objects.filter(equipment=equipment))
+    return rows.filter(code__in=best_fitting(current_definitions().values(), channels))
+
+
 class Procedures(Records):
     """Methods of calibration. A version's `definition` names what a run has to give."""
 
@@ -98,7 +161,18 @@ class Procedures(Records):
         corrects=Subquery(_APPROVED.values("content__corrects")[:1]),
     )
     serializer_class = ProcedureSerializer
-    filters = {"code": "code", "is_active": "is_active"}
+    filters = {
+        "code": "code",
+        "is_active": "is_active",
+        "measurement_field": Filter(serializers.CharField(max_length=150), _in_field),
+        "in_own_fields": Filter(
+            serializers.BooleanField(help_text="Of a field that the laboratory works in."),
+            _in_own_fields,
+        ),
+        "fits_equipment": Filter(
+            Id(help_text="Those in use that serve most of this instrument's channels."), _fitting
+        ),
+    }
     search = ["search_text"]
     sorts = {"code": "code"}
     write_permission = Permission.MANAGE

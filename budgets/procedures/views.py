@@ -1,21 +1,36 @@
+from itertools import zip_longest
 from typing import Any
 
-from django.db.models import OuterRef, Subquery
-from django.http import HttpRequest, HttpResponse
+import django_filters
+from django.db.models import Case, OuterRef, Subquery, Value, When
+from django.db.models.functions import Concat
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
 from calibration_lab.files.http import file_response
+from calibration_lab.laboratory.measurement_fields import (
+    FIELDS,
+    field_choices,
+    field_label,
+    in_order,
+    is_worked,
+)
+from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, facts, record_page
 from calibration_lab.people.access import Permission, requires
+from instruments.equipment.models import Channel
 
 from .checks import run_trial
 from .editions import faults_of
 from .exchange import MEDIA_TYPE, to_toml
+from .fitting import best_fitting, fields_of
 from .models import Procedure, ProcedureVersion
+from .offered import current_definitions, measured_by
+from .outline import outline_of
 from .presentation.page import results_html
 
 State = ProcedureVersion.State
@@ -46,19 +61,65 @@ def _review(procedure: Any) -> Status | None:
     return Status(_("not reviewed"), "warning")
 
 
+_ALL = "all"
+
+
+class ProcedureFilter(django_filters.FilterSet):
+    """The view applies it, since a procedure's fields follow from its definition."""
+
+    field = django_filters.ChoiceFilter(
+        label=_("Field of measurement"),
+        empty_label=_("The laboratory's fields"),
+        choices=lambda: [(_ALL, _("All fields")), *field_choices()],
+        method=lambda rows, name, value: rows,
+    )
+
+
 PROCEDURES = Listing[Any](
     title=_("Procedures"),
     columns=[
         Column(_("Code"), lambda p: p.code, sort="code", link=True),
         Column(_("Title"), str, link=True),
+        Column(
+            _("Field of measurement"),
+            lambda p: p.field_labels,
+            sort="field",
+            order_by="field_order",
+        ),
         Column(_("Version"), lambda p: p.current, numeric=True),
         Column(_("Status"), lambda p: _status(p, p.current)),
         Column(_("Review"), _review),
         Column(_("Next version"), lambda p: _unfinished(p.unfinished)),
     ],
-    order="code",
+    order="field",
     search=["search_text"],
+    filters=ProcedureFilter,
 )
+
+
+def _labels(fields: list[str]) -> str:
+    return "; ".join(map(field_label, fields))
+
+
+def _by_id(texts: dict[int, str]) -> Case:
+    return Case(*(When(pk=pk, then=Value(text)) for pk, text in texts.items()), default=Value(""))
+
+
+def _in_fields(request: HttpRequest, rows: Any) -> tuple[Any, int]:
+    """Those asked for, and how many the laboratory's choice hides. A search goes through all."""
+    definitions = current_definitions(with_retired=True)
+    fields = {pk: fields_of(definition) for pk, definition in definitions.items()}
+    order = in_order(field for own in fields.values() for field in own)
+    places = {pk: f"{order.index(own[0]):03}" for pk, own in fields.items()}
+    rows = rows.annotate(
+        field_labels=_by_id({pk: _labels(own) for pk, own in fields.items()}),
+        field_order=Concat(_by_id(places), "code"),
+    )
+    if (asked := request.GET.get("field")) in FIELDS:
+        return rows.filter(pk__in=[pk for pk, own in fields.items() if asked in own]), 0
+    chosen = [] if asked == _ALL or request.GET.get("q") else Laboratory.chosen_fields()
+    hidden = [pk for pk, own in fields.items() if not any(is_worked(f, chosen) for f in own)]
+    return rows.exclude(pk__in=hidden), len(hidden)
 
 
 @requires(Permission.READ)
@@ -69,7 +130,18 @@ def procedure_list(request: HttpRequest) -> HttpResponse:
         approver=Subquery(own.filter(state=State.APPROVED).values("approved_by")[:1]),
         unfinished=Subquery(own.exclude(state=State.APPROVED).values("state")[:1]),
     )
-    return PROCEDURES.page(request, rows)
+    rows, hidden = _in_fields(request, rows)
+    return PROCEDURES.page(request, rows, template="budgets/procedures.html", hidden=hidden)
+
+
+@requires(Permission.READ)
+def fitting_codes(request: HttpRequest) -> JsonResponse:
+    """For a form, once it has an `equipment`, or each channel's `unit` and `quantity_kind`."""
+    units, kinds = (request.GET.getlist(name)[:200] for name in ("unit", "quantity_kind"))
+    channels = [(u.strip()[:60], kind) for u, kind in zip_longest(units, kinds, fillvalue="")]
+    if (equipment := request.GET.get("equipment", "")[:18]).isdecimal():
+        channels = measured_by(Channel.objects.filter(equipment=int(equipment)))
+    return JsonResponse({"codes": best_fitting(current_definitions().values(), channels)})
 
 
 @requires(Permission.READ)
@@ -102,10 +174,16 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         procedure,
         template="budgets/procedure.html",
-        facts=[*facts(procedure, "code"), *facts(version, "number"), *approval],
+        facts=[
+            *facts(procedure, "code"),
+            (_("Field of measurement"), _labels(fields_of(definition))),
+            *facts(version, "number"),
+            *approval,
+        ],
         unreviewed=not version.is_reviewed and UNREVIEWED,
         faults=faults_of(version),
         definition=definition,
+        outline=outline_of(definition),
         status=_status(procedure, current.number)
         if version == current
         else Status(_("superseded")),

@@ -4,9 +4,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.choosers import Chooser
-from instruments.equipment.models import Equipment
+from instruments.equipment.models import Channel, Equipment
 
 from ..procedures.models import Procedure, ShownTitle
+from ..procedures.offered import measured_by, offer_by_field
 
 
 class InstrumentForm(forms.Form):
@@ -23,3 +24,6 @@ class StartForm(InstrumentForm):
         field: Any = self.fields["procedure"]
         usable = Procedure.objects.filter(is_active=True, versions__state="approved")
         field.queryset = usable.distinct().order_by(ShownTitle())
+        chosen = str(self["equipment"].value())[:18]
+        channels = Channel.objects.filter(equipment=chosen) if chosen.isdecimal() else ()
+        offer_by_field(field, measured_by(channels))

@@ -16,9 +16,12 @@ from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind, fold, is_unit, split_heading, words
 from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
+from calibration_lab.units import compatible
 from instruments.equipment.kinds import kind_of_name, read_kind
 
 from ..procedures.models import Procedure, ShownTitle
+from .bands import read_band
+from .fitting import require_plain_per_cent
 from .models import ScopeLine
 from .services import save_line
 
@@ -26,7 +29,15 @@ _NUMBER_WITH_UNIT = re.compile(r"±?\s*([\d.,]*\d(?:[eE][+-]?\d+)?+)\s*([^\d\s.,
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _UNIT_NAMES = {"degC": "°C", "degF": "°F"}
 # What tells one line from another. A second import changes the rest.
-_IDENTITY = ("procedure", "range_min", "range_max", "unit", "valid_from")
+_IDENTITY = (
+    "procedure",
+    "range_min",
+    "range_max",
+    "unit",
+    "valid_from",
+    "frequency_low",
+    "frequency_high",
+)
 
 
 def _end(name: str, label: Any, synonyms: str, example: int) -> Field:
@@ -80,6 +91,36 @@ FIELDS = [
         max_length=100,
         about=gettext_lazy("Needed where the unit does not tell it, as with DC and AC voltage."),
     ),
+    Field(
+        "band",
+        gettext_lazy("Frequency band"),
+        synonyms=words("frequency, frekvence, kmitočet, kmitočtový rozsah, frekvenční rozsah"),
+        max_length=100,
+        about=gettext_lazy("Such as “40 Hz to 1 kHz”. Empty for a line that is for any point."),
+    ),
+    Field(
+        "frequency_low",
+        gettext_lazy("Frequency from"),
+        Kind.NUMBER,
+        ["kmitočet od"],
+        unit="Hz",
+        in_template=False,
+    ),
+    Field(
+        "frequency_high",
+        gettext_lazy("Frequency to"),
+        Kind.NUMBER,
+        ["kmitočet do"],
+        unit="Hz",
+        in_template=False,
+    ),
+    Field(
+        "parameters",
+        gettext_lazy("Parameters of the measurand"),
+        synonyms=words("parametr měřené veličiny, parametr měř. veličiny, parametry měř. veličiny"),
+        in_template=False,
+        about=gettext_lazy("Only a band of frequencies is taken from it."),
+    ),
 ]
 
 
@@ -117,8 +158,38 @@ def _range(batch: Batch, row: Row) -> dict[str, Any]:
     return {"range_min": low, "range_max": high, "unit": unit}
 
 
-def _cmc(batch: Batch, row: Row) -> dict[str, str]:
+def _band(batch: Batch, row: Row) -> dict[str, Decimal | None]:
+    ends = (row["frequency_low"], row["frequency_high"])
+    name = "band" if row["band"] or "Hz" not in row["parameters"] else "parameters"
+    try:
+        written = read_band(row[name], _heading_unit(batch, name))
+    except ValidationError as error:
+        raise ValidationError({name: error}) from None
+    if (None, None) not in (ends, written) and ends != written:
+        raise ValidationError({name: _("This band differs from its ends in the other columns.")})
+    low, high = ends if written == (None, None) else written
+    return {"frequency_low": low, "frequency_high": high}
+
+
+def _sum_as_formula(text: str, unit: str) -> str:
+    """Of x in the range's unit, from such as "0,002 % + 5 µV". Empty for any other text."""
+    terms = []
+    for part in text.split("+"):
+        match = _NUMBER_WITH_UNIT.fullmatch(part.strip())
+        number, own = (parse_number(match[1]), match[2] or "") if match else (None, "")
+        if number is None or not own or not is_unit(own) or compatible(unit, "%"):
+            return ""
+        if compatible(own, "%"):
+            terms.append(f"{canonical(convert(number, own, '', difference=True))}*abs(x)")
+        else:
+            terms.append(canonical(convert(number, own, unit, difference=True)))
+    return " + ".join(terms)
+
+
+def _cmc(batch: Batch, row: Row, unit: str) -> dict[str, str]:
     text, own = row["cmc"].translate(_FULL_WIDTH), ""
+    if "+" in text and (formula := _sum_as_formula(text, unit)):
+        return {"cmc": formula, "cmc_unit": ""}
     match = _NUMBER_WITH_UNIT.fullmatch(text)
     if match and is_unit(match[2] or "") and parse_number(match[1]) is not None:
         text, own = match[1], match[2] or ""
@@ -136,7 +207,9 @@ def _values(batch: Batch, row: Row, procedures: dict[str, Procedure]) -> dict[st
         raise ValidationError({"procedure": problem})
     if missing := [name for name, value in values.items() if not value]:
         raise ValidationError(dict.fromkeys(missing, _("Give this in the table or beside it.")))
-    values |= _range(batch, row) | _cmc(batch, row)
+    values |= _range(batch, row) | _band(batch, row)
+    values |= _cmc(batch, row, values["unit"])
+    require_plain_per_cent(values["unit"], values["cmc_unit"])
     if values["cmc_unit"] == values["unit"]:
         values["cmc_unit"] = ""
     if kind := read_kind(row["quantity_kind"]):

@@ -22,10 +22,11 @@ from ..engine.messages import BudgetError
 from ..engine.model import evaluate_formula
 from ..procedures.models import Procedure
 from ..procedures.schema import from_engine
+from .bands import band_text
 
 
 class ScopeLine(models.Model):
-    """Both ends of the range, and both days, are included."""
+    """Both ends of the range and of the band, and both days, are included."""
 
     quantity = models.CharField(
         _("quantity"), max_length=200, help_text=_("As the accreditation names it.")
@@ -37,6 +38,10 @@ class ScopeLine(models.Model):
     range_max = NumberField(_("range to"))
     unit = models.CharField(_("unit"), max_length=60, blank=True, validators=[validate_unit])
     quantity_kind = kind_field(_("Empty to take it from the quantity's name, or from the unit."))
+    frequency_low = NumberField(
+        _("frequency from"), null=True, blank=True, help_text=_("In hertz.")
+    )
+    frequency_high = NumberField(_("frequency to"), null=True, blank=True, help_text=_("In hertz."))
     cmc = models.CharField(
         _("CMC"),
         max_length=200,
@@ -62,7 +67,7 @@ class ScopeLine(models.Model):
         triggers = [audited("scope.scopeline")]
 
     def __str__(self) -> str:
-        return f"{self.quantity} {self.range_text}"
+        return ", ".join(filter(None, [f"{self.quantity} {self.range_text}", self.band_text]))
 
     def get_absolute_url(self) -> str:
         return reverse("scope_line", args=[self.pk])
@@ -70,6 +75,10 @@ class ScopeLine(models.Model):
     @property
     def range_text(self) -> str:
         return format_range(self.range_min, self.range_max, self.unit)
+
+    @property
+    def band_text(self) -> str:
+        return band_text(self.frequency_low, self.frequency_high)
 
     @property
     def cmc_text(self) -> str:
@@ -82,6 +91,7 @@ class ScopeLine(models.Model):
     def clean(self) -> None:
         check_period(self)
         self._clean_kind()
+        self._check_band()
         if None in (self.range_min, self.range_max) or not self.cmc:
             return
         if self.range_min > self.range_max:
@@ -89,6 +99,14 @@ class ScopeLine(models.Model):
         if (number := parse_number(self.cmc)) is not None:
             self.cmc = canonical(number)
         self._check_cmc()
+
+    def _check_band(self) -> None:
+        low, high = self.frequency_low, self.frequency_high
+        for name, end in (("frequency_low", low), ("frequency_high", high)):
+            if end is not None and end < 0:
+                raise ValidationError({name: _("This cannot be negative.")})
+        if low is not None and high is not None and low > high:
+            raise ValidationError({"frequency_high": _("The range ends below its start.")})
 
     def _clean_kind(self) -> None:
         named = kind_of_name(self.quantity, self.unit)

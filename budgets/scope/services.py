@@ -2,9 +2,6 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
-
 from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import save_record
 from calibration_lab.numbers import canonical
@@ -12,34 +9,15 @@ from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 from calibration_lab.periods import valid_on
 
-from ..engine.units import compatible
 from ..procedures import measurement
-from ..procedures.definition import CHANNEL
+from .fitting import check_against
 from .models import ScopeLine
 
 
 def check_units(line: ScopeLine) -> None:
     """A line in the wrong unit would match no point, and nobody would be told."""
-    version = line.procedure.current_version()
-    if version is None:
-        return
-    definition = version.definition
-
-    def check(field: str, unit: str, declared: list[str]) -> None:
-        needed = [
-            u for d in declared for u in (definition.instrument_units if d == CHANNEL else [d])
-        ]
-        is_open = CHANNEL in declared and not definition.instrument_units
-        if not is_open and not any(compatible(unit, other) for other in needed):
-            problem = _("The procedure needs a unit that converts to %(unit)s.")
-            units = ", ".join(dict.fromkeys(other or "1" for other in needed))
-            raise ValidationError({field: problem % {"unit": units}})
-
-    # A viscosity's range is of the result, since its points are temperatures.
-    of_result = [output.unit for output in definition.outputs if output.name == definition.result]
-    check("unit", line.unit, [definition.nominal.unit, *of_result])
-    unit = line.unit if line.cmc_unit in ("", "%") else line.cmc_unit
-    check("cmc_unit", unit, [output.unit for output in definition.outputs if output.uncertainty])
+    if (version := line.procedure.current_version()) is not None:
+        check_against(line, version.definition)
 
 
 def save_line(
@@ -75,6 +53,8 @@ def lines_on(procedure_id: int, day: date) -> list[measurement.ScopeLine]:
             cmc_unit=line.cmc_unit,
             quantity=line.quantity,
             quantity_kind=line.quantity_kind,
+            frequency_low=None if line.frequency_low is None else canonical(line.frequency_low),
+            frequency_high=None if line.frequency_high is None else canonical(line.frequency_high),
         )
         for line in valid_on(ScopeLine.objects.filter(procedure=procedure_id), day)
     ]

@@ -18,13 +18,23 @@ from instruments.equipment.forms import offer_kinds
 from instruments.equipment.kinds import kind_label
 
 from ..procedures.models import Procedure, ShownTitle
+from ..procedures.offered import offer_by_field
 from . import services
+from .bands import FrequencyField
+from .fitting import require_plain_per_cent
 from .models import ScopeLine
 
 _MANAGE = Permission.MANAGE
 
 
 class ScopeLineForm(RecordForm):
+    frequency_low = FrequencyField(
+        label=_("Frequency from"),
+        required=False,
+        help_text=_("Such as 40 Hz or 1 kHz. With both ends empty, the line is for any point."),
+    )
+    frequency_high = FrequencyField(label=_("Frequency to"), required=False)
+
     class Meta:
         model = ScopeLine
         fields = [
@@ -34,6 +44,8 @@ class ScopeLineForm(RecordForm):
             "range_max",
             "unit",
             "quantity_kind",
+            "frequency_low",
+            "frequency_high",
             "cmc",
             "cmc_unit",
             "valid_from",
@@ -45,6 +57,13 @@ class ScopeLineForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         offer_kinds(self)
+        procedure: Any = self.fields["procedure"]
+        procedure.queryset = Procedure.objects.order_by(ShownTitle())
+        offer_by_field(procedure)
+
+    def clean(self) -> None:
+        if {"unit", "cmc_unit"} & set(self.changed_data) or self.instance._state.adding:
+            require_plain_per_cent(*(self.cleaned_data.get(n, "") for n in ("unit", "cmc_unit")))
 
 
 class ScopeFilter(django_filters.FilterSet):
@@ -56,8 +75,18 @@ class ScopeFilter(django_filters.FilterSet):
     )
 
 
+def _range_and_band(line: ScopeLine) -> str:
+    return ", ".join(text.replace(" ", NBSP) for text in (line.range_text, line.band_text) if text)
+
+
 _AS_IN_THE_ANNEX = Func(
-    "procedure_id", "valid_from", "range_min", function="ROW", output_field=TextField()
+    "procedure_id",
+    "valid_from",
+    "quantity_kind",
+    "range_min",
+    "frequency_low",
+    function="ROW",
+    output_field=TextField(),
 )
 _KIND = Column[ScopeLine](_("Kind of quantity"), lambda line: kind_label(line.quantity_kind))
 _PERIOD = [
@@ -72,7 +101,7 @@ SCOPE = Listing[ScopeLine](
         Column(
             _("Procedure"), lambda line: line.procedure, sort="procedure", order_by=_AS_IN_THE_ANNEX
         ),
-        Column(_("Measuring range"), lambda line: line.range_text.replace(" ", NBSP)),
+        Column(_("Measuring range"), _range_and_band),
         Column(_("CMC"), lambda line: line.cmc_text),
         *_PERIOD,
         Column(_("Status"), period_status),
@@ -88,6 +117,7 @@ SCOPE = Listing[ScopeLine](
         *_PERIOD,
         Column(_("Note"), lambda line: line.note),
         _KIND,
+        Column(_("Frequency band"), lambda line: line.band_text),
     ],
     order="procedure",
     search=["search_text", "procedure__search_text"],
@@ -112,6 +142,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         facts=[
             *facts(line, "procedure", "quantity_kind"),
             (_("Unit"), describe_unit(line.unit)),
+            (_("Frequency band"), line.band_text),
             (_("CMC"), line.cmc_text),
             *facts(line, "valid_from", "valid_until", "note"),
         ],

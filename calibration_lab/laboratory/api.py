@@ -1,10 +1,13 @@
 from typing import Any
 
+from rest_framework import serializers
+
 from ..api.serializers import Link, RecordSerializer
 from ..api.settings_views import Image, Settings
 from ..api.views import Register
 from ..people.access import Permission
 from .forms import LaboratoryForm
+from .measurement_fields import FIELDS
 from .models import Laboratory, Scale
 from .services import save_scale, update_laboratory
 
@@ -12,6 +15,12 @@ from .services import save_scale, update_laboratory
 class LaboratorySerializer(RecordSerializer):
     example = {"phone": "+420 000 000 000", "number_pattern": "KL-{year}-{number:04}"}
 
+    measurement_fields = serializers.ListField(
+        child=serializers.ChoiceField(list(FIELDS)),
+        max_length=len(FIELDS),
+        required=False,
+        help_text="The fields that it works in, by which pages offer procedures. Empty for all.",
+    )
     logo = Link("laboratory/logo/", when="logo_id")
     accreditation_mark = Link("laboratory/accreditation-mark/", when="accreditation_mark_id")
 

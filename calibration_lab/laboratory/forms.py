@@ -7,10 +7,22 @@ from ..files.http import UploadField
 from ..files.services import IMAGES
 from ..pages.forms import RecordForm
 from ..people.forms import RepeatedPasswordForm, new_password_field, repeated_password_field
+from .measurement_fields import field_choices
 from .models import Laboratory
 
 
+def _measurement_fields() -> forms.Field:
+    return forms.MultipleChoiceField(
+        label=_("Fields of measurement"),
+        choices=field_choices,
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+        help_text=_("Procedures of other fields are offered only on request. None means all."),
+    )
+
+
 class LaboratoryForm(RecordForm):
+    measurement_fields = _measurement_fields()
     logo_upload = UploadField(label=_("Logo"), accept=IMAGES, required=False)
     logo_remove = forms.BooleanField(label=_("Remove the logo"), required=False)
     accreditation_mark_upload = UploadField(
@@ -27,6 +39,7 @@ class LaboratoryForm(RecordForm):
             "email",
             "phone",
             "accreditation_reference",
+            "measurement_fields",
             "number_pattern",
             "certificate_language",
             "allows_self_approval",
@@ -51,6 +64,7 @@ class LaboratoryForm(RecordForm):
 class FirstRunForm(RepeatedPasswordForm):
     name = forms.CharField(label=_("Name of the laboratory"), max_length=300)
     address = forms.CharField(label=_("Address"), widget=forms.Textarea({"rows": 3}))
+    measurement_fields = _measurement_fields()
     full_name = forms.CharField(label=_("Your full name"), max_length=200)
     username = forms.CharField(label=_("User name"), max_length=150)
     password = new_password_field(_("Password"))

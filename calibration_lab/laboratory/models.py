@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -7,6 +8,7 @@ from ..audit.triggers import audited, never_deleted
 from ..database.records import Single
 from ..files.models import StoredFile
 from ..units import describe_unit, is_built_in
+from .measurement_fields import field_choices
 from .numbering import validate_pattern
 
 
@@ -59,6 +61,14 @@ class Laboratory(Single):
         default=False,
         help_text=_("For one-person work. Switching it is recorded in the audit trail."),
     )
+    measurement_fields = ArrayField(
+        models.CharField(max_length=30, choices=field_choices),
+        verbose_name=_("fields of measurement"),
+        default=list,
+        db_default=[],
+        blank=True,
+        help_text=_("Procedures of other fields are offered only on request. None means all."),
+    )
     is_demo = models.BooleanField(_("demo"), default=False, editable=False)
 
     class Meta:
@@ -75,6 +85,11 @@ class Laboratory(Single):
     @classmethod
     def current(cls) -> "Laboratory":
         return cls.objects.get()
+
+    @classmethod
+    def chosen_fields(cls) -> list[str]:
+        """Of measurement. Empty for all."""
+        return cls.objects.values_list("measurement_fields", flat=True).first() or []
 
 
 class Scale(models.Model):

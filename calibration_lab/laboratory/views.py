@@ -12,6 +12,7 @@ from ..people.access import Permission, requires, user_of
 from ..people.models import Role
 from . import services
 from .forms import FirstRunForm, LaboratoryForm
+from .measurement_fields import field_label, in_order
 from .models import Laboratory
 
 
@@ -24,7 +25,7 @@ def first_run(request: HttpRequest, token: str) -> HttpResponse:
         data, language = form.cleaned_data, "cs" if is_czech() else "en"
         roles = [Role.ADMINISTRATOR, *([Role.TECHNICIAN, Role.MANAGER] * data["measures"])]
         user = services.found_laboratory(
-            profile={key: data[key] for key in ("name", "address")}
+            profile={key: data[key] for key in ("name", "address", "measurement_fields")}
             | {"certificate_language": language},
             administrator={key: data[key] for key in ("username", "full_name")}
             | {"roles": roles, "language": language},
@@ -48,10 +49,12 @@ def profile(request: HttpRequest) -> HttpResponse:
         )
         if file is not None
     ]
+    shown = [name for name in LaboratoryForm.Meta.fields[1:] if name != "measurement_fields"]
+    worked = "; ".join(map(field_label, in_order(laboratory.measurement_fields))) or _("All fields")
     return record_page(
         request,
         laboratory,
-        facts=[*facts(laboratory, *LaboratoryForm.Meta.fields[1:]), *images],
+        facts=[*facts(laboratory, *shown), (_("Fields of measurement"), worked), *images],
         actions=[Action(_("Edit"), reverse("laboratory_edit"), Permission.ADMINISTER)],
     )
 

@@ -1,0 +1,76 @@
+"""A line that no test of its procedure could match is refused, since nobody would be told later."""
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from instruments.equipment.kinds import kind_label, may_match, possible_kinds
+
+from ..engine.quantity_kinds import KINDS
+from ..engine.units import compatible
+from ..procedures.definition import CHANNEL, Definition
+from ..procedures.fitting import Test, measuring_tests
+from .models import ScopeLine
+
+
+def _of_channels(test: Test) -> list[str]:
+    """The units that the test's channels may have. Empty for any."""
+    of_kinds = [unit for kind in test.applies_to if kind in KINDS for unit in KINDS[kind].units]
+    return test.instrument_units or of_kinds
+
+
+def _converting(field: str, unit: str, declared: list[tuple[Test, list[str]]]) -> list[Test]:
+    """The tests that have a unit to which this one converts."""
+    found, needed = [], []
+    for test, units in declared:
+        own = [u for one in units for u in (_of_channels(test) if one == CHANNEL else [one])]
+        if (CHANNEL in units and not _of_channels(test)) or any(compatible(unit, u) for u in own):
+            found.append(test)
+        needed += own
+    if not found:
+        problem = _("The procedure needs a unit that converts to %(unit)s.")
+        distinct = [
+            u for at, u in enumerate(needed) if not any(compatible(u, v) for v in needed[:at])
+        ]
+        raise ValidationError({field: problem % {"unit": ", ".join(u or "1" for u in distinct)}})
+    return found
+
+
+def _of_its_kind(line: ScopeLine, tests: list[Test]) -> list[Test]:
+    def may_be_for(test: Test) -> bool:
+        is_of_channel = any(compatible(line.unit, unit) for unit in _of_channels(test))
+        kinds = possible_kinds(line.quantity_kind, line.unit)
+        return not is_of_channel or may_match(kinds, test.applies_to)
+
+    if found := list(filter(may_be_for, tests)):
+        return found
+    kinds = dict.fromkeys(kind_label(kind) for test in tests for kind in test.applies_to)
+    problem = _("In this unit the procedure measures only: %(kinds)s.")
+    raise ValidationError({"quantity_kind": problem % {"kinds": ", ".join(kinds)}})
+
+
+def check_against(line: ScopeLine, definition: Definition) -> None:
+    # A viscosity's range is of the result, since its points are temperatures.
+    ranges = [
+        (test, [test.nominal.unit, *(o.unit for o in test.outputs if o.name == test.result)])
+        for test in measuring_tests(definition)
+    ]
+    tests = _of_its_kind(line, _converting("unit", line.unit, ranges))
+    unit = line.unit if line.cmc_unit in ("", "%") else line.cmc_unit
+    uncertain = [(test, [o.unit for o in test.outputs if o.uncertainty]) for test in tests]
+    tests = _converting("cmc_unit", unit, uncertain)
+    if line.band_text and not any(test.frequency for test in tests):
+        problem = _(
+            "The procedure's points of this quantity have no frequency, so a line with a band "
+            "would cover none. Leave the band empty."
+        )
+        raise ValidationError({"frequency_low": problem})
+
+
+def require_plain_per_cent(unit: str, cmc_unit: str) -> None:
+    """Beside a range in %RH, "1.5 %" most likely means 1.5 %RH, and not per cent of the value."""
+    if cmc_unit == "%" and unit != "%" and unit.startswith("%"):
+        problem = _(
+            "Beside a range in %(unit)s, a per cent sign may mean two things. Give the CMC in "
+            "%(unit)s, and a share of the value as a formula such as 0.015*x."
+        )
+        raise ValidationError({"cmc_unit": problem % {"unit": unit}})
