@@ -17,6 +17,7 @@ from budgets.intake.departures import departures_from_the_order
 from budgets.intake.offers import procedures_in_use, properties_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
+from budgets.intake.wanted import wanted_properties
 from budgets.procedures.library import install_library
 from budgets.runs.extension import (
     ADVICE,
@@ -42,6 +43,7 @@ from calibration_lab.people.sessions import note_activity
 from instruments.due.services import recount_hours
 from instruments.equipment.property_forms import PROPERTY_NAMES
 from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS, OUTCOMES
+from instruments.equipment.wanted_properties import WANTED_PROPERTIES
 from instruments.orders.agreement import METHODS
 from instruments.standards.services import certified_days
 
@@ -66,8 +68,10 @@ AFTER_MIGRATING.register(recompute_issued)
 # 2. Someone logs in.
 user_logged_in.connect(note_activity)
 
-# 3. Equipment is registered and received: `PropertyNameInput`, `save_equipment` and `methods`.
+# 3. Equipment is registered and received: `PropertyNameInput`, `all_wanted`, `save_equipment` and
+# `methods`.
 PROPERTY_NAMES.register(properties_in_use)
+WANTED_PROPERTIES.register(wanted_properties)
 AFTER_SAVING.register(recount_hours)
 METHODS.register(procedures_in_use)
 

@@ -27,7 +27,9 @@ _MOST_VARIANTS = 200
 def _calibrated_by(definition: Definition, test: Definition) -> Suits:
     """A side test that names no channels is for those of the main test."""
     telling = definition if is_for_any(test) and not test.result else test
-    return lambda channel: is_for_any(telling) or fits(telling, (channel.unit, channel.quantity_kind))
+    return lambda channel: (
+        is_for_any(telling) or fits(telling, (channel.unit, channel.quantity_kind))
+    )
 
 
 def _serving_as(role: Role, definition: Definition, test: Definition) -> Suits:

@@ -10,7 +10,6 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 
 from calibration_lab.laboratory.measurement_fields import GENERAL
-from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.laboratory.procedure_select import Offer, ProcedureSelect
 
 from .definition import Definition
@@ -55,9 +54,6 @@ def offer_by_field(field: Any, channels: Sequence[Measures] = ()) -> None:
     ]
     offered = [definitions[one.pk] for one in procedures if one.pk in definitions]
     field.widget = ProcedureSelect(
-        offers,
-        worked=Laboratory.chosen_fields(),
-        fitting=best_fitting(offered, channels),
-        empty=field.empty_label,
+        offers, fitting=best_fitting(offered, channels), empty=field.empty_label
     )
     field.widget.is_required = field.required

@@ -66,11 +66,11 @@ def check_against(line: ScopeLine, definition: Definition) -> None:
         raise ValidationError({"frequency_low": problem})
 
 
-def require_plain_per_cent(unit: str, cmc_unit: str) -> None:
-    """Beside a range in %RH, "1.5 %" most likely means 1.5 %RH, and not per cent of the value."""
-    if cmc_unit == "%" and unit != "%" and unit.startswith("%"):
-        problem = _(
-            "Beside a range in %(unit)s, a per cent sign may mean two things. Give the CMC in "
-            "%(unit)s, and a share of the value as a formula such as 0.015*x."
-        )
-        raise ValidationError({"cmc_unit": problem % {"unit": unit}})
+def doubtful_per_cent(unit: str, cmc_unit: str) -> str:
+    """Beside a range in %RH, whoever writes "1.5 %" most likely means 1.5 %RH."""
+    if cmc_unit != "%" or unit == "%" or not unit.startswith("%"):
+        return ""
+    return _(
+        "A bare per cent sign means per cent of the value, and not %(unit)s. Give the CMC in "
+        "%(unit)s, or a share of the value as a formula such as 0.015*x."
+    ) % {"unit": unit}

@@ -21,7 +21,7 @@ from instruments.equipment.kinds import kind_of_name, read_kind
 
 from ..procedures.models import Procedure, ShownTitle
 from .bands import read_band
-from .fitting import require_plain_per_cent
+from .fitting import doubtful_per_cent
 from .models import ScopeLine
 from .services import save_line
 
@@ -209,7 +209,8 @@ def _values(batch: Batch, row: Row, procedures: dict[str, Procedure]) -> dict[st
         raise ValidationError(dict.fromkeys(missing, _("Give this in the table or beside it.")))
     values |= _range(batch, row) | _band(batch, row)
     values |= _cmc(batch, row, values["unit"])
-    require_plain_per_cent(values["unit"], values["cmc_unit"])
+    if doubt := doubtful_per_cent(values["unit"], values["cmc_unit"]):
+        batch.note(f"{row['cmc']}: {doubt}")
     if values["cmc_unit"] == values["unit"]:
         values["cmc_unit"] = ""
     if kind := read_kind(row["quantity_kind"]):

@@ -21,7 +21,7 @@ from ..procedures.models import Procedure, ShownTitle
 from ..procedures.offered import offer_by_field
 from . import services
 from .bands import FrequencyField
-from .fitting import require_plain_per_cent
+from .fitting import doubtful_per_cent
 from .models import ScopeLine
 
 _MANAGE = Permission.MANAGE
@@ -62,8 +62,10 @@ class ScopeLineForm(RecordForm):
         offer_by_field(procedure)
 
     def clean(self) -> None:
-        if {"unit", "cmc_unit"} & set(self.changed_data) or self.instance._state.adding:
-            require_plain_per_cent(*(self.cleaned_data.get(n, "") for n in ("unit", "cmc_unit")))
+        is_new = self.instance._state.adding or {"unit", "cmc_unit"} & set(self.changed_data)
+        unit, cmc_unit = (self.cleaned_data.get(name, "") for name in ("unit", "cmc_unit"))
+        if is_new and (doubt := doubtful_per_cent(unit, cmc_unit)):
+            self.add_error("cmc_unit", doubt)
 
 
 class ScopeFilter(django_filters.FilterSet):

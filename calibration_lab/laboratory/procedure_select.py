@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from .measurement_fields import field_label, in_order, is_worked
+from .models import Laboratory
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,12 @@ class ProcedureSelect(forms.Select):
         self,
         offers: Sequence[Offer],
         *,
-        worked: Collection[str],
         fitting: Collection[str] = (),
         about: Any = (),
         empty: Any = "—",
     ) -> None:
         super().__init__()
-        self.offers, self.worked, self.fitting = offers, worked, fitting
+        self.offers, self.fitting = offers, fitting
         self.about, self.empty = about, empty
 
     def use_required_attribute(self, initial: Any) -> bool:
@@ -46,7 +46,8 @@ class ProcedureSelect(forms.Select):
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         chosen = next((offer for offer in self.offers if offer.value == str(value)), None)
-        worked = {f for offer in self.offers for f in offer.fields if is_worked(f, self.worked)}
+        own = Laboratory.chosen_fields()
+        worked = {f for offer in self.offers for f in offer.fields if is_worked(f, own)}
         if chosen and not worked.intersection(chosen.fields):
             worked.add(chosen.fields[0])
         groups = [

@@ -27,6 +27,7 @@ from . import services
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
 from .listings import EQUIPMENT
 from .models import Channel, Equipment, Part, Property, Suspension
+from .property_api import REVIEW_KEYS, ReviewedProperty
 
 _CHANNEL = {"unit": "°C", "range_min": "38.5", "range_max": "41.5", "resolution": "0.05"}
 
@@ -61,7 +62,7 @@ class PartSerializer(RecordSerializer):
         fields = ["equipment", *PartForm.Meta.fields]
 
 
-class PropertySerializer(RecordSerializer):
+class PropertySerializer(ReviewedProperty, RecordSerializer):
     example = {
         "equipment": 1,
         "name": "inhomogeneity",
@@ -81,7 +82,7 @@ class PropertySerializer(RecordSerializer):
 
     class Meta:
         model = Property
-        fields = ["equipment", *PropertyForm.Meta.fields]
+        fields = ["equipment", *PropertyForm.Meta.fields, *REVIEW_KEYS]
 
 
 class EquipmentChannelSerializer(ChannelSerializer):
@@ -96,7 +97,7 @@ class EquipmentPartSerializer(PartSerializer):
 
 class EquipmentPropertySerializer(PropertySerializer):
     class Meta(PropertySerializer.Meta):
-        fields = PropertyForm.Meta.fields
+        fields = [*PropertyForm.Meta.fields, *REVIEW_KEYS]
 
 
 DUE_STATE = ("due_cause", "failed_on", "extended_until")
@@ -295,7 +296,7 @@ class Parts(OwnedByCustomer, _Details):
 class Properties(_Details):
     """Dated figures that procedures ask equipment for, such as a standard's drift."""
 
-    queryset = Property.objects.all()
+    queryset = Property.objects.prefetch_related("equipment__channels")
     serializer_class = PropertySerializer
     filters = {"equipment": "equipment", "name": "name"}
 

@@ -13,6 +13,7 @@ from calibration_lab.search.sources import SOURCES, Source
 from ..customers.models import Customer
 from .listings import EQUIPMENT, SUSPENSIONS, channels, parts, properties
 from .models import Equipment, Part
+from .property_columns import fill_in
 
 add_link("registers", _("Instruments and equipment"), "equipment_list", order=20)
 SOURCES.append(
@@ -81,6 +82,7 @@ def details(request: HttpRequest, equipment: Equipment) -> str:
     for kind, (listing, rows) in kinds.items():
         url = reverse("equipment_detail_new", args=[equipment.pk, kind])
         add = Action(_("Add"), url, Permission.EDIT_REGISTERS)
-        shown = {"title": listing.title, "empty": listing.empty, "actions": [add]}
+        actions = [fill_in("equipment_properties", equipment), add] if kind == "property" else [add]
+        shown = {"title": listing.title, "empty": listing.empty, "actions": actions}
         sections.append(listing.panel(request, rows, limit=500, **shown))
     return "".join(sections)

@@ -14,6 +14,7 @@ from calibration_lab.units import describe_unit
 from ..customers.models import Customer
 from .kinds import kind_label
 from .models import Channel, Equipment, Part, Property, Suspension
+from .property_columns import review_rows, reviewed_columns
 
 _CHANNEL = {
     "name": _("Channel"),
@@ -123,11 +124,12 @@ def parts(editable: bool) -> Listing[Part]:
 
 def properties(editable: bool) -> Listing[Property]:
     columns = [
-        Column[Property](_("Property"), str, link=editable and _edit_url),
-        Column(_("Value"), lambda p: p.value_text),
+        *reviewed_columns(editable and _edit_url),
         Column(_("Valid from"), lambda p: p.valid_from),
         Column(_("Channel"), lambda p: p.channel and p.channel.name),
         Column(_("Note"), lambda p: p.note),
     ]
     empty = _("Record here what budgets need: a standard's drift, a bath's inhomogeneity.")
-    return Listing(title=_("Properties"), columns=columns, order="name", empty=empty)
+    return Listing(
+        title=_("Properties"), columns=columns, order="name", empty=empty, prepare=review_rows
+    )

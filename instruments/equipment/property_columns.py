@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.lists import Column
-from calibration_lab.pages.parts import Status, display
+from calibration_lab.pages.parts import Action, Status, display
+from calibration_lab.people.access import Permission
 
 from .property_review import Reviewer, holder_of
 from .wanted_properties import all_wanted
@@ -24,8 +26,14 @@ def review_rows(rows: Sequence[Any]) -> None:
 def _warning(row: Any) -> str:
     if not row.review.warning:
         return ""
-    mark = Status(_("cannot be read"), "bad") if row.review.is_used else Status(_("unused"), "warning")
+    mark = (
+        Status(_("cannot be read"), "bad") if row.review.is_used else Status(_("unused"), "warning")
+    )
     return format_html("{} {}", display(mark), row.review.warning)
+
+
+def fill_in(route: str, holder: Any) -> Action:
+    return Action(_("Fill in"), reverse(route, args=[holder.pk]), Permission.EDIT_REGISTERS)
 
 
 def reviewed_columns(link: Any) -> list[Column[Any]]:

@@ -2,6 +2,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -11,6 +12,8 @@ from calibration_lab.pages.forms import RecordForm, UnitInput
 from calibration_lab.subjects import Hook
 
 from .models import Property
+from .property_review import Reviewer, holder_of
+from .wanted_properties import all_wanted
 
 _OF_THE_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
 
@@ -32,7 +35,41 @@ class PropertyNameInput(forms.TextInput):
         return {**context, "known": titles}
 
 
-class PropertyForm(RecordForm):
+class ReviewedPropertyForm(RecordForm):
+    """Of equipment or of a type. It takes a label for its name, and asks about a near miss."""
+
+    def _meant(self, reviewer: Reviewer, typed: str) -> str:
+        if name := reviewer.certain_name(typed):
+            return name
+        if not (likely := reviewer.likely(typed)):
+            return typed
+        # The answer names the text that it is to, so it does not hold once that is changed.
+        answers = {f"{typed}:{one.name}": f"{one.label} ({one.name})" for one in likely}
+        answers[f"{typed}:{typed}"] = _("None of these. Keep the name, which no procedure reads.")
+        self.fields["meaning"] = forms.ChoiceField(
+            label=_("Which property is it?"), choices=answers, widget=forms.RadioSelect
+        )
+        self.order_fields(["name", "meaning"])
+        if (answer := self.data.get(self.add_prefix("meaning"))) not in answers:
+            problem = _("No procedure reads “%(name)s”. Choose what you mean.") % {"name": typed}
+            raise ValidationError({"meaning": problem})
+        return str(answer).removeprefix(f"{typed}:")
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if not {"name", "value", "unit"} <= data.keys():
+            return
+        reviewer = Reviewer(all_wanted(), holder_of(self.instance))
+        name = data["name"] = self._meant(reviewer, data["name"])
+        if (wanted := reviewer.named(name)) and not any(one.is_figure for one in wanted):
+            data["unit"] = ""
+        if not (data["value"] or data.get("table")):
+            return
+        if fault := reviewer.fault(name, data["value"], data["unit"], data.get("channel")):
+            self.add_error(*fault)
+
+
+class PropertyForm(ReviewedPropertyForm):
     table = LinesFormField(
         label=_("Or values by point"),
         columns=[2],

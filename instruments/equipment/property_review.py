@@ -94,7 +94,9 @@ class Reviewer:
         found = _spelled_so(typed, self.wanted) or _similar(typed, self.wanted)
         return _one_of_each(self._nearest(found))[:_MOST_LIKELY]
 
-    def fault(self, name: str, value: str, unit: str, channel: Any = None) -> tuple[str, str] | None:
+    def fault(
+        self, name: str, value: str, unit: str, channel: Any = None
+    ) -> tuple[str, str] | None:
         """The key at fault and why, where no procedure could read it. A table has no `value`."""
         channels = [channel] if channel else self.channels
         wanted = self.named(name)

@@ -1,6 +1,5 @@
 """The page of a card's properties."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse

@@ -8,6 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import to_decimal
+from calibration_lab.laboratory.measurement_fields import GENERAL
+from calibration_lab.laboratory.procedure_select import Offer, ProcedureSelect
 from calibration_lab.numbers import canonical, format_number, format_range, with_unit
 from calibration_lab.subjects import Hook
 
@@ -46,6 +48,7 @@ class Method:
     classes: Mapping[str, str]
     point_unit: str | None
     limit_unit: str | None
+    fields: tuple[str, ...] = (GENERAL,)  # Of measurement.
 
     def units(self, own: str) -> tuple[str, str]:
         """Of the points and of the limits, for an instrument in the unit `own`."""
@@ -59,6 +62,12 @@ METHODS = Hook[Callable[[], Iterable[Method]]]()
 
 def methods() -> dict[str, Method]:
     return {method.code: method for offer in METHODS for method in offer()}
+
+
+def method_select(offered: Mapping[str, Method], about: Any = ()) -> ProcedureSelect:
+    """The widget of a field that takes a procedure's code. `about` tells it the instrument."""
+    offers = [Offer(m.code, m.code, m.title, m.fields) for m in offered.values()]
+    return ProcedureSelect(offers, about=about)
 
 
 def _figure(key: str, text: Any) -> str:

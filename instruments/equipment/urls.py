@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import views
+from . import property_views, views
 
 _DETAILS = "equipment/<int:pk>/details/<slug:kind>/"
 
@@ -11,6 +11,7 @@ urlpatterns = [
     path("equipment/new/", views.edit, name="equipment_new"),
     path("equipment/<int:pk>/", views.card, name="equipment"),
     path("equipment/<int:pk>/edit/", views.edit, name="equipment_edit"),
+    path("equipment/<int:pk>/properties/", property_views.sheet, name="equipment_properties"),
     path("equipment/<int:pk>/suspend/", views.suspension, {"starts": True}, "equipment_suspend"),
     path(
         "equipment/<int:pk>/reinstate/", views.suspension, {"starts": False}, "equipment_reinstate"

@@ -16,7 +16,7 @@ from calibration_lab.pages.forms import DateInput, RecordForm
 from ..customers.models import Customer
 from ..equipment.forms import UNIT_WIDGET, offer_kinds
 from ..equipment.models import Channel, Equipment
-from ..equipment.specifications import FIGURES, KEYS, LIMITS, RULES, Method
+from ..equipment.specifications import FIGURES, KEYS, LIMITS, RULES, Method, method_select
 from .models import Order, OrderItem
 from .points import FigureField, PointsField
 
@@ -95,6 +95,8 @@ class ItemForm(RecordForm):
             *BLANK_CHOICE_DASH,
             *((m.code, m.title) for m in offered.values()),
         ]
+        about = {"equipment": self.instance.equipment_id} if self.instance.equipment_id else {}
+        fields["procedure"].widget = method_select(offered, about)
         classes = [(m.title, list(m.classes.items())) for m in offered.values() if m.classes]
         fields["tolerance_class"].choices = [*BLANK_CHOICE_DASH, *classes]
         for key, label in FIGURES.items():

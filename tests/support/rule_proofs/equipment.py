@@ -1,6 +1,7 @@
 """The register of equipment, and its due dates."""
 
 from budgets.intake.offers import properties_in_use
+from budgets.intake.wanted import wanted_properties
 from budgets.runs.history import calibration_days
 from budgets.runs.outcomes import outcomes_if_ever_failed
 from budgets.runs.workflow import reject_run
@@ -32,6 +33,13 @@ def the_form_of_a_property_offers_the_names_that_procedures_read(lab, technician
     glass_procedure()
     page = technician.get(f"/equipment/{lab.records['bath'].pk}/details/property/new/")
     assert '<option value="inhomogeneity">' in page.text
+
+
+@proves(wanted_properties)
+def a_bath_has_a_labelled_field_for_what_procedures_read(lab, technician):
+    glass_procedure()
+    page = technician.get(f"/equipment/{lab.records['bath'].pk}/properties/")
+    assert "Inhomogeneity of the bath (°C)" in page.text
 
 
 @proves(recount_hours)
