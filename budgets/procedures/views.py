@@ -2,7 +2,7 @@ from itertools import zip_longest
 from typing import Any
 
 import django_filters
-from django.db.models import Case, OuterRef, Subquery, Value, When
+from django.db.models import Case, OuterRef, Subquery, TextField, Value, When
 from django.db.models.functions import Concat
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -113,7 +113,7 @@ def _in_fields(request: HttpRequest, rows: Any) -> tuple[Any, int]:
     places = {pk: f"{order.index(own[0]):03}" for pk, own in fields.items()}
     rows = rows.annotate(
         field_labels=_by_id({pk: _labels(own) for pk, own in fields.items()}),
-        field_order=Concat(_by_id(places), "code"),
+        field_order=Concat(_by_id(places), "code", output_field=TextField()),
     )
     if (asked := request.GET.get("field")) in FIELDS:
         return rows.filter(pk__in=[pk for pk, own in fields.items() if asked in own]), 0
