@@ -15,7 +15,7 @@ CHANNEL = "channel"
 # Names that every formula may use. `series` counts the point's series from 1, and is 0 for none.
 BUILT_IN = ("nominal", "resolution", "range_min", "range_max", "span", "series")
 # What a channel states itself, and a `source` may name like a property.
-OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
+OF_THE_CHANNEL = ("resolution", "range_min", "range_max", "nominal_value")
 # After the name of an input with readings: its largest reading minus its smallest.
 SPREAD = "_spread"
 # These give way to a name that the procedure declares. After an input with readings: their number.
@@ -30,10 +30,14 @@ OF_A_CERTIFICATE = ("correction", "certified")
 OF_A_TABLE = ("slope", "interpolation", "rows")
 # The number of different nominal values of the point's channel and stage.
 POINT_COUNT = "point_count"
-# After an input with readings: their experimental standard deviation.
+# 1 at a point that was measured after an adjustment, and otherwise 0.
+AS_LEFT = "as_left"
+# After an input with readings, or an output per reading: their experimental standard deviation.
 DEVIATION = "_s"
 # After an input that a standard measures: the half-width of that standard's limits there.
 SPECIFIED = "_specified"
+# Likewise: the limit of the drift on that standard's card, or 0.
+DRIFT = "_drift"
 # After an output with an uncertainty, once its budget is known: u, and U as it is printed.
 STANDARD, EXPANDED = "_u", "_U"
 # The position of the run's tolerance class from 1, or 0; and the point's upper limit.

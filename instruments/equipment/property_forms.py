@@ -15,7 +15,7 @@ from .models import Property
 from .property_review import Reviewer, holder_of
 from .wanted_properties import all_wanted
 
-_OF_THE_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
+_OF_THE_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution", "nominal_value"]
 
 # Gives the name of each property that a procedure reads, and its title in the active language.
 PROPERTY_NAMES = Hook[Callable[[], Iterable[tuple[str, str]]]]()

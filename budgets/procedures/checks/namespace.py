@@ -13,6 +13,7 @@ from ...engine.syntax import Equation, Node, names_in, parse_formula, parse_mode
 from ...engine.tape import Tape
 from ...engine.units import Unit, parse_unit
 from ..definition import (
+    AS_LEFT,
     BUILT_IN,
     CHANNEL,
     COUNT,
@@ -90,7 +91,7 @@ def _entry(path: Path, item: Quantity) -> Entry:
 
 def _derived(definition: Definition) -> Iterator[tuple[str, Entry]]:
     """The names that follow from the declared ones, and give way to them."""
-    for name in (POINT_COUNT, TOLERANCE_CLASS):
+    for name in (AS_LEFT, POINT_COUNT, TOLERANCE_CLASS):
         yield name, Entry(())
     for parameter in definition.typed_values:
         yield parameter.name + GIVEN, Entry(())
@@ -107,6 +108,8 @@ def _derived(definition: Definition) -> Iterator[tuple[str, Entry]]:
     for output in definition.outputs:
         for suffix in (STANDARD, EXPANDED) if output.uncertainty else ():
             yield output.name + suffix, Entry((), column_of=output.name)
+        if output.per_reading:
+            yield output.name + DEVIATION, Entry((), column_of=output.name)
     if definition.result:
         yield TOLERANCE_LIMIT, Entry((), column_of=definition.judged_output)
 

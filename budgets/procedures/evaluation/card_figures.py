@@ -1,11 +1,13 @@
 """What a formula may ask of a standard's certificate, and of a curved table on a card."""
 
+import math
 from decimal import Decimal
 
 from ...engine.messages import N_
 from ...engine.units import conversion_factor, convert_reading
 from ..definition import (
     CHANNEL,
+    DRIFT,
     GIVEN,
     OF_A_CERTIFICATE,
     OF_A_TABLE,
@@ -30,6 +32,17 @@ def _of_certificate(quantities: Quantities, item: Input, suffix: str) -> tuple[f
     term = terms_at(quantities, item.name, (value, unit), role, standard)["cal"]
     figure = term.value if suffix == "correction" else term.standard_uncertainty
     return figure * conversion_factor(term.unit, unit), unit
+
+
+def _drift(quantities: Quantities, item: Input) -> float | None:
+    """None where no card states one."""
+    at = quantities[item.name]
+    role, standard = quantities.filling(item.measured_with)
+    if role is None or standard is None:
+        return None
+    if (term := terms_at(quantities, item.name, at, role, standard).get("drift")) is None:
+        return None
+    return term.standard_uncertainty * math.sqrt(3) * conversion_factor(term.unit, at[1])
 
 
 def _specified(quantities: Quantities, item: Input) -> tuple[float, str]:
@@ -75,8 +88,8 @@ def card_units(definition: Definition, channel_unit: str) -> dict[str, str]:
         for suffix in (OF_A_CERTIFICATE if item.measured_with else ())
     }
     for item in definition.inputs:
-        if item.measured_with:
-            found |= {item.name + SPECIFIED: item.unit, item.name + SPECIFIED + GIVEN: ""}
+        for suffix in (SPECIFIED, DRIFT) if item.measured_with else ():
+            found |= {item.name + suffix: item.unit, item.name + suffix + GIVEN: ""}
     for parameter in definition.typed_values:
         if parameter.curvature:
             declared = (parameter.unit, definition.nominal.unit)
@@ -94,6 +107,10 @@ def card_figure(quantities: Quantities, name: str) -> tuple[float, str] | None:
         if measured.measured_with and name == measured.name + SPECIFIED + GIVEN:
             standard = quantities.filling(measured.measured_with)[1]
             return float(bool(standard and standard.limits)), ""
+        if measured.measured_with and name == measured.name + DRIFT:
+            return _drift(quantities, measured) or 0.0, quantities.unit(measured.unit)
+        if measured.measured_with and name == measured.name + DRIFT + GIVEN:
+            return float(_drift(quantities, measured) is not None), ""
     owner, _, suffix = name.rpartition("_")
     item = named(quantities.definition.inputs, owner)
     if item and item.measured_with and suffix in OF_A_CERTIFICATE:

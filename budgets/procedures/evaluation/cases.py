@@ -1,5 +1,6 @@
 """Builds a point's case: its own terms, the model per reading, and the points that it links to."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,12 +13,13 @@ import numpy as np
 from calibration_lab.numbers import canonical
 
 from ...engine.correlation import Correlation
-from ...engine.inputs import Input, from_summary
+from ...engine.inputs import SMALL_SAMPLE_FACTORS, Input, from_summary
 from ...engine.messages import N_, BudgetError
 from ...engine.model import formula_names
 from ...engine.syntax import free_names, parse_model
 from ...engine.units import convert_reading
 from ..definition import (
+    DEVIATION,
     EXPANDED,
     STANDARD,
     TOLERANCE_CLASS,
@@ -90,6 +92,19 @@ def _average_per_reading(case: Case, output: Output) -> None:
         else e.text
         for e in parse_model(case.own_model)
     )
+
+
+def _deviation_per_reading(case: Case, output: Output) -> tuple[float, str]:
+    """The s of the rows' results. Columns typed as a mean and s count as independent."""
+    model, policy = case.model(output), case.quantities.definition.policy
+    with np.errstate(all="ignore"):
+        slopes = model.gradient(model.trace([np.float64(i.value) for i in case.inputs]), ())
+    parts = []
+    for item, slope in zip(case.inputs, slopes, strict=True):
+        if (count := item.count or 0) > 1:
+            enlarged = SMALL_SAMPLE_FACTORS.get(count, 1.0) if policy.enlarges(count) else 1.0
+            parts.append(slope * item.standard_uncertainty * math.sqrt(count) / enlarged)
+    return math.hypot(*parts), model.unit
 
 
 def _own_case(quantities: Quantities) -> Case:
@@ -266,6 +281,9 @@ class ModelledPoint(Quantities):
             if (output := named(self.definition.outputs, name)) and output.formula:
                 unit = self.unit(output.unit)
                 return self.formula(output.formula, unit, output.title), unit
+            for output in self.definition.outputs:
+                if output.per_reading and name == output.name + DEVIATION:
+                    return _deviation_per_reading(self.case, output)
             return card_figure(self, name) or self._of_conformity(name) or super().of_model(name)
         return self.case.estimate(named(self.definition.outputs, name) or Output(name=name))
 

@@ -15,6 +15,7 @@ from ...engine.model import evaluate_formula, formula_names
 from ...engine.syntax import Call, Name, names_in, parse_formula
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import (
+    AS_LEFT,
     BUILT_IN,
     CHANNEL,
     COUNT,
@@ -342,6 +343,8 @@ class Quantities:
     def of_model(self, name: str) -> tuple[float, str]:
         """Only a point whose budget can be built knows the model's names: see `cases.py`."""
         definition = self.definition
+        if name == AS_LEFT:
+            return float(self.point.stage == "as_left"), ""
         if name == POINT_COUNT:
             return len(self.neighbours.nominal_values(self)), ""
         if item := named(self._columns, name):
