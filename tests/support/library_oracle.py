@@ -14,6 +14,8 @@ import numpy as np
 from GTC import exp, log, sqrt, type_a, ureal, value
 from scipy.optimize import brentq
 
+from .volume_oracle import piston_pipette
+
 TABLES = json.loads(
     (Path(__file__).parents[2] / "budgets/engine/reference/thermometry.json").read_text("utf-8")
 )
@@ -337,7 +339,8 @@ def density_pycnometer(errors, points):
 
 def worked_out(code, points):
     """For each point, its outputs as uncertain numbers."""
-    return list(globals()[code.replace("-", "_")](Errors(), points))
+    methods = {**globals(), "piston_pipette": piston_pipette}
+    return list(methods[code.replace("-", "_")](Errors(), points))
 
 
 def least_squares(design, x, y, slopes):

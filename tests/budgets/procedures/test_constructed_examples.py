@@ -16,9 +16,9 @@ def worked_out(code):
     return oracle.worked_out(code, library_definition(code).example.points)
 
 
-def test_the_library_has_all_21_methods():
-    assert len(library_codes()) == 21
-    assert len(CONSTRUCTED) == 14
+def test_the_library_has_all_its_methods():
+    assert len(library_codes()) == 25
+    assert len(CONSTRUCTED) == 15
 
 
 @pytest.mark.parametrize("code", library_codes())
