@@ -1,5 +1,7 @@
 """Which equipment fills a role: one device for the whole run, or its own at each point."""
 
+from collections.abc import Iterable
+
 from .measurement import Device, MeasuredPoint, Measurement
 from .results import PointResult
 
@@ -7,6 +9,13 @@ from .results import PointResult
 def role_of(key: str) -> str:
     """Of a key of `Measurement.equipment`, which is ROLE or ROLE.ANYTHING."""
     return key.partition(".")[0]
+
+
+def used_equipment(measurement: Measurement, points: Iterable[PointResult]) -> dict[str, Device]:
+    """What serves the whole run, and what was chosen for one of these points."""
+    chosen = {key for point in points for keys in point.equipment.values() for key in keys}
+    equipment = measurement.equipment
+    return {key: one for key, one in equipment.items() if key == role_of(key) or key in chosen}
 
 
 def keys_of(measurement: Measurement, role: str) -> list[str]:

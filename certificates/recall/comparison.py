@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_UP, Decimal
 
 from django.db import models
@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.messages import N_
 from budgets.engine.reporting import WIDE, plain, round_to_place
-from budgets.procedures.definition import named
+from budgets.procedures.definition import Definition, named
 from budgets.procedures.measurement import Stage
 from budgets.procedures.results import FittedCurve, Pairing, PointResult, Results
 from budgets.procedures.schema import Schema, Text, worded
+from budgets.procedures.single_tests import MAIN, single_tests
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import canonical
 from calibration_lab.pages.parts import Status
@@ -57,6 +58,8 @@ class Change(Schema):
     new_verdict: str
     is_partial: bool = False
     has_vanished: bool = False
+    test: str = ""
+    frequency: str = ""
 
     @property
     def difference(self) -> str | None:
@@ -92,10 +95,23 @@ def _verdict(point: PointResult | None, output: str, is_judged: bool) -> str:
     return judgement.verdict if judgement else ""
 
 
-def _point_changes(dossier: Dossier, recomputed: Results, judged_output: str) -> Iterator[Change]:
-    definition, by_key = dossier.definition, {point.key: point for point in recomputed.points}
+def label_at(test: Definition, point: PointResult, label: Text) -> Text:
+    """With the test and the frequency, which may be all that tells two points apart."""
+    if point.test:
+        label = worded(N_("%(label)s: %(reason)s"), label=test.test_label, reason=label)
+    if point.frequency:
+        at = {"nominal": Decimal(point.frequency), "unit": "Hz"}
+        label = worded(N_("%(label)s, at %(nominal)s\u00a0%(unit)s"), label=label, **at)
+    return label
+
+
+def _point_changes(
+    dossier: Dossier, recomputed: Results, judged: Mapping[str, str]
+) -> Iterator[Change]:
+    tests, by_key = single_tests(dossier.definition), {p.key: p for p in recomputed.points}
     for point in dossier.results.points:
-        again = by_key.get(point.key)
+        definition, again = tests[point.test], by_key.get(point.key)
+        judged_output = judged.get(point.test) or definition.judged_output
         for output in definition.outputs:
             figure = point.figures.get(output.name)
             if figure is None or figure.expanded_uncertainty is None:
@@ -109,7 +125,9 @@ def _point_changes(dossier: Dossier, recomputed: Results, judged_output: str) ->
                 nominal=point.nominal,
                 nominal_unit=point.unit,
                 output=output.name,
-                label=output.title,
+                label=label_at(definition, point, output.title),
+                test=point.test,
+                frequency=point.frequency,
                 unit=figure.unit,
                 value=figure.value,
                 expanded_uncertainty=figure.expanded_uncertainty,
@@ -127,8 +145,9 @@ def _pairing_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
     for point in recomputed.points:
         for pairing in point.pairings:
             again[point.key, pairing.nominal].append(pairing)
-    output = named(dossier.definition.outputs, dossier.definition.judged_output)
+    tests = single_tests(dossier.definition)
     for point in dossier.results.points:
+        output = named(tests[point.test].outputs, tests[point.test].judged_output)
         for pairing in point.pairings:
             assert output is not None
             waiting, figure = again[point.key, pairing.nominal], pairing.figure
@@ -141,6 +160,7 @@ def _pairing_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
                 nominal=point.nominal,
                 nominal_unit=point.unit,
                 output=f"{output.name}:{pairing.nominal}",
+                test=point.test,
                 label=worded(
                     N_("%(label)s, at %(nominal)s\u00a0%(unit)s"), label=output.title, **other
                 ),
@@ -169,12 +189,15 @@ def _read_off(curve: FittedCurve | None, x: str, places: str) -> tuple[str | Non
     return plain(round_to_place(value, place)), nearest.expanded_uncertainty
 
 
+def pairs_of_curves(old: Results, new: Results) -> list[tuple[FittedCurve, FittedCurve | None]]:
+    by_key = {(c.test, c.name, c.channel, c.stage): c for c in new.curves}
+    return [(c, by_key.get((c.test, c.name, c.channel, c.stage))) for c in old.curves]
+
+
 def _curve_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
     """Coefficients have no U and offset each other, so a curve is compared by what it gives at
     each row of its look-up table. It can move while no point's result does."""
-    by_key = {(curve.name, curve.channel, curve.stage): curve for curve in recomputed.curves}
-    for curve in dossier.results.curves:
-        again = by_key.get((curve.name, curve.channel, curve.stage))
+    for curve, again in pairs_of_curves(dossier.results, recomputed):
         label = worded(N_("%(quantity)s from the curve"), quantity=curve.y.label)
         for row in curve.table:
             new_value, new_uncertainty = _read_off(again, row.x, row.y)
@@ -185,6 +208,7 @@ def _curve_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
                 nominal=row.x,
                 nominal_unit=curve.x.unit,
                 output=f"curve:{curve.name}",
+                test=curve.test,
                 label=label,
                 unit=curve.y.unit,
                 value=row.y,
@@ -196,11 +220,19 @@ def _curve_changes(dossier: Dossier, recomputed: Results) -> Iterator[Change]:
             )
 
 
-def changes(dossier: Dossier, recomputed: Results, *, judged_output: str = "") -> list[Change]:
-    """The points, and then the tables' rows. Another edition may judge another output."""
-    judged_output = judged_output or dossier.definition.judged_output
+def changes(
+    dossier: Dossier,
+    recomputed: Results,
+    *,
+    judged_output: str = "",
+    edition: Definition | None = None,
+) -> list[Change]:
+    """The points, and then the tables' rows. Another `edition` may judge other outputs."""
+    tests = single_tests(edition or dossier.definition)
+    judged = {name: test.judged_output for name, test in tests.items()}
+    judged[MAIN] = judged_output or judged[MAIN]
     return [
-        *_point_changes(dossier, recomputed, judged_output),
+        *_point_changes(dossier, recomputed, judged),
         *_pairing_changes(dossier, recomputed),
         *_curve_changes(dossier, recomputed),
     ]

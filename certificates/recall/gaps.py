@@ -10,6 +10,9 @@ from budgets.procedures.definition import Definition, Parameter, named
 from budgets.procedures.evaluation.reach import reach_of
 from budgets.procedures.measurement import Device
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.sections import sections
+from budgets.procedures.single_tests import single_tests
+from budgets.procedures.usage import role_of
 from budgets.runs.devices import device_on
 from budgets.runs.dossier import Dossier
 from instruments.equipment.models import Channel
@@ -18,7 +21,8 @@ from instruments.equipment.models import Channel
 def unreached(dossier: Dossier, roles: Collection[str]) -> Iterator[Text]:
     """Of the standards in these roles, those that no compared figure depends on."""
     results, equipment = dossier.results, dossier.measurement.equipment
-    compared = {output.name for output in dossier.definition.outputs if output.uncertainty}
+    tests = single_tests(dossier.definition).values()
+    compared = {output.name for test in tests for output in test.outputs if output.uncertainty}
     compared |= {
         axis.name for curve in results.curves if curve.table for axis in (curve.x, curve.y)
     }
@@ -83,7 +87,8 @@ class Cards:
         """A shift or a table says all that was found. A new certificate may also state new
         constants or a new reference value, which its corrections do not show."""
         device = dossier.measurement.equipment[role]
-        for constant in _constants(dossier.definition, role):
+        tests = sections(dossier.definition, dossier.measurement, dossier.results)
+        for constant in (one for t in tests for one in _constants(t.definition, role_of(role))):
             used, now = _on_card(device, constant), _on_card(self._now(device), constant)
             if any(now.get(name) != one for name, one in used.items()):
                 template = N_(

@@ -1,7 +1,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
@@ -52,7 +52,7 @@ _VOID = Listing[StandardCertificate](
     title=_("Withdrawn or void certificates that other work rests on"),
     columns=[
         Column(_("Certificate"), str, link=lambda c: reverse("dependants", args=[c.pk])),
-        Column(_("Standard"), lambda c: c.channel.equipment),
+        Column(_("Standard"), lambda c: c.channel),
         Column(_("Date of calibration"), lambda c: c.calibrated_on),
         Column(_("Action"), lambda c: _("Open a recall"), link=_url_for),
     ],
@@ -64,7 +64,9 @@ _VOID = Listing[StandardCertificate](
 def unexamined_doubts(request: HttpRequest, subject: None) -> str:
     """Until a recall of the standard has listed that work."""
     examined = Finding.objects.filter(
-        run=OuterRef("run"), recall__equipment=OuterRef("standard_certificate__channel__equipment")
+        Q(recall__channel=None) | Q(recall__channel=OuterRef("standard_certificate__channel")),
+        run=OuterRef("run"),
+        recall__equipment=OuterRef("standard_certificate__channel__equipment"),
     )
     standing = Reliance.objects.filter(
         standard_certificate=OuterRef("pk"), run__is_superseded=False
@@ -115,7 +117,9 @@ def recall_from_certificate(request: HttpRequest, certificate: StandardCertifica
 def out_of_tolerance(request: HttpRequest, certificate: StandardCertificate) -> str:
     day = certificate.calibrated_on
     examined = certificate.channel.equipment.recalls.filter(
-        in_doubt_from__lt=day, in_doubt_until__gte=day
+        Q(channel=None) | Q(channel=certificate.channel),
+        in_doubt_from__lt=day,
+        in_doubt_until__gte=day,
     )
     if examined.exists() or not (points := disagreements(certificate)):
         return ""
@@ -142,7 +146,7 @@ def latest_out_of_tolerance(request: HttpRequest, equipment: Equipment) -> str |
 def in_a_recall(request: HttpRequest, certificate: Certificate) -> str:
     found = []
     for finding in Finding.objects.filter(run=certificate.run_id).defer("points").order_by("pk"):
-        names = {"standard": finding.recall.equipment, "effect": finding.status}
+        names = {"standard": finding.recall.subject, "effect": finding.status}
         text = _("Included in a recall of %(standard)s: %(effect)s.") % names
         link = format_html('<a href="{}">{}</a>', finding.get_absolute_url(), text)
         found.append(notice(link, finding.status.tone))

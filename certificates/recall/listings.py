@@ -21,7 +21,7 @@ def recalls() -> QuerySet[Any]:
         own = Finding.objects.filter(recall=OuterRef("pk"), **which).values("recall")
         return Coalesce(own.annotate(n=Count("pk")).values("n"), 0)
 
-    return Recall.objects.select_related("equipment").annotate(
+    return Recall.objects.select_related("equipment", "channel__equipment").annotate(
         listed=counted(),
         **{name: counted(outcome=name) for name in Outcome.values if name != "listed"},
     )
@@ -68,7 +68,7 @@ def by_customer(recall: Recall) -> list[dict[str, Any]]:
 
 
 def route(finding: Finding) -> Any:
-    return finding.through.channel.equipment if finding.through else _("directly")
+    return finding.through.channel if finding.through else _("directly")
 
 
 def _largest_move(finding: Finding) -> Any:

@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from budgets.procedures.measurement import Device
 from budgets.procedures.models import ProcedureVersion
 from budgets.runs.models import Run
 from calibration_lab.audit.triggers import append_only, audited, never_deleted
@@ -73,10 +74,18 @@ class Recall(models.Model):
         triggers = [audited("recall.recall"), *never_deleted()]
 
     def __str__(self) -> str:
-        return f"{self.pk}: {self.equipment}"
+        return f"{self.pk}: {self.subject}"
 
     def get_absolute_url(self) -> str:
         return reverse("recall", args=[self.pk])
+
+    @property
+    def subject(self) -> Channel | Equipment:
+        return self.channel or self.equipment
+
+    def is_about(self, device: Device) -> bool:
+        is_of_channel = self.channel_id in (None, device.channel_id)
+        return device.equipment_id == self.equipment_id and is_of_channel
 
     @property
     def recomputes(self) -> bool:
@@ -94,7 +103,7 @@ class Recall(models.Model):
         if self.equipment_id is not None:
             self._clean_channel()
         if self.found_points:
-            table = StandardCertificate(points=self.found_points)
+            table = StandardCertificate(points=self.found_points, channel_id=self.channel_id)
             try:
                 table.clean()
             except ValidationError as error:

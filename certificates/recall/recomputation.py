@@ -14,7 +14,7 @@ from django.utils import timezone
 from budgets.engine.messages import N_
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.evaluation.signals import signal_unit
-from budgets.procedures.measurement import Calibration, Device
+from budgets.procedures.measurement import Calibration, Device, MeasuredPoint
 from budgets.procedures.results import Results
 from budgets.procedures.schema import Text, worded
 from budgets.runs.assembly import dossier_of
@@ -25,8 +25,10 @@ from calibration_lab.numbers import canonical
 from instruments.standards.models import StandardCertificate
 
 from ..traceability.chain import figures_of
-from ..traceability.corrections import certified_figures
+from ..traceability.corrections import certified_figures, with_figures
+from ..traceability.dependants import certificates_from, generations
 from ..traceability.models import Origin
+from ..traceability.usage import equipment_of
 from .comparison import Outcome, changes, gravest
 from .gaps import Cards, results_in_words, unreached
 from .models import Finding, Recall
@@ -51,7 +53,8 @@ def as_found(certificate: StandardCertificate) -> Calibration:
         tables = certified_figures(
             dossier.definition, dossier.measurement, dossier.results, as_found=True
         )
-        return stated.model_copy(update=tables.get(certificate.channel_id))
+        if figures := tables.get(certificate.channel_id):
+            return with_figures(stated, figures)
     return stated
 
 
@@ -64,8 +67,7 @@ def is_up_to_date(used: Calibration | None, found: StandardCertificate | None) -
 
 def is_in_doubt(recall: Recall, device: Device, used_on: date) -> bool:
     return (
-        device.equipment_id == recall.equipment_id
-        and recall.channel_id in (None, device.channel_id)
+        recall.is_about(device)
         and recall.in_doubt_from <= used_on <= recall.in_doubt_until
         and not is_up_to_date(device.certificate, recall.found_certificate)
     )
@@ -75,9 +77,19 @@ def _shifted(certificate: Calibration, shift: Decimal) -> Calibration:
     def moved(correction: str) -> str:
         return canonical(Decimal(correction) + shift)
 
+    def table(rows: list[list[str]]) -> list[list[str]]:
+        return [[at, moved(correction), *rest] for at, correction, *rest in rows]
+
+    if certificate.bands:
+        # A band that states only U has no correction anywhere in the certified range.
+        ends = dict.fromkeys([certificate.range_min or "0", certificate.range_max or "0"])
+        bands = [
+            band.model_copy(update={"points": table(band.points or [[at, "0"] for at in ends])})
+            for band in certificate.bands
+        ]
+        return certificate.model_copy(update={"bands": bands})
     if certificate.points:
-        points = [[at, moved(correction), *rest] for at, correction, *rest in certificate.points]
-        return certificate.model_copy(update={"points": points})
+        return certificate.model_copy(update={"points": table(certificate.points)})
     constant, *higher = certificate.polynomial or ["0"]
     return certificate.model_copy(update={"polynomial": [moved(constant), *higher]})
 
@@ -91,12 +103,28 @@ def _readings_still_apply(before: Device, after: Device) -> bool:
     return old.characteristic == new.characteristic and bool(signal_unit(before))
 
 
+def _as_chosen(dossier: Dossier) -> list[MeasuredPoint]:
+    """With the equipment that each really had, which other corrections must not choose anew."""
+    used = {key: p.equipment for p in dossier.results.points for key in p.joined or [p.key]}
+    return [
+        point.model_copy(update={"equipment": {**used.get(point.key, {}), **point.equipment}})
+        for point in dossier.measurement.points
+    ]
+
+
+def _origins_in_doubt(recall: Recall) -> dict[int, int]:
+    """The runs that gave other standards their certificates, by the id of each that is in doubt."""
+    direct = set(recall.findings.filter(depth=1).values_list("run", flat=True))
+    doubted = set().union(*generations(certificates_from(direct, using=recall.is_about)))
+    origins = Origin.objects.filter(run__findings__recall=recall, standard_certificate__in=doubted)
+    return dict(origins.values_list("standard_certificate", "run"))
+
+
 class Recomputation:
     def __init__(self, recall: Recall) -> None:
         self.recall = recall
         self.found = recall.found_certificate and as_found(recall.found_certificate)
-        origins = Origin.objects.filter(run__findings__recall=recall)
-        self.origins = dict(origins.values_list("standard_certificate", "run"))
+        self.origins = _origins_in_doubt(recall)
         self.tables: dict[int, dict[int, dict[str, Any]]] = {}
         self.cards = Cards(recall.concluded_on or timezone.localdate())
         # By run, whether a standard's own calibration was recomputed only in part.
@@ -107,6 +135,12 @@ class Recomputation:
             raise _Unknown(N_("No correction of %(standard)s enters this result."), device)
         if self.recall.shift is not None:
             return _shifted(device.certificate, self.recall.shift)
+        if device.certificate.bands and not self.found:
+            template = N_(
+                "The corrections of %(standard)s depend on frequency, so a single table cannot "
+                "replace them. Recompute with a certificate or a shift."
+            )
+            raise _Unknown(template, device)
         kept = device.certificate.model_dump(include=_KEPT_BESIDE_A_TABLE)
         return self.found or Calibration(points=self.recall.found_points, **kept)
 
@@ -121,7 +155,7 @@ class Recomputation:
                 self.tables[run_id] = found
         if not (figures := self.tables[run_id].get(device.channel_id or 0)):
             raise _Unknown(N_("The calibration of %(standard)s cannot be recomputed."), device)
-        return used.model_copy(update=figures)
+        return with_figures(used, figures)
 
     def _corrected(self, device: Device, dossier: Dossier) -> Device:
         used = device.certificate
@@ -142,7 +176,9 @@ class Recomputation:
             equipment = {r: self._corrected(d, dossier) for r, d in measurement.equipment.items()}
         except _Unknown as unknown:
             return Results(), unknown.text
-        corrected = measurement.model_copy(update={"equipment": equipment})
+        corrected = measurement.model_copy(
+            update={"equipment": equipment, "points": _as_chosen(dossier)}
+        )
         # By the rules of its day, so that only the standard's effect shows.
         results = evaluate(dossier.definition, corrected, rules=dossier.results.rules)
         had = {point.key for point in dossier.results.points if point.figures}
@@ -159,7 +195,7 @@ class Recomputation:
 
     def gaps(self, dossier: Dossier) -> Iterator[Text]:
         """Why unchanged figures would not clear this run."""
-        equipment, day = dossier.measurement.equipment, dossier.calibrated_on
+        equipment, day = equipment_of(dossier), dossier.calibrated_on
         direct = [
             role for role, device in equipment.items() if is_in_doubt(self.recall, device, day)
         ]
@@ -170,7 +206,7 @@ class Recomputation:
         }
         if not (direct or passed_on):
             template = N_("No correction of %(standard)s enters this result.")
-            yield worded(template, standard=self.recall.equipment)
+            yield worded(template, standard=self.recall.subject)
         yield from unreached(dossier, [*direct, *passed_on])
         for role in direct:
             yield from self.cards.constants_in_doubt(dossier, role, by_certificate=bool(self.found))

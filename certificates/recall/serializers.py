@@ -11,6 +11,8 @@ class RecomputedResultSerializer(Serializer):
     series = serializers.CharField()
     nominal = serializers.CharField()
     nominal_unit = serializers.CharField()
+    test = serializers.CharField(help_text="Empty for the procedure's main test.")
+    frequency = serializers.CharField(help_text="In hertz, where the point has one.")
     output = serializers.CharField()
     unit = serializers.CharField()
     value = serializers.CharField()

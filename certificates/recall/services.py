@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from budgets.runs.assembly import dossier_of
-from budgets.runs.models import Run
+from budgets.runs.models import Assignment, Run
 from calibration_lab.audit.changes import change
 from calibration_lab.database.records import locked, save_record
 from calibration_lab.errors import Conflict
@@ -19,6 +19,7 @@ from instruments.standards.models import StandardCertificate
 
 from ..traceability.chain import standards_of
 from ..traceability.dependants import Dependant, certificates_from, resting_on
+from ..traceability.usage import runs_that_used
 from .comparison import Outcome
 from .models import Finding, Recall
 from .recomputation import is_up_to_date, recompute
@@ -53,15 +54,19 @@ def proposal(equipment: Equipment, found: StandardCertificate | None = None) -> 
 
 
 def _direct(recall: Recall) -> set[int]:
-    used = Q(setup__assignments__channel__equipment=recall.equipment)
-    if recall.channel:
-        used = Q(setup__assignments__channel=recall.channel)
+    """A set or a calibrator is assigned as a whole, and only the dossier tells what was used."""
     runs = Run.objects.filter(
-        used,
         state__in=[Run.State.ISSUED, Run.State.CLOSED],
         setup__calibrated_on__range=(recall.in_doubt_from, recall.in_doubt_until),
     )
-    direct = set(runs.values_list("pk", flat=True))
+    assigned = Assignment.objects.filter(channel__equipment=recall.equipment)
+    is_whole = Q(by_point=True) | Q(channel__nominal_value__isnull=False)
+    named = assigned.exclude(is_whole)
+    if recall.channel:
+        named = named.filter(channel=recall.channel)
+    direct = set(runs.filter(setup__in=named.values("setup")).values_list("pk", flat=True))
+    with_whole = runs.filter(setup__in=assigned.filter(is_whole).values("setup"))
+    direct.update(runs_that_used(with_whole, recall.equipment_id, recall.channel_id))
     if found := recall.found_certificate:
         for run in runs.filter(reliances__standard_certificate=found).iterator(chunk_size=100):
             if any(is_up_to_date(s.certificate, found) for s in standards_of(dossier_of(run))):
@@ -72,9 +77,8 @@ def _direct(recall: Recall) -> set[int]:
 def dependants(recall: Recall) -> dict[int, Dependant]:
     """Through another standard, the doubt lasts for as long as that one's certificate was used."""
     direct = _direct(recall)
-    return resting_on(certificates_from(direct), depth=2) | dict.fromkeys(
-        direct, Dependant(1, None)
-    )
+    passed_on = certificates_from(direct, using=recall.is_about)
+    return resting_on(passed_on, depth=2) | dict.fromkeys(direct, Dependant(1, None))
 
 
 def _analyse(recall: Recall) -> None:

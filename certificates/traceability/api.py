@@ -39,6 +39,8 @@ class TraceabilityLinkSerializer(Serializer):
     )
     equipment = serializers.IntegerField()
     name = serializers.CharField()
+    channel = serializers.IntegerField(allow_null=True)
+    channel_name = serializers.CharField(help_text="The range, or the piece of a set.")
     used_on = serializers.DateField()
     standard_certificate = serializers.IntegerField(allow_null=True)
     number = serializers.CharField(allow_null=True)
@@ -82,6 +84,8 @@ def _flat(links: list[Link], supports: int | None, positions: Iterator[int]) -> 
             "supports": supports,
             "equipment": link.device.equipment_id,
             "name": str(link.device),
+            "channel": link.device.channel_id,
+            "channel_name": link.device.channel_name,
             "used_on": link.used_on,
             "standard_certificate": link.record and link.record.pk,
             **{name: getattr(used, name, None) for name in stated},

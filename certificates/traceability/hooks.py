@@ -25,10 +25,12 @@ def doubts_about_the_chain(request: HttpRequest, certificate: Certificate) -> st
 @panel("certificates.certificate:notices", order=35)
 def work_that_rests_on_it(request: HttpRequest, certificate: Certificate) -> str:
     """Seen before a standard's certificate is withdrawn, and after."""
-    found = []
-    for pk in certificates_from({certificate.run_id}):
+    found, given = [], certificates_from({certificate.run_id})
+    used = StandardCertificate.objects.filter(pk__in=given, reliances__isnull=False)
+    for pk, channel in used.values_list("pk", "channel__name").distinct().order_by("pk"):
         if count := len(resting_on([pk])):
             text = _("Calibrations that rest on this certificate: %(count)s") % {"count": count}
+            text = f"{text} ({channel})" if len(given) > 1 else text
             link = format_html('<a href="{}">{}</a>', reverse("dependants", args=[pk]), text)
             found.append(notice(link, "" if certificate.status == "valid" else "bad"))
     return "".join(found)

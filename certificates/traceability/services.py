@@ -12,6 +12,7 @@ from instruments.equipment.services import retract_calibration
 from instruments.standards.services import adopt_own_certificate, void_own_certificate
 
 from ..models import Certificate
+from .card_properties import put_on_card, take_off_card
 from .chain import standards_of
 from .corrections import certified_figures
 from .models import Origin, Reliance
@@ -64,6 +65,9 @@ def _adopt(certificate: Certificate, replaced: dict[int, Origin]) -> None:
 
 def after_issuing(by: User, certificate: Certificate) -> None:
     replaced = _origins(certificate.replaces.run_id) if certificate.replaces else {}
+    if certificate.replaces:
+        take_off_card(certificate.replaces)
+    put_on_card(certificate)
     if Equipment.Role.STANDARD in certificate.equipment.roles:
         _adopt(certificate, replaced)
     for origin in replaced.values():
@@ -75,4 +79,5 @@ def after_issuing(by: User, certificate: Certificate) -> None:
 def after_withdrawing(by: User, certificate: Certificate) -> None:
     for origin in _origins(certificate.run_id).values():
         void_own_certificate(certificate=origin.standard_certificate)
+    take_off_card(certificate)
     _retract(certificate)

@@ -11,7 +11,7 @@ from calibration_lab.people.access import Permission, requires
 from instruments.standards.models import StandardCertificate
 
 from ..models import Certificate
-from .chain import chain_of, faults_of
+from .chain import chain_of, faults_of, gathered
 from .dependants import rests_on
 from .listings import DEPENDANTS, ended_runs
 
@@ -25,7 +25,7 @@ def _chain_page(request: HttpRequest, record: Model, dossier: Dossier, name: str
         tab="traceability",
         dossier=dossier,
         name=name,
-        links=links,
+        links=gathered(links),
         faults=faults_of(links),
     )
 

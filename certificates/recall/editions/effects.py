@@ -7,16 +7,17 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from budgets.engine.messages import N_
-from budgets.procedures.definition import Definition
+from budgets.procedures.definition import Definition, named
 from budgets.procedures.presentation.words import VERDICTS
 from budgets.procedures.results import CurveRow, Figure, FittedCurve, PointResult, Results
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.single_tests import single_tests
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import format_number, with_unit
 from calibration_lab.pages.parts import Status
 
 from ...snapshot import Difference
-from ..comparison import Change, changes
+from ..comparison import Change, changes, label_at, pairs_of_curves
 
 
 class Effect(models.TextChoices):
@@ -67,13 +68,6 @@ def effects_of(change: Change) -> list[Effect]:
     return gravest_first({effect for effect, holds in found.items() if holds})
 
 
-def _pairs_of_curves(
-    old: Results, new: Results
-) -> Iterator[tuple[FittedCurve, FittedCurve | None]]:
-    by_key = {(curve.name, curve.channel, curve.stage): curve for curve in new.curves}
-    return ((curve, by_key.get((curve.name, curve.channel, curve.stage))) for curve in old.curves)
-
-
 def lost_points(old: Results, new: Results) -> set[str]:
     return {p.key for p in old.points if p.figures} - {p.key for p in new.points if p.figures}
 
@@ -85,10 +79,10 @@ def _covers(curve: FittedCurve | None, row: CurveRow) -> bool:
 
 def compared(dossier: Dossier, definition: Definition, results: Results) -> list[Change]:
     """A recall's changes. But a row beyond the new table is not read off the curve: it is gone."""
-    found = changes(dossier, results, judged_output=definition.judged_output)
+    found = changes(dossier, results, edition=definition)
     is_kept = [
         _covers(again, row)
-        for curve, again in _pairs_of_curves(dossier.results, results)
+        for curve, again in pairs_of_curves(dossier.results, results)
         for row in curve.table
     ]
     gone = {"new_value": None, "new_expanded_uncertainty": None}
@@ -139,17 +133,39 @@ def _point_differences(
         yield Effect.SCOPE, _scope_difference(label, old.in_scope, new.in_scope)
     for output in definition.outputs:
         if output.name in old.figures and output.name in new.figures:
-            title = _at(old.nominal, old.unit, output.title)
+            title = _at(old.nominal, old.unit, label_at(definition, old, output.title))
             yield from _beside_the_value(title, old.figures[output.name], new.figures[output.name])
+
+
+def _report_differences(dossier: Dossier, results: Results) -> Iterator[tuple[Effect, Difference]]:
+    tests = single_tests(dossier.definition)
+    by_key = {(r.test, r.name, r.channel, r.stage): r.rows for r in results.reports}
+    for old in dossier.results.reports:
+        report = named(tests[old.test].reports, old.name)
+        assert report is not None
+        rows = by_key.get((old.test, old.name, old.channel, old.stage), [])
+        if len(rows) != len(old.rows):
+            before, after = (_figure(str(len(one))) for one in (old.rows, rows))
+            label = worded(N_("%(label)s: number of rows"), label=report.title)
+            yield Effect.ROWS_CHANGE, Difference(label=label, old=before, new=after)
+            continue
+        for row, new in zip(old.rows, rows, strict=True):
+            for column in report.columns:
+                if column.name in row and column.name in new:
+                    names = {"label": report.title, "reason": column.title}
+                    title = worded(N_("%(label)s: %(reason)s"), **names)
+                    yield from _beside_the_value(title, row[column.name], new[column.name])
 
 
 def other_differences(dossier: Dossier, results: Results) -> Iterator[tuple[Effect, Difference]]:
     """What is printed beside the figures with a U: the other columns, k, and the scope's marks."""
     by_key = {point.key: point for point in results.points if point.figures or point.outcome}
+    tests = single_tests(dossier.definition)
     for point in dossier.results.points:
         if point.key in by_key:
-            yield from _point_differences(dossier.definition, point, by_key[point.key])
-    for curve, again in _pairs_of_curves(dossier.results, results):
+            yield from _point_differences(tests[point.test], point, by_key[point.key])
+    yield from _report_differences(dossier, results)
+    for curve, again in pairs_of_curves(dossier.results, results):
         rows = {Decimal(row.x): row for row in again.table} if again else {}
         for row in curve.table:
             if (new := rows.get(Decimal(row.x))) and new.outside_scope != row.outside_scope:

@@ -14,6 +14,8 @@ from budgets.procedures.library import library_definition, library_digest
 from budgets.procedures.models import ProcedureVersion
 from budgets.procedures.results import LATEST_RULES, Results
 from budgets.procedures.schema import Text, worded
+from budgets.procedures.sections import sections
+from budgets.procedures.single_tests import single_tests
 from budgets.runs.assembly import dossier_of
 from budgets.runs.dossier import Dossier
 from calibration_lab.database.records import digest
@@ -52,12 +54,17 @@ def basis_for(version: ProcedureVersion) -> Basis:
 
 def _not_comparable(dossier: Dossier, definition: Definition) -> Iterator[Text]:
     yield from misfits(dossier.definition, definition, dossier.measurement)
-    for output in dossier.definition.outputs:
-        new = named(definition.outputs, output.name)
-        is_alike = new and new.unit == output.unit and new.uncertainty >= output.uncertainty
-        if not is_alike and (new or output.uncertainty):
-            template = N_("%(label)s is not in the new version, or is stated differently there.")
-            yield worded(template, label=output.title)
+    tests = single_tests(definition)
+    for section in sections(dossier.definition, dossier.measurement, dossier.results):
+        outputs = tests[section.name].outputs if section.name in tests else []
+        for output in section.definition.outputs:
+            new = named(outputs, output.name)
+            is_alike = new and new.unit == output.unit and new.uncertainty >= output.uncertainty
+            if not is_alike and (new or output.uncertainty):
+                template = N_(
+                    "%(label)s is not in the new version, or is stated differently there."
+                )
+                yield worded(template, label=output.title)
 
 
 def _obstacles(dossier: Dossier, results: Results) -> tuple[set[Effect], list[Text]]:
