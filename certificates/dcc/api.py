@@ -11,14 +11,15 @@ from calibration_lab.api.settings_views import Settings
 from calibration_lab.api.views import Endpoint
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
-from instruments.equipment.models import Channel
+from instruments.equipment.models import Channel, Equipment
 from instruments.standards.api import StandardCertificates
 from instruments.standards.models import StandardCertificate
 from instruments.standards.services import save_certificate
 
 from . import mapping, services
 from .models import DccSettings
-from .proposals import propose, warnings_of
+from .pieces import read_pieces
+from .proposals import document_warnings, heading_of, propose, warnings_of
 from .reading import read_dcc
 from .writing import MEDIA_TYPE
 
@@ -85,6 +86,34 @@ class DccProposalSerializer(Serializer):
     warnings = serializers.ListField(child=serializers.CharField())
 
 
+class StandardQuery(Serializer):
+    equipment = Reference(queryset=Equipment.objects.all(), help_text="The set.")
+
+
+class ProposedPieceSerializer(Serializer):
+    nominal = Number(allow_null=True)
+    unit = serializers.CharField()
+    mark = serializers.CharField()
+    value = Number()
+    uncertainty = Number()
+    coverage_factor = Number(allow_null=True)
+    accuracy_class = serializers.CharField()
+
+
+class ProposedSetSerializer(Serializer):
+    equipment = serializers.IntegerField()
+    number = serializers.CharField()
+    issuer = serializers.CharField()
+    calibrated_on = serializers.DateField(allow_null=True)
+    valid_until = serializers.DateField(allow_null=True)
+    pieces = ProposedPieceSerializer(many=True)
+
+
+class SetProposalSerializer(Serializer):
+    certificate = ProposedSetSerializer(help_text="Check it, complete it and post it to sets/.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
 class OthersDccs(Endpoint):
     """Standards' certificates that come as DCCs."""
 
@@ -120,10 +149,7 @@ class OthersDccs(Endpoint):
             "certificate": {
                 "channel": channel.pk,
                 **({"quantity_kind": kind} if kind else {}),
-                "number": document.identifier,
-                "issuer": document.issuer,
-                "calibrated_on": document.calibrated_on,
-                "valid_until": document.recalibrate_on,
+                **heading_of(document),
                 "points": found.corrections.points if found.corrections else [],
             },
             "table_count": len(document.tables),
@@ -133,6 +159,27 @@ class OthersDccs(Endpoint):
             "is_guessed": found.is_guessed and not given,
             "problems": [text for texts in found.form.errors.values() for text in texts],
             "warnings": warnings_of(found),
+        }
+
+    @operation(
+        "post",
+        "read-dcc-pieces/",
+        request=_DCC,
+        query=StandardQuery,
+        response=SetProposalSerializer,
+        writes=False,
+    )
+    def read_dcc_pieces(self, request: Request) -> Any:
+        """Propose the certificate of a set, or of a single weight, from a DCC. Nothing is stored."""
+        document, found = read_dcc(self.upload), read_pieces(self.upload)
+        standard = self.query["equipment"]
+        return {
+            "certificate": {
+                "equipment": standard.pk,
+                **heading_of(document),
+                "pieces": found.pieces,
+            },
+            "warnings": [*found.warnings, *document_warnings(standard, document)],
         }
 
     @operation("put", "<int:pk>/dcc/", request=_DCC)

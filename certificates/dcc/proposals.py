@@ -80,16 +80,27 @@ def propose(
     return Proposal(standard, document, position, form, is_guessed, corrections)
 
 
-def warnings_of(found: Proposal) -> list[str]:
-    warnings = [
-        *found.document.warnings,
-        *(found.corrections.warnings if found.corrections else ()),
-    ]
-    serial = found.standard.serial_number
-    named = {"".join(text.casefold().split()) for text in found.document.item_identifiers}
+def document_warnings(standard: Equipment, document: Document) -> list[str]:
+    warnings, serial = [*document.warnings], standard.serial_number
+    named = {"".join(text.casefold().split()) for text in document.item_identifiers}
     if serial and "".join(serial.casefold().split()) not in named:
         warnings.append(
             _("The DCC does not name this standard's serial number, %(serial)s.")
             % {"serial": serial}
         )
     return warnings
+
+
+def warnings_of(found: Proposal) -> list[str]:
+    own = found.corrections.warnings if found.corrections else ()
+    return [*document_warnings(found.standard, found.document), *own]
+
+
+def heading_of(document: Document) -> dict[str, Any]:
+    """As the fields of a standard's certificate."""
+    return {
+        "number": document.identifier,
+        "issuer": document.issuer,
+        "calibrated_on": document.calibrated_on,
+        "valid_until": document.recalibrate_on,
+    }

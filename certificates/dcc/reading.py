@@ -163,6 +163,12 @@ def _statuses(container: Element) -> list[Element]:
     ]
 
 
+def is_as_found(container: Element) -> bool:
+    """Whether its own figures are from before an adjustment."""
+    is_marked = _statuses(container) and not _as_found_tables(container)
+    return bool(_BEFORE.search(container.get("refType", "")) or is_marked)
+
+
 def _as_found_tables(container: Element) -> list[Table]:
     """A condition may hold the figures from before an adjustment, or only say when these are."""
     return [
@@ -181,9 +187,7 @@ def _tables(container: Element) -> list[Table]:
     for child in container.iterchildren("measurementResult", "results", "result", "data", "list"):
         parts += _tables(child)
     name, earlier = text_of(container.find("name")), _as_found_tables(container)
-    is_as_found = bool(
-        _BEFORE.search(container.get("refType", "")) or (_statuses(container) and not earlier)
-    )
+    is_earlier = is_as_found(container)
     tables = _combined(parts)
     if len(tables) == 1 and len(tables[0].columns) == 1:
         (column,) = tables[0].columns
@@ -194,7 +198,7 @@ def _tables(container: Element) -> list[Table]:
         )
         tables = [replace(tables[0], columns=(column,))]
     return [
-        replace(table, title=table.title or name, is_as_found=table.is_as_found or is_as_found)
+        replace(table, title=table.title or name, is_as_found=table.is_as_found or is_earlier)
         for table in (*tables, *earlier)
     ]
 

@@ -16,12 +16,15 @@ from calibration_lab.people.access import Permission, requires, user_of
 from instruments.equipment.models import Equipment
 from instruments.standards.forms import CertificateForm
 from instruments.standards.models import StandardCertificate
+from instruments.standards.pieces import may_be_set
 from instruments.standards.services import save_certificate
+from instruments.standards.views import set_certificate_page
 
 from . import mapping
 from .dsi import from_dsi
 from .forms import UploadForm
-from .proposals import Proposal, propose, warnings_of
+from .pieces import FoundSet, read_pieces
+from .proposals import Proposal, document_warnings, heading_of, propose, warnings_of
 from .reading import Table, read_dcc
 from .services import receive_dcc
 
@@ -42,6 +45,13 @@ def _mapped(request: HttpRequest, pk: int, sha256: str) -> Proposal:
     if position not in range(len(document.tables)):
         raise Http404
     return propose(standard, document, position, request.GET if "channel" in request.GET else None)
+
+
+def _pieces(sha256: str) -> FoundSet | None:
+    try:
+        return read_pieces(bytes(get_object_or_404(StoredFile, pk=sha256).content))
+    except ValidationError:
+        return None
 
 
 def _rows(columns: list[list[str]]) -> list[tuple[str, ...]]:
@@ -72,7 +82,11 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     standard = _standard(pk)
 
     def save(form: UploadForm) -> str:
-        stored = receive_dcc(by=user_of(request), content=form.cleaned_data["file"])
+        content = form.cleaned_data["file"]
+        stored = receive_dcc(by=user_of(request), content=content)
+        if standard.channels.exclude(nominal_value=None).exists():
+            read_pieces(content)  # It says why, if there are none.
+            return reverse("dcc_pieces", args=[pk, stored.pk])
         return reverse("dcc_preview", args=[pk, stored.pk])
 
     return form_page(
@@ -101,6 +115,7 @@ def preview(request: HttpRequest, pk: int, sha256: str) -> HttpResponse:
             (_("Calibrated item"), "\n".join([document.item, *document.item_identifiers[:6]])),
         ],
         "warnings": warnings_of(found),
+        "has_pieces": may_be_set(found.standard) and _pieces(sha256) is not None,
         "source": _as_in_the_file(document.tables[found.position]),
         "points": _rows([list(column) for column in zip(*points, strict=True)]),
     }
@@ -128,13 +143,26 @@ def confirm(request: HttpRequest, pk: int, sha256: str) -> HttpResponse:
         initial={
             "channel": found.form.cleaned_data["channel"].pk,
             "quantity_kind": found.kind_for(found.form.cleaned_data["channel"]),
-            "number": found.document.identifier,
-            "issuer": found.document.issuer,
-            "calibrated_on": found.document.calibrated_on,
-            "valid_until": found.document.recalibrate_on,
+            **heading_of(found.document),
             "points": found.corrections.points,
         },
         title=_("Certificate of %(standard)s") % {"standard": found.standard},
         back=back,
         context={"introduction": _("Filled in from the DCC, which is kept with the certificate.")},
+    )
+
+
+@requires(Permission.EDIT_REGISTERS)
+def pieces(request: HttpRequest, pk: int, sha256: str) -> HttpResponse:
+    mapped, found = _mapped(request, pk, sha256), _pieces(sha256)
+    if found is None:
+        raise Http404
+    lines = "\n".join(piece.line for piece in found.pieces)
+    notes = [_("Filled in from the DCC, which is kept with the certificate."), *found.warnings]
+    return set_certificate_page(
+        request,
+        mapped.standard,
+        initial={**heading_of(mapped.document), "pieces": lines},
+        introduction=" ".join([*notes, *document_warnings(mapped.standard, mapped.document)]),
+        file_id=sha256,
     )

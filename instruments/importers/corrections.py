@@ -20,18 +20,41 @@ from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
 
 from ..equipment.kinds import fitting_kinds, kind_choices
-from ..equipment.models import Equipment
+from ..equipment.models import Channel, Equipment
+from ..standards.bands import cleaned_bands
 from ..standards.forms import source_field
 from ..standards.models import StandardCertificate
 from ..standards.services import save_certificate
+from .ranges import Band, band_of, channel_of
 
 _STATED = ("number", "issuer", "calibrated_on", "valid_until")
+_POINT = ("indication", "correction", "uncertainty", "coverage_factor")
+# The points by their indication, for each band of frequency or for none.
+Tables = dict[Band | None, dict[Decimal, list[Decimal]]]
 
 
 def _figure(name: str, label: Any, synonyms: str, **options: Any) -> Field:
     return Field(name, label, Kind.NUMBER, words(synonyms), unit=None, **options)
 
 
+UNCERTAINTY_HEADINGS = words(
+    "U, rozšířená nejistota, rozšířená nejistota U, expanded uncertainty U, rozšířená nejistota "
+    "měření, nejistota U, uncertainty U, nejistota měření, nejistota"
+)
+COVERAGE_FACTOR = Field(
+    "coverage_factor",
+    gettext_lazy("Coverage factor"),
+    Kind.NUMBER,
+    words("k, koeficient rozšíření, koeficient rozšíření k, coverage factor k"),
+    example=Decimal(2),
+)
+UNIT = Field(
+    "unit",
+    gettext_lazy("Unit"),
+    max_length=60,
+    in_template=False,
+    about=gettext_lazy("Of the row's figures that have none of their own."),
+)
 FIELDS = [
     _figure(
         "indication",
@@ -67,25 +90,50 @@ FIELDS = [
     _figure(
         "uncertainty",
         gettext_lazy("Expanded uncertainty"),
-        "U, rozšířená nejistota, rozšířená nejistota U, expanded uncertainty U, rozšířená "
-        "nejistota měření, nejistota U, uncertainty U, nejistota měření, nejistota",
+        ", ".join(UNCERTAINTY_HEADINGS),
         difference=True,
         required=True,
         example=Decimal("0.020"),
         about=gettext_lazy("With [%] in its heading, in per cent of the indication."),
     ),
+    COVERAGE_FACTOR,
+    UNIT,
     Field(
-        "coverage_factor",
-        gettext_lazy("Coverage factor"),
-        Kind.NUMBER,
-        words("k, koeficient rozšíření, koeficient rozšíření k, coverage factor k"),
-        example=Decimal(2),
+        "channel",
+        gettext_lazy("Channel"),
+        synonyms=words("range, rozsah, měřicí rozsah"),
+        in_template=False,
+        about=gettext_lazy("For several channels in one file: its name, or the end of its range."),
+    ),
+    Field(
+        "function",
+        gettext_lazy("Function"),
+        synonyms=words("funkce, quantity, veličina, kind of quantity, druh veličiny"),
+        in_template=False,
+        about=gettext_lazy("Such as DCV or AC voltage, where the range does not tell the channel."),
+    ),
+    Field(
+        "frequency",
+        gettext_lazy("Frequency"),
+        synonyms=words(
+            "kmitočet, frekvence, f, freq, band, frequency band, pásmo, kmitočtové pásmo, "
+            "frekvenční pásmo"
+        ),
+        in_template=False,
+        about=gettext_lazy("One frequency, or a band such as “45 Hz to 1 kHz”."),
+    ),
+    *(
+        Field(name, label, Kind.NUMBER, words(synonyms), unit="Hz", in_template=False)
+        for name, label, synonyms in (
+            ("frequency_low", gettext_lazy("Frequency from"), "kmitočet od, frekvence od"),
+            ("frequency_high", gettext_lazy("Frequency to"), "kmitočet do, frekvence do"),
+        )
     ),
 ]
 
 
 def details(standard: Equipment) -> dict[str, forms.Field]:
-    channel: Any = forms.ModelChoiceField(standard.channels.all(), empty_label=None)
+    channel: Any = forms.ModelChoiceField(standard.channels.all(), empty_label=None, required=False)
     channel.label = _("Channel")
     channel.label_from_instance = lambda c: c.name_with_unit
     stated = forms.fields_for_model(StandardCertificate, _STATED)
@@ -102,7 +150,7 @@ def details(standard: Equipment) -> dict[str, forms.Field]:
 
 
 def _in_unit(row: Row, name: str, unit: str, indication: Decimal | None = None) -> Decimal | None:
-    value, stated = row[name], row.units.get(name, "")
+    value, stated = row[name], row.units.get(name) or row["unit"]
     if value is None:
         return None
     if stated == "%" and indication is not None and not units.compatible("%", unit):
@@ -117,7 +165,7 @@ def _last_place(*values: Decimal) -> Decimal:
     return Decimal(1).scaleb(max(int(value.as_tuple().exponent) for value in values))
 
 
-def _point(row: Row, unit: str, usual_factor: Decimal) -> list[Decimal]:
+def _point(row: Row, unit: str, usual: Decimal) -> list[Decimal]:
     """Whatever the row gives twice over must agree, which catches a wrong sign."""
     indication, reference = (_in_unit(row, name, unit) for name in ("indication", "reference"))
     at = reference if indication is None else indication
@@ -138,7 +186,7 @@ def _point(row: Row, unit: str, usual_factor: Decimal) -> list[Decimal]:
         problem = _("The row gives different corrections: %(values)s. Is a sign reversed?")
         name = "error" if correction is None else "correction"
         raise ValidationError({name: problem % {"values": "; ".join(map(format_number, found))}})
-    factor = usual_factor if row["coverage_factor"] is None else row["coverage_factor"]
+    factor = usual if row["coverage_factor"] is None else row["coverage_factor"]
     if expanded is None or expanded <= 0:
         raise ValidationError({"uncertainty": _("The uncertainty must be above zero.")})
     if factor < 1:
@@ -146,7 +194,7 @@ def _point(row: Row, unit: str, usual_factor: Decimal) -> list[Decimal]:
     return [at - found[0] if indication is None else at, found[0], expanded, factor]
 
 
-def _usual_factor(batch: Batch) -> Decimal:
+def usual_factor(batch: Batch) -> Decimal:
     column = batch.table.column_of("uncertainty")
     heading = column.heading if column else ""
     stated = re.search(r"\bk\s*=\s*([\d.,]*\d)", heading)
@@ -158,48 +206,82 @@ def _usual_factor(batch: Batch) -> Decimal:
     return Decimal(batch.details["usual_coverage_factor"])
 
 
-def save(batch: Batch) -> None:
-    channel, factor = batch.details["channel"], _usual_factor(batch)
-    points: dict[Decimal, list[Decimal]] = {}
+def stated_details(batch: Batch) -> dict[str, Any]:
+    """The fields of the certificate that the table does not give."""
+    values = {name: batch.details[name] for name in _STATED}
+    return {**values, "source": source} if (source := batch.details["source"]) else values
+
+
+def _tables(batch: Batch, factor: Decimal) -> dict[Channel, Tables]:
+    channels, table = list(batch.target.channels.all()), batch.table
+    by_row = len(channels) > 1 and (table.column_of("channel") or table.column_of("function"))
+    chosen = batch.details["channel"] or (channels[0] if len(channels) == 1 else None)
+    if not (by_row or chosen):
+        raise ValidationError({"channel": _("Say which channel the corrections are for.")})
+    frequencies = table.column_of("frequency")
+    found: dict[Channel, Tables] = {}
     for row in batch.each():
         with batch.checking(row):
+            channel = channel_of(row, channels) if by_row or not chosen else chosen
+            band = band_of(row, frequencies.unit if frequencies else "")
             point = _point(row, channel.unit, factor)
+            points = found.setdefault(channel, {}).setdefault(band, {})
             if point[0] in points:
                 raise ValidationError({"indication": _("A point is listed twice.")})
             points[point[0]] = point
-            row.values.update(
-                zip(
-                    ("indication", "correction", "uncertainty", "coverage_factor"),
-                    point,
-                    strict=True,
-                )
-            )
-            row.units.update(
-                dict.fromkeys(("indication", "correction", "uncertainty"), channel.unit)
-            )
-    if not batch.table.is_sound:
-        return
-    if batch.table.column_of("error"):
-        batch.note(_("An error is the indication minus the reference value; its sign is reversed."))
-    values = {name: batch.details[name] for name in _STATED}
-    if source := batch.details["source"]:
-        values["source"] = source
-    values["points"] = [[canonical(cell) for cell in points[at]] for at in sorted(points)]
+            row.values.update(zip(_POINT, point, strict=True))
+            row.units.update(dict.fromkeys(_POINT[:3], channel.unit))
+    return found
+
+
+def _figures(tables: Tables, factor: Decimal) -> dict[str, Any]:
+    """Beside rows with a frequency, those without one are for direct current."""
+    rows = {
+        band: [[canonical(cell) for cell in points[at]] for at in sorted(points)]
+        for band, points in tables.items()
+    }
+    if list(rows) == [None]:
+        return {"points": rows[None]}
+    bands = [dict(zip(("low", "high"), b or (0, 0), strict=True), points=rows[b]) for b in rows]
+    return {"bands": cleaned_bands(bands, factor)}
+
+
+def _save_certificate(
+    batch: Batch, channel: Channel, tables: Tables, factor: Decimal, kind: str
+) -> StandardCertificate:
+    values, count = stated_details(batch) | _figures(tables, factor), sum(map(len, tables.values()))
     numbered = channel.standard_certificates.filter(number=values["number"], is_void=False)
-    if kind := batch.details.get("quantity_kind"):
+    if kind:
         # One certificate of a calibrator has a table for each kind.
         values["quantity_kind"], numbered = kind, numbered.filter(quantity_kind__in=["", kind])
     same = numbered.first()
     if same is None:
         values |= {"channel": channel, "coverage_factor": factor}
         same = save_certificate(by=batch.by, values=values, reason=batch.reason)
-        batch.created = len(points)
+        batch.created += count
     elif all(getattr(same, name) == value for name, value in values.items()):
-        batch.unchanged = len(points)
+        batch.unchanged += count
     else:
         problem = _("A certificate of this number is there with other figures. Edit or void it.")
         raise ValidationError({"number": problem})
-    batch.url = same.get_absolute_url()
+    return same
+
+
+def save(batch: Batch) -> None:
+    factor = usual_factor(batch)
+    found = _tables(batch, factor)
+    if not batch.table.is_sound:
+        return
+    if batch.table.column_of("error"):
+        batch.note(_("An error is the indication minus the reference value; its sign is reversed."))
+    if any(band for tables in found.values() for band in tables):
+        batch.note(_("Corrections hold only at their own frequency or in their band."))
+    kind = batch.details.get("quantity_kind", "")
+    if len(found) > 1:
+        names = "; ".join(channel.name_with_unit for channel in found)
+        batch.note(_("Each of these channels gets a certificate: %(names)s.") % {"names": names})
+    saved = [_save_certificate(batch, c, tables, factor, kind) for c, tables in found.items()]
+    batch.url = (saved[0] if len(saved) == 1 else batch.target).get_absolute_url()
 
 
 CORRECTIONS = Importer(

@@ -3,7 +3,9 @@ from calibration_lab.imports.importers import register
 from .corrections import CORRECTIONS
 from .customers import CUSTOMERS
 from .instruments import INSTRUMENTS
+from .pieces import PIECES
 
 register(INSTRUMENTS)
 register(CUSTOMERS)
 register(CORRECTIONS)
+register(PIECES)

@@ -1,9 +1,10 @@
 """How long each standard may still be used. Every channel has a certificate of its own."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
@@ -35,11 +36,32 @@ def standard_channels() -> QuerySet[Any]:
     )
 
 
+def listed_channels() -> QuerySet[Any]:
+    """The pieces of a set that are valid equally long have one row, with their `piece_count`."""
+    channels = standard_channels().annotate(last_day=Coalesce("valid_until", Value(date.min)))
+    alike = channels.exclude(nominal_value=None).filter(
+        equipment=OuterRef("equipment"), last_day=OuterRef("last_day")
+    )
+    count = alike.order_by().values("equipment").annotate(n=Count("pk")).values("n")
+    is_first = ~Exists(alike.filter(pk__lt=OuterRef("pk")))
+    return channels.filter(Q(nominal_value=None) | is_first).annotate(piece_count=Subquery(count))
+
+
+def _stands_for_many(channel: Any) -> bool:
+    return bool(channel.nominal_value) and getattr(channel, "piece_count", 1) > 1
+
+
+def _extent(channel: Any) -> str:
+    if _stands_for_many(channel):
+        return str(_("pieces: %(count)s") % {"count": channel.piece_count})
+    return str(channel.range_text)
+
+
 def needing_attention() -> QuerySet[Any]:
     soon = timezone.localdate() + timedelta(days=WARNING_DAYS)
     troubled = Q(valid_until=None) | Q(equipment__status=Equipment.Status.SUSPENDED)
     troubled |= Q(equipment__failed_on__isnull=False)
-    rows = standard_channels().filter(troubled | Q(valid_until__lte=soon))
+    rows = listed_channels().filter(troubled | Q(valid_until__lte=soon))
     return rows.order_by(F("valid_until").asc(nulls_first=True), "pk")
 
 
@@ -66,12 +88,12 @@ STANDARDS = Listing[Any](
     columns=[
         Column(
             _("Standard"),
-            str,
+            lambda channel: str(channel.equipment if _stands_for_many(channel) else channel),
             sort="name",
             order_by=Fold("equipment__name"),
             link=lambda channel: channel.equipment.get_absolute_url(),
         ),
-        Column(_("Measuring range"), lambda c: c.range_text),
+        Column(_("Measuring range"), _extent),
         Column(_("Certificate"), lambda c: c.certificate_number),
         Column(_("Valid until"), lambda c: c.valid_until, sort="valid_until"),
         Column(_("Status"), readiness),

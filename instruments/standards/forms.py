@@ -12,12 +12,14 @@ from calibration_lab.database.fields import LinesFormField
 from calibration_lab.files.http import UploadField
 from calibration_lab.files.services import PDF
 from calibration_lab.numbers import format_number
-from calibration_lab.pages.forms import RecordForm
+from calibration_lab.pages.forms import DateInput, RecordForm
 
 from ..equipment.forms import offer_kinds
 from ..equipment.models import Equipment
 from .bands import FORMULA, band_text
 from .models import StandardCertificate
+from .piece_texts import piece_of_line
+from .pieces import Piece, unit_of_set
 
 
 def source_field() -> forms.ChoiceField:
@@ -169,3 +171,40 @@ class CertificateForm(RecordForm):
 
     def clean_polynomial(self) -> list[str]:
         return [term for (term,) in self.cleaned_data["polynomial"]]
+
+
+class SetCertificateForm(forms.Form):
+    source = source_field()
+    pieces = forms.CharField(
+        label=_("Pieces of the set"),
+        max_length=50_000,
+        widget=forms.Textarea(attrs={"rows": 12, "spellcheck": "false"}),
+        help_text=_(
+            "One line for each piece: nominal value and mark; certified value, or its deviation "
+            "with a sign; U; k; class. For example: 20 g*; +0.012 mg; 0.025 mg; 2; E2"
+        ),
+    )
+    pdf = UploadField(label=_("The certificate as a PDF"), accept=[PDF], required=False)
+
+    def __init__(self, *args: Any, equipment: Equipment, has_file: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        names = ["number", "issuer", "source", "traceable_to", "calibrated_on", "valid_until"]
+        dates = {"calibrated_on": DateInput, "valid_until": DateInput}
+        stated = forms.fields_for_model(StandardCertificate, names, widgets=dates)
+        self.fields = {**stated, **self.fields}
+        if has_file:
+            del self.fields["pdf"]
+        self.unit = unit_of_set(equipment)
+
+    def clean_source(self) -> str:
+        return str(self.cleaned_data["source"] or StandardCertificate.Source.OUTSIDE)
+
+    def clean_pieces(self) -> list[Piece]:
+        found = []
+        for number, line in enumerate(self.cleaned_data["pieces"].splitlines(), 1):
+            try:
+                found += [piece_of_line(line, self.unit)] if line.strip() else []
+            except ValidationError as error:
+                where = _("Line %(line)s: ") % {"line": number}
+                raise ValidationError(where + " ".join(error.messages)) from None
+        return found

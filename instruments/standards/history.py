@@ -62,5 +62,6 @@ def _history(channel: Channel) -> dict[str, Any] | None:
 def history_panel(request: HttpRequest, equipment: Equipment) -> str | None:
     if Equipment.Role.STANDARD not in equipment.roles:
         return None
-    histories = [history for channel in equipment.channels.all() if (history := _history(channel))]
+    channels = (channel for channel in equipment.channels.all() if not channel.nominal_value)
+    histories = [history for channel in channels if (history := _history(channel))]
     return render_to_string("instruments/standard_history.html", {"histories": histories})

@@ -11,6 +11,8 @@ from ..equipment.models import Equipment
 from .expiry import STANDARDS, needing_attention
 from .history import history_panel
 from .models import StandardCertificate
+from .pieces import may_be_set
+from .set_table import pieces_panel
 from .views import CERTIFICATES
 
 add_link("registers", _("Standards"), "standards", order=25)
@@ -22,10 +24,11 @@ SOURCES.append(
             source=StandardCertificate.Source.OWN
         ),
         codes=["number"],
-        describe=lambda c: [c.channel.equipment, c.issuer, c.calibrated_on],
+        describe=lambda c: [c.channel, c.issuer, c.calibrated_on],
         order=60,
     )
 )
+panel("equipment.equipment", order=9)(pieces_panel)
 panel("equipment.equipment", order=11)(history_panel)
 
 
@@ -39,12 +42,21 @@ def expiring_standards(request: HttpRequest, subject: None) -> str:
 def standards_certificates(request: HttpRequest, equipment: Equipment) -> str | None:
     if Equipment.Role.STANDARD not in equipment.roles:
         return None
-    new = reverse("standard_certificate_new", args=[equipment.pk])
+    channels = equipment.channels.all()
+    if all(channel.nominal_value for channel in channels):
+        return None
+    actions = [(_("Add a certificate"), "standard_certificate_new")]
+    if may_be_set(equipment) and not any(channel.nominal_value for channel in channels):
+        actions.append((_("Add a certificate of pieces"), "set_certificate_new"))
+    certificates = StandardCertificate.objects.filter(channel__equipment=equipment)
     return CERTIFICATES.panel(
         request,
-        StandardCertificate.objects.filter(channel__equipment=equipment).select_related("channel"),
+        certificates.filter(channel__nominal_value=None).select_related("channel"),
         title=_("Certificates of this standard"),
         empty=_("A standard can be used once its calibration certificate is entered here."),
-        actions=[Action(_("Add a certificate"), new, Permission.EDIT_REGISTERS)],
+        actions=[
+            Action(label, reverse(route, args=[equipment.pk]), Permission.EDIT_REGISTERS)
+            for label, route in actions
+        ],
         limit=500,
     )

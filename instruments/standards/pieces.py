@@ -25,6 +25,8 @@ from .models import StandardCertificate
 from .services import refuse_own_source
 
 CLASS = "class"
+# Weights, gauge blocks and the weights of a pressure balance or a force machine.
+_USUAL_UNITS = ("kg", "m", "Pa", "N")
 _NAME = re.compile(
     r"(?P<number>\d[\d.,\s]*)(?P<before>[*•·'′]*)\s*(?P<unit>[^\W\d_]*)(?P<after>.*)"
 )
@@ -95,12 +97,25 @@ def _is_spare(channel: Channel) -> bool:
     )
 
 
+def unit_of_set(equipment: Equipment) -> str:
+    channels = equipment.channels.all()
+    return next((c for c in channels if c.nominal_value), channels[0]).unit
+
+
+def may_be_set(equipment: Equipment) -> bool:
+    """A standard that has pieces, or nothing yet that speaks against them."""
+    return Equipment.Role.STANDARD in equipment.roles and any(
+        c.nominal_value or not c.unit or any(units.compatible(c.unit, u) for u in _USUAL_UNITS)
+        for c in equipment.channels.all()
+    )
+
+
 class _Set:
     def __init__(self, equipment: Equipment, pieces: Sequence[Piece]) -> None:
         self.equipment, channels = equipment, list(equipment.channels.all())
         self.known = [channel for channel in channels if channel.nominal_value]
         self.first = (self.known or channels)[0]
-        self.unit = self.first.unit or pieces[0].unit
+        self.unit = self.first.unit or pieces[len(pieces) // 2].unit
         if not self.unit:
             raise ValidationError(_("Give the unit of the pieces, such as g or mm."))
         self.spare = self.first if len(channels) == 1 and _is_spare(self.first) else None
@@ -146,7 +161,11 @@ def _certificate(channel: Channel, values: Mapping[str, Any]) -> tuple[StandardC
     same = channel.standard_certificates.filter(number=values.get("number"), is_void=False).first()
     if same is None:
         return save_record(StandardCertificate(channel=channel), values), True
-    if any(getattr(same, name) != value for name, value in values.items() if name != "file"):
+    if any(
+        getattr(same, name) != value
+        for name, value in values.items()
+        if name not in ("file", "file_id")
+    ):
         raise ValidationError(
             _("A certificate of this number is there with other figures. Edit or void it.")
         )

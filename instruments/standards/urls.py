@@ -9,6 +9,7 @@ urlpatterns = [
         views.edit,
         name="standard_certificate_new",
     ),
+    path("equipment/<int:pk>/pieces/certificate/", views.new_of_set, name="set_certificate_new"),
     path("standard-certificates/<int:pk>/", views.detail, name="standard_certificate"),
     path("standard-certificates/<int:pk>/edit/", views.edit, name="standard_certificate_edit"),
     path("standard-certificates/<int:pk>/file/", views.file, name="standard_certificate_file"),

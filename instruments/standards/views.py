@@ -1,7 +1,11 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.files.http import file_response
@@ -15,8 +19,10 @@ from calibration_lab.people.access import Permission, requires, user_of
 from ..equipment.kinds import kind_label
 from ..equipment.models import Equipment
 from . import expiry, services
-from .forms import CertificateForm
+from .bands import FORMULA, band_text
+from .forms import CertificateForm, SetCertificateForm
 from .models import StandardCertificate
+from .pieces import PieceError, save_set_certificate
 
 
 def status_of(certificate: StandardCertificate) -> Status:
@@ -43,6 +49,11 @@ def _file_kind(certificate: StandardCertificate) -> str:
     return "pdf" if certificate.file and certificate.file.media_type == PDF else "xml"
 
 
+def _rows(points: list[list[str]]) -> list[tuple[str, ...]]:
+    columns = (aligned([format_number(c) for c in cells]) for cells in zip(*points, strict=True))
+    return list(zip(*columns, strict=True))
+
+
 CERTIFICATES = Listing[StandardCertificate](
     title=_("Standards' certificates"),
     columns=[
@@ -64,7 +75,7 @@ CERTIFICATES = Listing[StandardCertificate](
 def standard_list(request: HttpRequest) -> HttpResponse:
     url = f"{reverse('equipment_new')}?role={Equipment.Role.STANDARD}"
     new = Action(_("New standard"), url, Permission.EDIT_REGISTERS, primary=True)
-    return expiry.STANDARDS.page(request, expiry.standard_channels(), actions=[new])
+    return expiry.STANDARDS.page(request, expiry.listed_channels(), actions=[new])
 
 
 @requires(Permission.READ)
@@ -76,7 +87,6 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     if certificate.file_id:
         url = reverse("standard_certificate_file", args=[pk])
         actions.append(Action(_file_kind(certificate).upper(), url))
-    columns = zip(*certificate.points, strict=True)
     figures = ["uncertainty_constant", "uncertainty_percent", "quadrature_percent"]
     figures += ["coverage_factor", "interpolation_uncertainty", "margin"]
     return record_page(
@@ -98,9 +108,19 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             *((name, format_number(v)) for name, v in sorted(certificate.coefficients.items())),
             *facts(certificate, *figures),
         ],
-        rows=list(
-            zip(*(aligned([format_number(c) for c in cells]) for cells in columns), strict=True)
-        ),
+        rows=_rows(certificate.points),
+        bands=[
+            {
+                "title": band_text(band),
+                "rows": _rows(band["points"]),
+                "facts": [
+                    (capfirst(certificate._meta.get_field(name).verbose_name), format_number(part))
+                    for name in FORMULA
+                    if (part := band.get(name))
+                ],
+            }
+            for band in certificate.bands
+        ],
         actions=actions,
     )
 
@@ -139,3 +159,43 @@ def edit(request: HttpRequest, pk: int | None = None, equipment_pk: int = 0) -> 
         title=_("Certificate of %(standard)s") % {"standard": equipment},
         back=equipment.get_absolute_url(),
     )
+
+
+def set_certificate_page(
+    request: HttpRequest,
+    equipment: Equipment,
+    *,
+    initial: dict[str, Any] | None = None,
+    introduction: Any = "",
+    file_id: str = "",
+) -> HttpResponse:
+    """`file_id` is of a stored original, which takes the place of an uploaded PDF."""
+
+    def save(form: SetCertificateForm) -> Equipment:
+        values = {**form.cleaned_data, **({"file_id": file_id} if file_id else {})}
+        pieces, pdf = values.pop("pieces"), values.pop("pdf", None)
+        try:
+            save_set_certificate(
+                by=user_of(request), equipment=equipment, values=values, pieces=pieces, pdf=pdf
+            )
+        except PieceError as error:
+            raise ValidationError({"pieces": error.messages}) from None
+        return equipment
+
+    return form_page(
+        request,
+        SetCertificateForm,
+        save,
+        equipment=equipment,
+        has_file=bool(file_id),
+        initial=initial,
+        title=_("Certificate of %(standard)s") % {"standard": equipment},
+        back=equipment.get_absolute_url(),
+        context={"introduction": introduction},
+    )
+
+
+@requires(Permission.EDIT_REGISTERS)
+def new_of_set(request: HttpRequest, pk: int) -> HttpResponse:
+    about = _("Each piece is known by its nominal value and mark. A new one is added to the set.")
+    return set_certificate_page(request, get_object_or_404(Equipment, pk=pk), introduction=about)

@@ -20,6 +20,7 @@ ROUTES = {
     "GET dcc-settings/": STAFF,
     "PATCH dcc-settings/": ADMINISTRATORS,
     "POST standard-certificates/read-dcc/": Harmless(EDITORS),
+    "POST standard-certificates/read-dcc-pieces/": Harmless(EDITORS),
     "PUT standard-certificates/{id}/dcc/": EDITORS,
     "GET appearance/": STAFF,
     "PATCH appearance/": ADMINISTRATORS,

@@ -1,0 +1,105 @@
+"""The channel and the band of frequency that a row of a calibrator's certificate is about."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from budgets.engine.quantity_kinds import kind_named
+from calibration_lab import units
+from calibration_lab.numbers import parse_number
+from calibration_lab.tables.fields import fold
+from calibration_lab.tables.numbers import convert, split_number
+from calibration_lab.tables.table import Row
+
+from ..equipment.kinds import possible_kinds
+from ..equipment.models import Channel
+
+Band = tuple[Decimal, Decimal]
+_FREQUENCY = r"(\d[\d.,\s]*?)\s*([kMG]?Hz)?"
+_BAND = re.compile(
+    rf"\(?{_FREQUENCY}(?:\s*(?:[-–—÷…]|\.\.\.?|to|až)\s*{_FREQUENCY})?(?:\)\s*(.+))?"
+)
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_NO_FREQUENCY = ("", "dc", "ss")
+# As calibrators and multimeters label their functions.
+_FUNCTIONS = {
+    **dict.fromkeys(("dcv", "vdc", "dcu", "udc"), "DC voltage"),
+    **dict.fromkeys(("acv", "vac", "acu", "uac"), "AC voltage"),
+    **dict.fromkeys(("dci", "idc", "dca", "adc"), "DC current"),
+    **dict.fromkeys(("aci", "iac", "aca", "aac"), "AC current"),
+    **dict.fromkeys(("r", "ohm", "ohms", "ω"), "resistance"),
+}
+
+
+def _hertz(text: str, unit: str) -> Decimal:
+    number = parse_number(text)
+    if number is None or (unit == "Hz" and _MAY_BE_THOUSANDS.fullmatch(text)):
+        raise ValidationError(
+            _("“%(text)s” is not a frequency such as “1 kHz”, or a band such as “45 Hz to 1 kHz”.")
+            % {"text": text}
+        )
+    return convert(number, unit, "Hz").normalize() + 0
+
+
+def band_of(row: Row, heading_unit: str) -> Band | None:
+    """In hertz. A single frequency is both ends."""
+    low, high = row["frequency_low"], row["frequency_high"]
+    if (low is None) != (high is None):
+        raise ValidationError({"frequency_high": _("Give both ends of the band.")})
+    if low is not None:
+        return low, high
+    if fold(row["frequency"]) in _NO_FREQUENCY:
+        return None
+    parts = _BAND.fullmatch(row["frequency"])
+    first, first_unit, last, last_unit, shared = parts.groups("") if parts else ("",) * 5
+    last_unit = last_unit or shared or first_unit or heading_unit or "Hz"
+    try:
+        start = _hertz(first or row["frequency"], first_unit or last_unit)
+        end = _hertz(last, last_unit) if last else start
+    except ValidationError as error:
+        raise ValidationError({"frequency": error.messages}) from None
+    return (start, end) if start or end else None
+
+
+def _plain(text: str) -> str:
+    """Its digits and case stay, as 3.3 mΩ is not 33 MΩ."""
+    return "".join(text.replace(",", ".").split())
+
+
+def _named(channels: Sequence[Channel], row: Row) -> list[Channel]:
+    name, function = _plain(row["channel"]), _plain(row["function"])
+    names = {function + name, name + function}
+    exact = [one for one in channels if _plain(one.name) in names]
+    return exact or [c for c in channels if _plain(c.name).lower() in {n.lower() for n in names}]
+
+
+def _has_range(channel: Channel, text: str) -> bool:
+    """Whether the text is its name, or the end of its range, such as “10 V”."""
+    if _plain(channel.name) == _plain(text):
+        return True
+    numbers, unit = split_number(text) or ([""], "")
+    end = parse_number(numbers[0])
+    try:
+        return end is not None and convert(end, unit, channel.unit) == channel.range_max
+    except ValidationError:
+        return False
+
+
+def channel_of(row: Row, channels: Sequence[Channel]) -> Channel:
+    """By its name, or else by all that the row says: its function, range and unit."""
+    found = _named(channels, row)
+    if not found:
+        found = [one for one in channels if not row["channel"] or _has_range(one, row["channel"])]
+        if function := row["function"]:
+            kind = kind_named(_FUNCTIONS.get(fold(function), function))
+            found = [c for c in found if kind in possible_kinds(c.quantity_kind, c.unit)]
+        if unit := row.units.get("indication") or row["unit"]:
+            found = [one for one in found if units.compatible(unit, one.unit)]
+    if len(found) != 1:
+        problem = _("The row does not name exactly one of the standard's channels: %(names)s.")
+        names = "; ".join(one.name_with_unit for one in channels[:30])
+        raise ValidationError({"channel": problem % {"names": names}})
+    return found[0]
