@@ -16,7 +16,7 @@ from .fields import is_unit
 _PLAIN = str.maketrans("−–‒‐‑－＋．，０１２３４５６７８９\u2007", "------+.,0123456789 ")
 _DIGITS = r"(?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[\s'’](?=[0-9]{3}|(?<=[0-9]{3}.)[0-9]))*"
 _NUMBER = rf"(?:[+-] ?)?{_DIGITS}(?:[eE][+-]?[0-9]+)?"
-_UNIT = r"(?:[^\W\d]|[°%‰℃℉]|1/).*?"
+_UNIT = r"(?:[^\W\d]|[°%‰℃℉*]|1/).*?"
 _WITH_UNIT = re.compile(rf"({_NUMBER})\s*({_UNIT})?")
 _RANGE = re.compile(
     rf"(?:od |from )?\(?\s*({_NUMBER})\s*({_UNIT})??\s*(?:až|az|do|to|\.{{2,3}}|…|÷|-|—)\s*"

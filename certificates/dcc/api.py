@@ -170,7 +170,7 @@ class OthersDccs(Endpoint):
         writes=False,
     )
     def read_dcc_pieces(self, request: Request) -> Any:
-        """Propose the certificate of a set, or of a single weight, from a DCC. Nothing is stored."""
+        """Propose the certificate of a set or a single weight from a DCC. Nothing is stored."""
         document, found = read_dcc(self.upload), read_pieces(self.upload)
         standard = self.query["equipment"]
         return {

@@ -12,14 +12,14 @@ from budgets.procedures.measurement import Device
 from budgets.procedures.schema import Text, worded
 from budgets.procedures.sections import sections
 from budgets.procedures.single_tests import single_tests
-from budgets.procedures.usage import role_of
+from budgets.procedures.usage import keys_at, role_of
 from budgets.runs.devices import device_on
 from budgets.runs.dossier import Dossier
 from instruments.equipment.models import Channel
 
 
 def unreached(dossier: Dossier, roles: Collection[str]) -> Iterator[Text]:
-    """Of the standards in these roles, those that no compared figure depends on."""
+    """Of the standards under these keys, those that no compared figure depends on."""
     results, equipment = dossier.results, dossier.measurement.equipment
     tests = single_tests(dossier.definition).values()
     compared = {output.name for test in tests for output in test.outputs if output.uncertainty}
@@ -27,9 +27,12 @@ def unreached(dossier: Dossier, roles: Collection[str]) -> Iterator[Text]:
         axis.name for curve in results.curves if curve.table for axis in (curve.x, curve.y)
     }
     felt = {
-        equipment[role].channel_id
+        equipment[key].channel_id
         for role, figures in reach_of(dossier.definition, dossier.measurement, results).items()
         if any(depends and output in compared for output, depends in figures)
+        for point in results.points
+        if not point.is_side
+        for key in keys_at(dossier.measurement, point, role)
     }
     for role in roles:
         if equipment[role].channel_id not in felt:

@@ -90,9 +90,11 @@ def details(standard: Equipment) -> dict[str, forms.Field]:
 def _piece(batch: Batch, row: Row, usual_unit: str, factor: Decimal) -> Piece:
     figures = {name: (row[name], row.units.get(name, "")) for name in _FIGURES}
     column = batch.table.column_of("nominal")
+    if column and not figures["nominal"][1].strip("*"):  # The star of “20*” is no unit.
+        figures["nominal"] = row["nominal"], figures["nominal"][1] + column.unit
     return piece_from(
         **figures,
-        unit=row["unit"] or (column.unit if column else ""),
+        unit=row["unit"],
         unit_of_set=usual_unit,
         mark=row["mark"],
         coverage_factor=factor if row["coverage_factor"] is None else row["coverage_factor"],

@@ -7,7 +7,6 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from budgets.engine.quantity_kinds import kind_named
 from calibration_lab import units
 from calibration_lab.numbers import parse_number
 from calibration_lab.tables.fields import fold
@@ -94,7 +93,7 @@ def channel_of(row: Row, channels: Sequence[Channel]) -> Channel:
     if not found:
         found = [one for one in channels if not row["channel"] or _has_range(one, row["channel"])]
         if function := row["function"]:
-            kind = kind_named(_FUNCTIONS.get(fold(function), function))
+            kind = units.kind_named(_FUNCTIONS.get(fold(function), function))
             found = [c for c in found if kind in possible_kinds(c.quantity_kind, c.unit)]
         if unit := row.units.get("indication") or row["unit"]:
             found = [one for one in found if units.compatible(unit, one.unit)]
