@@ -26,7 +26,7 @@ def certificates_at(certificate: Calibration, frequency: Decimal | None) -> list
     return [
         certificate.model_copy(update=cleared | band.model_dump(exclude={"low", "high"}))
         for band in certificate.bands
-        if is_in_band(frequency, band.low, band.high)
+        if is_in_band(frequency or Decimal(0), band.low, band.high)  # No frequency is 0 Hz.
     ]
 
 
