@@ -1,22 +1,43 @@
 """Points that a procedure proposes for an instrument. The technician may take others."""
 
 import math
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 
-from calibration_lab.numbers import significant
+from calibration_lab.numbers import canonical, significant
 
 from ..engine.unit_reading import reading_units
-from ..procedures.definition import Definition
+from ..engine.units import compatible, convert_reading
+from ..procedures.definition import CHANNEL, Definition
+from ..procedures.evaluation.conditions import same_unit
 from ..procedures.evaluation.problems import Problems
 from ..procedures.evaluation.quantities import Quantities
 from ..procedures.measurement import Device, MeasuredPoint, Measurement
+from ..procedures.single_tests import applies, single_tests
+from .entry import PointEntry
 
 _MOST = 30
 
 
 @reading_units(stored=True)
-def proposed_points(definition: Definition, channel: Device) -> list[str]:
+def proposed_points(
+    definition: Definition, channel: Device, values: Mapping[str, str] | None = None
+) -> list[str]:
+    """The nominal values of one test for one channel. Formulas may use the run's `values`."""
+    measurement = Measurement(channels=[channel], values=dict(values or {}))
+    quantities = Quantities(definition, measurement, MeasuredPoint())
+    points, nominal = _along_the_scale(quantities), definition.nominal
+    for formula in nominal.formulas:
+        with Problems().caught():
+            point = quantities.formula(formula, quantities.unit(nominal.unit), nominal.label)
+            if all(not math.isclose(point, float(other)) for other in points):
+                points.append(significant(point, 10, keep_zeros=False))
+    return points
+
+
+def _along_the_scale(quantities: Quantities) -> list[str]:
     """Both ends of the scale and every spacing between, or the middle of a short scale."""
-    quantities = Quantities(definition, Measurement(channels=[channel]), MeasuredPoint())
+    definition, channel = quantities.definition, quantities.channel
     points: list[float] = []
     with Problems().caught():
         unit, label = quantities.unit(definition.nominal.unit), definition.nominal.label
@@ -39,3 +60,48 @@ def proposed_points(definition: Definition, channel: Device) -> list[str]:
             low, high = float(channel.range_min) - margin, float(channel.range_max) + margin
         return [point for point in definition.nominal.proposed if low <= float(point) <= high]
     return [significant(point, 10, keep_zeros=False) for point in points]
+
+
+def _of_a_piece(test: Definition, piece: Device) -> list[str]:
+    nominal, unit = Decimal(piece.nominal_value or 0), test.nominal.unit
+    if unit in (CHANNEL, piece.unit):
+        return [canonical(nominal)]
+    is_alike = unit and piece.unit and compatible(unit, piece.unit)
+    return [canonical(convert_reading(nominal, piece.unit, unit))] if is_alike else []
+
+
+def _tests_for(definition: Definition, channel: Device) -> Iterator[tuple[str, Definition]]:
+    """Tests with a result for the very same kinds are two ways to one end, so the first serves."""
+    served = []
+    for name, test in single_tests(definition).items():
+        is_another_way = test.result and test.applies_to and test.applies_to in served
+        units = test.instrument_units if channel.unit else []
+        has_unit = not units or any(same_unit(channel.unit, unit) for unit in units)
+        if has_unit and applies(test, channel) and not is_another_way:
+            served += [test.applies_to] if test.result else []
+            yield name, test
+
+
+def _entries(name: str, test: Definition, channel: Device, points: list[str]) -> list[PointEntry]:
+    """Every other series runs backwards."""
+    return [
+        PointEntry(nominal=nominal, test=name, channel=channel.channel_id, series=series)
+        for number, series in enumerate([one.name for one in test.series] or [""])
+        for nominal in (reversed(points) if number % 2 else points)
+    ]
+
+
+@reading_units(stored=True)
+def proposed_entries(
+    definition: Definition, channels: Sequence[Device], values: Mapping[str, str] | None = None
+) -> list[PointEntry]:
+    """For every test, each channel that it applies to, and each series. A piece of a set has one
+    point, and no side tests of its own."""
+    found: dict[str, list[PointEntry]] = {name: [] for name in single_tests(definition)}
+    for channel in channels:
+        for name, test in _tests_for(definition, channel):
+            if channel.nominal_value and test.result:
+                found[name] += _entries(name, test, channel, _of_a_piece(test, channel))
+            elif not (channel.nominal_value and found[name]):
+                found[name] += _entries(name, test, channel, proposed_points(test, channel, values))
+    return [entry for entries in found.values() for entry in entries]

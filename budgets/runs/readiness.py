@@ -6,19 +6,22 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_number, with_unit
+from calibration_lab.numbers import format_number, labelled, with_unit
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import suspension_on
 
 from ..engine.messages import N_
+from ..procedures.definition import named
 from ..procedures.editions import faults_of, in_words
 from ..procedures.presentation.conformity import asks_for_verdict
-from ..procedures.results import Problem
+from ..procedures.results import PointResult, Problem
 from ..procedures.schema import worded
+from ..procedures.single_tests import single_tests
 from .dossier import Dossier
 from .extension import ADVICE, CHECKS
 from .models import Run
 from .sharing import clashing_units, revision_problems
+from .strays import stray_problems
 
 _ORDER = ("block", "deviation", "warning")
 
@@ -63,7 +66,7 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if dossier.customer is not None and run.document == Run.Document.SIMPLIFIED:
         template = N_("A simplified certificate is only for the laboratory's own equipment.")
         yield block("document", template)
-    evaluated = [bool(point.figures or point.outcome) for point in dossier.results.points]
+    evaluated = [bool(p.figures or p.outcome) for p in dossier.results.points if not p.is_side]
     if run.is_accredited and evaluated and all(evaluated) and not dossier.is_accredited:
         text = worded(N_("No result is inside the accredited scope, so no mark will be printed."))
         yield Problem(code="outside_scope", severity="warning", text=text)
@@ -105,6 +108,7 @@ def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list
     """The gravest first. A run that has ended has only what its results recorded."""
     found = list(dossier.results.problems)
     if run.state in Run.OPEN:
+        found = [*stray_problems(dossier), *found]
         found += [*_inspection(dossier), *_dates(dossier), *_equipment(run, dossier)]
         found += [*_document(run, dossier), *clashing_units(run, dossier)]
         found += [*revision_problems(run, dossier), *_known_faults(run)]
@@ -114,14 +118,33 @@ def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list
     return sorted(found, key=lambda problem: _ORDER.index(problem.severity))
 
 
+def _point_name(point: PointResult, dossier: Dossier) -> str:
+    """Its nominal value, with whatever tells it from the run's other points."""
+    every, test = dossier.results.points, single_tests(dossier.definition)[point.test]
+    series = named(test.series, point.series)
+    marks = {
+        "test": str(test.test_label or test.title),
+        "channel": dossier.measurement.channels[point.channel].channel_name,
+        "frequency": with_unit(format_number(point.frequency), "Hz") if point.frequency else "",
+        "series": str(series.title) if series else "",
+    }
+    telling = [
+        mark
+        for name, mark in marks.items()
+        if mark and any(getattr(other, name) != getattr(point, name) for other in every)
+    ]
+    return labelled(with_unit(format_number(point.nominal), point.unit), ", ".join(telling)).strip()
+
+
 def problem_text(problem: Problem, dossier: Dossier) -> str:
     """With the points that it concerns, unless that is all of several."""
-    points = [point for point in dossier.results.points if point.key in problem.points]
-    places = [with_unit(format_number(point.nominal), point.unit) for point in points]
+    keys = set(problem.points)
+    points = [one for one in dossier.results.points if keys.intersection([one.key, *one.joined])]
+    places = [_point_name(point, dossier) for point in points[:8]]
     if not any(places) or len(points) == len(dossier.results.points):
         return str(problem.text)
-    more = "; …" if len(places) > 8 else ""
-    return f"{'; '.join(dict.fromkeys(filter(None, places[:8])))}{more}: {problem.text}"
+    more = "; …" if len(points) > 8 else ""
+    return f"{'; '.join(dict.fromkeys(filter(None, places)))}{more}: {problem.text}"
 
 
 def require_ready(run: Run, dossier: Dossier) -> None:

@@ -1,21 +1,29 @@
 """The columns of a readings file, which follow from the run's procedure."""
 
-from decimal import Decimal
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import parse_number
-from calibration_lab.tables.fields import Field, Kind, words
+from calibration_lab.tables.fields import Field, Kind, fold, words
+from instruments.equipment.models import Channel
 
-from ..procedures.definition import CHANNEL, Input, Named, Parameter
+from ..procedures.definition import CHANNEL, Definition, Input, Named, Parameter, named
 from ..procedures.evaluation.signals import reading_unit
-from ..runs.devices import device_on
+from ..procedures.measurement import Device
+from ..procedures.single_tests import all_read_inputs, all_typed_values, name_of_test, single_tests
+from ..runs.assembly import planned_measurement
 from ..runs.models import Run, Step
+from ..runs.point_tests import all_outcomes, all_series
 
 # The fields for what every point has are named as in `PointEntry`. A procedure's own names could
 # be the same, so its fields take a prefix.
 READING, VALUE = "readings.", "values."
+# Before the id of a channel, and before the name of a test, which for the main one is empty.
+CHANNEL_ID, TEST = "id", "test."
 _NOMINAL = words(
     "nominal value, jmenovitá hodnota, jmenovitá, nominální hodnota, nastavená hodnota, "
     "kalibrační bod, set point, calibration point"
@@ -35,27 +43,39 @@ def _options(items: list[Any]) -> dict[str, list[Any]]:
     return {item.name: [item.title] for item in items}
 
 
-def _unit(run: Run, unit: str) -> dict[str, Any]:
-    """Where channels differ in their units, a number is converted once its channel is known."""
-    if unit != CHANNEL:
-        return {"unit": unit}
-    is_one = len({channel.unit for channel in run.equipment.channels.all()}) == 1
-    return {"unit": run.channel.unit if is_one else None}
+def declared_units(test: Definition, equipment: Mapping[str, Device]) -> dict[str, str]:
+    """By the name of each field that the test has a number for. One may be "channel"."""
+    return {
+        "nominal": test.nominal.unit,
+        **{READING + item.name: reading_unit(item, equipment) for item in test.read_inputs},
+        **{VALUE + value.name: value.unit for value in test.typed_values},
+    }
+
+
+def standards_of(run: Run) -> dict[str, Device]:
+    """Their certificates tell which inputs are read in ohms or microvolts."""
+    return planned_measurement(run).equipment
+
+
+def _units(run: Run, channels: Sequence[Channel]) -> dict[str, str | None]:
+    """None where tests or channels differ. A number is then converted once its point is known."""
+    found: dict[str, set[str]] = defaultdict(set)
+    standards = standards_of(run)
+    for test in single_tests(run.setup.definition).values():
+        for name, unit in declared_units(test, standards).items():
+            found[name] |= {channel.unit for channel in channels} if unit == CHANNEL else {unit}
+    return {name: units.pop() if len(units) == 1 else None for name, units in found.items()}
 
 
 def _synonyms(item: Named, symbol: str) -> list[str]:
     return [item.name, *filter(None, [symbol])]
 
 
-def _reading(run: Run, item: Input) -> Field:
+def _reading(definition: Definition, item: Input, unit: str | None) -> Field:
     """The usual words for a standard or an instrument serve where only one input can be meant."""
-    inputs = run.setup.definition.read_inputs
+    inputs = all_read_inputs(definition)
     is_only = sum(bool(other.measured_with) == bool(item.measured_with) for other in inputs) == 1
     usual = _OF_STANDARD if item.measured_with else _OF_INSTRUMENT
-    standard = {
-        used.role: device_on(used.channel, run.setup.calibrated_on, as_standard=True)
-        for used in run.setup.assignments.filter(role=item.measured_with)
-    }
     return Field(
         READING + item.name,
         item.title,
@@ -63,12 +83,12 @@ def _reading(run: Run, item: Input) -> Field:
         [*_synonyms(item, item.symbol), *(usual if is_only else ())],
         repeats=True,
         about=_("One reading in each row, or several in numbered columns."),
-        **_unit(run, reading_unit(item, standard)),
+        unit=unit,
     )
 
 
-def _value(run: Run, parameter: Parameter) -> Field:
-    options: dict[str, Any] = {"kind": Kind.NUMBER, **_unit(run, parameter.unit)}
+def _value(parameter: Parameter, unit: str | None) -> Field:
+    options: dict[str, Any] = {"kind": Kind.NUMBER, "unit": unit}
     if parameter.choices:
         options = {"kind": Kind.CHOICE, "options": _options(parameter.choices)}
     elif parameter.free_text:
@@ -82,9 +102,36 @@ def _value(run: Run, parameter: Parameter) -> Field:
     )
 
 
+def _choice(name: str, label: Any, options: Mapping[str, Sequence[Any]], *synonyms: str) -> Field:
+    about = ", ".join(str(names[0]) for names in options.values())
+    return Field(name, label, Kind.CHOICE, synonyms, options=options, about=about)
+
+
+def channel_word(channel: Channel) -> str:
+    return str(channel.name or _("main"))
+
+
+def _channel(channels: Sequence[Channel]) -> Field:
+    """A choice ignores all but letters and digits. Where that would not tell 20 g from 20 g*, or
+    1.5 mm from 15 mm, the cell is taken as text."""
+    options = {f"{CHANNEL_ID}{channel.pk}": [channel_word(channel)] for channel in channels}
+    field = _choice("channel", _("Channel"), options)
+    if len({fold(channel_word(channel)) for channel in channels}) == len(channels):
+        return field
+    return replace(field, kind=Kind.TEXT, options={})
+
+
+def _test_options(definition: Definition) -> dict[str, list[Any]]:
+    return {
+        TEST + name: [test.test_label or test.title, name or _("main")]
+        for name, test in single_tests(definition).items()
+    }
+
+
 def fields_of(run: Run) -> list[Field]:
     definition, channels = run.setup.definition, list(run.equipment.channels.all())
-    nominal = definition.nominal
+    nominal, units = definition.nominal, _units(run, channels)
+    values = [v for v in all_typed_values(definition) if v.per == "point" and not v.hidden]
     fields = [
         Field(
             "nominal",
@@ -92,10 +139,10 @@ def fields_of(run: Run) -> list[Field]:
             Kind.NUMBER,
             [*filter(None, [nominal.symbol]), *_NOMINAL],
             about=_("Tells the points apart. An empty cell continues the point above."),
-            **_unit(run, nominal.unit),
+            unit=units["nominal"],
         ),
-        *(_reading(run, item) for item in definition.read_inputs),
-        *(_value(run, v) for v in definition.typed_values if v.per == "point" and not v.hidden),
+        *(_reading(definition, i, units[READING + i.name]) for i in all_read_inputs(definition)),
+        *(_value(value, units[VALUE + value.name]) for value in values),
         Field(
             "stage",
             _("Stage"),
@@ -104,21 +151,37 @@ def fields_of(run: Run) -> list[Field]:
             about=_("As found (if empty) or as left."),
         ),
     ]
-    listed = [
-        ("series", _("Series"), _options(definition.series)),
-        ("outcome", _("Result in words"), _options(definition.outcomes)),
-    ]
+    if series := all_series(definition):
+        fields.append(_choice("series", _("Series"), _options(series)))
+    if outcomes := all_outcomes(definition):
+        fields.append(_choice("outcome", _("Result in words"), _options(outcomes)))
     if len(channels) > 1:
-        names = {f"id{c.pk}": [c.name or _("main")] for c in channels}
-        listed.append(("channel", _("Channel"), names))
-    for name, label, options in listed:
-        if options:
-            about = ", ".join(str(names[0]) for names in options.values())
-            fields.append(Field(name, label, Kind.CHOICE, options=options, about=about))
+        fields.append(_channel(channels))
+    if definition.tests:
+        label = _("Test of the procedure")
+        fields.append(_choice("test", label, _test_options(definition), "zkouška"))
     return fields
 
 
-def template_rows(run: Run) -> list[list[Decimal | None]]:
-    """The run's planned points, each as many times as it needs readings."""
-    count = max((item.minimum_readings for item in run.setup.definition.read_inputs), default=1)
-    return [[parse_number(step.nominal)] for step in run.setup.steps.all() for _n in range(count)]
+def template_rows(run: Run) -> list[list[Any]]:
+    """The run's planned points, each as many times as it needs readings, with what tells it from
+    the others."""
+    definition, planned = run.setup.definition, planned_measurement(run)
+    tests, names = single_tests(definition), [field.name for field in fields_of(run)]
+    rows = []
+    for point in planned.points:
+        test = tests[name_of_test(definition, planned, point)]
+        series = named(test.series, point.series)
+        cells = {
+            "nominal": parse_number(point.nominal),
+            "stage": str(Step.Stage.AS_LEFT.label) if point.stage == Step.Stage.AS_LEFT else None,
+            "series": str(series.title) if series else None,
+            "channel": planned.channels[point.channel].channel_name or str(_("main")),
+            "test": str(test.test_label or test.title),
+            VALUE + test.frequency: parse_number(point.values.get(test.frequency, "")),
+        }
+        row = [cells.get(name) for name in names]
+        while len(row) > 1 and row[-1] is None:
+            row.pop()
+        rows += [row] * max((item.minimum_readings for item in test.read_inputs), default=1)
+    return rows

@@ -1,7 +1,6 @@
 """Importing a file of readings into a draft run."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, cast
 
@@ -15,35 +14,18 @@ from calibration_lab.imports.importers import Batch, Importer
 from calibration_lab.numbers import canonical, format_number, parse_number
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.layout import listed
-from calibration_lab.tables.numbers import convert
-from calibration_lab.tables.table import Row, Table
+from calibration_lab.tables.table import Table
 
-from ..procedures.definition import named
+from ..procedures.definition import Definition, named
 from ..procedures.evaluation.pairing import first_unpaired, paired_inputs
+from ..procedures.single_tests import all_read_inputs, all_typed_values
 from ..runs.entry import PointEntry, fill_run
 from ..runs.models import Run, Step
 from ..runs.sheet.state import Sheet
 from ..runs.sheet.writing import MOST_READINGS
 from ..runs.workflow import locked_run
 from .reading_fields import READING, VALUE, fields_of, template_rows
-
-
-@dataclass(frozen=True)
-class Place:
-    """What tells one point from another."""
-
-    nominal: Decimal
-    stage: str
-    series: str
-    channel: int
-
-
-@dataclass
-class Block:
-    """The rows of one point."""
-
-    place: Place
-    rows: list[Row] = field(default_factory=list)
+from .reading_places import Block, Place, Places
 
 
 def _text(value: Any) -> str:
@@ -53,44 +35,6 @@ def _text(value: Any) -> str:
 def _digits(typed: str) -> str:
     """The same for 40,00 and 40.00, but not for 40."""
     return typed if (number := parse_number(typed)) is None else canonical(number)
-
-
-def _to_unit(table: Table, row: Row, unit: str) -> None:
-    """Converts the numbers that the reader has left in the units which the file states."""
-    for name in [wanted.name for wanted in table.fields if wanted.unit is None]:
-        value, stated = row[name], row.units.pop(name, "")
-        try:
-            if isinstance(value, list):
-                pairs = zip(value, stated, strict=True)
-                row.values[name] = [convert(number, source, unit) for number, source in pairs]
-            elif value is not None:
-                row.values[name] = convert(value, stated, unit)
-        except ValidationError as error:
-            table.refuse(error.messages[0], row, name)
-
-
-def _blocks(table: Table, run: Run) -> list[Block]:
-    blocks: list[Block] = []
-    units = {channel.pk: channel.unit for channel in run.equipment.channels.all()}
-    for row in table.rows:
-        above = blocks[-1].place if blocks and row["nominal"] is None else None
-        if above is None and row["nominal"] is None:
-            table.refuse(_("The cell is empty, but a value is needed."), row, "nominal")
-            continue
-        usual = above or Place(Decimal(), Step.Stage.AS_FOUND, "", run.channel_id)
-        chosen = row.values.get("channel")
-        channel = int(chosen.removeprefix("id")) if chosen else usual.channel
-        _to_unit(table, row, units[channel])
-        place = Place(
-            above.nominal if above else row["nominal"],
-            row["stage"] or usual.stage,
-            row.values.get("series") or usual.series,
-            channel,
-        )
-        if not blocks or blocks[-1].place != place:
-            blocks.append(Block(place))
-        blocks[-1].rows.append(row)
-    return blocks
 
 
 def _join_repeated(table: Table, blocks: list[Block]) -> list[Block]:
@@ -111,23 +55,9 @@ def _join_repeated(table: Table, blocks: list[Block]) -> list[Block]:
     return list(joined.values())
 
 
-def _step_for(place: Place, free: list[Step], sheet: Sheet, run: Run) -> Step | None:
-    for step in free:
-        own = sheet.points.get((run.pk, step.key))
-        channel = (own and own.channel_id) or run.channel_id
-        found = (parse_number(step.nominal), step.stage, channel)
-        if found == (place.nominal, place.stage, place.channel) and place.series in (
-            "",
-            step.series,
-        ):
-            free.remove(step)
-            return step
-    return None
-
-
-def _refuse_unpaired(table: Table, block: Block, run: Run) -> None:
+def _refuse_unpaired(table: Table, block: Block, test: Definition) -> None:
     """A point's empty cells are skipped, which must not move a reading into another row."""
-    for group in paired_inputs(run.setup.definition):
+    for group in paired_inputs(test):
         filled = {
             name: [n for n, row in enumerate(block.rows) for _one in row.values.get(name) or ()]
             for name in (READING + item.name for item in group)
@@ -141,13 +71,30 @@ def _refuse_unpaired(table: Table, block: Block, run: Run) -> None:
             table.refuse(problem, block.rows[unpaired[0]], names[unpaired[1]])
 
 
-def _entry(table: Table, block: Block, step: Step | None, run: Run) -> dict[str, Any]:
-    _refuse_unpaired(table, block, run)
+def _refuse_strays(table: Table, block: Block, test: Definition) -> None:
+    own = {READING + item.name for item in test.read_inputs}
+    own |= {VALUE + value.name for value in test.typed_values}
+    problem = _("The test “%(test)s” does not have this. Empty the cell, or name the row's test.")
+    for row in block.rows:
+        for name, value in row.values.items():
+            if (
+                name.startswith((READING, VALUE))
+                and name not in own
+                and value not in (None, "", [])
+            ):
+                table.refuse(problem % {"test": test.test_label or test.title}, row, name)
+
+
+def _entry(table: Table, block: Block, step: Step | None, places: Places) -> dict[str, Any]:
+    test = places.tests[block.place.test]
+    _refuse_unpaired(table, block, test)
+    _refuse_strays(table, block, test)
     entry: dict[str, Any] = {"readings": {}, "values": {}}
     if step is None:
         place = block.place
         entry |= {"nominal": canonical(place.nominal), "stage": place.stage, "series": place.series}
-        entry |= {"channel": place.channel} if place.channel != run.channel_id else {}
+        entry |= {"channel": place.channel} if place.channel != places.run.channel_id else {}
+        entry["test"] = place.test
     else:
         entry["key"] = step.key
     for name in block.rows[0].values:
@@ -242,7 +189,7 @@ def _settle_clashes(
     ]
     answer = batch.table.ask("stored-readings", question % {"points": listed(points)}, options)
     for entry, name, kept in clashes:
-        texts, item = entry["readings"][name], named(sheet.setup.definition.read_inputs, name)
+        texts, item = entry["readings"][name], named(all_read_inputs(sheet.setup.definition), name)
         assert item is not None
         if answer == "replace":
             change = {item.title: ("; ".join(kept[:20]), "; ".join(map(format_number, texts[:20])))}
@@ -262,7 +209,7 @@ def _note_changed_values(batch: Batch, entry: dict[str, Any], sheet: Sheet, run:
         old = stored.get(name, "")
         if _digits(old) == text:
             del entry["values"][name]
-        elif old and (parameter := named(run.setup.definition.typed_values, name)):
+        elif old and (parameter := named(all_typed_values(run.setup.definition), name)):
             batch.note_change(step.nominal, {parameter.title: (old, text)})
 
 
@@ -286,8 +233,9 @@ def save(batch: Batch) -> None:
         return
     run = locked_run(batch.target, Run.State.DRAFT)
     sheet = Sheet(run.setup)
-    blocks, free = _join_repeated(table, _blocks(table, run)), list(sheet.steps.values())
-    entries = [_entry(table, b, _step_for(b.place, free, sheet, run), run) for b in blocks]
+    places = Places(run, sheet)
+    blocks = _join_repeated(table, places.blocks(table))
+    entries = [_entry(table, block, places.take_step(block.place), places) for block in blocks]
     if not table.is_sound:
         return
     _reconcile(batch, entries, sheet, run)

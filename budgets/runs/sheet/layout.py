@@ -1,59 +1,37 @@
-"""What the sheet's page shows for a procedure: its fields, and the grid's columns."""
+"""What the sheet's page shows for a procedure: its fields, and what an empty one stands for."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from django.contrib.postgres.expressions import ArraySubquery
-from django.db.models import OuterRef
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from calibration_lab.database.fields import Fold
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.numbers import format_number, labelled, significant
-from instruments.equipment.models import Channel, Equipment
+from instruments.equipment.inheritance import limits_of
+from instruments.equipment.models import Channel
 from instruments.orders.agreement import FIGURES, PARTS
-from instruments.standards.models import StandardCertificate
 
 from ...engine.unit_reading import reading_units
-from ...procedures.definition import CHANNEL, Named, Parameter, Role, named
+from ...procedures.definition import CHANNEL, Definition, Parameter, named
 from ...procedures.evaluation.cases import points_of
 from ...procedures.evaluation.conditions import limits_text
 from ...procedures.evaluation.problems import Problems
 from ...procedures.evaluation.quantities import Quantities
-from ...procedures.evaluation.signals import reading_unit
 from ...procedures.measurement import MeasuredPoint
 from ...procedures.presentation.words import RULES
-from ..devices import kinds_for_role, may_measure
+from ...procedures.single_tests import all_typed_values, single_tests
+from ..devices import device_on
 from ..dossier import Dossier
 from ..models import Run, Setup
-from ..proposals import proposed_points
+from ..point_tests import all_classes
+from ..proposals import proposed_entries
 from .addresses import Address
-
-Choices = Sequence[tuple[Any, Any]]
-
-
-@dataclass(frozen=True)
-class Field:
-    """`kind` is number, text, lines, date, flag or choice."""
-
-    address: Address
-    label: str
-    kind: str = "number"
-    choices: Choices = ()
-    help: str = ""
-
-
-def _options(items: Iterable[Named], empty: str = "—") -> list[tuple[str, str]]:
-    return [("", empty), *((item.name, str(item.title)) for item in items)]
-
-
-def _offer(channel: Channel) -> str:
-    name, equipment = labelled(channel, channel.unit_with_kind), channel.equipment
-    is_usable = equipment.status == Equipment.Status.IN_USE
-    return name if is_usable else f"{name}: {equipment.get_status_display()}"
+from .fields import Choices, Field, options_of
+from .grid_layout import GridLayout, judged_unit
+from .role_fields import role_fields
 
 
 def _own(run: Run, name: str, kind: str, choices: Choices = ()) -> Field:
@@ -65,10 +43,12 @@ def _own(run: Run, name: str, kind: str, choices: Choices = ()) -> Field:
 
 @reading_units(stored=True)
 def _fallback(parameter: Parameter, points: Sequence[Quantities]) -> str:
+    """Each point's test has the parameter, perhaps with a source or a default of its own."""
     texts = set()
     for quantities in points:
         with Problems().caught():
-            texts.add(quantities.stated(parameter))
+            own = named(quantities.definition.typed_values, parameter.name)
+            texts.add(quantities.stated(own or parameter))
     if not (texts := texts - {""}):
         return ""
     if parameter.choices or parameter.free_text:
@@ -82,54 +62,33 @@ def _fallback(parameter: Parameter, points: Sequence[Quantities]) -> str:
 class Layout:
     def __init__(self, run: Run, dossier: Dossier) -> None:
         self.run, self.dossier, self.definition = run, dossier, dossier.definition
-        self.quantities = Quantities(self.definition, dossier.measurement, MeasuredPoint())
+        self.tests = single_tests(self.definition)
+        self.quantities = self._without_a_point(self.tests[""])
+
+    def _without_a_point(self, test: Definition) -> Quantities:
+        return Quantities(test, self.dossier.measurement, MeasuredPoint())
 
     @cached_property
     def _channels(self) -> list[Channel]:
         return list(self.run.equipment.channels.all())
 
     @cached_property
-    def _judged_unit(self) -> str:
-        output = named(self.definition.outputs, self.definition.judged_output)
-        return output.unit if output else ""
+    def _grid(self) -> GridLayout:
+        return GridLayout(self.run, self.dossier, self._channels)
 
-    def _heading(self, label: object, declared: str, unit: str) -> str:
-        """A column cannot name one unit where each point may choose a channel in another."""
+    def _unit(self, declared: str) -> str:
         is_open = declared == CHANNEL and len({channel.unit for channel in self._channels}) > 1
-        return labelled(label, _("in the channel's unit") if is_open else unit)
+        if is_open and self.definition.tests:
+            return _("in the channel's unit")
+        return self.quantities.unit(declared)
 
-    @cached_property
-    def _wanted_kinds(self) -> dict[str, set[tuple[str, ...]]]:
-        return {
-            role.name: {kinds_for_role(self.definition, role.name, own) for own in self._channels}
+    def _roles(self) -> list[Field]:
+        used = list(self.run.setup.assignments.select_related("channel__equipment"))
+        return [
+            field
             for role in self.definition.roles
-        }
-
-    def _may_fill(self, role: Role, channel: Any) -> bool:
-        wanted = self._wanted_kinds[role.name]
-        return any(may_measure(channel, channel.certified, kinds) for kinds in wanted)
-
-    def _role(self, role: Role) -> Field:
-        kind = Equipment.Role.STANDARD if role.standard else Equipment.Role.AUXILIARY
-        chosen = self.dossier.measurement.equipment.get(role.name)
-        by_name = (Fold("equipment__name"), "pk")
-        channels = Channel.objects.select_related("equipment").order_by(*by_name)
-        offered = channels.filter(equipment__roles__contains=[kind]).exclude(
-            equipment__status=Equipment.Status.RETIRED
-        )
-        offered |= channels.filter(pk=chosen.channel_id or 0) if chosen else channels.none()
-        stated = StandardCertificate.objects.filter(channel=OuterRef("pk"), is_void=False)
-        fitting = [
-            channel
-            for channel in offered.annotate(certified=ArraySubquery(stated.values("quantity_kind")))
-            if (chosen and channel.pk == chosen.channel_id) or self._may_fill(role, channel)
+            for field in role_fields(self.definition, role, self._channels, used)
         ]
-        choices = [("", "—"), *((c.pk, _offer(c)) for c in fitting)]
-        hint = ""
-        if len(choices) == 1:
-            hint = _("None is registered. Add it under Instruments and equipment, as “%(role)s”.")
-            hint %= {"role": kind.label}
-        return Field(Address("equipment", role.name), str(role.title), "choice", choices, hint)
 
     def _value(self, parameter: Parameter) -> Field:
         address = Address("values", parameter.name, run=None if parameter.shared else self.run.pk)
@@ -137,8 +96,8 @@ class Layout:
         limits = _("Limits: %(limits)s") % {"limits": limits_text(parameter, unit)}
         kind = "choice" if parameter.choices else "text" if parameter.free_text else "number"
         help = f"{parameter.help} {limits if parameter.limits else ''}".strip()
-        label = labelled(parameter.title, unit)
-        return Field(address, label, kind, _options(parameter.choices), help)
+        label = labelled(parameter.title, self._unit(parameter.unit))
+        return Field(address, label, kind, options_of(parameter.choices), help)
 
     def _offered(self, parameters: Iterable[Parameter]) -> list[Field]:
         return [self._value(p) for p in parameters if p.per == "run" and not p.hidden]
@@ -146,7 +105,7 @@ class Layout:
     def _proposed_breakpoints(self) -> dict[str, str]:
         found: dict[str, str] = {}
         for fitted in self.dossier.results.curves:
-            curve = named(self.definition.curves, fitted.name)
+            curve = named(self.tests[fitted.test].curves, fitted.name)
             joints = [segment.low for segment in fitted.segments[1:]]
             found |= dict(zip(curve.breakpoints if curve else (), joints, strict=False))
         return found
@@ -155,12 +114,14 @@ class Layout:
         """What an empty parameter stands for: a property of the equipment, a default or a
         proposed breakpoint. Of one that differs from point to point, the extremes."""
         measurement, found = self.dossier.measurement, {}
-        points = points_of(self.definition, measurement)
+        every = points_of(self.definition, measurement)
         proposed = self._proposed_breakpoints()
-        for parameter in self.definition.typed_values:
-            address = self._value(parameter).address
+        for parameter in all_typed_values(self.definition):
+            address, name = self._value(parameter).address, parameter.name
+            points = [one for one in every if named(one.definition.typed_values, name)]
             if parameter.per == "run" and not measurement.values.get(parameter.name):
-                text = _fallback(parameter, points or [self.quantities])
+                test = next(one for one in self.tests.values() if named(one.typed_values, name))
+                text = _fallback(parameter, points or [self._without_a_point(test)])
                 found[str(address)] = text or format_number(proposed.get(parameter.name))
             elif parameter.per == "point" and (parameter.source or parameter.default):
                 for point in points:
@@ -170,11 +131,17 @@ class Layout:
         return found
 
     def _specification(self) -> dict[str, list[Field]]:
-        unit = self.quantities.unit(self._judged_unit)
+        judged = [judged_unit(test) for test in self.tests.values() if test.result]
+        units = {self._unit(declared) for declared in judged}
+        unit = units.pop() if len(units) == 1 else _("in the point's unit")
         usual = _(RULES[self.definition.tolerance.rule])
         rules = [("", _("As the procedure says: %(rule)s") % {"rule": usual})]
         rules += [(name, capfirst(_(word))) for name, word in RULES.items()]
-        classes = _options(self.definition.tolerance.classes)
+        classes = options_of(all_classes(self.definition))
+        cards = [("", "—"), ("card", _("Each channel's own, from the instrument or its type"))]
+        has_card = self.dossier.measurement.specification.limits or any(
+            limits_of(channel).rows for channel in self._channels
+        )
 
         def field(name: str, label: object, choices: Choices = ()) -> Field:
             address = Address("specification", name, run=self.run.pk)
@@ -184,6 +151,7 @@ class Layout:
         return {
             "decision": [
                 *([field("tolerance_class", _("Class"), classes)] if classes[1:] else []),
+                *([field("limits", _("Limits from the card"), cards)] if has_card else []),
                 field("rule", _("Decision rule"), rules),
                 field("guard", FIGURES["guard"]),
             ],
@@ -193,14 +161,15 @@ class Layout:
 
     def sections(self) -> dict[str, list[Field]]:
         run, definition = self.run, self.definition
+        parameters = [p for p in all_typed_values(definition) if p not in definition.conditions]
         answers = [("", "—"), ("pass", _("pass")), ("fail", _("fail"))]
         return {
             "conditions": [
-                *map(self._role, definition.roles),
+                *self._roles(),
                 _own(run, "calibrated_on", "date"),
                 *self._offered(definition.conditions),
             ],
-            "parameters": self._offered(definition.parameters),
+            "parameters": self._offered(parameters),
             "checks": [
                 Field(
                     Address("checks", check.name, run=run.pk), str(check.title), "choice", answers
@@ -225,92 +194,30 @@ class Layout:
             ],
         }
 
-    def columns(self) -> list[dict[str, Any]]:
-        """Shared inputs first. `names` are the headings by which a pasted column is known."""
-        others = self.run.setup.runs.exclude(state__in=["cancelled", "rejected"]).order_by("pk")
-        runs = list(others.select_related("equipment", "channel").defer("frozen"))
-        columns = []
-        for number, run in [(0, None), *enumerate(runs, 1)]:
-            for item in self.definition.read_inputs:
-                if item.is_shared != (run is None):
-                    continue
-                declared = reading_unit(item, self.dossier.measurement.equipment)
-                unit = (run or self.run).channel.unit if declared == CHANNEL else declared
-                is_ours = run in (None, self.run)
-                whose = f"T{number} {run.equipment.serial_number}" if run and runs[1:] else ""
-                columns.append(
-                    {
-                        "input": item.name,
-                        "run": run.pk if run else None,
-                        "label": self._heading(item.title, declared if is_ours else unit, unit),
-                        "whose": whose,
-                        "unit": unit,
-                        "names": [item.name, item.label.en, item.label.cs],
-                        "editable": run is None or run.state == Run.State.DRAFT,
-                    }
-                )
-        return columns
+    def instructions(self) -> list[tuple[str, str]]:
+        """Those of the procedure, and then each further test's under its title."""
+        further = [(str(test.title), test.instructions) for test in self.definition.tests]
+        every = [("", self.definition.instructions), *further]
+        return [(title, str(text)) for title, text in every if text]
 
-    def _point_fields(self) -> list[dict[str, Any]]:
-        """Those that are `rare` stay folded away until they are asked for or filled in."""
-        definition, own = self.definition, self.run.channel
-        stages = [("", _("as found")), ("as_left", _("as left"))]
-        others = [(c.pk, labelled(c.name, c.unit)) for c in self._channels if c != own]
-        fields: list[tuple[str, bool, str, Choices | None, bool]] = []
-        if definition.series:
-            fields.append(("series", True, _("Series"), _options(definition.series), False))
-        if others:
-            fields.append(
-                (
-                    "channel",
-                    False,
-                    _("Channel"),
-                    [("", labelled(own.name, own.unit)), *others],
-                    False,
-                )
-            )
-        for value in definition.typed_values:
-            if value.per == "point" and not value.hidden:
-                label = self._heading(value.title, value.unit, self.quantities.unit(value.unit))
-                choices = _options(value.choices) if value.choices else None
-                fields.append((f"values/{value.name}", value.shared, label, choices, False))
-        if definition.outcomes:
-            fields.append(
-                ("outcome", False, _("Result in words"), _options(definition.outcomes), False)
-            )
-        fields.append(("stage", True, _("Stage"), stages, True))
-        for name, limit in (("lower", _("Lower limit")), ("upper", _("Upper limit"))):
-            label = self._heading(limit, self._judged_unit, self.quantities.unit(self._judged_unit))
-            fields.append((name, False, label, None, True))
-        for item in definition.read_inputs:
-            for part, word in (("mean", _("mean")), ("s", "s"), ("n", "n")):
-                label = f"{item.title}: {word}"
-                fields.append((f"values/{item.name}.{part}", item.is_shared, label, None, True))
-        return [
-            dict(zip(("path", "shared", "label", "choices", "rare"), f, strict=True))
-            for f in fields
-        ]
+    def columns(self) -> list[dict[str, Any]]:
+        return self._grid.columns()
+
+    def test_layouts(self) -> dict[str, dict[str, Any]]:
+        return self._grid.test_layouts()
+
+    def proposals(self) -> list[dict[str, str]]:
+        """For each proposed point, the texts of its cells."""
+        day, values = self.dossier.calibrated_on, self.dossier.measurement.values
+        channels = [device_on(channel, day) for channel in self._channels]
+        found = []
+        for entry in proposed_entries(self.definition, channels, values):
+            cells = {name: str(text) for name, text in entry.items()}
+            cells["nominal"] = format_number(entry["nominal"]).replace("−", "-")
+            if entry["channel"] == self.run.channel_id:
+                del cells["channel"]
+            found.append(cells)
+        return found
 
     def grid(self) -> dict[str, Any]:
-        nominal = self.definition.nominal
-        unit = self.quantities.unit(nominal.unit)
-        proposed = proposed_points(self.definition, self.dossier.measurement.channels[0])
-        names = [
-            "nominal",
-            "nominal value",
-            "jmenovitá hodnota",
-            nominal.label.en,
-            nominal.label.cs,
-        ]
-        return {
-            "run": self.run.pk,
-            "nominal": {
-                "label": self._heading(nominal.label, nominal.unit, unit),
-                "unit": unit,
-                "names": names,
-            },
-            "columns": self.columns(),
-            "fields": self._point_fields(),
-            "sequence": self.definition.sequence,
-            "proposed": [format_number(point).replace("−", "-") for point in proposed],
-        }
+        return self._grid.grid()

@@ -16,17 +16,14 @@ from pydantic import ValidationError as MalformedRequest
 from calibration_lab.pages.parts import Action, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
-from ...procedures.definition import named
-from ...procedures.presentation.budgets import result_text
 from ...procedures.presentation.conformity import cautions
-from ...procedures.presentation.tables import verdict_html
-from ...procedures.presentation.voice import Voice
 from ...procedures.results import Problem
 from ..assembly import assemble
 from ..dossier import Dossier
 from ..models import Run
 from ..readiness import problem_text, problems_of
 from .layout import Layout
+from .point_states import equipment_by_point, point_results
 from .services import Edit, Saved, remove_point, save_cells, strike_reading
 from .state import Sheet
 from .vocabulary import not_numbers
@@ -49,7 +46,7 @@ def _remedy(run: Run, dossier: Dossier, problem: Problem) -> tuple[str, str] | N
     seen = set()
     for point in dossier.results.points:
         if point.stage == "as_found" and point.nominal:
-            place = (point.channel, Decimal(point.nominal))
+            place = (point.test, point.channel, point.frequency, Decimal(point.nominal))
             if place in seen and point.key in problem.points:
                 return _("Mark as left"), reverse("run_as_left", args=[run.pk, point.key])
             seen.add(place)
@@ -67,24 +64,6 @@ def problems_html(run: Run, dossier: Dossier) -> str:
     return render_to_string("budgets/run_problems.html", context)
 
 
-def _point_results(dossier: Dossier) -> dict[str, dict[str, str]]:
-    voice, definition, found = Voice.active(), dossier.definition, {}
-    for point in dossier.results.points:
-        figure, outcome = (
-            point.figures.get(definition.result),
-            named(definition.outcomes, point.outcome),
-        )
-        notes = [str(p.text) for p in dossier.results.problems if point.key in p.points]
-        found[point.key] = {
-            "result": result_text(figure, voice)
-            if figure
-            else str(outcome.title if outcome else ""),
-            "verdict": verdict_html(point.verdict, voice) if point.verdict else "",
-            "note": "\n".join(notes[:3]),
-        }
-    return found
-
-
 def _state(run: Run, dossier: Dossier, saved: Saved) -> dict[str, Any]:
     sheet = Sheet(run.setup)
     cells, layout = sheet.cells(), Layout(run, dossier)
@@ -98,7 +77,10 @@ def _state(run: Run, dossier: Dossier, saved: Saved) -> dict[str, Any]:
         "refusals": saved.refusals,
         "fallbacks": layout.fallbacks(),
         "columns": layout.columns(),
-        "points": _point_results(dossier),
+        "points": point_results(dossier),
+        "tests": layout.test_layouts(),
+        "equipment": equipment_by_point(run, dossier),
+        "proposed": [] if any("step/" in address for address in cells) else layout.proposals(),
         "problems": problems_html(run, dossier),
     }
 
@@ -133,6 +115,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         needs_reason=sheet.may_need_reason(),
         shared_is_frozen=not sheet.shared_is_open(),
         sheet=layout.sections(),
+        instructions=layout.instructions(),
         start={
             "grid": layout.grid(),
             "state": _state(run, dossier, Saved()),

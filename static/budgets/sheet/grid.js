@@ -1,9 +1,21 @@
 // The table of points and readings. It only ever grows, so that the focus is never lost.
 
 import { button, element, words } from "./elements.js";
+import { showEquipment } from "./equipment.js";
+import { shapeOf, shownColumns } from "./shapes.js";
 
 const FEWEST_ROWS = 3;
 const STEP = /(?:^|\/)step\/([\w-]+)\//;
+
+// Gives a list the choices of the point's test, and keeps among them what is chosen.
+function offer(select, choices, chosen) {
+  const stray = chosen && !choices.some(([value]) => value === chosen);
+  const wanted = stray ? [...choices, [chosen, chosen]] : choices;
+  if (select.dataset.offered === JSON.stringify(wanted)) return;
+  select.dataset.offered = JSON.stringify(wanted);
+  select.replaceChildren(...wanted.map(([value, label]) => new Option(label, value)));
+  select.value = chosen;
+}
 
 export class Grid {
   constructor(table, layout, store, removePoint) {
@@ -66,6 +78,66 @@ export class Grid {
     if (!last || (used.has(last) && this.store.state.sharedIsOpen)) this.addPoint();
     for (const [key, point] of this.points) {
       this.ensureRows(point, used.has(key) ? Math.max(used.get(key) + 1, FEWEST_ROWS) : 1);
+      this.reshape(point);
+    }
+  }
+
+  placeAddress(key, path) {
+    return this.fieldAddress(key, { path, shared: path !== "channel" });
+  }
+
+  // The point's test and channel, and the units that follow from them.
+  shape(point) {
+    const [test, channel] = ["test", "channel"].map((path) => this.store.get(this.placeAddress(point.key, path)));
+    return shapeOf(this.store.state.tests, this.layout.channels, test, channel);
+  }
+
+  // The indices of the columns that the point's test has.
+  columnsOf(point) {
+    return shownColumns(this.layout.columns, this.shape(point));
+  }
+
+  // Shows what the point's test has. Anything else stays in sight only while it holds an entry.
+  reshape(point) {
+    const shape = this.shape(point);
+    const fit = (control, box, belongs) => {
+      box.hidden = !belongs && !this.store.get(control.dataset.cell) && control !== document.activeElement;
+      control.toggleAttribute("data-stray", !belongs);
+    };
+    for (const inputs of point.rows) {
+      inputs.forEach((input, index) => fit(input, input, this.layout.columns[index].input in shape.test.inputs));
+    }
+    for (const [path, label] of point.fields) {
+      const own = shape.test.fields[path];
+      const control = label.lastChild;
+      if (path === "test") control.options[0].text = this.store.state.tests[shape.channel.test].label;
+      else if (path === "channel") control.options[0].text = shape.usualChannel.label;
+      else fit(control, label, Boolean(own));
+      if (own && label.firstChild.textContent !== own.label) label.firstChild.textContent = own.label;
+      if (own?.choices) offer(control, own.choices, this.store.get(control.dataset.cell));
+    }
+    this.showUnits(point, shape);
+  }
+
+  // Where a heading cannot name the unit or the quantity, each point does.
+  showUnits(point, { test, unitOf }) {
+    if (!point.fields.has("test") && !point.fields.has("channel")) return;
+    const named = ({ label, unit }) => (unitOf(unit) ? `${label} (${unitOf(unit)})` : label);
+    point.caption.textContent = point.nominal.dataset.label = named(test.nominal);
+    this.layout.columns.forEach((column, index) => {
+      const input = test.inputs[column.input];
+      if (!input || (column.run && column.run !== this.layout.run)) return;
+      for (const inputs of point.rows) inputs[index].dataset.label = named(input);
+      point.rows[0][index].placeholder = named(input) === column.label ? "" : named(input);
+    });
+  }
+
+  // Takes the first point that holds nothing, or a new one, for each of these cells by path.
+  addProposed(proposals) {
+    const free = [...this.points.values()];
+    for (const cells of proposals) {
+      const { key } = free.shift() ?? this.addPoint();
+      for (const [path, text] of Object.entries(cells)) this.store.set(this.placeAddress(key, path), text);
     }
   }
 
@@ -85,11 +157,14 @@ export class Grid {
       "data-cell": `step/${key}/nominal`, class: "number", inputmode: "decimal", autocomplete: "off",
       "aria-label": `${point.name}, ${nominal.label}`, "data-label": nominal.label, placeholder: point.name,
     });
+    point.fields = new Map(fields.map((field) => [field.path, this.control(key, field)]));
+    point.caption = element("small", { "aria-hidden": "true" });
+    point.equipment = element("div", { class: "used" });
     const more = element("details", {}, element("summary", {}, words.more),
-      ...rare.map((field) => this.control(key, field)), button(words.remove, () => this.removePoint(point)));
+      ...rare.map((field) => point.fields.get(field.path)), button(words.remove, () => this.removePoint(point)));
     more.open = rare.some((field) => this.store.get(this.fieldAddress(key, field)));
-    point.head = element("td", { class: "point" }, point.nominal,
-      ...fields.filter((field) => !field.rare).map((field) => this.control(key, field)), more);
+    point.head = element("td", { class: "point" }, point.caption, point.nominal,
+      ...fields.filter((field) => !field.rare).map((field) => point.fields.get(field.path)), point.equipment, more);
     point.result = element("td", { class: "result" });
     // The last row takes up the height that the point's own fields need beyond its readings.
     point.filler = element("tr", {}, element("td", { colspan: this.layout.columns.length + 1, style: "height: 100%" }));
@@ -135,16 +210,20 @@ export class Grid {
     return null;
   }
 
+  showEquipment() {
+    for (const point of this.points.values()) showEquipment(point, this.shape(point).test.roles, this.store);
+  }
+
   showResults(openBudget) {
     for (const [key, point] of this.points) {
-      const { result = "", verdict = "", note = "" } = this.store.state.points[key] ?? {};
-      const signature = result + verdict + note;
+      const { result = "", verdict = "", note = "", budget } = this.store.state.points[key] ?? {};
+      const signature = result + verdict + note + budget;
       if (point.shown === signature) continue;
       point.shown = signature;
       const badge = element("span");
       badge.innerHTML = verdict;
-      point.result.replaceChildren(element("strong", {}, result), badge, element("p", {}, note));
-      if (result.includes("±")) point.result.append(button(words.budget, () => openBudget(key)));
+      point.result.replaceChildren(element("strong", result.includes("±") ? {} : { class: "plain" }, result), badge, element("p", {}, note));
+      if (result.includes("±")) point.result.append(button(words.budget, () => openBudget(budget)));
     }
   }
 }

@@ -45,8 +45,9 @@ function showCell(control, invalid) {
   control.readOnly = isClosed;
   const isDeclined = Boolean(entry && (entry.refusal || entry.theirs !== undefined));
   const isInvalid = !entry && invalid.has(address);
-  control.setAttribute("aria-invalid", isDeclined || isInvalid);
-  control.title = struck[address] ?? entry?.refusal ?? (isInvalid ? words.notANumber : "");
+  const isStray = "stray" in control.dataset && Boolean(text) && !(address in struck);
+  control.setAttribute("aria-invalid", isDeclined || isInvalid || isStray);
+  control.title = struck[address] ?? entry?.refusal ?? (isStray ? words.notOfTheTest : isInvalid ? words.notANumber : "");
   control.classList.toggle("struck", address in struck);
   control.classList.toggle("unsent", Boolean(entry && store.trouble));
   if (!(address in fallbacks)) return;
@@ -101,6 +102,7 @@ async function openBudget(key) {
 function showState() {
   grid.relabel(store.state.columns);
   grid.grow();
+  grid.showEquipment();
   showCells();
   grid.showResults(openBudget);
   showUnsettled();
@@ -109,7 +111,7 @@ function showState() {
   const blocks = byId("sheet-problems").querySelectorAll(".bad li").length;
   byId("sheet-blocks").hidden = !blocks;
   byId("sheet-blocks").lastChild.textContent = blocks;
-  byId("propose").hidden = !start.grid.proposed.length || grid.usedRows().size > 0;
+  byId("propose").hidden = !store.state.proposed.length || grid.usedRows().size > 0;
   clearTimeout(resultsTimer);
   resultsTimer = setTimeout(loadResults, RESULTS_AFTER_MS);
 }
@@ -162,7 +164,7 @@ byId("all-pass")?.addEventListener("click", () => {
 });
 
 byId("propose").addEventListener("click", () => {
-  pasteBlock(grid, { point: [...grid.points.values()][0], row: 0, column: -1 }, start.grid.proposed.join("\t\n"));
+  grid.addProposed(store.state.proposed);
   showState();
 });
 

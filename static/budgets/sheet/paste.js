@@ -38,11 +38,19 @@ function mapHeadings(layout, headings) {
     const isRepeated = column !== undefined && headings.slice(0, index).some((h) => columnOf(layout, h) === column);
     if (isRepeated) throw new Error(fill(words.repeatedColumn, { name: heading }));
     if (column === undefined && heading) throw new Error(fill(words.unknownColumn, { name: heading }));
-    const stated = heading.match(UNIT)?.[1].trim();
-    const { unit } = layout.columns[column] ?? layout.nominal;
-    if (stated && stated !== unit) throw new Error(fill(words.otherUnit, { name: heading, unit }));
     return column;
   });
+}
+
+// A column's unit may differ from point to point.
+function requireUnits(grid, point, headings) {
+  const { test, unitOf } = grid.shape(point);
+  for (const heading of headings) {
+    const column = grid.layout.columns[columnOf(grid.layout, heading)];
+    const unit = column ? unitOf(test.inputs[column.input]?.unit ?? column.unit) : unitOf(test.nominal.unit);
+    const stated = heading.match(UNIT)?.[1].trim();
+    if (stated && stated !== unit) throw new Error(fill(words.otherUnit, { name: heading, unit }));
+  }
 }
 
 // Rows with one nominal value, or none, after one another make one point.
@@ -56,18 +64,27 @@ function byPoint(rows, at) {
   return groups;
 }
 
-// A block that names its points never overwrites readings: it takes a free point, or a new one.
-function pointFor(grid, from, nominal, columns) {
+// A block that names its points never overwrites readings: it takes a free point with that nominal
+// value, for choice one of the same test, or else a point that has none yet.
+function pointFor(grid, from, nominal, columnsAt, taken) {
   const points = [...grid.points.values()];
   const text = (input) => grid.store.get(input.dataset.cell);
-  const isFree = (point) => point.rows.every((inputs) => columns.every((c) => !inputs[c] || !text(inputs[c])));
-  const free = points.slice(points.indexOf(from)).filter(isFree);
-  return free.find((point) => text(point.nominal) && sameValue(text(point.nominal), nominal))
+  const isFree = (point) => point.rows.every((inputs) => columnsAt(point).every((c) => !inputs[c] || !text(inputs[c])));
+  const free = points.slice(points.indexOf(from)).filter((point) => !taken.includes(point) && isFree(point));
+  const planned = free.filter((point) => text(point.nominal) && sameValue(text(point.nominal), nominal));
+  return planned.find((point) => grid.shape(point).name === grid.shape(from).name) ?? planned[0]
     ?? free.find((point) => !text(point.nominal)) ?? grid.addPoint();
+}
+
+// A point of which nothing is said yet becomes one of the test and channel where the block starts.
+function modelOf(grid, point, from) {
+  const isBlank = ["nominal", "test", "channel"].every((path) => !grid.store.get(grid.placeAddress(point.key, path)));
+  return isBlank ? from : point;
 }
 
 function write(grid, point, firstRow, rows, columns) {
   grid.ensureRows(point, firstRow + rows.length);
+  grid.reshape(point);
   rows.forEach((cells, row) => cells.forEach((text, index) => {
     const input = point.rows[firstRow + row]?.[columns[index]];
     if (input) grid.store.set(input.dataset.cell, withoutOwnUnit(input, text));
@@ -81,27 +98,32 @@ export function pasteBlock(grid, place, text) {
   let rows = lines.map((line) => split(line, mark));
   if (rows.length === 1 && rows[0].length === 1) return false;
   const headed = rows.findIndex((cells) => cells.some((cell) => columnOf(grid.layout, cell) !== undefined));
-  let columns;
-  if (headed >= 0) {
-    columns = mapHeadings(grid.layout, rows[headed]);
-    if (rows.slice(0, headed).some(isFigures)) throw new Error(words.aboveHeadings);
-    rows = rows.slice(headed + 1);
-  } else {
-    columns = Array.from({ length: grid.layout.columns.length - place.column }, (_, n) => place.column + n);
+  const headings = rows[headed] ?? [];
+  const named = mapHeadings(grid.layout, headings);
+  if (rows.slice(0, Math.max(headed, 0)).some(isFigures)) throw new Error(words.aboveHeadings);
+  rows = rows.slice(headed + 1);
+  // Without headings, cells go to the columns that the point's test has.
+  const columnsAt = (point) => (headed >= 0 ? named
+    : [place.column, ...grid.columnsOf(modelOf(grid, point, place.point)).filter((c) => c > place.column)]);
+  const at = columnsAt(place.point).indexOf(-1);
+  if (at >= 0) for (const cells of rows) cells[at] &&= withoutOwnUnit(place.point.nominal, cells[at]);
+  const groups = at < 0 ? [{ rows }] : byPoint(rows, at);
+  const points = [];
+  for (const group of groups) {
+    const point = at < 0 ? place.point : pointFor(grid, place.point, group.nominal, columnsAt, points);
+    requireUnits(grid, modelOf(grid, point, place.point), headings);
+    if (group.rows.some((cells) => cells.some((cell, index) => cell && columnsAt(point)[index] === undefined))) {
+      throw new Error(words.tooWide);
+    }
+    points.push(point);
   }
-  if (rows.some((cells) => cells.some((cell, index) => cell && columns[index] === undefined))) {
-    throw new Error(words.tooWide);
-  }
-  const at = columns.indexOf(-1);
-  if (at < 0) {
-    write(grid, place.point, place.row, rows, columns);
-    return true;
-  }
-  for (const cells of rows) cells[at] &&= withoutOwnUnit(place.point.nominal, cells[at]);
-  for (const group of byPoint(rows, at)) {
-    const point = pointFor(grid, place.point, group.nominal, columns);
-    if (group.nominal) grid.store.set(point.nominal.dataset.cell, group.nominal);
-    write(grid, point, 0, group.rows, columns);
-  }
+  points.forEach((point, index) => {
+    const model = modelOf(grid, point, place.point);
+    for (const path of ["test", "channel"]) {
+      grid.store.set(grid.placeAddress(point.key, path), grid.store.get(grid.placeAddress(model.key, path)));
+    }
+    if (groups[index].nominal) grid.store.set(point.nominal.dataset.cell, groups[index].nominal);
+    write(grid, point, at < 0 ? place.row : 0, groups[index].rows, columnsAt(point));
+  });
   return true;
 }

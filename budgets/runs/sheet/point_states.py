@@ -1,0 +1,83 @@
+"""What the grid shows beside each point: its result, and the channel or pieces that it uses."""
+
+from collections import defaultdict
+from typing import Any
+
+from calibration_lab.numbers import labelled
+
+from ...procedures.definition import Definition, named
+from ...procedures.measurement import Device
+from ...procedures.presentation.budgets import result_text
+from ...procedures.presentation.tables import verdict_html
+from ...procedures.presentation.voice import Voice
+from ...procedures.results import PointResult
+from ...procedures.single_tests import single_tests
+from ...procedures.usage import keys_of
+from ..assembly import planned_measurement
+from ..by_point import choices_in, roles_by_point
+from ..dossier import Dossier
+from ..models import Run
+from ..strays import stray_problems
+
+
+def _result(test: Definition, point: PointResult, voice: Voice) -> str:
+    if figure := point.figures.get(test.result):
+        return result_text(figure, voice)
+    if outcome := named(test.outcomes, point.outcome):
+        return str(outcome.title)
+    return "\n".join(
+        f"{output.title}: {voice.number(figure.value, figure.unit)}"
+        for output in test.outputs
+        if point.is_side and (figure := point.figures.get(output.name))
+    )
+
+
+def point_results(dossier: Dossier) -> dict[str, dict[str, str]]:
+    """By key. Series that are evaluated together each show their one result, and `budget` is the
+    key under which that has its budget."""
+    voice, tests, found = Voice.active(), single_tests(dossier.definition), {}
+    problems = [*stray_problems(dossier), *dossier.results.problems]
+    for point in dossier.results.points:
+        shown = {
+            "result": _result(tests[point.test], point, voice),
+            "verdict": verdict_html(point.verdict, voice) if point.verdict else "",
+            "budget": point.key,
+        }
+        for key in point.joined or [point.key]:
+            notes = [str(p.text) for p in problems if key in p.points or point.key in p.points]
+            found[key] = {**shown, "note": "\n".join(notes[:3])}
+    return found
+
+
+def _channel_labels(devices: list[Device], voice: Voice) -> dict[int | None, str]:
+    """Where a role has several sets, each piece is named with its own."""
+    has_several = len({device.equipment_id for device in devices}) > 1
+    return {
+        device.channel_id: labelled(
+            device.channel_name or voice.number(device.nominal_value, device.unit) or device.name,
+            (device.serial_number or device.name) if has_several else "",
+        )
+        for device in devices
+    }
+
+
+def equipment_by_point(run: Run, dossier: Dossier) -> dict[str, Any]:
+    """By role, what its points may choose among, and what each uses. That includes the points which
+    are yet to be read, as the technician has to know what to put on the pan."""
+    if not roles_by_point(dossier.measurement):
+        return {}
+    planned, found = planned_measurement(run), {}
+    used: dict[str, dict[str, list[int]]] = defaultdict(dict)
+    for key, choice in choices_in(planned).items():
+        for name, ids in choice.items():
+            used[name][key] = ids
+    for role in dossier.definition.roles:
+        if role.name in roles_by_point(planned):
+            devices = [planned.equipment[key] for key in keys_of(planned, role.name)]
+            found[role.name] = {
+                "label": str(role.title),
+                "pieces": role.pieces,
+                "choices": list(_channel_labels(devices, Voice.active()).items()),
+                "used": used[role.name],
+            }
+    return found

@@ -1,0 +1,14 @@
+// Which test and channel a point is of, as the server will find them too.
+
+// `test` and `channel` are the point's cells, of which either may be empty.
+export function shapeOf(tests, channels, test, channel) {
+  const usualChannel = channels[(tests[test] ?? tests[""]).channel];
+  const own = channels[channel] ?? usualChannel;
+  const name = test && test in tests ? test : own.test;
+  const unitOf = (declared) => (declared === "channel" ? own.unit : declared);
+  return { name, test: tests[name], channel: own, usualChannel, unitOf };
+}
+
+export function shownColumns(columns, { test }) {
+  return columns.flatMap((column, index) => (column.input in test.inputs ? [index] : []));
+}
