@@ -17,7 +17,7 @@ from ..procedures.measurement import Device, MeasuredPoint, Measurement, Specifi
 from ..procedures.results import Results
 from ..procedures.single_tests import single_tests
 from ..procedures.usage import role_of
-from .by_point import lacks_equipment, only_what_is_used, whole_devices, with_choices
+from .by_point import explained, only_what_is_used, whole_devices, with_choices
 from .devices import device_on, kinds_for_role
 from .dossier import Dossier, Instrument, InstrumentPart, Issuer, Party, Person, RecordedReading
 from .extension import AMEND_DOSSIER, AMEND_MEASUREMENT
@@ -151,16 +151,7 @@ def _evaluated(run: Run, readings: Sequence[Reading]) -> tuple[Measurement, Resu
     for amend in AMEND_MEASUREMENT:
         whole = amend(run, whole)
     measurement = only_what_is_used(whole)
-    results = evaluate(definition, measurement)
-    if _is_blocked(results) and lacks_equipment(definition, whole):
-        # Why nothing fits a point can only be told from all the channels.
-        explained = evaluate(definition, whole)
-        results = explained if _is_blocked(explained) else results
-    return measurement, results
-
-
-def _is_blocked(results: Results) -> bool:
-    return any(problem.severity == "block" for problem in results.problems)
+    return measurement, explained(definition, whole, evaluate(definition, measurement))
 
 
 def issuer() -> Issuer:

@@ -10,15 +10,21 @@ from instruments.equipment.kinds import may_match
 from instruments.equipment.models import Channel, Equipment
 from instruments.standards.models import StandardCertificate
 
+from ..engine.unit_reading import reading_units
 from ..procedures.definition import Definition, Role
-from ..procedures.evaluation.choosing import with_chosen_equipment
+from ..procedures.evaluation.choosing import check_choices, with_chosen_equipment
+from ..procedures.evaluation.problems import Problems
+from ..procedures.evaluation.quantities import Quantities
+from ..procedures.evaluation.standards import with_implied_units
 from ..procedures.measurement import Device, MeasuredPoint, Measurement
+from ..procedures.results import Results
 from ..procedures.single_tests import name_of_test, single_tests
 from ..procedures.usage import keys_of, role_of
 from .devices import calibration_of, device_on
 
 # By role, the ids of the channels or pieces at one point.
 Choice = Mapping[str, Sequence[int]]
+_OF_THE_CHOICE = ("no_pieces", "no_load", "no_channel", "several_channels")
 
 
 def _latest_certificates(
@@ -89,6 +95,14 @@ def _roles_at(definition: Definition, measurement: Measurement, point: MeasuredP
     return {role.name for role in test.roles} & {*roles_by_point(measurement)}
 
 
+def _completed(definition: Definition, measurement: Measurement) -> Measurement:
+    """With the units that an evaluation takes the equipment to have."""
+    for test in single_tests(definition).values():
+        measurement = with_implied_units(test, measurement)
+    return measurement
+
+
+@reading_units(stored=True)
 def with_choices(
     definition: Definition, measurement: Measurement, choices: Mapping[str, Choice]
 ) -> Measurement:
@@ -102,7 +116,9 @@ def with_choices(
             keys = (_key_of_channel(definition, measurement, point, role, n) for n in stored[role])
             chosen[role] = [key for key in keys if key]
         points.append(point.model_copy(update={"equipment": chosen}))
-    return with_chosen_equipment(definition, measurement.model_copy(update={"points": points}))
+    stated = _completed(definition, measurement.model_copy(update={"points": points}))
+    proposed = with_chosen_equipment(definition, stated)
+    return measurement.model_copy(update={"points": proposed.points})
 
 
 def only_what_is_used(measurement: Measurement) -> Measurement:
@@ -118,12 +134,25 @@ def only_what_is_used(measurement: Measurement) -> Measurement:
     return measurement.model_copy(update={"equipment": kept})
 
 
-def lacks_equipment(definition: Definition, measurement: Measurement) -> bool:
-    """Whether there is a point for which nothing fits."""
-    return bool(roles_by_point(measurement)) and any(
-        _roles_at(definition, measurement, point) - point.equipment.keys()
-        for point in measurement.points
-    )
+@reading_units(stored=True)
+def explained(definition: Definition, whole: Measurement, results: Results) -> Results:
+    """Why nothing fits a point, or that several channels do, can only be told from all of them."""
+    if not roles_by_point(whole):
+        return results
+    tests, whole, problems = single_tests(definition), _completed(definition, whole), Problems()
+    for point in whole.points:
+        if not point.outcome:
+            with problems.caught(point.key):
+                test = tests[name_of_test(definition, whole, point)]
+                check_choices(Quantities(test, whole, point), problems)
+    told = [problem for problem in problems.listed() if problem.code in _OF_THE_CHOICE]
+    keys = {key for problem in told for key in problem.points}
+    kept = [
+        problem
+        for problem in results.problems
+        if problem.code not in _OF_THE_CHOICE or not keys.issuperset(problem.points)
+    ]
+    return results.model_copy(update={"problems": [*told, *kept]})
 
 
 def channel_ids(measurement: Measurement, keys: Iterable[str]) -> list[int]:

@@ -16,6 +16,7 @@ from ..procedures.evaluation.signals import reading_unit
 from ..procedures.measurement import Device
 from ..procedures.single_tests import all_read_inputs, all_typed_values, name_of_test, single_tests
 from ..runs.assembly import planned_measurement
+from ..runs.by_point import only_what_is_used
 from ..runs.models import Run, Step
 from ..runs.point_tests import all_outcomes, all_series
 
@@ -54,7 +55,7 @@ def declared_units(test: Definition, equipment: Mapping[str, Device]) -> dict[st
 
 def standards_of(run: Run) -> dict[str, Device]:
     """Their certificates tell which inputs are read in ohms or microvolts."""
-    return planned_measurement(run).equipment
+    return only_what_is_used(planned_measurement(run)).equipment
 
 
 def _units(run: Run, channels: Sequence[Channel]) -> dict[str, str | None]:

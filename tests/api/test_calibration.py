@@ -104,12 +104,14 @@ def test_a_bad_run_names_its_field_and_leaves_nothing(bench, body, change, field
     assert not Run.objects.exists()
 
 
-def test_a_standards_channel_is_never_guessed(bench, body, lab):
+def test_a_standards_channel_is_named_or_is_the_one_that_is_certified(bench, body, lab):
     standard = lab.records["reference_thermometer"]
     first = standard.channels.get().pk
     bench.post("channels/", {"equipment": standard.pk, "name": "2", "unit": "°C"}, expect=201)
-    refused = bench.post("runs/", body, expect=400)
-    assert fields_of(refused) == ["equipment_used.thermometer.channel"]
+    run = bench.post("runs/", body, expect=201)
+    assert run["equipment_used"]["thermometer"] == {"equipment": standard.pk, "channel": None}
+    assert run["points"][0]["equipment_used"] == {"thermometer": [first]}
+    assert error_of(run)["expanded_uncertainty"] == "0.037"
     body["equipment_used"]["thermometer"]["channel"] = first
     assert error_of(bench.post("runs/", body, expect=201))["expanded_uncertainty"] == "0.037"
 

@@ -217,7 +217,7 @@ def test_a_run_is_offered_and_prefilled_only_standards_of_its_kind(lab):
     by = lab.users["technician"]
     run = prefill_run(by=by, run=start_run(by=by, equipment=meter, procedure=comparison()))
     assert not run.setup.assignments.exists()
-    offered = Layout(run, assemble(run))._role(run.setup.definition.roles[0]).choices
+    offered = Layout(run, assemble(run)).sections()["conditions"][0].choices
     assert [label for _, label in offered[1:]] == [
         "ac (ac) (V, AC voltage)",
         "unknown (unknown) (V)",

@@ -13,6 +13,7 @@ from ...engine.reference.thermocouples import TYPE_NUMBERS
 from ...engine.units import compatible
 from ..definition import Input
 from ..measurement import Calibration, Device
+from ..usage import role_of
 from .problems import Blocked
 
 # Exact inputs that take a unit off a signal, and put one on a bare number.
@@ -43,7 +44,8 @@ def signal_unit(standard: Device | None) -> str:
 def reading_unit(item: Input, equipment: Mapping[str, Device]) -> str:
     """The unit in which an input is typed, which may be the declared "channel"."""
     with suppress(Blocked):
-        return signal_unit(equipment.get(item.measured_with)) or item.unit
+        of_the_role = (one for key, one in equipment.items() if role_of(key) == item.measured_with)
+        return signal_unit(next(of_the_role, None)) or item.unit
     return item.unit
 
 
