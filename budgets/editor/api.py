@@ -30,7 +30,7 @@ from .differences import differences
 
 
 class ProcedureDraftSummarySerializer(RecordSerializer):
-    example = {"procedure": "pressure-gauge", "number": 1, "state": "draft"}
+    example = {"procedure": "bourdon-gauge", "number": 1, "state": "draft"}
 
     url = Link("procedure-drafts/{pk}/")
     procedure = serializers.CharField(source="procedure.code")

@@ -19,9 +19,7 @@ class NewProcedureForm(forms.Form):
     code = forms.CharField(
         label=_("Code"),
         max_length=60,
-        help_text=_(
-            "Small letters, digits and hyphens, such as pressure-gauge. It stays for good."
-        ),
+        help_text=_("Small letters, digits and hyphens, such as bourdon-gauge. It stays for good."),
     )
     title_en = forms.CharField(label=_("Title in English"), max_length=LONGEST_TITLE)
     title_cs = forms.CharField(label=_("Title in Czech"), max_length=LONGEST_TITLE)

@@ -17,7 +17,7 @@ def both(en, cs):
 
 # The expected figures are checked against GTC in tests/budgets/editor/test_checks.py.
 GAUGE = {
-    "code": "pressure-gauge",
+    "code": "bourdon-gauge",
     "title": both("Pressure gauge", "Tlakoměr"),
     "instrument_units": ["bar"],
     "nominal": {"unit": "bar"},

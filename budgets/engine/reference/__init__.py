@@ -1,7 +1,7 @@
 """Reference functions that any model may call. Temperatures are in °C throughout."""
 
 from ..functions import Function
-from . import air, influences, its90, planck, platinum, thermocouples, tolerances, water
+from . import air, influences, its90, planck, platinum, thermocouples, tolerances, vapour, water
 
 REFERENCE_FUNCTIONS: dict[str, Function] = {
     **platinum.FUNCTIONS,
@@ -10,6 +10,7 @@ REFERENCE_FUNCTIONS: dict[str, Function] = {
     **tolerances.FUNCTIONS,
     **air.FUNCTIONS,
     **water.FUNCTIONS,
+    **vapour.FUNCTIONS,
     **planck.FUNCTIONS,
     **influences.FUNCTIONS,
 }

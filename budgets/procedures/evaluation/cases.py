@@ -18,6 +18,7 @@ from ...engine.messages import N_, BudgetError
 from ...engine.model import formula_names
 from ...engine.syntax import free_names, parse_model
 from ...engine.units import convert_reading
+from .. import definition as declared
 from ..definition import (
     DEVIATION,
     EXPANDED,
@@ -107,6 +108,14 @@ def _deviation_per_reading(case: Case, output: Output) -> tuple[float, str]:
     return math.hypot(*parts), model.unit
 
 
+def _only_feeds_formulas(definition: Definition, item: declared.Input) -> bool:
+    """The readings of joined series are no sample of one value, so formulas may take them apart,
+    and the column itself is then no row of the budget."""
+    if not (definition.joins_series and item.readings) or item.measured_with:
+        return False
+    return not (item.name in model_names(definition.model) or named(definition.outputs, item.name))
+
+
 def _own_case(quantities: Quantities) -> Case:
     """Without what links bring."""
     definition = quantities.definition
@@ -114,7 +123,8 @@ def _own_case(quantities: Quantities) -> Case:
     quantities.nominal()
     require_whole_rows(definition, quantities.point)
     for item in definition.inputs:
-        add_input(case, item)
+        if not _only_feeds_formulas(definition, item):
+            add_input(case, item)
     for name in model_names(definition.model):
         if named([*definition.inputs, *definition.links], name) is None:
             value, unit = quantities[name]

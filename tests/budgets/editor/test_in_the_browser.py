@@ -89,7 +89,7 @@ def test_a_pressure_gauge_procedure_is_built_and_gives_a_certificate(live_lab, p
     page.get_by_role("link", name="Procedures").click()
     page.get_by_role("link", name="New procedure").click()
     titles = {"Title in English": "Pressure gauge", "Title in Czech": "Deformační tlakoměr"}
-    for label, text in {"Code": "pressure-gauge", **titles}.items():
+    for label, text in {"Code": "bourdon-gauge", **titles}.items():
         page.get_by_label(label).fill(text)
     press(page, "Start the draft")
     fill(page, {"Units of the instrument": "bar", "Unit": "bar"})

@@ -7,18 +7,20 @@ from GTC import get_correlation, log
 from budgets.procedures.examples import compare_example
 from budgets.procedures.library import library_codes, library_definition
 from tests.support import library_oracle as oracle
+from tests.support.gauge_oracle import ORACLES
 from tests.support.library import problems, results_of, rounded
 
 CONSTRUCTED = [code for code in library_codes() if library_definition(code).example.constructed]
 
 
 def worked_out(code):
-    return oracle.worked_out(code, library_definition(code).example.points)
+    points = library_definition(code).example.points
+    return ORACLES[code](points) if code in ORACLES else oracle.worked_out(code, points)
 
 
 def test_the_library_has_all_its_methods():
-    assert len(library_codes()) == 25
-    assert len(CONSTRUCTED) == 15
+    assert len(library_codes()) == 31
+    assert len(CONSTRUCTED) == 18
 
 
 @pytest.mark.parametrize("code", library_codes())

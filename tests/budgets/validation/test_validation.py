@@ -59,7 +59,7 @@ def test_a_wrong_coefficient_in_an_approved_procedure_fails_the_command(
     lab, client_as, tmp_path, capsys, monkeypatch
 ):
     procedure = Procedure.objects.create(
-        code="pressure-gauge", title_en="Gauge", title_cs="Tlakoměr"
+        code="bourdon-gauge", title_en="Gauge", title_cs="Tlakoměr"
     )
     wrong = gauge(model="E = indicated - 1.001 * reference + d_res")
     procedure.versions.create(number=1, state="approved", content=wrong)
@@ -68,7 +68,7 @@ def test_a_wrong_coefficient_in_an_approved_procedure_fails_the_command(
     monkeypatch.setattr(engine, "examples", dict)
     with pytest.raises(CommandError, match="failed in 1 of"):
         call_command("validate", output=tmp_path / "report.pdf")
-    assert "FAILED Pressure gauge (pressure-gauge, version 1)" in capsys.readouterr().out
+    assert "FAILED Pressure gauge (bourdon-gauge, version 1)" in capsys.readouterr().out
     report = (tmp_path / "report.pdf").read_bytes()
     assert report == bytes(Validation.objects.get().report.content)
     # 6.0667 − 1.001 · 6.002 = 0.0587
