@@ -38,8 +38,8 @@ def _point_facts(group: Group, point: PointResult, voice: Voice) -> Iterator[tup
                 factor = voice.number(figure.coverage_factor)
                 yield voice.plain(worded(N_("Coverage factor"))), factor
         if not output.uncertainty and (further := point.further.get(output.name)):
-            label = listed([output.title, worded(N_("Permitted limits"))])
-            yield voice.plain(label), limits_text(further, voice)
+            title = listed([output.title, worded(N_("Permitted limits"))])
+            yield voice.plain(title), limits_text(further, voice)
     for role in definition.roles:
         if point.equipment.get(role.name):
             used = used_text(group.section.measurement, point, role.name)
