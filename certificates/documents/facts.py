@@ -63,7 +63,9 @@ def _channel_facts(dossier: Dossier, voice: Voice) -> list[tuple[str, str]]:
         named = zip(channels, texts, strict=True)
         return "\n".join(f"{c.channel_name}: {t}" if c.channel_name else t for c, t in named if t)
 
+    nominal = by_channel([voice.number(c.nominal_value, c.unit) for c in channels])
     return [
+        *([(N_("Nominal value"), nominal)] if nominal else []),
         (N_("Quantity"), by_channel([voice.plain(named_kind(c)) for c in channels])),
         (
             N_("Measuring range"),

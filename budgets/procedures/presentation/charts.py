@@ -15,7 +15,7 @@ from ..definition import Definition, Output, named
 from ..measurement import Measurement
 from ..results import PointResult, Results
 from ..schema import Text, worded
-from .grouping import Group, frequency_text, label_of_test, listed, point_groups, with_channel
+from .grouping import Group, frequency_text, listed, point_groups, with_channel
 from .voice import Voice
 
 if TYPE_CHECKING:
@@ -106,7 +106,9 @@ def result_charts(
     """One for each test, channel and frequency with several results: a lone point shows nothing."""
     charts: list[SafeString] = []
     every_group = point_groups(definition, measurement, results)
+    has_several = any(test.result for test in definition.tests)
     for _name, of_test in groupby(every_group, lambda group: group.section.name):
         groups = list(of_test)
-        charts += _charts_of_test(label_of_test(definition, groups[0].test), groups, voice)
+        label = groups[0].test.test_label if has_several else Text()
+        charts += _charts_of_test(label, groups, voice)
     return charts

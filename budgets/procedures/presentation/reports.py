@@ -1,5 +1,6 @@
 """The results of a whole channel, and the advice that a procedure derives from them."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ from .voice import Voice
 from .words import STAGES
 
 _UNTITLED = SafeString("")
+_SUBSCRIPTED = re.compile(r"\b[^\W\d_]_[^\W_]+\b")
 
 
 @dataclass(frozen=True)
@@ -97,12 +99,17 @@ def _as_table(alike: list[StatedReport], voice: Voice) -> list[Column]:
     return columns
 
 
+def _note(text: Text, voice: Voice) -> SafeString:
+    """Its symbols have their subscripts after an underscore, as everywhere in a procedure."""
+    return SafeString(_SUBSCRIPTED.sub(lambda match: symbol(match[0]), voice.text(text)))
+
+
 def _table(alike: list[StatedReport], marks_scope: bool, voice: Voice) -> Table:
     first = alike[0]
     title = listed([first.report.title, first.stage_text]) if alike[1:] else first.title
-    is_list = len(alike) == len(first.rows) == 1
+    is_list = len(alike) == len(first.rows) == 1 and not first.report.each
     columns = _as_list(first, voice) if is_list else _as_table(alike, voice)
-    notes = [voice.text(first.report.note)] if first.report.note else []
+    notes = [_note(first.report.note, voice)] if first.report.note else []
     if marks_scope and any(one.is_outside for one in alike):
         marks = [OUTSIDE_SCOPE * one.is_outside for one in alike for _row in one.rows]
         cells = marks * len(first.columns) if is_list else marks

@@ -86,5 +86,5 @@ def equipment_of_roles(
     return found
 
 
-def _position(device: Device) -> tuple[int, int, str]:
-    return device.equipment_id or 0, device.channel_id or 0, device.channel_name
+def _position(device: Device) -> tuple[int, int]:
+    return device.equipment_id or 0, device.channel_id or 0
