@@ -77,7 +77,7 @@ def test_no_library_example_is_warned_in_the_calculator(code):
     definition = library_definition(code)
     results = evaluate(definition, definition.example)
     assert "celsius_converted" not in [problem.code for problem in results.problems]
-    point = [p for p in results.points if p.figures][-1]
+    point = [p for p in results.points if p.figures and not p.is_side][-1]
     stated = [name for name, figure in point.figures.items() if figure.budget]
     assert stated
     for name in stated:

@@ -162,7 +162,7 @@ def test_an_overload_blocks_only_its_own_point_in_every_procedure(code):
     definition = library_definition(code)
     assert not codes(evaluate(definition, definition.example)) & {"impossible", "likely_slip"}
     points = example_points(definition.code)
-    index = max(n for n, point in enumerate(points) if point["readings"])
+    index = max(n for n, point in enumerate(points) if point["readings"] and not point["test"])
     for column in points[index]["readings"].values():
         kept, column[0] = column[0], "9.9E+37"
         found = results_of(definition.code, points=points)
