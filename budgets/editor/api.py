@@ -23,6 +23,7 @@ from calibration_lab.people.access import Permission
 from ..procedures import exchange, versions
 from ..procedures.api import ProcedureVersionSerializer
 from ..procedures.checks import Mistake, examine
+from ..procedures.inclusion import include_from_version, include_shared_part, offered_parts
 from ..procedures.models import Procedure, ProcedureVersion
 from ..procedures.results import Results
 from ..procedures.verification import expected_figures
@@ -72,6 +73,35 @@ class ProcedureDraftChangeSerializer(Serializer):
     example = {"content": {"source": "EURAMET cg-17"}}
 
     content = serializers.DictField(help_text="The top-level keys to replace. Null removes one.")
+
+
+class DraftInclusionSerializer(Serializer):
+    example = {"part": "room"}
+
+    part = serializers.ChoiceField(
+        list(offered_parts()), required=False, help_text="A shared part of the library."
+    )
+    copy_of = Reference(
+        queryset=ProcedureVersion.objects.all(),
+        required=False,
+        help_text="Or an approved version, from which `tests` and `terms` are taken.",
+    )
+    tests = serializers.ListField(
+        child=serializers.CharField(allow_blank=True),
+        default=list,
+        help_text="Their names. The main test's is empty.",
+    )
+    terms = serializers.ListField(
+        child=serializers.CharField(),
+        default=list,
+        help_text="Inputs, as NAME for the main test's and TEST.NAME for another's.",
+    )
+    into = serializers.CharField(
+        default="", allow_blank=True, help_text="The draft's test that gets a part or terms."
+    )
+    keep_own = serializers.BooleanField(
+        default=False, help_text="Where a name means something else here, keep the draft's item."
+    )
 
 
 class DraftSubmissionSerializer(Serializer):
@@ -170,6 +200,20 @@ class Drafts(Records):
         """Change a draft. Send If-Match, so as not to overwrite someone else's change."""
         draft = self.get_object()
         return versions.save_draft(by=self.user, version=draft, parts=self.values["content"])
+
+    @operation("post", "<int:pk>/include/", request=DraftInclusionSerializer, approves=False)
+    def include(self, request: Request, pk: int) -> ProcedureVersion:
+        """Copy a shared part into a draft, or tests and terms of an approved procedure."""
+        draft, values = self.get_object(), dict(self.values)
+        part, source = values.pop("part", ""), values.pop("copy_of", None)
+        tests, terms = values.pop("tests"), values.pop("terms")
+        if source and not part:
+            return include_from_version(
+                by=self.user, version=draft, source=source, tests=tests, terms=terms, **values
+            )
+        if source or tests or terms or not part:
+            raise exceptions.ValidationError({"part": [_("Choose one thing to copy.")]})
+        return include_shared_part(by=self.user, version=draft, part=part, **values)
 
     @operation("delete", "<int:pk>/", response=None, approves=False)
     def destroy(self, request: Request, pk: int) -> None:

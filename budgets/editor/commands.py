@@ -6,6 +6,7 @@ from typing import Any
 from ..procedures.checks.namespace import Namespace
 from ..procedures.definition import CHANNEL, Definition
 from ..procedures.shapes import Path, shape_at, value_at
+from ..procedures.usage import role_of
 
 # For a name that a formula uses: the list that it joins, and what its row starts with.
 DECLARATIONS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -63,8 +64,17 @@ def _next_output(parts: dict[str, Any], stored: Definition) -> dict[str, Any]:
     return next(copied, {"name": ""})
 
 
+def _add_entry(entries: dict[str, Any], path: Path, blank: Any) -> None:
+    """A role's only channel becomes the first of several when another is added."""
+    key = str(path[-1])
+    if path[:-1] == ("example", "equipment") and key != role_of(key) and role_of(key) in entries:
+        entries.setdefault(f"{role_of(key)}.1", entries.pop(role_of(key)))
+    entries.setdefault(key, blank)
+
+
 def carry_out(parts: dict[str, Any], verb: str, path: Path, stored: Definition) -> Path:
-    """Changes the parts in place, and returns where to look."""
+    """Changes the parts in place, and returns where to look. For a page of a further test, all
+    arguments are as if that were the whole procedure."""
     if verb in DECLARATIONS and len(path) == 1 and DECLARATIONS[verb][0] in parts:
         return _declare(parts, verb, str(path[0]), stored.nominal.unit)
     shape, parent = shape_at(path), shape_at(path[:-1])
@@ -78,7 +88,7 @@ def carry_out(parts: dict[str, Any], verb: str, path: Path, stored: Definition) 
             rows[-1]["point"] = min(len(rows), len(parts["example"].get("points") or [0]))
         return (*path, len(rows) - 1)
     if verb == "add" and parent.kind == "table":
-        _holder(parts, path[:-1], {}).setdefault(path[-1], shape.blank())
+        _add_entry(_holder(parts, path[:-1], {}), path, shape.blank())
     elif value_at(parts, path) is None:
         return ()
     elif verb == "remove" and parent.kind in ("list", "table"):

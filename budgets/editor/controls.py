@@ -9,19 +9,19 @@ from pydantic import BaseModel
 
 from ..procedures.checks import Findings, Mistake
 from ..procedures.schema import LANGUAGES, Text
-from ..procedures.shapes import ROOT, Member, Path, Shape
+from ..procedures.shapes import Member, Path, Shape, shape_at, value_at
 from .commands import command
 from .guide import Guide, Options, Slot
 from .labels import add_label, choice_label, label_of, wording
 from .sections import Section, section_of
-from .typed import KEYS, ROWS, as_text, field_name, is_composite
+from .typed import KEYS, NO_PIECE, ROWS, as_text, field_name, is_composite
 
 _SPARE_CHOICES = 2
 _SUMMARY = ["unit", "measured_with", "half_width", "standard_uncertainty", "source", "formula"]
-_SUMMARY += ["nominal", "series", "output", "value"]
+_SUMMARY += ["of", "test", "nominal", "series", "report", "output", "value"]
 _MOST_OPEN_ROWS = 4
 # The example reads best with what is measured before what is expected of it.
-_FIRST = {"Example": ("source", "constructed")}
+_FIRST = {"Example": ("source", "constructed"), "MeasuredPoint": ("test",)}
 
 
 @dataclass
@@ -50,6 +50,12 @@ class Control:
         return field_name(self.path)
 
     @property
+    def field_count(self) -> int:
+        """How many values a browser sends for it, at most."""
+        inside = sum(one.field_count for one in (*self.children, *self.folded))
+        return len(self.markers) + (inside or (len(self.value) if self.widget == "selects" else 1))
+
+    @property
     def template(self) -> str:
         is_field = self.widget not in ("pair", "group", "list", "row")
         return f"editor/controls/{'field' if is_field else self.widget}.html"
@@ -73,8 +79,10 @@ class Builder:
         self.guide = Guide(findings.definition)
 
     def section(self, section: Section) -> Control:
-        members = [ROOT.members[key] for key in section.keys]
-        return self._members(Control("group", ()), ROOT.model, members, self.content)
+        shape, values = shape_at(section.path), value_at(self.content, section.path)
+        assert shape is not None
+        members = [shape.members[key] for key in section.keys]
+        return self._members(Control("group", section.path), shape.model, members, values)
 
     def _inside(self, path: Path) -> list[Mistake]:
         return [mistake for mistake in self.mistakes if _within(mistake.path, path)]
@@ -106,6 +114,7 @@ class Builder:
             if control.widget == "list" and not (control.children or control.buttons):
                 continue
             is_usual = words.is_usual or is_set or self._draws_attention(path)
+            is_usual = is_usual or self.guide.is_usual(path)
             (group.children if is_usual or words.is_unseen else group.folded).append(control)
         return group
 
@@ -145,7 +154,7 @@ class Builder:
         control.offers = self._offers(path, mistakes)
         single = shape.item if shape.kind == "list" else shape
         if single.kind == "choice":
-            options = [(one, choice_label(one) or one) for one in single.choices]
+            options = [(one, choice_label(one, single.model) or one) for one in single.choices]
         elif single.kind == "flag" and shape.optional:
             options = [("true", _("yes")), ("false", _("no"))]
         if shape.kind == "flag" and options is None:
@@ -174,10 +183,10 @@ class Builder:
         return control
 
     def _offers(self, path: Path, mistakes: list[Mistake]) -> list[tuple[str, Options]]:
-        if section_of(path).slug != "model":
+        if section_of(path).kind != "model":
             return []
         kinds = {"readings": _("Readings"), "stated": _("Input with a stated uncertainty")}
-        kinds = {**(kinds if path == ("model",) else {}), "parameter": _("Parameter")}
+        kinds = {**(kinds if path[-1] == "model" else {}), "parameter": _("Parameter")}
         names = dict.fromkeys(mistake.unknown for mistake in mistakes if mistake.unknown)
         return [(n, [(label, command(kind, n)) for kind, label in kinds.items()]) for n in names]
 
@@ -201,7 +210,7 @@ class Builder:
         slots = self.guide.slots(control.path)
         known = {slot.key for slot in slots}
         slots += [Slot(key, key, is_optional=True) for key in values if key not in known]
-        is_equipment = control.path[-1] == "equipment"
+        is_equipment = control.path == ("example", "equipment")
         control.widget = "list" if is_equipment or not slots else "group"
         control.style = "" if is_equipment else "plain"
         for slot in slots:
@@ -209,11 +218,17 @@ class Builder:
             if is_equipment and slot.is_optional and slot.key not in values:
                 control.buttons.append((_("Add") + f": {slot.label}", command("add", *path)))
                 continue
-            entry = self._control(shape, path, values.get(slot.key), slot)
+            value = values.get(slot.key)
+            if value == [] and control.path[-1] == "equipment":
+                value = [NO_PIECE]
+            entry = self._control(shape, path, value, slot)
             entry.label = slot.label
             if is_equipment:
                 entry.widget = "row"
+                entry.is_open = len(values) <= _MOST_OPEN_ROWS or self._draws_attention(path)
                 entry.buttons = [(_("Remove"), command("remove", *path))] * slot.is_optional
             is_usual = slot.is_usual or slot.key in values
             (control.children if is_usual else control.folded).append(entry)
             control.markers.append((control.name + KEYS, slot.key))
+        for slot in self.guide.further_equipment() if is_equipment else ():
+            control.buttons.append((slot.label, command("add", *control.path, slot.key)))

@@ -36,7 +36,7 @@ def _shown(shape: Shape, value: Any) -> str:
     if shape.kind == "flag":
         return _("yes") if value else _("no")
     if shape.kind == "choice" and isinstance(value, str):
-        return choice_label(value) or value
+        return choice_label(value, shape.model) or value
     if not is_composite(shape):
         return as_text(value, shape)
     stated = [

@@ -14,6 +14,13 @@ from ..procedures.models import ProcedureVersion
 _LIBRARY = "library:"
 
 
+def current_versions() -> dict[str, ProcedureVersion]:
+    """Each procedure's latest approved one, by its id."""
+    approved = ProcedureVersion.objects.filter(state=ProcedureVersion.State.APPROVED)
+    current = approved.order_by("procedure__code", "-number").distinct("procedure__code")
+    return {str(v.pk): v for v in current.select_related("procedure").defer("content")}
+
+
 class NewProcedureForm(forms.Form):
     source = forms.ChoiceField(label=_("Start from"), required=False)
     code = forms.CharField(
@@ -26,9 +33,7 @@ class NewProcedureForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        approved = ProcedureVersion.objects.filter(state=ProcedureVersion.State.APPROVED)
-        current = approved.order_by("procedure__code", "-number").distinct("procedure__code")
-        self.versions = {str(v.pk): v for v in current.select_related("procedure").defer("content")}
+        self.versions = current_versions()
         shipped = [(_LIBRARY + c, str(library_definition(c).title)) for c in library_codes()]
         field: Any = self.fields["source"]
         field.choices = [

@@ -34,7 +34,8 @@ def _table() -> dict[str, Any]:
 
 
 def _entries(model: type[BaseModel]) -> list[dict[str, Any]]:
-    return [_table()[base.__name__] for base in model.__mro__ if base.__name__ in _table()]
+    entries = [_table()[base.__name__] for base in model.__mro__ if base.__name__ in _table()]
+    return entries + [_table()[entry["like"]] for entry in entries if "like" in entry]
 
 
 def _text(pair: list[str]) -> Text:
@@ -61,8 +62,11 @@ def add_label(model: type[BaseModel]) -> str:
     return str(_text(own)) if own else gettext("Add")
 
 
-def choice_label(value: str) -> str:
-    """Empty for a value that has no words."""
+def choice_label(value: str, model: type[BaseModel] = BaseModel) -> str:
+    """Empty for a value that has no words. The class that has the field may have its own."""
+    for entry in _entries(model):
+        if value in entry.get("choices", {}):
+            return str(_text(entry["choices"][value]))
     if value in _CATALOGUED:
         return gettext(_CATALOGUED[value])
     return str(_text(_table()["choices"].get(value, []))) if value else "–"

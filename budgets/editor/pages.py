@@ -14,7 +14,7 @@ from ..procedures.shapes import Path
 from ..procedures.verification import expected_figures
 from .commands import command
 from .labels import describe
-from .sections import SECTIONS, section_of
+from .sections import SECTIONS, Section, section_named, section_of, sections_of_test
 from .typed import field_name
 
 State = ProcedureVersion.State
@@ -33,7 +33,7 @@ def review_url(version: ProcedureVersion) -> str:
 
 def section_url(version: ProcedureVersion, slug: str) -> str:
     """The review page for any other slug."""
-    if slug not in SECTIONS:
+    if section_named(slug) is None:
         return review_url(version)
     return reverse("procedure_section", args=[version.pk, slug])
 
@@ -42,25 +42,52 @@ def _field_url(version: ProcedureVersion, path: Path) -> str:
     return f"{section_url(version, section_of(path).slug)}#{field_name(path)}"
 
 
+def _step(
+    version: ProcedureVersion, slug: str, title: Any, count: int, current: str
+) -> dict[str, Any]:
+    return {
+        "title": title,
+        "url": section_url(version, slug),
+        "command": command("go", slug),
+        "mistakes": count,
+        "is_current": slug == current,
+    }
+
+
 def frame(version: ProcedureVersion, findings: Findings, current: str) -> dict[str, Any]:
-    places = [section_of(mistake.path).slug for mistake in findings.mistakes]
+    """The pages of the further tests lie under one tab."""
+    places = [section_of(mistake.path[:1]).slug for mistake in findings.mistakes]
     titles = {slug: one.title for slug, one in SECTIONS.items()} | {"review": _("Approval")}
+    tab = current if current in titles else "tests"
     return {
         "title": str(version),
         "status": status_of(version),
         "version": version,
         "warnings": _listed(version, findings.warnings),
-        "steps": [
-            {
-                "title": title,
-                "url": section_url(version, slug),
-                "command": command("go", slug),
-                "mistakes": places.count(slug),
-                "is_current": slug == current,
-            }
-            for slug, title in titles.items()
-        ],
+        "steps": [_step(version, s, title, places.count(s), tab) for s, title in titles.items()],
     }
+
+
+def further_tests(
+    version: ProcedureVersion, findings: Findings, current: Section
+) -> list[dict[str, Any]]:
+    """Each with the tabs of its own pages."""
+    places = [section_of(m.path).slug for m in findings.mistakes if m.path[0] == "tests"]
+    return [
+        {
+            "title": str(test.title) or f"{index + 1}.",
+            "name": test.name,
+            "is_side": not test.result,
+            "summaries": ", ".join(summary.name for summary in test.summaries),
+            "steps": [
+                _step(version, one.slug, one.title, places.count(one.slug), current.slug)
+                for one in sections_of_test(index)
+            ],
+            "up": command("up", "tests", index) if index else "",
+            "remove": command("remove", "tests", index),
+        }
+        for index, test in enumerate(findings.definition.tests)
+    ]
 
 
 def _listed(version: ProcedureVersion, mistakes: list[Mistake]) -> list[tuple[str, str, str]]:

@@ -13,6 +13,8 @@ from ..procedures.shapes import Member, Path, Shape
 
 # After a list's or a table's name: the hidden field that is sent once for each row or key.
 ROWS, KEYS = ":row", ":key"
+# Chosen for a role at a point of the example: no piece at all, which is not the same as no choice.
+NO_PIECE = "-"
 
 
 def field_name(path: Path) -> str:
@@ -52,7 +54,7 @@ def _pieces(text: str) -> list[str]:
         spaced = re.split(r",?\s+", piece)
         if parse_number(piece) is None and all(parse_number(one) is not None for one in spaced):
             found += spaced
-        elif re.search(r"\d,|,\d", piece):
+        elif re.search(r"\d,|,\d|\(", piece):
             found.append(piece)
         else:
             found += filter(None, map(str.strip, piece.split(",")))
@@ -71,6 +73,18 @@ def from_text(text: str, shape: Shape) -> Any:
     if shape.kind == "number" and (number := parse_number(text)) is not None:
         return canonical(number)
     return text if len(lines) > 1 or text.endswith("\n") else text.strip()
+
+
+def _cell(text: str) -> str:
+    number = parse_number(text)
+    return text if number is None or re.fullmatch(r"[-+.0-9eE]+", text) else canonical(number)
+
+
+def cells_from_text(text: str) -> list[list[str]]:
+    """The rows of a look-up table, in which an empty cell keeps its place."""
+    lines = [line for line in text.split("\n") if line.strip()]
+    rows = [re.split(r"[;\t]", one) if re.search(r"[;\t]", one) else _pieces(one) for one in lines]
+    return [[_cell(cell.strip()) for cell in row] for row in rows]
 
 
 def _is_empty(value: Any) -> bool:
@@ -94,12 +108,16 @@ def read(shape: Shape, path: Path, sent: QueryDict) -> Any:
         return {"true": True, "false": False}.get(sent.get(name, "" if shape.optional else "false"))
     if not is_composite(shape):
         text = "\n".join(filter(None, sent.getlist(name)))
-        return from_text(text.replace("\r\n", "\n").replace("\0", ""), shape)
+        text = text.replace("\r\n", "\n").replace("\0", "")
+        is_table = path[0] == "tables" and path[-1] == "rows"
+        return cells_from_text(text) if is_table else from_text(text, shape)
     if shape.kind == "list":
         rows = range(len(sent.getlist(name + ROWS)))
         return [read(shape.item, (*path, index), sent) for index in rows]
     if shape.kind == "table":
         entries = {key: read(shape.item, (*path, key), sent) for key in sent.getlist(name + KEYS)}
+        if path[-1] == "equipment" and shape.item.kind == "list":
+            return {k: [key for key in one if key != NO_PIECE] for k, one in entries.items() if one}
         # Equipment counts as chosen even where nothing about it matters.
         return {k: one for k, one in entries.items() if one or shape.item.model is Device}
     values = {key: read_member(one, (*path, key), sent) for key, one in shape.members.items()}

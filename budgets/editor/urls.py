@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import editing, upgrades, views
+from . import editing, including, upgrades, views
 
 _ONE, _VERSION = "procedures/<int:pk>", "procedures/versions/<int:pk>"
 
@@ -20,5 +20,6 @@ urlpatterns = [
     path(f"{_VERSION}/toml/", views.export, name="procedure_export"),
     path(f"{_VERSION}/return/", views.send_back, name="procedure_return"),
     path(f"{_VERSION}/discard/", views.discard, name="procedure_discard"),
+    path(f"{_VERSION}/include/", including.include, name="procedure_include"),
     path(f"{_VERSION}/parts/<slug:slug>/", editing.edit, name="procedure_section"),
 ]

@@ -90,6 +90,7 @@ def _review_actions(version: ProcedureVersion) -> list[Action]:
 
     found = [action(_("Export as TOML"), "procedure_export", Permission.READ)]
     if version.state == State.DRAFT:
+        found.append(action(_("Include a shared part or a test"), "procedure_include"))
         found.append(action(_("Discard the draft"), "procedure_discard"))
     if version.state == State.SUBMITTED:
         found.append(action(_("Return to the author"), "procedure_return"))

@@ -23,7 +23,7 @@ _EMPTY: dict[str, Any] = {"text": "", "number": "0", "flag": False}
 @dataclass(frozen=True)
 class Shape:
     """`kind` is text, number, date, flag, choice, translated, group, list or table (by key).
-    A list of a fixed `length` is a tuple."""
+    A list of a fixed `length` is a tuple. The `model` of a choice is the class that has it."""
 
     kind: str
     optional: bool = False
@@ -66,7 +66,7 @@ class Member:
     default: Any
 
 
-def shape_of(annotation: Any) -> Shape:
+def shape_of(annotation: Any, owner: type[BaseModel] = BaseModel) -> Shape:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if annotation == Number:
         return Shape("number")
@@ -76,7 +76,7 @@ def shape_of(annotation: Any) -> Shape:
         (only,) = (argument for argument in arguments if argument is not NoneType)
         return replace(shape_of(only), optional=True)
     if origin is Literal:
-        return Shape("choice", choices=arguments)
+        return Shape("choice", model=owner, choices=arguments)
     if origin in (list, tuple):
         is_fixed = origin is tuple and ... not in arguments
         return Shape("list", inner=shape_of(arguments[0]), length=len(arguments) * is_fixed)
@@ -93,7 +93,7 @@ def members_of(model: type[BaseModel]) -> dict[str, Member]:
     return {
         name: Member(
             name,
-            shape_of(hints[name]),
+            shape_of(hints[name], model),
             field.is_required(),
             None if field.is_required() else to_jsonable_python(field.get_default()),
         )
@@ -109,6 +109,13 @@ def shape_at(path: Path) -> Shape | None:
     for key in path:
         shape = shape.step(key) if shape else None
     return shape
+
+
+def split_test(path: Path) -> tuple[int | None, Path]:
+    """The position of the further test that a path leads into, if any, and the rest of the way."""
+    if len(path) > 1 and path[0] == "tests" and isinstance(path[1], int):
+        return path[1], path[2:]
+    return None, path
 
 
 def value_at(content: Any, path: Path) -> Any:

@@ -175,7 +175,8 @@ def _check_report(space: Namespace, path: Path, report: Report, mistakes: Mistak
             space = space.with_names({column.name: column.unit})
 
 
-def _used_names(space: Namespace) -> set[str]:
+def used_names(space: Namespace) -> set[str]:
+    """All that a test's formulas name."""
     definition = space.definition
     columns = [*definition.outputs, *(c for report in definition.reports for c in report.columns)]
     texts = [place.text for place in places(space)] + [one.of for one in definition.links]
@@ -186,7 +187,7 @@ def _used_names(space: Namespace) -> set[str]:
 
 def _check_asking(space: Namespace, mistakes: Mistakes) -> None:
     """These two formulas of a summary are worked out in each test that uses it."""
-    used = _used_names(space) if space.summaries else set()
+    used = used_names(space) if space.summaries else set()
     for name, (owner, summary) in space.summaries.items():
         if name not in used:
             continue

@@ -16,6 +16,7 @@ ROUTES = {
     "GET procedure-drafts/{id}/": STAFF,
     "PATCH procedure-drafts/{id}/": MANAGERS,
     "DELETE procedure-drafts/{id}/": MANAGERS,
+    "POST procedure-drafts/{id}/include/": MANAGERS,
     "GET procedure-drafts/{id}/review/": STAFF,
     "POST procedure-drafts/{id}/submit/": MANAGERS,
     "POST procedure-drafts/{id}/return/": MANAGERS,
