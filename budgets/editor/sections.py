@@ -12,7 +12,7 @@ from ..procedures.shapes import ROOT, Path, split_test
 
 @dataclass(frozen=True)
 class Section:
-    """With `test`, it is a page of the further test at that position, and its keys are that one's."""
+    """With `test`, it is a page of the further test at that position, with its keys."""
 
     slug: str
     title: Any

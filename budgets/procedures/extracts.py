@@ -1,4 +1,4 @@
-"""Tests and terms taken out of a procedure with all that they need, in the form of a shared part."""
+"""Tests and terms taken out of a procedure with all that they need, shaped like a shared part."""
 
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any

@@ -1,6 +1,7 @@
 """A procedure for a pressure gauge, and the editor's forms as a browser would send them."""
 
 import copy
+import json
 from urllib.parse import urlencode
 
 import lxml.html
@@ -58,7 +59,51 @@ GAUGE = {
 
 def gauge(**changes):
     """With changes such as `inputs__2__half_width=""`. A list grows by its next index."""
-    content = copy.deepcopy(GAUGE)
+    return _changed(GAUGE, changes)
+
+
+def gauge_with_tests(**changes):
+    """A side test's s = 0.05 bar joins the gauge's u = 0.0221 bar, so that U = 2·√(0.0221² + 0.05²)
+    = 0.11 bar. There is also a look-up table, a column by formula and a report."""
+
+    def column(name, **more):
+        return {"name": name, "label": both(name, name), "unit": "bar", **more}
+
+    side = {
+        "name": "repeatability",
+        "label": both("Repeatability", "Opakovatelnost"),
+        "nominal": {"unit": "bar"},
+        "inputs": [GAUGE["inputs"][0]],
+        "summaries": [column("scatter", of="indicated_s")],
+        "outputs": [column("indicated_s")],
+    }
+    columns = [column("largest_U"), column("twice", formula="2 * largest_U")]
+    rows = [["5", "0.1", "0.2"], ["10", "0.3", ""]]
+    content = gauge(
+        model=f"{GAUGE['model']} + d_rep",
+        inputs__3=column("d_rep", standard_uncertainty="scatter"),
+        outputs__1=column("error_span", formula="abs(E) + E_U"),
+        tests=[side],
+        tables=[column("limits", argument_unit="bar", match="up_to", rows=rows)],
+        formulas=[column("limit", formula="nominal", table="limits", column="tolerance_class")],
+        tolerance={"classes": [{"name": "fine", "formula": "limit"}]},
+        summaries=[column("largest_U", of="E_U", take="largest")],
+        reports=[{"name": "whole", "label": both("Whole", "Celek"), "columns": columns}],
+        example__points__1={
+            "test": "repeatability",
+            "nominal": "5",
+            "readings": {"indicated": ["5.00", "5.10", "5.05"]},
+        },
+        example__expected=[
+            {"value": "0.06", "uncertainty": "0.11"},
+            {"report": "whole", "output": "twice", "value": "0.220"},
+        ],
+    )
+    return _changed(json.loads(json.dumps(content)), changes)
+
+
+def _changed(original, changes):
+    content = copy.deepcopy(original)
     for path, value in changes.items():
         *way, last = (int(key) if key.isdecimal() else key for key in path.split("__"))
         holder = content

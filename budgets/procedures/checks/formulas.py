@@ -14,11 +14,10 @@ from ..definition import TOLERANCE_LIMIT, Curve, Output, Report, named
 from ..shapes import Path
 from .look_ups import check_look_ups
 from .mistakes import Mistakes
+from .namespace import DEVIATIONS as DEVIATIONS  # Released under this module.
+from .namespace import WIDTHS as WIDTHS
 from .namespace import Namespace, declarations, equations_of, formula_needs, names_of
 from .several_tests import in_test, roles_of
-
-WIDTHS = ("half_width", "standard_uncertainty", "expanded_uncertainty")
-DEVIATIONS = ("pooled_standard_deviation", "single_standard_deviation")
 
 
 @dataclass(frozen=True)
@@ -112,7 +111,7 @@ def _summary_places(space: Namespace) -> Iterator[Place]:
     for index, summary in enumerate(space.definition.summaries):
         at, is_count = ("summaries", index), summary.take == "count"
         unit = None if is_count else space.parsed(summary.unit)
-        yield _late((*at, "of"), summary.of, unit, needed=True)
+        yield _late((*at, "of"), summary.of, unit, needed=not is_count)
         yield _late((*at, "where"), summary.where)
         yield _late((*at, "alike"), summary.alike)
 

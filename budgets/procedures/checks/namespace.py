@@ -21,7 +21,6 @@ from ..definition import (
     EXPANDED,
     GIVEN,
     POINT_COUNT,
-    SPECIFIED,
     SPREAD,
     STANDARD,
     TOLERANCE_CLASS,
@@ -36,6 +35,8 @@ from ..evaluation.card_figures import card_units
 from ..shapes import Path, parts
 from .mistakes import Mistakes
 
+WIDTHS = ("half_width", "standard_uncertainty", "expanded_uncertainty")
+DEVIATIONS = ("pooled_standard_deviation", "single_standard_deviation")
 _DECLARING = ("conditions", "parameters", "formulas", "links", "inputs")
 
 
@@ -50,6 +51,7 @@ class Entry:
     link_to: str = ""
     is_words: bool = False
     column_of: str = ""  # The output whose unit it has. It is known only after the budget.
+    is_output: bool = False  # An output's formula, which is known where the model's names are.
 
 
 def equations_of(definition: Definition) -> tuple[Equation, ...]:
@@ -91,6 +93,10 @@ def _entry(path: Path, item: Quantity) -> Entry:
 
 def _derived(definition: Definition) -> Iterator[tuple[str, Entry]]:
     """The names that follow from the declared ones, and give way to them."""
+    for index, output in enumerate(definition.outputs):
+        if output.name and output.formula.strip():
+            at = ("outputs", index, "formula")
+            yield output.name, Entry((), output.unit, at, output.formula, is_output=True)
     for name in (AS_LEFT, POINT_COUNT, TOLERANCE_CLASS):
         yield name, Entry(())
     for parameter in definition.typed_values:
@@ -101,10 +107,6 @@ def _derived(definition: Definition) -> Iterator[tuple[str, Entry]]:
     for item in (*definition.read_inputs, *definition.series_inputs):
         yield item.name + COUNT, Entry(())
         yield item.name + DEVIATION, Entry((), item.unit)
-    for item in definition.inputs:
-        if item.measured_with:
-            yield item.name + SPECIFIED, Entry((), item.unit)
-            yield item.name + SPECIFIED + GIVEN, Entry(())
     for output in definition.outputs:
         for suffix in (STANDARD, EXPANDED) if output.uncertainty else ():
             yield output.name + suffix, Entry((), column_of=output.name)
@@ -261,6 +263,11 @@ class Namespace:
             if entry and entry.is_words:
                 text = _("“%(name)s” holds words, which no formula can use.")
                 mistakes.add(path, "words", text % {"name": name})
+            elif entry and entry.is_output and (not model or path == ("model",)):
+                text = _(
+                    "“%(name)s” is known only after the budget, so this formula cannot use it."
+                )
+                mistakes.add(path, "too_early", text % {"name": name})
             elif entry or (model and name in self.equations):
                 continue
             elif name in self.equations:

@@ -65,6 +65,7 @@ def references(space: Namespace) -> dict[str, list[str]]:
     uncertain = _names(output for output in definition.outputs if output.uncertainty)
     modelled = _names(output for output in definition.outputs if not output.formula)
     early = [name for name in space.names if not space.late_name(name)]
+    early = [n for n in early if n in space.equations or not space.entries[n].is_output]
     columns = list(dict.fromkeys([*reversed(space.equations), *inputs, *early]))
     numbers = (one for one in definition.typed_values if not (one.free_text or one.choices))
     return {

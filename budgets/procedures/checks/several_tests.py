@@ -10,7 +10,7 @@ from ..definition import Input, Parameter
 from ..shapes import Path
 from ..single_tests import MAIN, applies, name_of_test, single_tests
 from .mistakes import Mistakes
-from .namespace import Namespace
+from .namespace import DEVIATIONS, WIDTHS, Namespace, formula_needs
 
 
 def _name(space: Namespace) -> str:
@@ -91,9 +91,20 @@ def _check_summary_names(main: Namespace, mistakes: Mistakes) -> None:
             mistakes.add((*path, "name"), "duplicate", text % {"name": name})
 
 
+def _needed_first(space: Namespace, name: str) -> list[tuple[int | None, str]]:
+    """The model's names are known only with the whole budget. What is taken from the point below
+    comes to an end at the lowest one."""
+    if name in space.summaries and space.summaries[name][1].take == "below":
+        return []
+    inputs = space.definition.inputs if name in space.equations else []
+    widths = [getattr(item, key) for item in inputs for key in (*WIDTHS, *DEVIATIONS, "freedom")]
+    of_budget = [(space.test, needed) for text in widths for needed in formula_needs(text)]
+    return [*space.needs_anywhere(name), *of_budget]
+
+
 def _check_summary_circles(main: Namespace, mistakes: Mistakes) -> None:
     graph = {
-        (space.test, name): space.needs_anywhere(name)
+        (space.test, name): _needed_first(space, name)
         for space in main.of_all_tests()
         for name in space.names
     }

@@ -21,7 +21,7 @@ def _roles_behind(definition: Definition, name: str) -> set[str]:
 def _reached_roles(space: Namespace) -> set[str]:
     """Only the model sees an input corrected: a formula gets the readings as they are."""
     definition = space.definition
-    waiting = [item.name for item in (definition.inputs if space.is_side else definition.outputs)]
+    waiting = [output.name for output in definition.outputs if not output.formula]
     seen: set[str] = set()
     roles: set[str] = set()
     while waiting:
@@ -41,7 +41,7 @@ def _reached_roles(space: Namespace) -> set[str]:
 
 def unused_standards(definition: Definition) -> list[Mistake]:
     spaces = Namespace(definition).of_all_tests()
-    reached = {role for space in spaces for role in _reached_roles(space)}
+    reached = {role for space in spaces if not space.is_side for role in _reached_roles(space)}
     text = _(
         "The certificate of this standard reaches no result, so no calibration certificate will "
         "name it as traceability. Let it measure an input that an output uses, or make it "

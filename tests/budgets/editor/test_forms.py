@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from budgets.editor import labels
 from budgets.editor.commands import command
-from budgets.editor.sections import SECTIONS
+from budgets.editor.sections import SECTIONS, sections_of_test
 from budgets.editor.typed import from_text
 from budgets.procedures import versions
 from budgets.procedures.library import library_codes, library_definition, stored_form
@@ -44,7 +44,11 @@ def shapes(shape=ROOT):
 def test_every_field_and_coded_value_of_the_format_has_its_words_in_both_languages():
     missing = set()
     for shape in shapes():
-        missing |= {c for c in shape.choices if isinstance(c, str) and not labels.choice_label(c)}
+        missing |= {
+            c
+            for c in shape.choices
+            if isinstance(c, str) and not labels.choice_label(c, shape.model)
+        }
         for name in shape.members if shape.kind == "group" else ():
             words = labels.wording(shape.model, name)
             if not (words.label.en and words.label.cs) or bool(words.help.en) != bool(
@@ -61,7 +65,11 @@ def test_a_library_procedure_survives_every_form_unchanged(people, manager, code
     user.language = ("en", "cs")[library_codes().index(code) % 2]
     user.save()
     draft = versions.create_procedure(by=user, code="copy", source=code)
-    for slug in SECTIONS:
+    tests = range(len(draft.content.get("tests", ())))
+    slugs = [*SECTIONS, *(one.slug for test in tests for one in sections_of_test(test))]
+    for slug in slugs:
+        if slug in ("tables", "tests") and slug not in draft.content:
+            continue
         assert EditorForm(manager, draft, slug).send().status_code == 302
     assert stored(draft) == {**stored_form(library_definition(code)), "code": "copy"}
 
