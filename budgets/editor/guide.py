@@ -142,7 +142,7 @@ class Guide:
         for role in test.roles:
             keys = [key for key in keys_of(self._example, role.name) if key != role.name]
             if keys:
-                options = [*((key, key) for key in keys), (NO_PIECE, _("none"))]
+                options = [*((key, key) for key in keys), (NO_PIECE, _("nothing at this point"))]
                 yield Slot(role.name, str(role.title), options)
 
     def slots(self, path: Path) -> list[Slot]:

@@ -11,6 +11,7 @@ from budgets.procedures.inclusion import include_from_version, offered_parts
 from budgets.procedures.library import library_codes, library_definition
 from budgets.procedures.shared_parts import part_names, shared_part
 from budgets.procedures.single_tests import single_tests
+from tests.support.api import Api
 from tests.support.procedures import approve, gauge, gauge_with_tests, second_manager
 
 
@@ -69,7 +70,7 @@ def test_the_tests_of_every_library_procedure_lack_nothing_in_another():
         assert len(Definition.model_validate(content).tests) == len(source.tests) + 1
 
 
-def test_a_manager_includes_parts_tests_and_terms_into_a_draft(lab, client_as, api_as):
+def test_a_manager_includes_parts_tests_and_terms_into_a_draft(lab, client_as):
     manager = lab.users["manager"]
     source = versions.import_procedure(by=manager, content=gauge_with_tests(code="first-gauge"))
     own = {"name": "room_humidity", "unit": "1"}
@@ -92,11 +93,11 @@ def test_a_manager_includes_parts_tests_and_terms_into_a_draft(lab, client_as, a
     assert draft.content["tests"] == source.content["tests"]
     assert names(draft.content, "inputs") == ["indicated", "reference", "d_res", "d_rep"]
 
-    api, route = api_as("manager"), f"procedure-drafts/{draft.pk}/include/"
-    content = api.post(route, {"part": "immersion", "into": "repeatability"}).json()["content"]
+    api, route = Api(manager), f"procedure-drafts/{draft.pk}/include/"
+    content = api.post(route, {"part": "immersion", "into": "repeatability"}, expect=200)["content"]
     assert names(content["tests"][0], "inputs") == ["indicated", "d_immersion"]
     assert names(content, "conditions")[-1] == "immersion"
-    content = api.post(route, {"copy_of": source.pk, "tests": [""]}).json()["content"]
+    content = api.post(route, {"copy_of": source.pk, "tests": [""]}, expect=200)["content"]
     assert names(content, "tests") == ["repeatability", "first_gauge"]
     assert names(content, "tables") == ["limits"]
     for wrong in ({}, {"part": "room", "into": "x"}, {"copy_of": source.pk, "terms": ["x"]}):
