@@ -87,7 +87,7 @@ def _test_of(dossier: Dossier, point: MeasuredPoint) -> Definition:
 
 def point_title(dossier: Dossier, point: MeasuredPoint, voice: Voice) -> str:
     test, channel = _test_of(dossier, point), dossier.measurement.channels[point.channel]
-    words = [with_channel(label_of_test(dossier.definition, test), channel)]
+    words = [with_channel(label_of_test(dossier.definition, test, channel), channel)]
     words += [worded(STAGES[point.stage])] if point.stage == "as_left" else []
     words += [series.title] if (series := named(test.series, point.series)) else []
     figures = [voice.number(point.nominal, _unit(dossier, test.nominal.unit, point.channel))]

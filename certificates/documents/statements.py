@@ -108,7 +108,9 @@ def uncertainty_statements(dossier: Dossier) -> list[Text]:
         )
         sentences.append(worded(template))
     if any(figure.raised_to_floor for point in points for figure in point.figures.values()):
-        template = N_("Where U came out below the least that the method allows, that is stated.")
+        template = N_(
+            "Where U came out below the least that the method allows, it is raised to that."
+        )
         sentences.append(worded(template))
     if dossier.definition.policy.range_uncertainty:
         sentences += _range_statements(dossier)

@@ -16,7 +16,7 @@ from ...engine.reporting import plain, round_to_place
 from ..definition import Definition, Output, named
 from ..measurement import Measurement
 from ..results import Budget, BudgetRow, Figure, PointResult, Results
-from .grouping import Group, point_groups
+from .grouping import point_groups
 from .voice import Voice
 from .words import DISTRIBUTIONS
 
@@ -102,15 +102,6 @@ def _table(
     return BudgetTable(point, title, result, rows, total, correlations, name, *roles)
 
 
-def _point_name(group: Group, point: PointResult, voice: Voice) -> str:
-    """Points that nothing else tells apart are counted."""
-    name = group.name_of(point)
-    same_nominal = (one for one in group.points if one.nominal == point.nominal)
-    repeats = [one.key for one in same_nominal if group.name_of(one) == name]
-    count = f" ({repeats.index(point.key) + 1}/{len(repeats)})" * (len(repeats) > 1)
-    return name.in_language(voice.first) + count
-
-
 def budget_tables(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> list[BudgetTable]:
@@ -123,7 +114,8 @@ def budget_tables(
         for point, output in product(group.points, outputs):
             if output.name in point.figures and point.figures[output.name].budget:
                 words = [group.title, *([output.title] if outputs[1:] else [])]
-                parts = [_point_name(group, point, voice), *map(voice.plain, words)]
+                name = group.counted_name_of(point).in_language(voice.first)
+                parts = [name, *map(voice.plain, words)]
                 title = escape(", ".join(filter(None, parts)))
                 tables.append(_table(test, output, point, title, voice))
     return tables

@@ -106,7 +106,7 @@ def result_charts(
     """One for each test, channel and frequency with several results: a lone point shows nothing."""
     charts: list[SafeString] = []
     every_group = point_groups(definition, measurement, results)
-    has_several = any(test.result for test in definition.tests)
+    has_several = len({point.test for point in results.points if not point.is_side}) > 1
     for _name, of_test in groupby(every_group, lambda group: group.section.name):
         groups = list(of_test)
         label = groups[0].test.test_label if has_several else Text()

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.utils.html import strip_tags
 from django.utils.safestring import SafeString
 
 from calibration_lab.numbers import aligned
@@ -22,6 +23,13 @@ class Column:
     unit: str
     cells: Sequence[Any]
     numeric: bool = True
+
+    @property
+    def width(self) -> float:
+        """Roughly, in digits and with its margin. Headings are in smaller print, and wrap."""
+        words = (word for cell in self.cells for word in strip_tags(str(cell)).split(" "))
+        heading = max(map(len, strip_tags(self.label).split()), default=0)
+        return 1 + max([0.8 * heading, *map(len, words)])
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ..measurement import Device, Measurement
 from ..results import PointResult, Results
 from ..schema import LANGUAGES, Text, worded
 from ..sections import Section, sections
+from ..single_tests import fitting_tests
 from .words import STAGES
 
 
@@ -52,8 +53,17 @@ def is_plain(definition: Definition) -> bool:
     return not (definition.tests or definition.test_label or definition.frequency or joins)
 
 
-def label_of_test(definition: Definition, test: Definition) -> Text:
-    """Empty in a procedure that has no other test."""
+def _kind_and_unit(channel: Device) -> tuple[str, str]:
+    return channel.quantity_kind or certain_kind(channel.unit) or "", channel.unit
+
+
+def label_of_test(definition: Definition, test: Definition, channel: Device) -> Text:
+    """Empty in a procedure that has no other test. A test for the ranges of several quantities goes
+    by the channel's own, unless another test may have that too."""
+    kind = _kind_and_unit(channel)[0]
+    is_broad = test.joins_channels and test.result and len(test.applies_to) > 1
+    if is_broad and kind and len(fitting_tests(definition, channel)) == 1:
+        return kinds_text([kind])
     return test.test_label if definition.tests else Text()
 
 
@@ -85,7 +95,18 @@ class Group:
         return self.section.measurement.channels[point.channel]
 
     def name_of(self, point: PointResult) -> Text:
-        """Within this table."""
+        """Within this table. A plain procedure's repeated points have always shared a name."""
+        return self._name(point) if is_plain(self.test) else self.counted_name_of(point)
+
+    def counted_name_of(self, point: PointResult) -> Text:
+        """Points that nothing else tells apart are counted."""
+        name = self._name(point)
+        same_nominal = (one for one in self.points if one.nominal == point.nominal)
+        repeats = [one.key for one in same_nominal if self._name(one) == name]
+        count = f"({repeats.index(point.key) + 1}/{len(repeats)})" * (len(repeats) > 1)
+        return listed([name, Text(en=count)], " ")
+
+    def _name(self, point: PointResult) -> Text:
         parts = [quantity_text(point.nominal, point.unit), frequency_text(point.frequency)]
         if self.names_channels and (channel := channel_text(self.channel_of(point))):
             is_nominal = channel.en.split() == parts[0].en.split()
@@ -111,20 +132,17 @@ class Group:
                 yield quantity_text(value, own if parameter.unit == CHANNEL else parameter.unit)
 
 
-def _kind_and_unit(channel: Device) -> tuple[str, str]:
-    return channel.quantity_kind or certain_kind(channel.unit) or "", channel.unit
-
-
 def _joined_title(label: Text, channel: Device, channels: Sequence[Device]) -> Text:
     """With as much of the channel's kind and unit as tells its table from the test's others."""
     kind, unit = _kind_and_unit(channel)
     others = {_kind_and_unit(one) for one in channels} - {(kind, unit)}
     says_kind = not label or any(other != kind for other, _unit in others)
     says_unit = any(other == kind or not kind for other, _unit in others)
-    return listed([label, kinds_text([kind * says_kind]), Text(en=unit * says_unit)])
+    parts = [label, kinds_text([kind * says_kind]), Text(en=unit * says_unit)]
+    return listed(dict.fromkeys(parts))
 
 
-def _groups_of(section: Section, label: Text, was_adjusted: bool) -> Iterator[Group]:
+def _groups_of(definition: Definition, section: Section, was_adjusted: bool) -> Iterator[Group]:
     test, channels = section.definition, section.measurement.channels
     is_joined = test.joins_channels and len(channels) > 1
     ordered = sorted(section.results.points, key=lambda point: point.channel)
@@ -137,6 +155,7 @@ def _groups_of(section: Section, label: Text, was_adjusted: bool) -> Iterator[Gr
         grouped.setdefault((first, point.stage, point.series), []).append(point)
     for (first, stage, series), points in sorted(grouped.items(), key=lambda item: item[0][:2]):
         channel = channels[first]
+        label = label_of_test(definition, test, channel)
         parts = [
             _joined_title(label, channel, measured) if is_joined else with_channel(label, channel)
         ]
@@ -151,9 +170,7 @@ def point_groups(definition: Definition, measurement: Measurement, results: Resu
     return [
         group
         for section in sections(definition, measurement, results)
-        for group in _groups_of(
-            section, label_of_test(definition, section.definition), was_adjusted
-        )
+        for group in _groups_of(definition, section, was_adjusted)
     ]
 
 

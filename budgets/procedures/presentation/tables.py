@@ -1,6 +1,7 @@
 """The tables of results: test by test, one for each channel, stage and series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -38,6 +39,8 @@ __all__ = [
 
 # A table with so many columns has no room for one that names the standards used.
 _FULL = 11
+# The digits that fit across A4 in small print.
+_WIDEST = 122
 
 
 def parameter_text(parameter: Parameter, value: str, voice: Voice, unit: str = "") -> Any:
@@ -223,7 +226,20 @@ def _used_note(group: Group, role: Role, used: list[Text], voice: Voice) -> Safe
     return voice.say(N_("%(label)s: %(text)s."), label=role.title, text=said)
 
 
-def _table(group: Group, is_marked: bool, voice: Voice) -> Table:
+def _parts(group: Group, columns: list[Column], voice: Voice) -> list[list[Column]]:
+    """What is too wide for a page is parted before the result, and both parts name the point."""
+    if sum(column.width for column in columns) <= _WIDEST:
+        return [columns]
+    result = named(group.test.outputs, group.test.result)
+    labels, naming = [column.label for column in columns], 1 + group.names_channels
+    title = result and voice.text(result.title)
+    at = labels.index(title) if title in labels else 0
+    at = at if at > naming + 2 else (len(columns) + naming) // 2
+    frequency = [column for column in columns[naming:at] if column.unit.endswith("Hz")]
+    return [columns[:at], [*columns[:naming], *frequency, *columns[at:]]]
+
+
+def _tables(group: Group, is_marked: bool, voice: Voice) -> list[Table]:
     test, points = group.test, group.points
     unit = group.channel_of(points[0]).unit
     columns = _channel_columns(group, voice) + _columns(test, unit, points, voice)
@@ -237,13 +253,19 @@ def _table(group: Group, is_marked: bool, voice: Voice) -> Table:
                 1 + group.names_channels,
                 Column(voice.text(role.title), "", "", cells, numeric=False),
             )
+    last = []
     if is_marked and not group.section.is_side:
         marks = ["" if point.in_scope else OUTSIDE_SCOPE for point in points]
-        columns.append(Column(SafeString(""), "", "", marks, numeric=False))
+        last.append(Column(SafeString(""), "", "", marks, numeric=False))
         if any(marks):
             notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
-    is_dense = len(columns) > _FULL and not is_plain(test)
-    return Table(voice.text(group.title), columns, points, notes, is_dense=is_dense)
+    title = voice.text(group.title)
+    if is_plain(test):
+        return [Table(title, columns + last, points, notes)]
+    *firsts, rest = _parts(group, columns, voice)
+    tables = [Table(title, part + last, points) for part in firsts]
+    tables.append(Table(SafeString("") if firsts else title, rest + last, points, notes))
+    return [replace(table, is_dense=len(table.columns) > _FULL) for table in tables]
 
 
 def result_tables(
@@ -255,7 +277,7 @@ def result_tables(
     tables = []
     for name, of_test in groupby(point_groups(*shown), lambda group: group.section.name):
         for group in of_test:
-            tables.append(_table(group, is_marked, voice))
+            tables += _tables(group, is_marked, voice)
             if any(point.pairings for point in group.points):
                 tables.append(_pairing_table(group.test, group.points, voice))
         own = [one for one in reports if one.section.name == name]
