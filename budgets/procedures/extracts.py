@@ -6,8 +6,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from .checks.formulas import DEVIATIONS, WIDTHS, used_names
-from .checks.namespace import Namespace, formula_needs
+from .checks.namespace import DEVIATIONS, WIDTHS, Namespace, formula_needs
+from .checks.places import used_names
 from .checks.references import placeholders
 from .definition import Definition, ProcedureTest, Requirement, named
 from .schema import Schema

@@ -133,8 +133,9 @@ class EditorForm:
         (self.form,) = self.page.xpath("//form[@class='editor']")
 
     def values(self):
+        areas = set(self.form.xpath(".//textarea/@name"))
         for name, value in self.form.form_values():
-            if self.form.xpath(".//textarea[@name=$name]", name=name):
+            if name in areas:
                 value = value.removeprefix("\n").replace("\n", "\r\n")
             yield name, value
 

@@ -32,7 +32,7 @@ from ..definition import (
     named,
 )
 from ..evaluation.card_figures import card_units
-from ..shapes import Path, parts
+from ..shapes import Path
 from .mistakes import Mistakes
 
 WIDTHS = ("half_width", "standard_uncertainty", "expanded_uncertainty")
@@ -67,20 +67,21 @@ def names_of(node: Node) -> list[str]:
 
 def formula_needs(text: str) -> list[str]:
     with suppress(BudgetError):
-        return names_of(parse_formula(text))
+        return names_of(parse_formula(text)) if text else []
     return []
 
 
 def declarations(definition: Definition) -> Iterator[tuple[str, Entry]]:
     """In the order of the format, so a name that is declared twice comes twice."""
     for key in _DECLARING:
-        for path, item in parts(getattr(definition, key), (key,)):
-            if len(path) == 2 and key == "links":
+        for index, item in enumerate(getattr(definition, key)):
+            path = (key, index)
+            if key == "links":
                 yield item.name, Entry(path, "", (*path, "nominal"), item.nominal, item.of)
-            elif len(path) == 4 and path[2] == "figures":
-                yield item.name, Entry(path, item.unit)
-            elif len(path) == 2:
-                yield item.name, _entry(path, item)
+                continue
+            yield item.name, _entry(path, item)
+            for position, figure in enumerate(getattr(item, "figures", ())):
+                yield figure.name, Entry((*path, "figures", position), figure.unit)
 
 
 def _entry(path: Path, item: Quantity) -> Entry:
@@ -158,6 +159,7 @@ class Namespace:
             if name not in self.equations:
                 self.entries.setdefault(name, Entry((), unit))
         self._units: dict[str, Unit | None] = {}
+        self._late: dict[str, str] = {}
         self._tests: dict[int | None, Namespace] = {test: self}
 
     def of_test(self, test: int | None) -> "Namespace":
@@ -210,6 +212,11 @@ class Namespace:
 
     def late_name(self, name: str) -> str:
         """This name or one behind it that is known only after the budget. Empty for none."""
+        if name not in self._late:
+            self._late[name] = self._first_late(name)
+        return self._late[name]
+
+    def _first_late(self, name: str) -> str:
         seen, waiting = set(), [(self.test, name)]
         while waiting:
             if (step := waiting.pop()) not in seen:
@@ -228,6 +235,7 @@ class Namespace:
     def with_names(self, units: Mapping[str, str]) -> "Namespace":
         """With further names, which hide any that it has."""
         wider = copy(self)
+        wider._late = self._late | dict.fromkeys(units, "")
         wider.entries = self.entries | {name: Entry((), unit) for name, unit in units.items()}
         wider.summaries = {k: one for k, one in self.summaries.items() if k not in units}
         wider._units = {name: self.unit_of(name) for name in self.equations if name not in units}

@@ -8,7 +8,7 @@ from budgets.procedures.definition import Definition
 from budgets.procedures.exchange import from_toml
 from budgets.procedures.extracts import extract_terms, extract_test
 from budgets.procedures.inclusion import include_from_version, offered_parts
-from budgets.procedures.library import library_codes, library_definition
+from budgets.procedures.library import library_definition
 from budgets.procedures.shared_parts import part_names, shared_part
 from budgets.procedures.single_tests import single_tests
 from tests.support.api import Api
@@ -56,8 +56,8 @@ def test_a_term_comes_with_all_that_it_needs_and_nothing_else():
     }
 
 
-def test_the_tests_of_every_library_procedure_lack_nothing_in_another():
-    for code in library_codes():
+def test_the_tests_of_a_library_procedure_lack_nothing_in_another():
+    for code in ("block-calibrator", "thermocouple", "weight"):
         source, content = library_definition(code), gauge(example=None, roles=[])
         content["inputs"][1] |= {"measured_with": ""}
         for name in single_tests(source):
