@@ -167,7 +167,8 @@ def take_units_row(table: Table, lines: list[Line]) -> None:
 
 
 def _fits(column: Source, unit: str) -> bool:
-    return bool(column.multiple(unit)) or is_unit(unit)
+    """“1 g” could be read as a unit, but is a figure."""
+    return bool(column.multiple(unit)) or (is_unit(unit) and not re.match(r"1 +[^\W\d]", unit))
 
 
 def data_rows(table: Table, header: Header, lines: list[Line]) -> list[Line]:

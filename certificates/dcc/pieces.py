@@ -179,7 +179,7 @@ def _piece(
 
 
 def _holders(root: Element) -> Iterator[Element]:
-    for holder in root.iterfind("measurementResults//quantity/.."):
+    for holder in dict.fromkeys(root.iterfind("measurementResults//quantity/..")):
         around = [holder, *holder.iterancestors()]
         is_result = not any(one.tag in _BESIDE_RESULTS for one in around)
         if is_result and not any(map(is_as_found, around)):
