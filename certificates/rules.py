@@ -17,6 +17,7 @@ from budgets.intake.departures import departures_from_the_order
 from budgets.intake.offers import procedures_in_use, properties_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
+from budgets.intake.usual_work import latest_work
 from budgets.intake.wanted import wanted_properties
 from budgets.procedures.library import install_library
 from budgets.runs.extension import (
@@ -41,6 +42,7 @@ from calibration_lab.database.schema import AFTER_MIGRATING, BEFORE_UPGRADE
 from calibration_lab.database.search_index import create_search_indexes
 from calibration_lab.people.sessions import note_activity
 from instruments.due.services import recount_hours
+from instruments.equipment.catalogue.services import LATEST_WORK
 from instruments.equipment.property_forms import PROPERTY_NAMES
 from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS, OUTCOMES
 from instruments.equipment.wanted_properties import WANTED_PROPERTIES
@@ -74,6 +76,7 @@ PROPERTY_NAMES.register(properties_in_use)
 WANTED_PROPERTIES.register(wanted_properties)
 AFTER_SAVING.register(recount_hours)
 METHODS.register(procedures_in_use)
+LATEST_WORK.register(latest_work)
 
 # 4. A run is started: its page, and `prefill_run`.
 USUAL_PROCEDURE.register(usual_procedure)

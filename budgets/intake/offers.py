@@ -9,6 +9,7 @@ from ..procedures.definition import CHANNEL, named
 from ..procedures.fitting import fields_of
 from ..procedures.offered import current_definitions
 from ..procedures.single_tests import all_typed_values, single_tests
+from .usual_work import point_vocabulary
 
 
 def properties_in_use() -> Iterator[tuple[str, str]]:
@@ -31,4 +32,5 @@ def procedures_in_use() -> Iterator[Method]:
             point_unit=None if units[0] == CHANNEL else units[0],
             limit_unit=None if units[1] == CHANNEL else units[1],
             fields=tuple(fields_of(definition)),
+            **point_vocabulary(definition),
         )

@@ -2,126 +2,241 @@
 
 from typing import Any
 
+from django.db.models import Case, When
+
 from calibration_lab.numbers import is_czech, parse_number
 from calibration_lab.people.models import User
-from instruments.equipment.models import Equipment
-from instruments.orders.agreement import FIGURES
+from instruments.equipment.inheritance import has_limits, usual_specification
+from instruments.equipment.models import Channel, Equipment
+from instruments.equipment.specifications import CARD, FIGURES
 from instruments.orders.models import OrderItem
 
-from ..procedures.definition import Definition, named
+from ..procedures.definition import Definition, Role, named
 from ..procedures.models import Procedure
+from ..procedures.single_tests import all_typed_values
 from ..runs.assembly import dossier_of
 from ..runs.devices import kinds_for_role, may_measure
 from ..runs.entry import PointEntry, fill_run
 from ..runs.history import calibrations_of
-from ..runs.models import Run
+from ..runs.models import Assignment, Point, Run
+from ..runs.point_tests import frequency_names, name_of_test_on
+from ..runs.sheet.equipment_cells import role_assigned_as
 from .progress import item_of
+from .usual_work import WITHOUT_RESULT, fitted, known_class, points_of_run, points_of_type
 
 
 def usual_procedure(equipment: Equipment) -> Procedure | None:
-    """The one that its order agreed, or else that of its last calibration."""
+    """The one that its order agreed, or else that of its last calibration, or else its type's."""
     agreed = equipment.order_items.filter(returned_on=None).values("procedure")
     last = calibrations_of(equipment).values("setup__procedure_version__procedure")[:1]
     usable = Procedure.objects.filter(is_active=True)
-    return usable.filter(code__in=agreed).first() or usable.filter(pk__in=last).first()
+    found = usable.filter(code__in=agreed).first() or usable.filter(pk__in=last).first()
+    if found or equipment.equipment_type is None:
+        return found
+    alike = _runs_of_the_type(equipment).values("setup__procedure_version__procedure")[:1]
+    usual = usable.filter(code=equipment.equipment_type.procedure).first()
+    return usual or usable.filter(pk__in=alike).first()
 
 
-def _known_class(definition: Definition, stated: dict[str, str]) -> dict[str, str]:
-    name = stated.get("tolerance_class")
-    return {} if name and not named(definition.tolerance.classes, name) else stated
+def _runs_of_the_type(equipment: Equipment) -> Any:
+    """The latest first, but drafts last, because they may be half set up."""
+    runs = Run.objects.filter(equipment__equipment_type=equipment.equipment_type_id)
+    runs = runs.filter(is_superseded=False).exclude(state__in=WITHOUT_RESULT)
+    is_draft = Case(When(state=Run.State.DRAFT, then=1), default=0)
+    return runs.order_by(is_draft, "-setup__calibrated_on", "-pk")
 
 
 def _settings(definition: Definition, values: dict[str, str], shared: bool) -> dict[str, str]:
     """Choices, such as a four-wire connection. A typed figure may have been a measurement."""
+    conditions = {condition.name for condition in definition.conditions}
     return {
         parameter.name: values[parameter.name]
-        for parameter in definition.parameters
-        if parameter.per == "run" and (shared or not parameter.shared)
+        for parameter in all_typed_values(definition)
+        if parameter.per == "run" and parameter.name not in conditions
+        if (shared or not parameter.shared)
         if named(parameter.choices, values.get(parameter.name, ""))
     }
 
 
-def _last_details(run: Run, last: Run, is_alone: bool) -> dict[str, Any]:
+def _bench_details(run: Run, last: Run, is_alone: bool) -> dict[str, Any]:
+    """What does not depend on whose the instrument is: the standards and the settings."""
     definition = run.setup.definition
     details: dict[str, Any] = {
-        "specification": _known_class(definition, last.specification),
-        "values": _settings(definition, {**last.setup.values, **last.values}, is_alone),
-        "document": last.document,
-        "language": last.language,
-        "prints_budgets": last.prints_budgets,
+        "values": _settings(definition, {**last.setup.values, **last.values}, is_alone)
     }
     if is_alone:
         details["equipment"] = {
-            used.role: used.channel
+            used.role: used.channel.equipment if used.by_point else used.channel
             for used in last.setup.assignments.select_related("channel__equipment")
-            if (role := named(definition.roles, used.role)) and _can_serve(run, used.channel, role)
+            if (role := role_assigned_as(definition, used.role)) and _can_serve(run, used, role)
         }
     return details
 
 
-def _can_serve(run: Run, channel: Any, role: Any) -> bool:
-    certified = channel.standard_certificates.filter(is_void=False)
-    wanted = kinds_for_role(run.setup.definition, role.name, run.channel)
-    if not may_measure(channel, certified.values_list("quantity_kind", flat=True), wanted):
+def _can_serve(run: Run, used: Assignment, role: Role) -> bool:
+    """Whole equipment is asked at each point whether it has a channel of the right kind."""
+    equipment = used.channel.equipment
+    if equipment.status != Equipment.Status.IN_USE or equipment == run.equipment:
         return False
-    is_fit = not role.standard or Equipment.Role.STANDARD in channel.equipment.roles
-    return is_fit and channel.equipment.status == Equipment.Status.IN_USE
+    if role.standard and Equipment.Role.STANDARD not in equipment.roles:
+        return False
+    if used.by_point:
+        return True
+    certified = used.channel.standard_certificates.filter(is_void=False)
+    kinds = list(certified.values_list("quantity_kind", flat=True))
+    definition = run.setup.definition
+    measured = run.equipment.channels.all() if definition.tests else [run.channel]
+    return any(
+        may_measure(used.channel, kinds, kinds_for_role(definition, role.name, channel))
+        for channel in measured
+    )
+
+
+def _specification(run: Run, last: Run | None) -> dict[str, str]:
+    """The last calibration's, unless the card or the type has been given limits since then."""
+    definition = run.setup.definition
+    usual = _typed(known_class(definition, usual_specification(run.equipment)))
+    found = run.equipment.equipment_type
+    if found and found.procedure not in ("", definition.code) and "limits" not in usual:
+        usual = {}
+    if is_limited := has_limits(run.equipment):
+        usual = usual or {"limits": CARD}
+    if last is None:
+        return usual
+    stated = known_class(definition, last.specification)
+    if not is_limited:
+        return (stated if "limits" not in stated else {}) or usual
+    if any(channel.limits for channel in dossier_of(last).measurement.channels):
+        return stated
+    return {**usual, **{key: stated[key] for key in ("rule", "guard") if key in stated}}
 
 
 def _last_points(run: Run, last: Run, with_limits: bool) -> list[PointEntry]:
-    """Those measured before any adjustment, or all if there were no others."""
-    measurement = dossier_of(last).measurement
-    points = [p for p in measurement.points if p.stage == "as_found"] or measurement.points
+    """Of another instrument of the type, those on channels that this one has too."""
+    channels = list(run.equipment.channels.all())
+    own = {theirs.pk: _counterpart(theirs, channels) for theirs in last.equipment.channels.all()}
     found = []
-    for point in points:
-        entry: PointEntry = {"nominal": point.nominal}
-        if named(run.setup.definition.series, point.series):
-            entry["series"] = point.series
-        if (channel := measurement.channels[point.channel].channel_id) != run.channel_id:
-            entry["channel"] = channel
-        if with_limits and (point.lower or point.upper):
-            entry |= {"lower": point.lower, "upper": point.upper}
-        found.append(entry)
+    for stated in points_of_run(last):
+        point = fitted(run.setup.definition, stated, only_settings=True)
+        if point and (channel := own.get(point["channel"])):
+            no_limits: PointEntry = {} if with_limits else {"lower": "", "upper": ""}
+            found.append({**point, **no_limits, "channel": channel.pk})
     return found
 
 
+def _counterpart(theirs: Channel, channels: list[Channel]) -> Channel | None:
+    """The channel itself, or that which follows the same one of the type, in the same unit."""
+    if theirs in channels:
+        return theirs
+    alike = [
+        channel
+        for channel in channels
+        if theirs.type_channel_id and channel.type_channel_id == theirs.type_channel_id
+        if channel.unit == theirs.unit
+    ]
+    return min(alike, key=lambda channel: channel.name != theirs.name, default=None)
+
+
 def _as_typed(figure: str) -> str:
-    """An order keeps its figures with a decimal point."""
-    return figure.replace(".", ",") if is_czech() else figure
+    """Orders and types keep their figures with a decimal point."""
+    return figure.replace(".", ",") if is_czech() and parse_number(figure) is not None else figure
+
+
+def _typed(specification: dict[str, str]) -> dict[str, str]:
+    return {key: _as_typed(text) if key in FIGURES else text for key, text in specification.items()}
+
+
+def _usual_points(run: Run) -> list[PointEntry]:
+    return [
+        {
+            **point,
+            "nominal": _as_typed(point["nominal"]),
+            "values": {name: _as_typed(text) for name, text in point["values"].items()},
+        }
+        for point in points_of_type(run.setup.definition, run.equipment)
+    ]
 
 
 def _ordered_details(run: Run, item: OrderItem) -> dict[str, Any]:
     order = item.order
     theirs = f" / {order.customer_reference}" if order.customer_reference else ""
-    stated = _known_class(run.setup.definition, item.specification)
     return {
         "order_reference": order.number + theirs,
         "received_on": order.received_on,
         "condition": item.condition,
-        "specification": {
-            k: _as_typed(text) if k in FIGURES else text for k, text in stated.items()
-        },
+        "specification": _typed(known_class(run.setup.definition, item.specification)),
         "language": order.language,
         "prints_next_date": order.next_date_agreed,
     }
 
 
+def _place(definition: Definition, point: Any, channel: Channel) -> tuple[Any, ...]:
+    """Instruments share a step where all of this is the same."""
+    values = point.get("values", {})
+    frequencies = [parse_number(values.get(n, "")) for n in sorted(frequency_names(definition))]
+    test = name_of_test_on(definition, point.get("test", ""), channel)
+    return (parse_number(point["nominal"]), test, *frequencies)
+
+
+def _beside_the_others(run: Run, points: list[PointEntry]) -> list[PointEntry]:
+    """The set-up's steps, on the channels that are like the others', and the points it lacks."""
+    definition, channels = run.setup.definition, list(run.equipment.channels.all())
+    steps = list(run.setup.steps.all())
+    if not steps:
+        return points
+    first = run.setup.runs.select_related("channel").earliest("pk")
+    others = Point.objects.filter(step__setup=run.setup).select_related("channel").order_by("-run")
+    theirs = {point.step_id: point for point in others}
+    shared: list[PointEntry] = []
+    present = set()
+    for step in steps:
+        other = theirs.get(step.pk) or Point()
+        channel = other.channel or first.channel
+        stated = {**vars(step), "values": {**step.values, **other.values}}
+        present.add(_place(definition, stated, channel))
+        if first != run and (own := _counterpart(channel, channels)):
+            shared.append({"key": step.key, "channel": own.pk})
+    by_id = {channel.pk: channel for channel in channels}
+    return shared + [
+        point
+        for point in points
+        if _place(definition, point, by_id[point.get("channel", run.channel_id)]) not in present
+    ]
+
+
+def _entered(run: Run, point: PointEntry) -> Any:
+    """Without what is empty, or goes without saying."""
+    return {
+        name: value
+        for name, value in point.items()
+        if value and (name, value) != ("channel", run.channel_id)
+    }
+
+
 def prefill(by: User, run: Run) -> None:
-    """The order goes before the last calibration. Beside other instruments, the run keeps their
-    standards, and adds only the points that they lack."""
+    """The order goes before the instrument's last calibration, that before its type, and that
+    before the last run of the type. Beside other instruments, the run keeps their standards, and
+    adds only the points that they lack."""
     item, is_alone = item_of(run.pk), run.setup.runs.count() == 1
-    procedure_id = run.setup.procedure_version.procedure_id
-    alike = calibrations_of(run.equipment_id).filter(
-        setup__procedure_version__procedure=procedure_id
-    )
-    details: dict[str, Any] = {}
-    points: list[PointEntry] = []
-    if last := alike.first():
-        details, points = _last_details(run, last, is_alone), _last_points(run, last, not item)
+    same = {"setup__procedure_version__procedure": run.setup.procedure_version.procedure_id}
+    last = calibrations_of(run.equipment_id).filter(**same).first()
+    details: dict[str, Any] = {"specification": _specification(run, last)}
+    if last:
+        details |= _bench_details(run, last, is_alone)
+        details |= {n: getattr(last, n) for n in ("document", "language", "prints_budgets")}
+        points = _last_points(run, last, not item)
+    else:
+        points = _usual_points(run)
+    if not last and run.equipment.equipment_type_id:
+        alike = _runs_of_the_type(run.equipment).filter(**same).exclude(setup=run.setup)
+        if other := alike.filter(setup__steps__isnull=False).first():
+            details |= _bench_details(run, other, is_alone)
+            points = points or _last_points(run, other, with_limits=False)
     if item:
         details |= _ordered_details(run, item)
         points = [PointEntry(nominal=_as_typed(nominal)) for nominal in item.points] or points
-    present = {parse_number(step.nominal) for step in run.setup.steps.all()}
-    points = [point for point in points if parse_number(point["nominal"]) not in present]
-    if details or points:
-        fill_run(by=by, run=run, details=details, points=points)
+    if "limits" in run.specification:  # It started with the card's, which these replace.
+        details["specification"] = {"limits": "", **details["specification"]}
+    entries = [_entered(run, point) for point in _beside_the_others(run, points)]
+    if any(details.values()) or entries:
+        fill_run(by=by, run=run, details=details, points=entries)

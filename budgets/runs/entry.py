@@ -10,6 +10,7 @@ from django.db import models, transaction
 from django.utils.translation import gettext as _
 
 from calibration_lab.people.models import User
+from instruments.equipment.specifications import names_limits
 
 from ..procedures.definition import Definition, named
 from ..procedures.single_tests import all_read_inputs
@@ -74,6 +75,8 @@ def _run_cells(definition: Definition, run: Run, details: Mapping[str, Any]) -> 
             for name, filling in value.items():
                 yield from _role_cells(definition, name, filling)
         elif field in ("checks", "specification"):
+            if field == "specification" and "limits" in run.specification and names_limits(value):
+                value = {"limits": "", **value}  # They take the place of the card's.
             for name, text in value.items():
                 yield f"{field}.{name}", Address(field, name, run=run.pk), text
         elif field in (*SETUP_FIELDS, *RUN_FIELDS):

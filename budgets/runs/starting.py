@@ -14,7 +14,9 @@ from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
+from instruments.equipment.inheritance import has_limits
 from instruments.equipment.models import Channel, Equipment
+from instruments.equipment.specifications import CARD, names_limits
 
 from ..procedures.models import Procedure
 from .entry import PointEntry, fill_run
@@ -45,6 +47,15 @@ def _new_run(
         "is_accredited": bool(laboratory.accreditation_reference),
     }
     return save_record(Run(), values)
+
+
+def _with_card_limits(equipment: Equipment, details: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Unless the caller says what to judge by, or gives an empty specification for nothing."""
+    details = dict(details or {})
+    stated = details.get("specification", {"rule": ""})
+    if stated and not names_limits(stated) and has_limits(equipment):
+        details["specification"] = {"limits": CARD, **stated}
+    return details
 
 
 def _started(run: Run) -> Run:
@@ -79,6 +90,7 @@ def start_run(
     with change(by=by):
         setup = Setup.objects.create(procedure_version=version, calibrated_on=timezone.localdate())
         run = _new_run(by, setup, equipment, channel, external_id)
+        details = _with_card_limits(equipment, details)
         return _started(fill_run(by=by, run=run, details=details, points=points))
 
 
@@ -107,7 +119,7 @@ def join_setup(
         # What it shares may have been measured already.
         run.measured_by = beside.measured_by
         run.save()
-        return _started(fill_run(by=by, run=run, details=details))
+        return _started(fill_run(by=by, run=run, details=_with_card_limits(equipment, details)))
 
 
 def _copy(row: M, **values: Any) -> M:

@@ -80,6 +80,17 @@ def keys_checked_at_once() -> Iterator[None]:
         cursor.execute("SET CONSTRAINTS ALL DEFERRED")
 
 
+def require_version(edited: str | None, stored: str) -> None:
+    """`edited` is the version that the editor started from, or None where nobody asks."""
+    if edited is not None and edited != stored:
+        raise Conflict(
+            _(
+                "Someone else changed this record while you were editing it, so nothing was "
+                "saved. Open it again in another tab to compare."
+            )
+        )
+
+
 def save_record(record: M, values: Mapping[str, Any], *, version: str | None = None) -> M:
     """Apply values to the stored state of a record, or to a new one. Call it inside `change`.
 
@@ -87,13 +98,8 @@ def save_record(record: M, values: Mapping[str, Any], *, version: str | None = N
     """
     if not record._state.adding:
         record = locked(record)
-        if version is not None and version != record_version(record):
-            raise Conflict(
-                _(
-                    "Someone else changed this record while you were editing it, so nothing was "
-                    "saved. Open it again in another tab to compare."
-                )
-            )
+        if version is not None:
+            require_version(version, record_version(record))
     for name, value in values.items():
         setattr(record, name, value)
     with in_a_laboratory():

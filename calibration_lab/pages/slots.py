@@ -29,6 +29,7 @@ SLOTS = (
     "archived_equations:actions",
     "customers:actions",
     "equipment_list:actions",
+    "equipment_types:actions",
     "procedures:actions",
     "scope:actions",
 )

@@ -9,7 +9,6 @@ from calibration_lab.api.exports import Exported
 from calibration_lab.api.operations import operation
 from calibration_lab.api.problems import within
 from calibration_lab.api.serializers import (
-    NumberText,
     ReasonSerializer,
     RecordSerializer,
     Reference,
@@ -24,10 +23,14 @@ from calibration_lab.people.access import Permission
 
 from ..customers.api import OwnedByCustomer
 from . import services
+from .catalogue.api import EquipmentTypes, TypeChannels, TypeProperties
+from .following import with_type_defaults
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
+from .inheritance import limits_of
 from .listings import EQUIPMENT
 from .models import Channel, Equipment, Part, Property, Suspension
 from .property_api import REVIEW_KEYS, ReviewedProperty
+from .serializers import ChannelLimitsSerializer, limits_field, property_table_field
 
 _CHANNEL = {"unit": "°C", "range_min": "38.5", "range_max": "41.5", "resolution": "0.05"}
 
@@ -45,11 +48,14 @@ class ChannelSerializer(RecordSerializer):
         "range_min",
         "range_max",
         "resolution",
+        "nominal_value",
     ]
+
+    limits = limits_field("Its own, which take the place of all that its type has for it.")
 
     class Meta:
         model = Channel
-        fields = ["equipment", *ChannelForm.Meta.fields]
+        fields = ["equipment", *ChannelForm.Meta.fields, "limits"]
 
 
 class PartSerializer(RecordSerializer):
@@ -73,12 +79,7 @@ class PropertySerializer(ReviewedProperty, RecordSerializer):
     fixed = ["equipment"]
 
     value = TypedText(max_length=100, required=False, allow_blank=True)
-    table = serializers.ListField(
-        child=serializers.ListField(child=NumberText(), min_length=2, max_length=2),
-        max_length=1000,
-        required=False,
-        help_text="In place of `value`: pairs of a point and the value there.",
-    )
+    table = property_table_field()
 
     class Meta:
         model = Property
@@ -87,7 +88,7 @@ class PropertySerializer(ReviewedProperty, RecordSerializer):
 
 class EquipmentChannelSerializer(ChannelSerializer):
     class Meta(ChannelSerializer.Meta):
-        fields = ChannelForm.Meta.fields
+        fields = [*ChannelForm.Meta.fields, "limits"]
 
 
 class EquipmentPartSerializer(PartSerializer):
@@ -114,7 +115,7 @@ def due_cause_field() -> serializers.ChoiceField:
 
 class EquipmentSerializer(RecordSerializer):
     """Channels, parts and properties may come with new equipment. Later they change at their own
-    addresses."""
+    addresses. With an `equipment_type`, new equipment needs nothing else but its serial number."""
 
     example = {
         "name": "Skleněný teploměr",
@@ -159,12 +160,19 @@ class EquipmentSerializer(RecordSerializer):
         model = Equipment
         fields = [
             *EquipmentForm.Meta.fields,
+            "limits_source",
             "due_on",
             *DUE_STATE,
             "channels",
             "parts",
             "properties",
         ]
+        extra_kwargs = {"name": {"required": False}}
+
+    def validate(self, attrs: Any) -> Any:
+        if self.instance is None and not ("name" in attrs or attrs.get("equipment_type")):
+            raise serializers.ValidationError({"name": self.error_messages["required"]})
+        return attrs
 
 
 class AllEquipment(OwnedByCustomer, Exported, Register):
@@ -176,6 +184,7 @@ class AllEquipment(OwnedByCustomer, Exported, Register):
     filters = {
         "customer": "customer",
         "role": "roles",
+        "equipment_type": "equipment_type",
         "status": "status",
         "serial_number": "serial_number",
         "inventory_number": "inventory_number",
@@ -201,6 +210,9 @@ class AllEquipment(OwnedByCustomer, Exported, Register):
         details = {name: values.pop(name, []) for name in EquipmentSerializer.fixed}
         roles = values.get("roles", [self.role or Equipment.Role.INSTRUMENT])
         values["roles"] = list(dict.fromkeys(filter(None, [self.role, *roles])))
+        like = values.pop("equipment_type", None) if details["channels"] else None
+        if like is not None:  # It has channels of its own, which follow the type's by their names.
+            values = with_type_defaults(values, like)
         saved = services.save_equipment(by=self.user, values=values)
         for name, rows in details.items():
             related = getattr(saved, name)
@@ -210,6 +222,8 @@ class AllEquipment(OwnedByCustomer, Exported, Register):
                 detail = related.get() if is_there else related.model(equipment=saved)
                 with within(name, index):
                     services.save_detail(by=self.user, detail=detail, values=row)
+        if like is not None:
+            services.save_equipment(by=self.user, equipment=saved, values={"equipment_type": like})
         return saved
 
 
@@ -284,6 +298,13 @@ class Channels(OwnedByCustomer, _Details):
     filters = {"equipment": "equipment", "quantity_kind": "quantity_kind"}
     customer_path = "equipment__customer"
 
+    @operation(
+        "get", "<int:pk>/limits/", response=ChannelLimitsSerializer, permission=Permission.READ
+    )
+    def limits(self, request: Request, pk: int) -> Any:
+        """The limits that hold for it: its own, or else its type's."""
+        return limits_of(self.get_object())
+
 
 class Parts(OwnedByCustomer, _Details):
     """The pieces of a set, such as an indicator and its probe."""
@@ -308,5 +329,8 @@ ROUTES = {
     "channels": Channels,
     "parts": Parts,
     "properties": Properties,
+    "equipment-types": EquipmentTypes,
+    "type-channels": TypeChannels,
+    "type-properties": TypeProperties,
     "suspensions": Suspensions,
 }

@@ -17,6 +17,9 @@ UNIT_WIDGET: dict[str, Any] = {"unit": UnitInput}
 _UNIT_HELP: dict[str, Any] = {"unit": _("As a symbol, such as °C, with its degree sign, or m/s.")}
 
 
+FROM_THE_TYPE = _("With a type, the serial number is enough: it gives the name and the channels.")
+
+
 def offer_kinds(form: forms.BaseForm, *units: str, empty: Any = "—") -> None:
     """Those that fit the units, or the form's own. Any other is refused by the record, in words."""
     units = units or (str(form["unit"].value() or "").strip()[:60],)
@@ -34,6 +37,7 @@ class EquipmentForm(RecordForm):
     class Meta:
         model = Equipment
         fields = [
+            "equipment_type",
             "name",
             "type",
             "manufacturer",
@@ -49,7 +53,10 @@ class EquipmentForm(RecordForm):
             "external_id",
             "notes",
         ]
-        widgets = {"customer": Chooser("customer_choices")}
+        widgets = {
+            "customer": Chooser("customer_choices"),
+            "equipment_type": Chooser("equipment_type_choices"),
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -58,8 +65,11 @@ class EquipmentForm(RecordForm):
                 Channel, _FIRST_CHANNEL, widgets=UNIT_WIDGET, help_texts=_UNIT_HELP
             )
             self.fields.update(first)
-            self.order_fields([*self.Meta.fields[:7], *_FIRST_CHANNEL])
+            self.order_fields([*self.Meta.fields[:8], *_FIRST_CHANNEL])
             offer_kinds(self)
+            self.fields["name"].required = not self["equipment_type"].data
+            self.use_required_attribute = False  # The browser cannot know that a type gives a name.
+            self.fields["equipment_type"].help_text = FROM_THE_TYPE
 
     @property
     def channel(self) -> dict[str, Any]:
@@ -69,12 +79,19 @@ class EquipmentForm(RecordForm):
 class ChannelForm(RecordForm):
     class Meta:
         model = Channel
-        fields = ["name", *_FIRST_CHANNEL]
+        fields = ["name", *_FIRST_CHANNEL, "nominal_value", "type_channel"]
         widgets, help_texts = UNIT_WIDGET, _UNIT_HELP
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         offer_kinds(self)
+        field: Any = self.fields["type_channel"]
+        field.queryset = field.queryset.none()
+        owner = self.instance.equipment if self.instance.equipment_id else None
+        if owner and owner.equipment_type:
+            field.queryset = owner.equipment_type.channels.all()
+        else:
+            field.widget = forms.HiddenInput()
 
 
 class PartForm(RecordForm):

@@ -11,11 +11,24 @@ from calibration_lab.people.access import Permission, may
 from calibration_lab.search.sources import SOURCES, Source
 
 from ..customers.models import Customer
+from .catalogue.listings import type_properties
+from .limit_views import differences_from_the_type, equipment_limits
 from .listings import EQUIPMENT, SUSPENSIONS, channels, parts, properties
-from .models import Equipment, Part
+from .models import Equipment, EquipmentType, Part
 from .property_columns import fill_in
 
 add_link("registers", _("Instruments and equipment"), "equipment_list", order=20)
+add_link("registers", _("Catalogue of types"), "equipment_types", order=22)
+SOURCES.append(
+    Source(
+        key="equipment_type",
+        title=_("Catalogue of types"),
+        rows=EquipmentType.objects.all,
+        describe=lambda found: [found.name],
+        list_url_name="equipment_types",
+        order=16,
+    )
+)
 SOURCES.append(
     Source(
         key="equipment",
@@ -86,3 +99,22 @@ def details(request: HttpRequest, equipment: Equipment) -> str:
         shown = {"title": listing.title, "empty": listing.empty, "actions": actions}
         sections.append(listing.panel(request, rows, limit=500, **shown))
     return "".join(sections)
+
+
+panel("equipment.equipment", order=41)(equipment_limits)
+
+
+@panel("equipment.equipment", order=42)
+def properties_of_the_type(request: HttpRequest, equipment: Equipment) -> str | None:
+    if equipment.equipment_type is None:
+        return None
+    listing, rows = type_properties(False), equipment.equipment_type.properties
+    return listing.panel(request, rows.select_related("channel"), title=listing.title, limit=500)
+
+
+@panel("equipment.equipment:notices", order=30)
+def unlike_its_type(request: HttpRequest, equipment: Equipment) -> str | None:
+    if equipment.equipment_type is None:
+        return None
+    problems = list(differences_from_the_type(list(equipment.channels.all())))
+    return "".join(map(notice, problems[:3]))

@@ -12,6 +12,7 @@ from calibration_lab.units import convert_reading
 from .kinds import may_match, possible_kinds
 from .limits import VALUES, Row
 from .models import Channel, Equipment, EquipmentType, TypeChannel, TypeProperty
+from .specifications import CARD
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,16 @@ def limits_of(channel: Channel) -> ChannelLimits:
 def has_limits(equipment: Equipment) -> bool:
     """Whether any of its channels has limits, its own or its type's."""
     return any(limits_of(channel).rows for channel in equipment.channels.all())
+
+
+def usual_specification(equipment: Equipment) -> dict[str, str]:
+    """Its own limits, or else its type's usual specification, or else its type's limits."""
+    usual = dict(equipment.equipment_type.specification) if equipment.equipment_type else {}
+    whose = {limits_of(channel).of for channel in equipment.channels.all()} - {""}
+    if usual and "limits" not in usual and "instrument" not in whose:
+        return usual
+    rule = {key: usual[key] for key in ("rule", "guard") if key in usual}
+    return {"limits": CARD, **rule} if whose else {}
 
 
 def type_properties(channel: Channel) -> list[TypeProperty]:

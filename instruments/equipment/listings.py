@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from operator import attrgetter
+from typing import Any
 
 import django_filters
 from django.db.models import OuterRef, QuerySet, Subquery
@@ -6,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.fields import Fold
+from calibration_lab.numbers import format_number, with_unit
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
@@ -13,7 +16,7 @@ from calibration_lab.units import describe_unit
 
 from ..customers.models import Customer
 from .kinds import kind_label
-from .models import Channel, Equipment, Part, Property, Suspension
+from .models import Channel, Equipment, EquipmentType, Part, Property, Suspension
 from .property_columns import review_rows, reviewed_columns
 
 _CHANNEL = {
@@ -42,6 +45,11 @@ class EquipmentFilter(django_filters.FilterSet):
     )
     customer = django_filters.ModelChoiceFilter(
         label=_("Customer"), queryset=Customer.objects.all(), widget=Chooser("customer_choices")
+    )
+    equipment_type = django_filters.ModelChoiceFilter(
+        label=_("Type"),
+        queryset=EquipmentType.objects.all(),
+        widget=Chooser("equipment_type_choices"),
     )
     status = django_filters.ChoiceFilter(label=_("Status"), choices=Equipment.Status.choices)
 
@@ -102,8 +110,14 @@ def _edit_url(detail: Channel | Part | Property) -> str:
 
 
 def channels(editable: bool) -> Listing[Channel]:
+    return channel_listing(editable and _edit_url)
+
+
+def channel_listing(link: bool | Callable[[Any], str]) -> Listing[Any]:
+    """Of equipment, or of a type."""
     columns = [
-        Column[Channel](_("Name"), lambda c: c.name or _("main"), link=editable and _edit_url),
+        Column[Any](_("Name"), lambda c: c.name or _("main"), link=link),
+        Column(_("Nominal value"), lambda c: with_unit(format_number(c.nominal_value), c.unit)),
         Column(_("Unit"), lambda c: describe_unit(c.unit) or c.unit),
         Column(_("Kind of quantity"), lambda c: kind_label(c.quantity_kind)),
         Column(_("Measuring range"), lambda c: c.range_text),

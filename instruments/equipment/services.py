@@ -15,7 +15,9 @@ from calibration_lab.people.models import User
 from calibration_lab.subjects import Hook
 
 from .failures import Outcome, standing_failure
+from .following import channels_like, follow_new_channel, follow_type, with_type_defaults
 from .models import Channel, Equipment, Part, Property, Suspension
+from .models.bases import ChannelBase
 
 Detail = TypeVar("Detail", Channel, Part, Property)
 _SUSPENDED = Equipment.Status.SUSPENDED
@@ -39,8 +41,15 @@ def save_equipment(
     version: str | None = None,
     reason: str = "",
 ) -> Equipment:
-    """`channel` holds values for the first channel, which new equipment always gets."""
+    """`channel` holds values for the first channel, which new equipment always gets.
+
+    New equipment with an `equipment_type` takes from it what `values` leave empty, and, unless
+    `channel` says something, all its channels.
+    """
     require(by, Permission.EDIT_REGISTERS)
+    like = None if equipment else values.get("equipment_type")
+    if like is not None:
+        values = with_type_defaults(values, like)
     with change(by=by, reason=reason):
         before = locked(equipment) if equipment else Equipment()
         if values.get("last_calibrated", before.last_calibrated) != before.last_calibrated:
@@ -55,7 +64,11 @@ def save_equipment(
             saved.suspensions.get_or_create(ended_on=None, defaults=since)
         elif before.status == _SUSPENDED:
             _end_suspension(by, saved, reason)
-        if channel or equipment is None:
+        if saved.equipment_type_id != before.equipment_type_id:
+            follow_type(saved)
+        if like is not None and all(value in (None, "") for value in (channel or {}).values()):
+            Channel.objects.bulk_create(channels_like(list(like.channels.all()), saved))
+        elif channel or equipment is None:
             _save_detail(saved.channels.first() or Channel(equipment=saved), channel or {}, None)
         for step in AFTER_SAVING:
             step(saved)
@@ -94,8 +107,23 @@ def suspension_on(equipment: Equipment, day: date) -> Suspension | None:
 
 def _save_detail(detail: Detail, values: Mapping[str, Any], version: str | None) -> Detail:
     if isinstance(detail, Channel) and detail.pk and "unit" in values:
-        _keep_unit(Channel.objects.get(pk=detail.pk), values["unit"])
+        stored = Channel.objects.get(pk=detail.pk)
+        _keep_unit(stored, values["unit"])
+        keep_limits_in_their_unit(stored, values)
+    if isinstance(detail, Channel) and not detail.pk and not values.get("type_channel"):
+        saved = save_record(detail, values)
+        if saved.equipment.equipment_type_id:
+            follow_new_channel(saved)
+        return saved
     return save_record(detail, values, version=version)
+
+
+def keep_limits_in_their_unit(channel: ChannelBase, values: Mapping[str, Any]) -> None:
+    """`channel` is as stored, and `values` are about to change it."""
+    is_other = channel.unit not in ("", values.get("unit", channel.unit))
+    if is_other and channel.limits and values.get("limits", channel.limits) == channel.limits:
+        problem = _("The limits of this channel are in %(unit)s. Remove them first.")
+        raise ValidationError({"unit": problem % {"unit": channel.unit}})
 
 
 def _keep_unit(channel: Channel, unit: str) -> None:

@@ -1,7 +1,7 @@
 """The method and the specification that are agreed for an order's item, or usual for a type."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -39,6 +39,16 @@ LIMITS = {"": "—", CARD: _("those on the instrument's card, or of its type")}
 
 
 @dataclass(frozen=True)
+class PointValue:
+    """What a procedure asks for at each point, with the titles of any choices by name."""
+
+    title: str
+    unit: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    is_text: bool = False
+
+
+@dataclass(frozen=True)
 class Method:
     """A procedure, with the titles of its tolerance classes by name. A unit of None is that of
     the instrument's channel."""
@@ -49,6 +59,17 @@ class Method:
     point_unit: str | None
     limit_unit: str | None
     fields: tuple[str, ...] = (GENERAL,)  # Of measurement.
+    # What a type's usual points may name, the first two with their titles.
+    tests: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    series: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    point_values: Mapping[str, PointValue] = field(default_factory=dict, kw_only=True)
+    frequencies: tuple[str, ...] = field(default=(), kw_only=True)  # Among those values.
+
+    @property
+    def settings(self) -> list[str]:
+        """The values of a point that are set, and not measured."""
+        chosen = [name for name, asked in self.point_values.items() if asked.choices]
+        return [*self.frequencies, *chosen]
 
     def units(self, own: str) -> tuple[str, str]:
         """Of the points and of the limits, for an instrument in the unit `own`."""
@@ -99,6 +120,11 @@ def cleaned_specification(stated: Mapping[str, Any], *, needs_rule: bool = True)
     if {"lower", "upper"} <= found.keys() and float(found["lower"]) > float(found["upper"]):
         raise ValidationError(_("The lower limit is above the upper limit."))
     return found
+
+
+def names_limits(stated: Mapping[str, Any]) -> bool:
+    """Whether it says what to judge by, and not only how."""
+    return any(stated.get(key) for key in KEYS if key not in ("rule", "guard"))
 
 
 def check_method(code: str, tolerance_class: str) -> None:

@@ -1,8 +1,11 @@
 from django.urls import path
 
-from . import property_views, views
+from . import limit_views, property_views, views
+from .catalogue import views as catalogue
 
 _DETAILS = "equipment/<int:pk>/details/<slug:kind>/"
+_TYPE = "types/<int:pk>/"
+_OF_TYPE = "types/<int:pk>/details/<slug:kind>/"
 
 urlpatterns = [
     path("equipment/", views.equipment_list, name="equipment_list"),
@@ -19,4 +22,22 @@ urlpatterns = [
     path(f"{_DETAILS}new/", views.edit_detail, name="equipment_detail_new"),
     path(f"{_DETAILS}<int:detail_pk>/", views.edit_detail, name="equipment_detail_edit"),
     path(f"{_DETAILS}<int:detail_pk>/remove/", views.remove_detail, name="equipment_detail_remove"),
+    path("equipment/<int:pk>/limits/", limit_views.edit, {"of_type": False}, "equipment_limits"),
+    path("equipment/<int:pk>/make-type/", catalogue.make, name="equipment_make_type"),
+    path("types/", catalogue.type_list, name="equipment_types"),
+    path("types/choices/", catalogue.choices, name="equipment_type_choices"),
+    path("types/new/", catalogue.edit, name="equipment_type_new"),
+    path(_TYPE, catalogue.card, name="equipment_type"),
+    path(f"{_TYPE}edit/", catalogue.edit, name="equipment_type_edit"),
+    path(f"{_TYPE}remove/", catalogue.remove, name="equipment_type_remove"),
+    path(f"{_TYPE}limits/", limit_views.edit, {"of_type": True}, "equipment_type_limits"),
+    path(f"{_TYPE}points/", catalogue.edit_points, name="equipment_type_points"),
+    path(f"{_TYPE}instrument/", catalogue.new_instrument, name="equipment_type_instrument"),
+    path(f"{_OF_TYPE}new/", catalogue.edit_detail, name="equipment_type_detail_new"),
+    path(f"{_OF_TYPE}<int:detail_pk>/", catalogue.edit_detail, name="equipment_type_detail_edit"),
+    path(
+        f"{_OF_TYPE}<int:detail_pk>/remove/",
+        catalogue.remove_detail,
+        name="equipment_type_detail_remove",
+    ),
 ]

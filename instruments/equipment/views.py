@@ -53,13 +53,18 @@ def unit_meaning(request: HttpRequest) -> HttpResponse:
 
 @requires(Permission.READ)
 def card(request: HttpRequest, pk: int) -> HttpResponse:
-    equipment = get_object_or_404(Equipment.objects.select_related("customer"), pk=pk)
+    rows = Equipment.objects.select_related("customer", "equipment_type")
+    equipment = get_object_or_404(rows, pk=pk)
     left_out = ("name", "roles", "status", "" if equipment.due_at_month_end else "due_at_month_end")
     shown = [name for name in EquipmentForm.Meta.fields if name not in left_out]
+    if equipment.equipment_type_id is None:
+        shown.remove("equipment_type")
     shown.insert(shown.index("last_calibrated") + 1, "due_on")
     if equipment.failed_on:
         shown.insert(shown.index("due_on"), "failed_on")
     actions = [Action(_("Edit"), reverse("equipment_edit", args=[pk]), _EDIT)]
+    if equipment.equipment_type_id is None:
+        actions.append(Action(_("Make a type"), reverse("equipment_make_type", args=[pk]), _EDIT))
     if equipment.status == Equipment.Status.SUSPENDED:
         needed = Permission.MANAGE if Equipment.Role.STANDARD in equipment.roles else _EDIT
         url = reverse("equipment_reinstate", args=[pk])

@@ -186,4 +186,12 @@ FIELDS = [
         max_length=100,
         about=_("Needed where the unit does not tell it, as with DC and AC voltage."),
     ),
+    Field(
+        "equipment_type",
+        _("Type in the catalogue"),
+        synonyms=words("catalogue type, catalog type, katalogový typ"),
+        max_length=401,
+        in_template=False,
+        about=_("A new instrument also gets it where its maker and type are the catalogue's."),
+    ),
 ]

@@ -22,12 +22,14 @@ from calibration_lab.tables.table import Row, Table
 from calibration_lab.units import certain_kind
 
 from ..customers.models import Customer
+from ..equipment.following import channels_like, counterpart, with_type_defaults
 from ..equipment.kinds import checked_kind, read_kind
-from ..equipment.models import Channel, Equipment
+from ..equipment.models import Channel, Equipment, EquipmentType
 from ..equipment.services import AFTER_SAVING, save_detail, save_equipment
 from .customers import CustomerIndex
 from .differences import described, differences
 from .instrument_fields import FIELDS
+from .type_index import TypeIndex
 
 _IDENTITY = ("name", "type", "manufacturer", "serial_number", "inventory_number", "external_id")
 _OWN = (*_IDENTITY, "interval_months", "last_calibrated", "roles", "notes")
@@ -51,7 +53,7 @@ def _key(owner: Any, values: Values) -> tuple[Any, ...]:
     return (*numbers, owner, fold(values["type"]), fold(values["manufacturer"]), name)
 
 
-def _check_row(table: Table, row: Row) -> None:
+def check_row(table: Table, row: Row) -> None:
     values = row.values
     if row["range"]:
         if any(
@@ -97,7 +99,7 @@ def _items(table: Table, *, report: bool) -> list[Item]:
         if not report or item[0] is row:
             continue
         first = twin or item[0]
-        for name in ("customer", *_OWN, "status", *(_SCALE if twin else ())):
+        for name in ("customer", *_OWN, "equipment_type", "status", *(_SCALE if twin else ())):
             if row[name] not in (None, "", first[name]):
                 problem = _("Row %(row)s has the same instrument with another value here.")
                 table.refuse(problem % {"row": first.number}, row, name)
@@ -110,7 +112,7 @@ def _items(table: Table, *, report: bool) -> list[Item]:
 def check(table: Table) -> None:
     today = timezone.localdate()
     for row in table.rows:
-        _check_row(table, row)
+        check_row(table, row)
     if ahead := [row.number for row in table.rows if (row["last_calibrated"] or today) > today]:
         note = _("The last calibration lies in the future in rows %(rows)s.")
         table.notes.append(note % {"rows": listed(ahead)})
@@ -147,7 +149,7 @@ def _stored(items: Sequence[Item], owners: dict[str, int | None]) -> list[Values
     if any(item[0]["external_id"] for item in items):
         wanted |= ~Q(external_id="")
     records = Equipment.objects.filter(wanted).order_by("pk")
-    rows = records.values("pk", "customer", *_OWN).iterator(_CHUNK)
+    rows = records.values("pk", "customer", "equipment_type", *_OWN).iterator(_CHUNK)
     stored: dict[int, Values] = {values["pk"]: {**values, "channels": []} for values in rows}
     channels = Channel.objects.filter(equipment__in=records.values("pk"))
     for channel in channels.values("pk", "equipment", "name", *_SCALE).iterator(_CHUNK):
@@ -217,11 +219,34 @@ def _match(batch: Batch, items: list[Item], owners: dict[str, int | None]) -> di
     return found
 
 
+def _types(batch: Batch, items: list[Item], stored: dict[int, Values]) -> dict[int, EquipmentType]:
+    """By the number of an item's first row. The type that a row names holds for any instrument.
+    Maker and designation together tell it only for a new one, whose link nobody has decided."""
+    index, found, alike = TypeIndex(), {}, []
+    for first, *_rest in items:
+        if first["equipment_type"]:
+            try:
+                found[first.number] = index.named(first["equipment_type"])
+            except ValidationError as error:
+                batch.refuse(error, first)
+        elif first["manufacturer"] and first.number not in stored:
+            known = index.of_maker(first["manufacturer"], first["type"])
+            if known is not None:
+                found[first.number] = known
+                alike.append(first.number)
+    if alike:
+        note = _("Rows %(rows)s get the catalogue's type of the same maker and designation.")
+        batch.note(note % {"rows": listed(alike)})
+    return found
+
+
 def _given(row: Row, names: Sequence[str]) -> Values:
     return {name: row[name] for name in names if row[name] not in (None, "")}
 
 
-def _update(batch: Batch, item: Item, record: Values, owner: int | None) -> None:
+def _update(
+    batch: Batch, item: Item, record: Values, owner: int | None, like: EquipmentType | None
+) -> None:
     """An empty cell erases nothing, and the date of the last calibration never moves back."""
     first = item[0]
     values = _given(first, _OWN)
@@ -234,6 +259,11 @@ def _update(batch: Batch, item: Item, record: Values, owner: int | None) -> None
         batch.table.refuse(problem, first, "external_id")
         return
     own = differences(record, values)
+    if like and like.pk != record["equipment_type"]:
+        own["equipment_type"] = (
+            EquipmentType.objects.filter(pk=record["equipment_type"]).first(),
+            like,
+        )
     scales = []
     for row in item:
         named = (c for c in record["channels"] if not row["channel"] or c["name"] == row["channel"])
@@ -272,24 +302,45 @@ def _update_channel(
         save_detail(by=batch.by, detail=detail, values=values)
 
 
-def _create(batch: Batch, items: Iterator[Item], owners: dict[str, int | None]) -> int:
+def _new_equipment(first: Row, owner: int | None, like: EquipmentType | None) -> Equipment:
+    values = {"roles": [Equipment.Role.INSTRUMENT], **_given(first, (*_OWN, "status"))}
+    if like is not None:
+        values = {**with_type_defaults(values, like), "equipment_type": like}
+    return Equipment(customer_id=owner, **values)
+
+
+def _new_channels(record: Equipment, item: Item) -> list[Channel]:
+    """Those of its type, unless the file describes its own."""
+    offered = list(record.equipment_type.channels.all()) if record.equipment_type else []
+    if offered and not any(_given(row, ("channel", *_SCALE)) for row in item):
+        return channels_like(offered, record)
+    return [
+        Channel(
+            equipment_id=record.pk,
+            name=row["channel"],
+            type_channel=counterpart(row["channel"], offered, is_sole=len(item) == 1),
+            **{"quantity_kind": certain_kind(row["unit"]), **_given(row, _SCALE)},
+        )
+        for row in item
+    ]
+
+
+def _create(
+    batch: Batch,
+    items: Iterator[Item],
+    owners: dict[str, int | None],
+    types: dict[int, EquipmentType],
+) -> int:
     count = 0
     while chunk := list(islice(items, _CHUNK)):
         records = Equipment.objects.bulk_create(
-            Equipment(
-                customer_id=owners[fold(item[0]["customer"])],
-                **{"roles": [Equipment.Role.INSTRUMENT], **_given(item[0], (*_OWN, "status"))},
-            )
-            for item in chunk
+            _new_equipment(first, owners[fold(first["customer"])], types.get(first.number))
+            for first, *_rest in chunk
         )
         Channel.objects.bulk_create(
-            Channel(
-                equipment_id=record.pk,
-                name=row["channel"],
-                **{"quantity_kind": certain_kind(row["unit"]), **_given(row, _SCALE)},
-            )
+            channel
             for record, item in zip(records, chunk, strict=True)
-            for row in item
+            for channel in _new_channels(record, item)
         )
         for record in records:
             if record.status == Equipment.Status.SUSPENDED:  # The service records the suspension.
@@ -313,16 +364,20 @@ def _refresh_statistics() -> None:
 def save(batch: Batch) -> None:
     items, owners = _items(batch.table, report=False), _owners(batch)
     stored = _match(batch, items, owners)
+    types = _types(batch, items, stored)
 
     def new_items() -> Iterator[Item]:
         for item in batch.counting(items):
             if (record := stored.get(item[0].number)) is None:
                 yield item
             else:
-                _update(batch, item, record, owners[fold(item[0]["customer"])])
+                owner = owners[fold(item[0]["customer"])]
+                _update(batch, item, record, owner, types.get(item[0].number))
 
     new = new_items()
-    batch.created = sum(1 for _item in new) if batch.is_trial else _create(batch, new, owners)
+    batch.created = (
+        sum(1 for _item in new) if batch.is_trial else _create(batch, new, owners, types)
+    )
 
 
 INSTRUMENTS = Importer(

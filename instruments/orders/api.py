@@ -15,7 +15,6 @@ from calibration_lab.api.serializers import (
     RecordSerializer,
     Reference,
     Serializer,
-    TypedText,
     several,
 )
 from calibration_lab.api.views import Register
@@ -24,8 +23,8 @@ from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
 
 from ..customers.api import OwnedByCustomer
+from ..equipment.serializers import AgreedSpecificationSerializer as AgreedSpecificationSerializer
 from . import services
-from .agreement import RULES
 from .forms import MOST_ITEMS, ItemForm, OrderForm
 from .listings import ORDERS
 from .models import MOST_POINTS, Order, OrderItem
@@ -39,43 +38,12 @@ _TERMS = {
 _PROGRESS = ["state", "returned_on", "returned_to", "return_note"]
 
 
-def _figure(**options: Any) -> TypedText:
-    return TypedText(max_length=60, required=False, allow_blank=True, **options)
-
-
-class AgreedSpecificationSerializer(Serializer):
-    """A class of the procedure, the sum of five parts, or `lower` and `upper`; with its `rule`.
-    Empty for no statement of conformity. A change replaces all of it."""
-
-    for_customers = [
-        "tolerance_class",
-        "absolute",
-        "percent_of_reading",
-        "percent_of_range",
-        "percent_of_full_scale",
-        "digits",
-        "lower",
-        "upper",
-        "rule",
-        "guard",
-    ]
-
-    tolerance_class = serializers.CharField(max_length=100, required=False, allow_blank=True)
-    absolute = _figure()
-    percent_of_reading = _figure()
-    percent_of_range = _figure(help_text="Per cent of the span: the range's end minus its start.")
-    percent_of_full_scale = _figure(
-        help_text="Per cent of the end of the range that is further from zero."
-    )
-    digits = _figure()
-    lower = _figure()
-    upper = _figure()
-    rule = serializers.ChoiceField(list(RULES), required=False)
-    guard = _figure()
-
-
 class OrderItemSerializer(RecordSerializer):
-    """`procedure` is a procedure's code. `points` are in the unit of its nominal values."""
+    """`procedure` is a procedure's code. `points` are in the unit of its nominal values.
+
+    Without `procedure` or `specification`, a new item starts with its instrument's type's, or with
+    the limits on its card. An empty `specification` asks for no statement of conformity.
+    """
 
     example = {"order": 1, "equipment": 2, **_TERMS}
     fixed = ["order", "equipment"]

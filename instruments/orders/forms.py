@@ -14,14 +14,21 @@ from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import DateInput, RecordForm
 
 from ..customers.models import Customer
-from ..equipment.forms import UNIT_WIDGET, offer_kinds
-from ..equipment.models import Channel, Equipment
+from ..equipment.forms import FROM_THE_TYPE, UNIT_WIDGET, offer_kinds
+from ..equipment.models import Channel, Equipment, EquipmentType
 from ..equipment.specifications import FIGURES, KEYS, LIMITS, RULES, Method, method_select
 from .models import Order, OrderItem
 from .points import FigureField, PointsField
 
 MOST_ITEMS = 300
-_NEW_EQUIPMENT = ["name", "type", "manufacturer", "serial_number", "inventory_number"]
+_NEW_EQUIPMENT = [
+    "equipment_type",
+    "serial_number",
+    "inventory_number",
+    "name",
+    "type",
+    "manufacturer",
+]
 _NEW_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
 _AGREED = ["condition", "accessories", "procedure", "points"]
 _WITH_UNIT = ["points", "absolute", "lower", "upper"]
@@ -37,6 +44,11 @@ class CustomerChoiceForm(forms.Form):
         label=_("Customer"),
         widget=Chooser("customer_choices"),
     )
+
+
+class ChosenForm(forms.Form):
+    equipment = forms.ModelChoiceField(Equipment.objects.all(), required=False)
+    equipment_type = forms.ModelChoiceField(EquipmentType.objects.all(), required=False)
 
 
 class OrderForm(RecordForm):
@@ -149,7 +161,9 @@ class NewItemForm(ItemForm):
             required=False,
             widget=_OwnersChooser(customer),
         )
-        self.fields.update(forms.fields_for_model(Equipment, _NEW_EQUIPMENT))
+        widgets = {"equipment_type": Chooser("equipment_type_choices")}
+        self.fields.update(forms.fields_for_model(Equipment, _NEW_EQUIPMENT, widgets=widgets))
+        self.fields["equipment_type"].help_text = FROM_THE_TYPE
         self.fields.update(forms.fields_for_model(Channel, _NEW_CHANNEL, widgets=UNIT_WIDGET))
         offer_kinds(self)
         self.fields["name"].required = False

@@ -14,9 +14,11 @@ from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
-from ..equipment.models import Equipment
+from ..equipment.following import with_type_defaults
+from ..equipment.inheritance import has_limits, usual_specification
+from ..equipment.models import Equipment, EquipmentType
 from ..equipment.services import save_equipment
-from .agreement import check_method
+from ..equipment.specifications import CARD, check_method, methods, names_limits
 from .models import Order, OrderItem
 
 State = OrderItem.State
@@ -79,6 +81,8 @@ def save_order(
 
 def _register(by: User | None, order: Order, new: Mapping[str, Any]) -> Equipment:
     values = {name: value for name, value in new.items() if name != "channel"}
+    if values.get("equipment_type"):
+        values = with_type_defaults(values, values["equipment_type"])
     serial_number = values.get("serial_number", "")
     same = order.customer.equipment.filter(serial_number=serial_number, type=values.get("type", ""))
     if serial_number and (known := same.first()):
@@ -99,6 +103,44 @@ def _check_arrival(order: Order, equipment: Equipment) -> None:
         )
 
 
+def usual_terms(equipment: Equipment, procedure: str | None = None) -> dict[str, Any]:
+    """What an item starts with, from the instrument's card and its type, or for the `procedure`
+    that was asked for. Its points stay empty, which means the usual ones."""
+    usual = equipment.equipment_type.procedure if equipment.equipment_type else ""
+    return _terms(usual if procedure is None else procedure, usual_specification(equipment))
+
+
+def usual_terms_of_type(found: EquipmentType) -> dict[str, Any]:
+    """The same for an instrument that is still to be made from the type."""
+    usual = found.specification or {"limits": CARD}
+    if "limits" in usual and not found.channels.exclude(limits=[]).exists():
+        usual = {}
+    return _terms(found.procedure, usual)
+
+
+def _terms(procedure: str, specification: Mapping[str, str]) -> dict[str, Any]:
+    """Without a procedure that is no longer in use, or a class that the procedure lacks."""
+    method = methods().get(procedure) if procedure else None
+    terms: dict[str, Any] = {"procedure": procedure} if method else {}
+    name = specification.get("tolerance_class")
+    if specification and (not name or (method and name in method.classes)):
+        terms["specification"] = {"rule": "simple", **specification}
+    return terms
+
+
+def _with_limits(stated: Mapping[str, Any], equipment: Equipment) -> Mapping[str, Any]:
+    """A decision rule alone asks for the limits on the card."""
+    if stated.get("limits") == CARD and not has_limits(equipment):
+        problem = _(
+            "Neither the card of %(instrument)s nor its type has limits. Enter them there, or "
+            "give the specification here."
+        )
+        raise ValidationError({"specification": problem % {"instrument": equipment}})
+    if stated.get("rule") and not names_limits(stated) and has_limits(equipment):
+        return {**stated, "limits": CARD}
+    return stated
+
+
 def save_item(
     *, by: User | None, item: OrderItem, values: Mapping[str, Any], version: str | None = None
 ) -> OrderItem:
@@ -114,11 +156,15 @@ def save_item(
                 raise ValidationError({"equipment": problem})
             values["equipment"] = equipment or _register(by, order, new)
             _check_arrival(order, values["equipment"])
+            values = {**usual_terms(values["equipment"], values.get("procedure")), **values}
         elif new or equipment not in (None, item.equipment):
             problem = _("An item stays with its instrument. Remove it, and add the right one.")
             raise ValidationError({"equipment": problem})
         elif locked(item).state == State.RETURNED:
             raise Conflict(_("This instrument has been returned, so its item cannot change."))
+        if "specification" in values:
+            instrument = values.get("equipment") or item.equipment
+            values["specification"] = _with_limits(values["specification"], instrument)
         saved = save_record(item, values, version=version)
         if values.keys() & {"procedure", "specification"}:
             check_method(saved.procedure, saved.specification.get("tolerance_class", ""))

@@ -3,6 +3,7 @@ from django.urls import path
 from . import views
 
 urlpatterns = [
+    path("orders/usual-terms/", views.usual_terms, name="order_usual_terms"),
     path("orders/", views.order_list, name="orders"),
     path("orders/new/", views.new, name="order_new"),
     path("orders/<int:pk>/", views.detail, name="order"),

@@ -2,22 +2,31 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
+from calibration_lab.numbers import format_number
 from calibration_lab.pages.forms import ReasonForm, form_page, show_refusal
 from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
 from ..customers.models import Customer
+from ..equipment.specifications import FIGURES, KEYS, methods
 from ..removal import removal_page
 from . import listings, services
-from .agreement import methods
-from .forms import CustomerChoiceForm, ItemForm, ItemFormSet, NewItemForm, OrderForm, ReturnForm
+from .forms import (
+    ChosenForm,
+    CustomerChoiceForm,
+    ItemForm,
+    ItemFormSet,
+    NewItemForm,
+    OrderForm,
+    ReturnForm,
+)
 from .models import Order, OrderItem
 from .receipt import receipt_pdf
 
@@ -98,6 +107,22 @@ def _receive(request: HttpRequest, customer: Customer) -> HttpResponse:
     title = _("New order from %(customer)s") % {"customer": customer}
     context = {"title": title, "form": form, "items": items}
     return render(request, "instruments/order_new.html", context, status=400 if data else 200)
+
+
+@requires(_EDIT)
+def usual_terms(request: HttpRequest) -> HttpResponse:
+    """The texts for an item's fields, once its instrument or the type of a new one is chosen."""
+    chosen, terms = ChosenForm(request.GET), {}
+    given = chosen.cleaned_data if chosen.is_valid() else {}
+    if equipment := given.get("equipment"):
+        terms = services.usual_terms(equipment)
+    elif found := given.get("equipment_type"):
+        terms = services.usual_terms_of_type(found)
+    fields = {"procedure": terms["procedure"]} if "procedure" in terms else {}
+    if specification := terms.get("specification"):
+        texts = {key: specification.get(key, "") for key in KEYS}
+        fields |= {k: format_number(text) if k in FIGURES else text for k, text in texts.items()}
+    return JsonResponse({"fields": fields})
 
 
 @requires(_EDIT)

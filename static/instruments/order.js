@@ -1,5 +1,7 @@
 // Adds instruments to a new order. Each starts with the terms agreed for the one above it.
 
+import "./usual_terms.js";
+
 const CARRIED = "[data-terms] [name]:not([name$=-equipment], [name$=-accessories])";
 const items = document.getElementById("items");
 const total = document.getElementById("id_items-TOTAL_FORMS");

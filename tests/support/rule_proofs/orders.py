@@ -4,8 +4,10 @@ from budgets.intake.departures import departures_from_the_order
 from budgets.intake.offers import procedures_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
+from budgets.intake.usual_work import latest_work
 from budgets.runs.models import Run
 from calibration_lab.startup.past import days_ago
+from instruments.equipment.catalogue.services import make_type
 from instruments.orders.services import receive_order
 from tests.support.chains import GLASS, glass_procedure
 from tests.support.runs import submitted
@@ -33,6 +35,13 @@ def a_new_run_proposes_the_agreed_procedure(lab, technician):
     receive(lab, procedure=GLASS)
     page = technician.get("/runs/new/", {"equipment": lab.records["glass"].pk})
     assert page.context["form"]["procedure"].value() == glass_procedure().pk
+
+
+@proves(latest_work)
+def a_type_made_from_an_instrument_has_the_points_of_its_run(lab):
+    run = small_run(lab)
+    made = make_type(by=None, equipment=run.equipment)
+    assert (made.procedure, [point["nominal"] for point in made.points]) == (GLASS, ["40"])
 
 
 @proves(prefill)

@@ -1,0 +1,1 @@
+"""The catalogue of types: its rules, pages and API."""

@@ -1,0 +1,157 @@
+"""Limits as the rows of a table: pasted into their page, or in an imported catalogue."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from calibration_lab.imports.reports import heading_of
+from calibration_lab.numbers import NBSP, format_number
+from calibration_lab.tables.fields import Field, Kind, words
+from calibration_lab.tables.numbers import convert
+from calibration_lab.tables.table import Row as TableRow
+
+from .limit_text import (
+    BASES,
+    OF_RANGE,
+    add_part,
+    limit_text,
+    parse_limit,
+    part_of_range,
+    percent_of_ppm,
+)
+from .limits import BAND, VALUES, Row, cleaned_row, in_row, refuse_overlaps
+from .models.bases import ChannelBase
+from .pasted import channel_named, read_pasted, table_text
+
+CHANNEL = Field("channel", _("Channel"), synonyms=words("kanál, název kanálu"), max_length=100)
+_SHARES = {
+    "percent_of_reading": (_("Per cent of reading"), _("ppm of reading")),
+    "percent_of_range": (_("Per cent of span"), _("ppm of span")),
+    "percent_of_full_scale": (_("Per cent of full scale"), _("ppm of full scale")),
+    OF_RANGE: (_("Per cent of range"), _("ppm of range")),
+}
+
+
+def _figure(name: str, label: Any, synonyms: Sequence[str], **options: Any) -> Field:
+    return Field(name, label, Kind.NUMBER, synonyms, **{"unit": None, **options})
+
+
+def _share_fields(key: str) -> list[Field]:
+    """A heading's % is lost when it is looked up, so "% reading" alone would be any "Reading"."""
+    percent, ppm = _SHARES[key]
+    of = [f"{before} {word}" for word in BASES[key] for before in ("of", "z")]
+    short = [word for word in BASES[key] if word in ("rdg", "FS", "MH", "MR", "rng")]
+    in_ppm = [f"ppm {word}" for word in (*of, *BASES[key])]
+    # The key `percent_of_range` means the span, and would take the heading "Per cent of range".
+    name = key.replace("percent_of_range", "percent_of_span")
+    return [
+        _figure(name, percent, [*of, *short], unit="%", in_template=False),
+        _figure(f"{name}_ppm", ppm, in_ppm, unit="ppm", in_template=False),
+    ]
+
+
+_SHARE_FIELDS = {key: _share_fields(key) for key in _SHARES}
+FIELDS = [
+    _figure(
+        "low",
+        _("Values from"),
+        words("value from, hodnota od, from, od"),
+        about=_("Empty where the limit holds for the whole range."),
+    ),
+    _figure("high", _("Values to"), words("value to, hodnota do, to, do")),
+    _figure(
+        "frequency_low",
+        _("Frequency from"),
+        words("frekvence od, kmitočet od, f od, f min, freq from, frequency min, min frequency"),
+        unit="Hz",
+    ),
+    _figure(
+        "frequency_high",
+        _("Frequency to"),
+        words("frekvence do, kmitočet do, f do, f max, freq to, frequency max, max frequency"),
+        unit="Hz",
+    ),
+    Field(
+        "limit",
+        _("Permissible error"),
+        synonyms=words(
+            "limits, MPE, accuracy, specification, tolerance, maximum permissible error, mez, "
+            "meze, mez chyby, dovolená chyba, největší dovolená chyba, NDCH, přesnost, specifikace"
+        ),
+        max_length=200,
+        about=_("As in a data sheet: 35 ppm of reading + 0.5 mV + 2 digits."),
+    ),
+    *(field for pair in _SHARE_FIELDS.values() for field in pair),
+    _figure(
+        "absolute",
+        _("Absolute part"),
+        words("absolutní, absolutní chyba, absolute error, floor"),
+        in_template=False,
+    ),
+    _figure(
+        "digits",
+        _("Number of digits"),
+        words("digit, dig, counts, digity, digitů, číslic"),
+        unit="",
+        in_template=False,
+    ),
+]
+
+
+def _in_unit(row: TableRow, name: str, unit: str) -> Decimal | None:
+    if row[name] is None:
+        return None
+    return convert(row[name], row.units.get(name, ""), unit, difference=name == "absolute")
+
+
+def limit_in(row: TableRow, channel: ChannelBase) -> Row | None:
+    """None for a row that says nothing of a limit."""
+    if all(row[field.name] in (None, "") for field in FIELDS):
+        return None
+    parts = parse_limit(row["limit"], channel)
+    for key, (percent, ppm) in _SHARE_FIELDS.items():
+        shares = [row[percent.name], row[ppm.name] and percent_of_ppm(row[ppm.name])]
+        for share in filter(None, shares):
+            add_part(parts, part_of_range(channel) if key == OF_RANGE else key, share)
+    if absolute := _in_unit(row, "absolute", channel.unit):
+        add_part(parts, "absolute", absolute)
+    if row["digits"]:
+        add_part(parts, "digits", row["digits"])
+    ends = {name: _in_unit(row, name, channel.unit) for name in VALUES}
+    return cleaned_row({**ends, **{name: row[name] for name in BAND}, **parts})
+
+
+def read_limits(text: str, channels: Sequence[ChannelBase]) -> dict[str, list[Row]]:
+    """By the name of the channel. A refusal names the line."""
+    found: defaultdict[str, dict[int, Row]] = defaultdict(dict)
+    for row in read_pasted(text, [CHANNEL, *FIELDS]):
+        try:
+            channel = channel_named(row["channel"], channels)
+            if limit := limit_in(row, channel):
+                found[channel.name][row.number] = limit
+        except ValidationError as error:
+            raise in_row(row.number, error) from None
+    for rows in found.values():
+        refuse_overlaps(rows)
+    return {name: list(rows.values()) for name, rows in found.items()}
+
+
+def _unambiguous(figure: str | None) -> str:
+    """The reader would ask whether 1.000 is a thousand."""
+    is_doubtful = re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", figure or "")
+    return format_number(f"{figure}0" if is_doubtful else figure)
+
+
+def limits_table(channels: Sequence[ChannelBase]) -> str:
+    """For editing, with a line to fill in for each named channel that has no limits."""
+    lines = [[heading_of(field) for field in (CHANNEL, *FIELDS[:5])]]
+    for channel in channels:
+        for row in channel.limits or ([{}] if channel.name else []):
+            ends = [_unambiguous(row.get(key)) for key in (*VALUES, *BAND)]
+            lines.append([channel.name, *ends, limit_text(row, channel.unit).replace(NBSP, " ")])
+    return table_text(lines)

@@ -1,0 +1,70 @@
+"""A table that is typed or pasted into one field of a form, under its headings."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from calibration_lab.tables.fields import Field
+from calibration_lab.tables.reader import read_table
+from calibration_lab.tables.table import Choices, Row
+
+from .models.bases import ChannelBase
+
+
+class PastedTableForm(forms.Form):
+    version = forms.CharField(widget=forms.HiddenInput, required=False)
+    rows = forms.CharField(
+        label=_("Table"),
+        required=False,
+        strip=False,
+        max_length=500_000,
+        widget=forms.Textarea({"rows": 14, "spellcheck": "false", "wrap": "off"}),
+    )
+
+
+def table_text(lines: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=";", lineterminator="\n").writerows(lines)
+    return text.getvalue()
+
+
+def read_pasted(text: str, fields: Sequence[Field]) -> list[Row]:
+    """There is no preview, so a column that is not understood is refused, not left out."""
+    lines = [line for line in text.splitlines() if line.strip()]
+    if len(lines) < 2 and not any(letter.isdigit() for letter in text):
+        return []
+    if "\t" in text and ";" in text:  # Cells from a spreadsheet, under the headings given here.
+        text = text.replace("\t", ";")
+    table = read_table(text.encode(), fields, Choices(header_row=1))
+    problems = [str(problem) for problem in table.problems]
+    unknown = _("Column %(column)s is not recognised. Keep the headings in the first line.")
+    problems += [unknown % {"column": c} for c in table.columns if c.samples and not c.target]
+    advice = _("Write it without a separator of thousands, or with one more decimal place.")
+    problems += [f"{question.text} {advice}" for question in table.open_questions]
+    if problems:
+        raise ValidationError(problems[:10])
+    return table.rows
+
+
+def _spaced(name: str) -> str:
+    return " ".join(name.split())
+
+
+def same_name(first: str, second: str) -> bool:
+    """Case counts, because 1 mV is not 1 MV."""
+    return _spaced(first) == _spaced(second)
+
+
+def channel_named(name: str, channels: Sequence[ChannelBase]) -> Any:
+    """Where there is only one channel, it need not be named."""
+    if not name and len(channels) == 1:
+        return channels[0]
+    if found := [channel for channel in channels if same_name(channel.name, name)]:
+        return found[0]
+    names = {"name": name, "known": ", ".join(f"“{channel.name}”" for channel in channels)}
+    raise ValidationError(_("No channel is named “%(name)s”. The channels are: %(known)s.") % names)
