@@ -3,6 +3,7 @@ from typing import Any
 
 from calibration_lab.startup.demo import STEPS, Demo
 
+from .catalogue.services import save_type
 from .models import Equipment, Property
 from .services import save_detail, save_equipment
 
@@ -98,4 +99,24 @@ def instruments_and_auxiliaries(demo: Demo) -> None:
     )
 
 
+def catalogue(demo: Demo) -> None:
+    scale = {"unit": "°C", "range_min": "-50", "range_max": "300", "resolution": "0.1"}
+    limits = [
+        {"low": "-50", "high": "100", "absolute": "0.2", "digits": "1"},
+        {"low": "100", "high": "300", "percent_of_reading": "0.3", "digits": "1"},
+    ]
+    values = {
+        "manufacturer": "Vzorové přístroje",
+        "model": "DT-300",
+        "name": "Digitální teploměr",
+        "interval_months": 24,
+        "limits_source": "Vzorový katalogový list DT-300",
+        "points": [{"nominal": nominal} for nominal in ("0", "50", "100")],
+    }
+    demo.records["thermometer_type"] = save_type(
+        by=demo.users["technician"], values=values, channels=[{**scale, "limits": limits}]
+    )
+
+
 STEPS.register(instruments_and_auxiliaries, order=11)
+STEPS.register(catalogue, order=13)

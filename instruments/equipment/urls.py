@@ -31,6 +31,9 @@ urlpatterns = [
     path(f"{_TYPE}edit/", catalogue.edit, name="equipment_type_edit"),
     path(f"{_TYPE}remove/", catalogue.remove, name="equipment_type_remove"),
     path(f"{_TYPE}limits/", limit_views.edit, {"of_type": True}, "equipment_type_limits"),
+    path(
+        f"{_TYPE}properties/", property_views.sheet, {"of_type": True}, "equipment_type_properties"
+    ),
     path(f"{_TYPE}points/", catalogue.edit_points, name="equipment_type_points"),
     path(f"{_TYPE}instrument/", catalogue.new_instrument, name="equipment_type_instrument"),
     path(f"{_OF_TYPE}new/", catalogue.edit_detail, name="equipment_type_detail_new"),

@@ -7,7 +7,7 @@ from django.utils import timezone
 from budgets.intake.wanted import wanted_by
 from budgets.procedures.library import install_library, library_definition
 from calibration_lab.laboratory.services import update_laboratory
-from instruments.equipment.models import Channel, Equipment, EquipmentType, TypeChannel
+from instruments.equipment.models import Channel, Equipment
 from instruments.equipment.services import save_equipment
 from instruments.equipment.wanted_properties import concerning
 

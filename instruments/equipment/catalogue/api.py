@@ -22,6 +22,7 @@ from calibration_lab.people.access import Permission
 from ..following import SCALE
 from ..models import Equipment, EquipmentType, TypeChannel, TypeProperty
 from ..pasted import channel_named
+from ..property_api import REVIEW_KEYS, ReviewedProperty
 from ..serializers import (
     AgreedSpecificationSerializer,
     LimitSerializer,
@@ -58,7 +59,7 @@ class TypeChannelSerializer(RecordSerializer):
         fields = ["equipment_type", *SCALE, "limits"]
 
 
-class TypePropertySerializer(RecordSerializer):
+class TypePropertySerializer(ReviewedProperty, RecordSerializer):
     example = {"equipment_type": 1, "name": "inhomogeneity", "value": "0.010", "unit": "°C"}
     fixed = ["equipment_type"]
 
@@ -67,7 +68,7 @@ class TypePropertySerializer(RecordSerializer):
 
     class Meta:
         model = TypeProperty
-        fields = ["equipment_type", *_PROPERTY, "channel"]
+        fields = ["equipment_type", *_PROPERTY, "channel", *REVIEW_KEYS]
 
 
 class ChannelOfTypeSerializer(TypeChannelSerializer):
@@ -81,7 +82,7 @@ class PropertyOfTypeSerializer(TypePropertySerializer):
     )
 
     class Meta(TypePropertySerializer.Meta):
-        fields = [*_PROPERTY, "channel_name"]
+        fields = [*_PROPERTY, "channel_name", *REVIEW_KEYS]
 
 
 class UsualPointSerializer(Serializer):
@@ -207,5 +208,7 @@ class TypeChannels(_TypeDetails):
 class TypeProperties(_TypeDetails):
     """Properties that hold for all equipment of a type whose card does not state them."""
 
-    queryset = TypeProperty.objects.all()
+    queryset = TypeProperty.objects.select_related("channel").prefetch_related(
+        "equipment_type__channels"
+    )
     serializer_class = TypePropertySerializer

@@ -13,8 +13,8 @@ from calibration_lab.pages.forms import RecordForm
 from ..following import SCALE
 from ..forms import UNIT_WIDGET, offer_kinds
 from ..models import Equipment, EquipmentType, TypeChannel, TypeProperty
-from ..property_forms import PropertyNameInput
-from ..specifications import FIGURES, KEYS, LIMITS, RULES, methods
+from ..property_forms import PropertyNameInput, ReviewedPropertyForm
+from ..specifications import FIGURES, KEYS, LIMITS, RULES, method_select, methods
 
 _FIRST_CHANNEL = SCALE[1:6]
 
@@ -41,10 +41,11 @@ class TypeForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         offered, fields = methods(), dict[str, Any](self.fields)
-        titles = {code: method.title for code, method in offered.items()}
-        if self.instance.procedure:  # One that is no longer in use stays until it is changed.
-            titles.setdefault(self.instance.procedure, self.instance.procedure)
-        fields["procedure"].choices = [*BLANK_CHOICE_DASH, *titles.items()]
+        fields["procedure"].choices = [
+            *BLANK_CHOICE_DASH,
+            *((c, m.title) for c, m in offered.items()),
+        ]
+        fields["procedure"].widget = method_select(offered)
         classes = [(m.title, list(m.classes.items())) for m in offered.values() if m.classes]
         fields["tolerance_class"].choices = [*BLANK_CHOICE_DASH, *classes]
         for key, label in FIGURES.items():
@@ -90,7 +91,7 @@ class TypeChannelForm(RecordForm):
         offer_kinds(self)
 
 
-class TypePropertyForm(RecordForm):
+class TypePropertyForm(ReviewedPropertyForm):
     table = LinesFormField(
         label=_("Or values by point"),
         columns=[2],

@@ -6,6 +6,7 @@ from calibration_lab.database.fields import Fold
 from calibration_lab.pages.lists import Column, Listing
 
 from ..models import Equipment, EquipmentType, TypeChannel, TypeProperty
+from ..property_columns import review_rows, reviewed_columns
 
 
 def types() -> QuerySet[EquipmentType]:
@@ -39,10 +40,15 @@ def edit_url(detail: TypeChannel | TypeProperty) -> str:
 
 def type_properties(editable: bool) -> Listing[TypeProperty]:
     columns = [
-        Column[TypeProperty](_("Property"), str, link=editable and edit_url),
-        Column(_("Value"), lambda p: p.value_text),
+        *reviewed_columns(editable and edit_url),
         Column(_("Channel"), lambda p: p.channel and p.channel.name),
         Column(_("Note"), lambda p: p.note),
     ]
     empty = _("Record here what budgets need, and is the same for all equipment of the type.")
-    return Listing(title=_("Properties of the type"), columns=columns, order="name", empty=empty)
+    return Listing(
+        title=_("Properties of the type"),
+        columns=columns,
+        order="name",
+        empty=empty,
+        prepare=review_rows,
+    )

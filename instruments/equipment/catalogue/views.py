@@ -19,6 +19,7 @@ from ..limit_views import table_panel, type_limits
 from ..listings import EQUIPMENT, channel_listing
 from ..models import Equipment, EquipmentType
 from ..pasted import PastedTableForm
+from ..property_columns import fill_in
 from ..services import save_equipment
 from ..specifications import Method, limits_text, methods, rule_text
 from . import listings, services
@@ -47,7 +48,8 @@ def _details_panel(request: HttpRequest, found: EquipmentType, kind: str) -> str
     if kind == "channel":
         listing, rows = channel_listing(editable and listings.edit_url), found.channels.all()
     add = Action(_("Add"), reverse("equipment_type_detail_new", args=[found.pk, kind]), _EDIT)
-    shown = {"title": listing.title, "empty": listing.empty, "actions": [add]}
+    actions = [add] if kind == "channel" else [fill_in("equipment_type_properties", found), add]
+    shown = {"title": listing.title, "empty": listing.empty, "actions": actions}
     return str(listing.panel(request, rows, limit=500, **shown))
 
 
