@@ -40,7 +40,8 @@ def read_pasted(text: str, fields: Sequence[Field]) -> list[Row]:
         return []
     if "\t" in text and ";" in text:  # Cells from a spreadsheet, under the headings given here.
         text = text.replace("\t", ";")
-    table = read_table(text.encode(), fields, Choices(header_row=1))
+    choices = Choices(header_row=1, answers={"lone-cells": "data"})
+    table = read_table(text.lstrip("\r\n").encode(), fields, choices)
     problems = [str(problem) for problem in table.problems]
     unknown = _("Column %(column)s is not recognised. Keep the headings in the first line.")
     problems += [unknown % {"column": c} for c in table.columns if c.samples and not c.target]

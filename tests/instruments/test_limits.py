@@ -120,8 +120,15 @@ def test_the_table_for_editing_reads_back_as_it_is_stored(language):
 
 @pytest.mark.parametrize(
     ("of_type", "own", "scale"),
-    [("V", "mV", 1000), ("kPa", "bar", Decimal("0.01")), ("°C", "°F", None), ("°C", "K", None)]
-    + [("bar", "psi", None), ("V", "A", None), ("V", "", None)],
+    [
+        ("V", "mV", 1000),
+        ("kPa", "bar", Decimal("0.01")),
+        ("°C", "°F", None),
+        ("°C", "K", None),
+        ("bar", "psi", None),
+        ("V", "A", None),
+        ("V", "", None),
+    ],
 )
 def test_a_types_figures_serve_only_a_decimal_multiple_of_its_unit(of_type, own, scale):
     assert scale_to(Channel(unit=own), TypeChannel(unit=of_type)) == scale

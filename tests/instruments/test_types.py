@@ -158,11 +158,11 @@ def test_the_cards_limits_give_way_to_any_that_are_asked_for(lab, api):
 
 CATALOGUE = """\
 Výrobce;Typ;Název;Kanál;Jednotka;Rozsah;Frekvence od;Frekvence do;Dovolená chyba;Body
-Vzor;M-1.6;Multimetr;DC;V;±10;;;35 ppm MH + 0,5 mV;-9; 
+Vzor;M-1.6;Multimetr;DC;V;±10;;;35 ppm MH + 0,5 mV;-9
 Vzor;M-1.6;;AC;V;0 až 10;45;1 kHz;0,1 % z rozsahu;"1; 500 mV"
 Vzor;M-1.6;;AC;;;1 kHz;20 kHz;0,5 % z hodnoty;
 Vzor;M-16;Ohmmetr;;Ω;;;;;
-""".replace("; \n", "\n")
+"""
 
 
 def test_a_catalogue_is_imported_and_instruments_are_linked_only_where_that_is_clear(db):
