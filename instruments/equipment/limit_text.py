@@ -25,7 +25,8 @@ BASES = {
     ),
     "percent_of_range": words("span, rozpětí, měřicího rozpětí"),
     "percent_of_full_scale": words(
-        "full scale, FS, FSD, plného rozsahu, plné stupnice, horní meze, horní meze rozsahu"
+        "full scale, FS, FSD, plného rozsahu, plné stupnice, horní meze, horní meze rozsahu, "
+        "konce rozsahu"
     ),
     OF_RANGE: words("range, rng, rozsahu, měřicího rozsahu, MR"),
 }
