@@ -1,9 +1,11 @@
 """The properties that the procedures in use read from cards, as the cards' forms need them."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import islice, product
 from typing import Any
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from instruments.equipment.kinds import may_match, possible_kinds
@@ -16,7 +18,7 @@ from ..procedures.definition import CHANNEL, Definition, Named, Parameter, Role,
 from ..procedures.evaluation.kinds import needs_of
 from ..procedures.fitting import fields_of, fits, is_for_any
 from ..procedures.measurement import Device
-from ..procedures.offered import current_definitions
+from ..procedures.offered import current_contents, definition_in
 from ..procedures.schema import LANGUAGES, Text
 from ..procedures.single_tests import single_tests
 
@@ -126,6 +128,11 @@ def wanted_by(definition: Definition) -> Iterator[Wanted]:
         yield from _wanted_by(definition, test)
 
 
+@lru_cache(maxsize=400)
+def _wanted_in(content: str, language: str) -> tuple[Wanted, ...]:
+    return tuple(wanted_by(definition_in(content)))
+
+
 def wanted_properties() -> Iterator[Wanted]:
-    for definition in current_definitions().values():
-        yield from wanted_by(definition)
+    for content in current_contents().values():
+        yield from _wanted_in(content, get_language())

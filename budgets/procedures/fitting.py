@@ -11,7 +11,7 @@ from calibration_lab.laboratory.measurement_fields import (
 )
 from instruments.equipment.kinds import may_match, possible_kinds
 
-from ..engine.quantity_kinds import kind_named, kinds_of
+from ..engine.quantity_kinds import KINDS, kind_named
 from ..engine.units import compatible
 from .definition import CHANNEL, Definition, ProcedureTest
 
@@ -51,21 +51,22 @@ def fits(test: Test, channel: Measures) -> bool:
         return bool(kinds) and may_match(kinds, test.applies_to)
     if test.instrument_units or not test.quantity or not kinds:
         return bool(test.instrument_units and unit)
-    if named := kind_named(test.quantity):
-        is_its_quantity = may_match(kinds, [named])
-    else:
-        is_its_quantity = bool(set(map(field_of_kind, kinds)) & _fields_of_test(test))
-    return is_its_quantity or any(may_match(kinds, own) for own in _signals(test) if own)
+    return any(may_match(kinds, [own]) for own in (*_kinds_named(test.quantity), *_signals(test)))
 
 
-def _signals(test: Test) -> list[tuple[str, ...]]:
-    """The kinds that are read of the instrument alone, as the ohms of a resistance thermometer."""
+def _kinds_named(quantity: str) -> list[str]:
+    """All that it may be, where it does not tell one: "viscosity" is dynamic or kinematic."""
+    if named := kind_named(quantity):
+        return [named]
+    return [kind for kind in KINDS if kind.rpartition("_")[2] in quantity.lower().split()]
+
+
+def _signals(test: Test) -> list[str]:
+    """The electrical kinds that are read of the instrument, as a resistance thermometer's ohms."""
     read = [item for item in test.inputs if item.readings and not item.is_shared]
-    return [
-        (item.quantity_kind,) if item.quantity_kind else kinds_of(item.unit)
-        for item in read
-        if item.unit != CHANNEL
-    ]
+    stated = [(item.quantity_kind, "" if item.unit == CHANNEL else item.unit) for item in read]
+    kinds = (kind for one in stated for kind in possible_kinds(*one))
+    return [kind for kind in kinds if field_of_kind(kind) == "electricity"]
 
 
 def best_fitting(definitions: Iterable[Definition], channels: Sequence[Measures]) -> list[str]:

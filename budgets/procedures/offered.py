@@ -18,20 +18,29 @@ from .models import ProcedureVersion
 
 
 @lru_cache(maxsize=200)
-def _parsed(content: str) -> Definition:
+def definition_in(content: str) -> Definition:
     return Definition.model_validate(json.loads(content))
 
 
-def current_definitions(*, with_retired: bool = False) -> dict[int, Definition]:
-    """The latest approved one of each procedure, by the procedure's id, in the order of titles."""
+def current_contents(*, with_retired: bool = False) -> dict[int, str]:
+    """The latest approved definition of each procedure as JSON, by which what follows from it can
+    be remembered. By the procedure's id, in the order of titles."""
     approved = ProcedureVersion.objects.filter(state=ProcedureVersion.State.APPROVED)
     if not with_retired:
         approved = approved.filter(procedure__is_active=True)
     latest = approved.order_by("procedure_id", "-number").distinct("procedure_id").values("pk")
     rows = ProcedureVersion.objects.filter(pk__in=latest)
     texts = rows.values_list("procedure_id", Cast("content", TextField()))
-    found = [(pk, _parsed(content)) for pk, content in texts]
-    return dict(sorted(found, key=lambda one: normalize("NFD", str(one[1].title).lower())))
+    return dict(sorted(texts, key=lambda row: _title_in(row[1])))
+
+
+def _title_in(content: str) -> str:
+    return normalize("NFD", str(definition_in(content).title).lower())
+
+
+def current_definitions(*, with_retired: bool = False) -> dict[int, Definition]:
+    contents = current_contents(with_retired=with_retired)
+    return {pk: definition_in(content) for pk, content in contents.items()}
 
 
 def measured_by(channels: Iterable[Any]) -> list[Measures]:

@@ -13,9 +13,7 @@ from calibration_lab.subjects import Hook
 
 from .models import Property
 from .property_review import Reviewer, holder_of
-from .wanted_properties import all_wanted
-
-_OF_THE_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution", "nominal_value"]
+from .wanted_properties import OF_THE_CHANNEL, all_wanted
 
 # Gives the name of each property that a procedure reads, and its title in the active language.
 PROPERTY_NAMES = Hook[Callable[[], Iterable[tuple[str, str]]]]()
@@ -29,7 +27,7 @@ class PropertyNameInput(forms.TextInput):
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         titles: dict[str, list[str]] = {"drift": [str(_("Drift of a standard"))]}
         for known, title in sorted({pair for offer in PROPERTY_NAMES for pair in offer()}):
-            if known not in _OF_THE_CHANNEL:
+            if known not in OF_THE_CHANNEL:
                 titles.setdefault(known, []).append(title)
         context = super().get_context(name, value, {**(attrs or {}), "list": f"{name}-known"})
         return {**context, "known": titles}

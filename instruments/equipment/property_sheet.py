@@ -1,6 +1,7 @@
 """One page of labelled fields for the properties that procedures ask of a card."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -85,7 +86,9 @@ def _grouped(wanted: Sequence[Wanted]) -> dict[str, list[Wanted]]:
     groups: dict[str, list[Wanted]] = {_("As a standard"): [], common: []}
     for first, *others in by_name.values():
         is_common = any(one.group != first.group for one in others)
-        groups.setdefault(common if is_common else first.group, []).append(first)
+        options = {option.name: option for one in (first, *others) for option in one.options}
+        merged = replace(first, options=list(options.values())) if first.options else first
+        groups.setdefault(common if is_common else first.group, []).append(merged)
     return {title: members for title, members in groups.items() if members}
 
 

@@ -15,7 +15,7 @@ from .models import Equipment, EquipmentType
 
 Holder = Equipment | EquipmentType
 # A channel states these itself, so no form offers them.
-OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
+OF_THE_CHANNEL = ("resolution", "range_min", "range_max", "nominal_value")
 READING_UNIT = "reading_unit"
 _STANDARD = Equipment.Role.STANDARD
 

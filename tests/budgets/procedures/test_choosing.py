@@ -3,9 +3,8 @@ import pytest
 
 from budgets.procedures.definition import ProcedureTest
 from budgets.procedures.fitting import best_fitting, fields_of
-from budgets.procedures.library import install_library, library_definition
+from budgets.procedures.library import install_library, library_codes, library_definition
 from budgets.procedures.models import Procedure
-from budgets.procedures.outline import outline_of
 from calibration_lab.laboratory.measurement_fields import FIELDS
 from calibration_lab.units import KINDS
 from tests.support.api import Api
@@ -59,6 +58,31 @@ def test_a_stated_field_holds_and_tests_of_several_quantities_add_theirs():
 def test_those_that_serve_most_channels_fit(units, codes):
     definitions = [*map(library_definition, SOME), with_humidity()]
     assert best_fitting(definitions, [(unit, "") for unit in units]) == codes
+
+
+@pytest.mark.parametrize(
+    ("units", "codes"),
+    [
+        (["g"], ["weighing-instrument", "weight"]),
+        (["bar"], ["pressure-gauge"]),
+        (["V", "Ω", "mA"], ["multimeter"]),
+        (["°C", "%"], ["data-logger", "thermo-hygrometer"]),
+    ],
+)
+def test_the_library_is_chosen_from_by_the_instruments_quantities(units, codes):
+    library = map(library_definition, library_codes())
+    assert best_fitting(library, [(unit, "") for unit in units]) == codes
+
+
+def test_a_procedures_page_shows_its_tests_reports_and_tables(technician):
+    install_library(["weighing-instrument"])
+    definition = library_definition("weighing-instrument")
+    page = technician.get(Procedure.objects.get(code=definition.code).get_absolute_url())
+    parts = lxml.html.fromstring(page.text).xpath("//h2/text() | //h3/text() | //summary/text()")
+    named = [*definition.tests, *definition.reports, *definition.tables]
+    assert definition.tests and definition.reports and definition.tables
+    assert all(any(part.startswith(str(one.title)) for part in parts) for one in named)
+    assert page.text.count(">side test<") == sum(not test.result for test in definition.tests)
 
 
 def groups(response, inside="select"):
