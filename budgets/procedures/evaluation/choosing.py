@@ -51,8 +51,12 @@ def _size(piece: Device, unit: str) -> Decimal | None:
 
 def _pieces(quantities: Quantities, role: Role) -> list[str]:
     offered, (total, unit) = _offered(quantities, role), _nominal(quantities)
-    sizes = {key: size for key, piece in offered.items() if (size := _size(piece, unit))}
     stated = {"set": _names(offered), "value": total, "unit": unit}
+    # An inch is a decimal number of millimetres, but not the other way round.
+    units = [unit, *(piece.unit for piece in offered.values() if compatible(piece.unit, unit))]
+    finest = min(dict.fromkeys(units), key=lambda one: conversion_factor(one, unit))
+    total = convert_reading(total, unit, finest)
+    sizes = {key: size for key, piece in offered.items() if (size := _size(piece, finest))}
     if not sizes:
         template = N_(
             "%(set)s has no pieces in %(unit)s. On its card, give each piece a channel with its "

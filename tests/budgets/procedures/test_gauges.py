@@ -63,7 +63,9 @@ def test_published_budgets_in_the_engine(case, method):
     found = evaluate_request(request)
     keys = ("value", "standard_uncertainty", "degrees_of_freedom", "coverage_factor")
     ours = dict(zip(("value", "u", "dof", "k"), map(found.get, keys), strict=True))
-    assert {**ours, "U": found["expanded_uncertainty"]} == pytest.approx(theirs, rel=1e-7)
+    ours["U"] = found["expanded_uncertainty"]
+    for name, figure in theirs.items():
+        assert ours[name] == (figure and pytest.approx(figure, rel=1e-7)), name
     assert_published(case, ours["value"], ours["u"], ours["k"])
 
 

@@ -168,9 +168,10 @@ def test_an_overload_blocks_only_its_own_point_in_every_procedure(code):
         found = results_of(definition.code, points=points)
         column[0] = kept
         blocked = [p.points for p in found.problems if p.code == "impossible"]
-        assert blocked == [[found.points[index].key]] and not found.points[index].figures
-        assert all(len(f.value) < 20 for point in found.points for f in point.figures.values())
-        assert all(row.key != found.points[index].key for c in found.curves for row in c.points)
+        [point] = [p for p in found.points if str(index + 1) in (p.key, *p.joined)]
+        assert blocked == [[point.key]] and not point.figures
+        assert all(len(f.value) < 20 for one in found.points for f in one.figures.values())
+        assert all(row.key != point.key for c in found.curves for row in c.points)
 
 
 def test_a_link_passes_over_a_point_with_an_impossible_reading():
