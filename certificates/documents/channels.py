@@ -10,6 +10,7 @@ from budgets.procedures.presentation.grouping import channel_text
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.single_tests import single_tests
 from budgets.runs.dossier import Dossier
+from calibration_lab.numbers import NBSP
 
 
 def has_joined_channels(dossier: Dossier) -> bool:
@@ -24,7 +25,7 @@ def _names(channels: Sequence[Device], voice: Voice) -> str:
 def _range(channel: Device, voice: Voice) -> str:
     if channel.range_max and channel.range_min == f"-{channel.range_max}":
         return f"±{voice.number(channel.range_max, channel.unit)}"
-    return voice.range(channel.range_min, channel.range_max, channel.unit)
+    return voice.range(channel.range_min, channel.range_max, channel.unit).replace(" ", NBSP)
 
 
 def _by_kind(channels: Sequence[Device], text_of: Callable[[Device], str], voice: Voice) -> str:

@@ -61,6 +61,10 @@ def printed_columns(snapshot):
     """Label, unit and cells of each column of numbers in the certificate's tables."""
     shown = (snapshot.definition, snapshot.measurement, snapshot.results, Voice("en"))
     for table in result_tables(*shown):
+        if table.is_list:
+            for (label, _), _symbol, (value, _), (unit, _), *_marks in table.rows:
+                yield unescape(strip_tags(label)), unit, [value.replace("−", "-")]
+            continue
         for column in table.columns:
             cells = [strip_tags(cell).replace("−", "-") for cell in column.cells]
             cells = [cell if _NUMBER.fullmatch(cell) else "NaN" for cell in cells]

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from datetime import date
 from html import unescape
 from types import SimpleNamespace
 from unittest import mock
@@ -21,6 +22,7 @@ from budgets.spreadsheets import export
 from budgets.studies.comparisons import from_runs
 from budgets.studies.drift.history import calibrations_in
 from certificates.archive.recomputing import recompute
+from certificates.card import errors
 from certificates.differences import differences
 from certificates.documents.certificate import certificate_html
 from certificates.documents.equipment import cited_equipment
@@ -28,7 +30,7 @@ from certificates.documents.statements import conformity_statements, uncertainty
 from tests.budgets.procedures import test_tests_and_sets as made_up
 from tests.budgets.procedures.test_tests_and_sets import alternating, load
 from tests.certificates.test_dcc_writing import find, of_type, valid
-from tests.support.snapshots import snapshot_of
+from tests.support.snapshots import example_snapshot, snapshot_of
 
 ENGLISH = Voice("en")
 
@@ -173,8 +175,8 @@ def test_a_chart_never_mixes_frequencies():
     points = [load(at, channel=1, values={"f": f}) for f in ("0.05", "2") for at in ("5", "10")]
     charts = result_charts(*shown(meter(*points, joined=False)))
     assert [plain(chart).partition(":")[0] for chart in charts] == [
-        "AC, 20 V~, 50 Hz",
-        "AC, 20 V~, 2000 Hz",
+        "20 V~, 50 Hz",
+        "20 V~, 2000 Hz",
     ]
 
 
@@ -261,3 +263,36 @@ def test_studies_keep_frequencies_apart_and_leave_side_tests_out():
     assert [row[0] for row in copied(one, 1)] == ["1000", "2500"]
     with pytest.raises(ValidationError, match="several frequencies"):
         copied(one, 2)
+
+
+def test_the_card_follows_each_range_and_frequency_by_itself():
+    one = whole_meter()
+    stored = one.model_dump(mode="json")
+    rows = [
+        (date(year, 1, 1), stored["results"], stored["measurement"]["channels"])
+        for year in (2026, 2025)
+    ]
+    with mock.patch.object(errors, "calibrations_of") as runs:
+        runs().defer().first().setup.definition = one.definition
+        runs().filter().values_list.return_value = rows
+        found = errors.histories(None, ENGLISH)
+    assert [[(plain(t.label), len(t.figures)) for t in chart.traces] for chart in found] == [
+        [("1000 mV, 2 V", 2), ("2500 mV, 20 V", 2)],
+        [("10 V, 50 Hz, 20 V~", 2), ("10 V, 2000 Hz, 20 V~", 2)],
+    ]
+
+
+def test_a_table_too_wide_for_the_page_is_parted_before_its_result():
+    def with_a_fourth_series(measurement):
+        falling = [point for point in measurement["points"] if point["series"] == "m2"]
+        measurement["points"] += [{**point, "series": "m4", "key": ""} for point in falling]
+        measurement["values"]["sequence"] = "A"
+
+    def headings(one):
+        found = result_tables(*shown(one)[:3], Voice("cs", "en"))
+        return [[plain(c.symbol) for c in table.columns] for table in found if table.points]
+
+    (whole,) = headings(example_snapshot("pressure-gauge"))
+    readings, results = headings(example_snapshot("pressure-gauge", with_a_fourth_series))
+    assert results[:3] == ["p", "E", "U"]
+    assert [sign for sign in readings + results[1:] if sign != "M4"] == whole

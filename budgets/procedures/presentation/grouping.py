@@ -109,8 +109,7 @@ class Group:
     def _name(self, point: PointResult) -> Text:
         parts = [quantity_text(point.nominal, point.unit), frequency_text(point.frequency)]
         if self.names_channels and (channel := channel_text(self.channel_of(point))):
-            is_nominal = channel.en.split() == parts[0].en.split()
-            parts += [] if is_nominal else [channel]
+            parts = [channel] if self.channel_of(point).nominal_value else [*parts, channel]
         return listed([*parts, *self._telling_values(point)])
 
     def _telling_values(self, point: PointResult) -> Iterator[Text]:

@@ -8,12 +8,12 @@ from typing import Any
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from calibration_lab.numbers import aligned, with_unit
+from calibration_lab.numbers import NBSP, aligned, with_unit
 from calibration_lab.pages.tags import symbol
 
 from ...engine.messages import N_
 from ..definition import CHANNEL, Definition, Output, Parameter, Role, named
-from ..measurement import Device, Measurement
+from ..measurement import Measurement
 from ..results import Judgement, PointResult, Results
 from ..schema import Text, worded
 from .columns import NO_FIGURE, OUTSIDE_SCOPE, Column, Table, number_cells
@@ -39,8 +39,9 @@ __all__ = [
 
 # A table with so many columns has no room for one that names the standards used.
 _FULL = 11
-# The digits that fit across A4 in small print.
-_WIDEST = 122
+# The digits that fit across A4 in the usual print, and in small print.
+_WIDE, _WIDEST = 105, 129
+_SHORT = 16
 
 
 def parameter_text(parameter: Parameter, value: str, voice: Voice, unit: str = "") -> Any:
@@ -200,16 +201,19 @@ def marks_scope(results: Results) -> bool:
     return {True, False} <= {point.in_scope for point in results.points}
 
 
+def _unbroken(names: str) -> str:
+    """A line may break between the pieces of a load, but not within a short name."""
+    return " + ".join(
+        name.replace(" ", NBSP) if len(name) <= _SHORT else name for name in names.split(" + ")
+    )
+
+
 def _channel_columns(group: Group, voice: Voice) -> list[Column]:
     if not group.names_channels:
         return []
     channels = [group.channel_of(point) for point in group.points]
-    names = [format_html('<span class="unbroken">{}</span>', _channel(c, voice)) for c in channels]
+    names = [_unbroken(channel_text(channel).in_language(voice.first)) for channel in channels]
     return [Column(voice.text(channel_heading(channels)), "", "", names, numeric=False)]
-
-
-def _channel(channel: Device, voice: Voice) -> str:
-    return channel_text(channel).in_language(voice.first)
 
 
 def _used_note(group: Group, role: Role, used: list[Text], voice: Voice) -> SafeString:
@@ -226,10 +230,12 @@ def _used_note(group: Group, role: Role, used: list[Text], voice: Voice) -> Safe
     return voice.say(N_("%(label)s: %(text)s."), label=role.title, text=said)
 
 
+def _width(columns: list[Column]) -> float:
+    return sum(column.width for column in columns)
+
+
 def _parts(group: Group, columns: list[Column], voice: Voice) -> list[list[Column]]:
-    """What is too wide for a page is parted before the result, and both parts name the point."""
-    if sum(column.width for column in columns) <= _WIDEST:
-        return [columns]
+    """Two, parted before the result. Both name the point."""
     result = named(group.test.outputs, group.test.result)
     labels, naming = [column.label for column in columns], 1 + group.names_channels
     title = result and voice.text(result.title)
@@ -248,11 +254,10 @@ def _tables(group: Group, is_marked: bool, voice: Voice) -> list[Table]:
         if len(set(used)) == 1 or len(columns) >= _FULL:
             notes.append(_used_note(group, role, used, voice))
         else:
-            cells = [text.in_language(voice.first) or NO_FIGURE for text in used]
-            columns.insert(
-                1 + group.names_channels,
-                Column(voice.text(role.title), "", "", cells, numeric=False),
-            )
+            cells = [_unbroken(text.in_language(voice.first)) or NO_FIGURE for text in used]
+            after = [n for n, column in enumerate(columns[:3], 1) if column.unit.endswith("Hz")]
+            at = max([1 + group.names_channels, *after])
+            columns.insert(at, Column(voice.text(role.title), "", "", cells, numeric=False))
     last = []
     if is_marked and not group.section.is_side:
         marks = ["" if point.in_scope else OUTSIDE_SCOPE for point in points]
@@ -262,10 +267,13 @@ def _tables(group: Group, is_marked: bool, voice: Voice) -> list[Table]:
     title = voice.text(group.title)
     if is_plain(test):
         return [Table(title, columns + last, points, notes)]
-    *firsts, rest = _parts(group, columns, voice)
+    *firsts, rest = _parts(group, columns, voice) if _width(columns + last) > _WIDEST else [columns]
     tables = [Table(title, part + last, points) for part in firsts]
     tables.append(Table(SafeString("") if firsts else title, rest + last, points, notes))
-    return [replace(table, is_dense=len(table.columns) > _FULL) for table in tables]
+    return [
+        replace(one, is_dense=len(one.columns) > _FULL or _width(one.columns) > _WIDE)
+        for one in tables
+    ]
 
 
 def result_tables(
