@@ -17,7 +17,7 @@ from ..procedures.presentation.used import equipment_at, equipment_of_roles, use
 from ..procedures.presentation.voice import Voice
 from ..procedures.presentation.words import STAGES
 from ..procedures.results import PointResult
-from ..procedures.schema import worded
+from ..procedures.schema import Text, worded
 from ..procedures.sections import sections
 from ..procedures.single_tests import all_read_inputs, all_typed_values, name_of_test, single_tests
 from .dossier import Dossier, RecordedReading
@@ -87,7 +87,9 @@ def _test_of(dossier: Dossier, point: MeasuredPoint) -> Definition:
 
 def point_title(dossier: Dossier, point: MeasuredPoint, voice: Voice) -> str:
     test, channel = _test_of(dossier, point), dossier.measurement.channels[point.channel]
-    words = [with_channel(label_of_test(dossier.definition, test, channel), channel)]
+    label = label_of_test(dossier.definition, test, channel)
+    # The other tests' points name theirs, so the main test's need not.
+    words = [with_channel(Text() if label == dossier.definition.test_label else label, channel)]
     words += [worded(STAGES[point.stage])] if point.stage == "as_left" else []
     words += [series.title] if (series := named(test.series, point.series)) else []
     figures = [voice.number(point.nominal, _unit(dossier, test.nominal.unit, point.channel))]
