@@ -189,7 +189,7 @@ class SetCertificateForm(forms.Form):
     def __init__(self, *args: Any, equipment: Equipment, has_file: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         names = ["number", "issuer", "source", "traceable_to", "calibrated_on", "valid_until"]
-        dates = {"calibrated_on": DateInput, "valid_until": DateInput}
+        dates: dict[str, Any] = {"calibrated_on": DateInput, "valid_until": DateInput}
         stated = forms.fields_for_model(StandardCertificate, names, widgets=dates)
         self.fields = {**stated, **self.fields}
         if has_file:

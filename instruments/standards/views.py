@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -5,7 +6,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.files.http import file_response
@@ -113,11 +113,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             {
                 "title": band_text(band),
                 "rows": _rows(band["points"]),
-                "facts": [
-                    (capfirst(certificate._meta.get_field(name).verbose_name), format_number(part))
-                    for name in FORMULA
-                    if (part := band.get(name))
-                ],
+                "facts": facts(
+                    StandardCertificate(**{n: Decimal(band[n]) for n in FORMULA if band.get(n)}),
+                    *(name for name in FORMULA if band.get(name)),
+                ),
             }
             for band in certificate.bands
         ],
