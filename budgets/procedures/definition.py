@@ -15,7 +15,7 @@ CHANNEL = "channel"
 # Names that every formula may use. `series` counts the point's series from 1, and is 0 for none.
 BUILT_IN = ("nominal", "resolution", "range_min", "range_max", "span", "series")
 # What a channel states itself, and a `source` may name like a property.
-OF_THE_CHANNEL = ("resolution", "range_min", "range_max", "nominal_value")
+OF_THE_CHANNEL = ("resolution", "range_min", "range_max")
 # After the name of an input with readings: its largest reading minus its smallest.
 SPREAD = "_spread"
 # These give way to a name that the procedure declares. After an input with readings: their number.

@@ -23,7 +23,7 @@ def _check_timing(space: Namespace, place: Place, node: Node, mistakes: Mistakes
     for name in names_of(node):
         late = space.late_name(name)
         if name == late == TOLERANCE_LIMIT and not place.limit:
-            text = _("“%(name)s” is known only in further limits and in the formulas of outputs.")
+            text = _("“%(name)s” is known only in further limits, requirements and outputs.")
         elif not late or place.late or (late != name and place.path[0] == "formulas"):
             continue
         elif late == name:

@@ -113,7 +113,8 @@ def places(space: Namespace) -> Iterator[Place]:
     definition = space.definition
     yield from _declared_places(space)
     for index, requirement in enumerate(definition.requirements):
-        yield late_place(("requirements", index, "formula"), requirement.formula, needed=True)
+        at = ("requirements", index, "formula")
+        yield late_place(at, requirement.formula, needed=True, limit=True)
     yield from _tolerance_places(space)
     for index, curve in enumerate(definition.curves):
         yield from _curve_places(space, ("curves", index), curve)

@@ -119,6 +119,8 @@ def _is_met(quantities: Quantities, requirement: Requirement, *, may_wait: bool)
     try:
         return bool(quantities.formula(requirement.formula, "", requirement.message))
     except Blocked as error:
+        if requirement.classes and error.code == "out_of_range":
+            return True  # The class does not apply here, which the verdict reports.
         if may_wait and error.code in ("too_early", "no_limit"):
             quantities.postponed.append(requirement)
         elif error.code != "no_limit":

@@ -10,7 +10,8 @@ from calibration_lab.numbers import significant
 from ...engine import budget as engine
 from ...engine.messages import N_
 from ...engine.reporting import Reported, report
-from ..definition import Output
+from ...engine.units import conversion_factor
+from ..definition import EXPANDED, Output
 from ..results import Budget, BudgetRow, Figure
 from ..schema import worded
 from .case import Case
@@ -105,6 +106,18 @@ def reported_results(
     return found
 
 
+def _place(
+    case: Case, output: Output, budgets: Budgets, reported: Mapping[str, Reported]
+) -> int | None:
+    """A step that is just another output's U ends where that U does, even with a trailing zero."""
+    budget = budgets[output.name]
+    for name, printed in reported.items():
+        if output.step.strip() == name + EXPANDED:
+            factor = conversion_factor(budgets[name].unit, budget.unit)
+            return printed.place + math.floor(math.log10(factor) + 1e-9)
+    return declared_place(case.quantities, output, budget.value, budget.unit)
+
+
 def figure(
     case: Case, output: Output, budgets: Budgets, reported: Mapping[str, Reported]
 ) -> Figure:
@@ -122,7 +135,7 @@ def figure(
         )
     alike = [found for name, found in reported.items() if budgets[name].unit == budget.unit]
     like = next(iter(alike), budget.reported)
-    if (place := declared_place(case.quantities, output, budget.value, budget.unit)) is not None:
+    if (place := _place(case, output, budgets, reported)) is not None:
         value = digits_at(budget.value, place, output)
     elif like is not None:
         value = digits_at(budget.value, like.place, output)

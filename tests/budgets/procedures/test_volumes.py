@@ -88,7 +88,8 @@ def test_water_has_nists_densities():
 
 def test_z_is_the_published_factor():
     case = CASES["z-factor"]
-    ours = [at_temperature(t).formula("Z", "µl/mg", "Z") for t in case["inputs"]["t"]]
+    points = [at_temperature(t, saturated="saturated") for t in case["inputs"]["t"]]
+    ours = [point.formula("Z", "µl/mg", "Z") for point in points]
     assert ours == pytest.approx(case["recomputed"]["Z"], abs=3e-7)
     assert ours == [as_printed(text) for text in case["published"]["Z"]]
 

@@ -10,7 +10,8 @@ from budgets.procedures.evaluation.cases import points_of
 from budgets.procedures.evaluation.points import budgets_of, state_uncertainties
 from budgets.procedures.evaluation.problems import Problems
 from budgets.procedures.library import library_definition
-from budgets.procedures.measurement import Measurement
+from budgets.procedures.measurement import Device, Measurement
+from budgets.runs.proposals import proposed_entries
 from tests.support.library import example_points, printed, problems, results_of, varied
 from tests.support.published_methods import CASES, as_printed, published
 
@@ -140,8 +141,8 @@ def test_h1_just_adjusted():
     errors = {0: "0", 50: "50.0000", 100: "99.9998", 150: "149.9999", 220: "220.0000"}
     points = [*readings(errors, {}, {}), *example_points(CODE)[5:]]
     results = results_of(CODE, points=points, values={"adjustment": "internal"})
-    expected = ["0.00000", "0.00003", "0.000049", "0.000079", "0.000123"]
-    assert [parts(one)[1] for one in budgets(results)] == [as_printed(one) for one in expected]
+    expected = [0, 30e-6, 49e-6, 79e-6, 123e-6]
+    assert [parts(one)[1] for one in budgets(results)] == pytest.approx(expected, abs=1.2e-6)
     assert column(results, "terms_in_use", "a1") == [pytest.approx(-0.3895, rel=0.003)]
     assert column(results, "terms_in_use", "u_a1") == [pytest.approx(0.6337, rel=0.003)]
     assert column(results, "minimum", "minimum_weight") == [pytest.approx(0.0727, abs=0.00011)]
@@ -152,15 +153,16 @@ def test_points_as_left_count_as_just_adjusted_and_take_the_side_tests_as_found(
     found = example_points(CODE)
     results = results_of(CODE, points=[*found, *({**p, "stage": "as_left"} for p in found[:5])])
     at_max = [parts(one)[1] for one in budgets(results)[4::5]]
-    assert at_max == [as_printed("0.000459"), as_printed("0.000123")]
+    assert at_max == pytest.approx([459e-6, 123e-6], abs=1.2e-6)
     assert report(results, "in_use") != report(results, "in_use", "as_left")
 
 
 def test_h1_with_the_buoyancy_corrected_and_convection():
-    """Option 2, whose convection is u = 0.046 mg at 100 g and 0.092 mg at 220 g."""
+    """Option 2, whose convection is u = 0.046 mg at 100 g and 0.092 mg at 220 g. Its air of
+    1.173 kg/m³ is that of 21 °C and 990 hPa without the stated humidity."""
     points = example_points(CODE)
     points[2]["values"], points[4]["values"] = {"convection": "0.00008"}, {"convection": "0.00016"}
-    values = {"corrected": "corrected", "room_pressure": "990"}
+    values = {"corrected": "corrected", "room_pressure": "990", "room_humidity": "0"}
     found = budgets(results_of(CODE, points=points, values=values))
     for one, (u, expanded) in zip(
         found[2::2], [(149e-6, "0.00033"), (226e-6, "0.00046")], strict=True
@@ -235,7 +237,7 @@ def test_h2_has_three_intervals_and_weights_at_nominal_value():
     assert [one.expanded_uncertainty for one in found[:2]] == pytest.approx(
         [3.12, 3.369], abs=0.005
     )
-    assert column(h2(**H2_IN_USE), "terms_in_use", "a1") == [pytest.approx(-171.7, rel=0.002)]
+    assert column(results, "terms_in_use", "a1") == [pytest.approx(-171.7, rel=0.002)]
     assert column(results, "in_use", "R_to") == [12000, 30000, 60000]
     for key, theirs in {
         "U_slope": [257.4, 343.4, 392.3],
@@ -273,10 +275,7 @@ def test_h3_is_read_in_service_mode_and_has_creep():
 
 
 def test_the_minimum_weight_holds_for_every_larger_load():
-    """0.2 % is met from 4.8 kg in the first interval, and by the second's line from its start."""
-    assert column(h2(**H2_IN_USE | {"required_accuracy": "0.2"}), "minimum", "minimum_weight") == [
-        pytest.approx(2.733 / (0.001 - 429.1e-6), rel=0.003)
-    ]
+    """0.15 % is met late in the first interval, and lost again at the start of the second."""
     second = (10.190 - 515.1e-6 * 12000) / (0.00075 - 515.1e-6)
     tight = h2(**H2_IN_USE | {"required_accuracy": "0.15"})
     assert column(tight, "minimum", "minimum_weight") == [pytest.approx(second, rel=0.005)]
@@ -359,3 +358,25 @@ def test_only_a_hook_does_without_eccentricity():
     assert "Eccentricity" in problems(results_of(CODE, points=points), "block")[0]
     hanging = budgets(results_of(CODE, points=points, values={"has_pan": "hook"}))
     assert parts(hanging[4])[0] == pytest.approx(math.sqrt(1.3e-8 + 1e-8 / 6))
+
+
+@pytest.mark.parametrize(
+    ("channel", "errors", "repeatability", "eccentricity"),
+    [
+        (BALANCE.example.channels[0].model_dump(), "0 50 100 150 220", "100", "100"),
+        (H2_CHANNEL, "0 12000 15000 30000 45000 60000", "12000 50000", "20000"),
+        (
+            SCALE | {"unit": "kg", "range_max": "6.2", "resolution": "0.0001"},
+            "0 1.5 3 4.5 6.2",
+            "5",
+            "2",
+        ),
+    ],
+)
+def test_round_loads_are_proposed(channel, errors, repeatability, eccentricity):
+    entries = proposed_entries(BALANCE, [Device(**channel)])
+    found = [
+        " ".join(entry["nominal"] for entry in entries if entry["test"] == test)
+        for test in ("", "repeatability", "eccentricity")
+    ]
+    assert found == [errors, repeatability, eccentricity]

@@ -32,11 +32,11 @@ def test_s2_gives_every_figure():
     ours = {
         "value": 10000 + budget.value / 1000,
         "u": budget.standard_uncertainty / 1000,
-        "dof": budget.degrees_of_freedom,
         "k": budget.coverage_factor,
         "U": budget.expanded_uncertainty / 1000,
     }
-    assert ours == pytest.approx(case["recomputed"], rel=1e-9)
+    assert ours == pytest.approx({name: case["recomputed"][name] for name in ours}, rel=1e-9)
+    assert budget.degrees_of_freedom is case["recomputed"]["dof"] is None
     for name, _index, text in published(case):
         assert ours[name] == as_printed(text) and point.figures["m_c"].value == text
 
@@ -134,7 +134,7 @@ def test_one_cycle_does_only_with_a_pooled_deviation():
         ({"points": cycles(0.01, 0.3, 0.02)}, "deviation", "scatter over three times"),
         ({"points": cycles(0.00001, 0.000003, 0.000002)}, "warning", "piece's own unit"),
         ({"points": cycles(10000.01, 10000.03)}, "block", "large part of their mass"),
-        ({"channels": [piece("g", "5000")]}, "block", "not this piece's nominal value"),
+        ({"channels": [piece("g", "5000")]}, "block", "has the nominal value 5000"),
         ({"values": {"buoyancy_limit": "", "room_pressure": "990"}}, "block", "Material"),
     ],
 )
@@ -146,3 +146,9 @@ def test_a_cycle_needs_all_four_indications():
     points = example_points(CODE)
     points[0]["readings"]["a2"] = ["0"]
     assert "all four" in problems(results_of(CODE, points=points), "block")[0]
+
+
+def test_the_conventional_mass_ends_where_a_raised_uncertainty_does():
+    line = {"low": "1", "high": "20", "unit": "kg", "cmc": "200", "cmc_unit": "mg"}
+    (point,) = results_of(CODE, points=cycles(0.021, 0.021, 0.021), scope=[line]).points
+    assert printed(point, "deviation") == ("30", "200") and point.figures["m_c"].value == "10000.03"
