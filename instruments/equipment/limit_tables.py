@@ -149,9 +149,11 @@ def _unambiguous(figure: str | None) -> str:
 
 def limits_table(channels: Sequence[ChannelBase]) -> str:
     """For editing, with a line to fill in for each named channel that has no limits."""
-    lines = [[heading_of(field) for field in (CHANNEL, *FIELDS[:5])]]
+    fields = {field.name: field for field in (CHANNEL, *FIELDS)}
+    lines = [[heading_of(fields[name]) for name in ("channel", "limit", *VALUES, *BAND)]]
     for channel in channels:
         for row in channel.limits or ([{}] if channel.name else []):
             ends = [_unambiguous(row.get(key)) for key in (*VALUES, *BAND)]
-            lines.append([channel.name, *ends, limit_text(row, channel.unit).replace(NBSP, " ")])
+            limit = limit_text(row, channel.unit).replace(NBSP, " ")
+            lines.append([channel.name, limit, *(ends if any(ends) else ())])
     return table_text(lines)

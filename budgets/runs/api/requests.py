@@ -191,7 +191,9 @@ class NewRunSerializer(JoiningRunSerializer):
 
     procedure = Reference(
         queryset=Procedure.objects.all(),
-        help_text="Its code or id. The latest approved version is used.",
+        required=False,
+        help_text="Its code or id. The latest approved version is used. Without it, the run takes "
+        "the procedure of the instrument's order, last calibration or type, and is prefilled.",
     )
 
 

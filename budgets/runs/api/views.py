@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db.models import F, Prefetch, Q, QuerySet
 from django.http import Http404
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.request import Request
 
@@ -17,9 +18,12 @@ from calibration_lab.api.views import Endpoint, Records
 from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.database.records import locked
 from calibration_lab.people.access import Permission
+from instruments.equipment.models import Equipment
 
+from ...procedures.models import Procedure
 from .. import starting, workflow
 from ..entry import fill_run
+from ..extension import USUAL_PROCEDURE
 from ..listings import RUNS, listed_runs, of_procedure
 from ..models import Reading, Run, Setup
 from ..moving import move_to_current_version
@@ -69,6 +73,14 @@ class OnRuns(Endpoint):
         workflow.locked_run(record)
 
 
+def _usual_procedure(equipment: Equipment) -> Procedure:
+    for find in USUAL_PROCEDURE:
+        if procedure := find(equipment):
+            return procedure
+    problem = _("This instrument has no usual procedure, so name one.")
+    raise ValidationError({"procedure": problem})
+
+
 class Runs(OnRuns, Exported, Records):
     """Calibrations, from the first reading to the approval. None is ever deleted."""
 
@@ -110,6 +122,9 @@ class Runs(OnRuns, Exported, Records):
     def create(self, request: Request) -> Run:
         """Start a run, with as much of it as you have, and get its results."""
         start = _taken(self.values, "equipment", "channel", "external_id", "procedure")
+        if "procedure" not in start:
+            start["procedure"] = _usual_procedure(start["equipment"])
+            self.values.setdefault("prefill", True)
         return self._fill(starting.start_run(by=self.user, **start), self.values)
 
     @operation("patch", "<int:pk>/", request=RunChangeSerializer)
