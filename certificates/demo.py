@@ -8,6 +8,7 @@ from instruments.equipment.models import Part
 from instruments.equipment.services import save_detail
 
 from .approval import approve_and_issue
+from .demo_multimeter import multimeter_run
 from .models import Certificate
 
 
@@ -41,5 +42,13 @@ def library_examples(demo: Demo) -> None:
     issue(demo, worked_run(demo, "density-pycnometer"))
 
 
+def whole_instruments(demo: Demo) -> None:
+    """Certificates with several tests, ranges or series. None is in the accredited scope."""
+    issue(demo, multimeter_run(demo))
+    for code in ("thermo-hygrometer", "weighing-instrument", "pressure-gauge"):
+        issue(demo, worked_run(demo, code, is_accredited=False))
+
+
 STEPS.register(worked_examples, order=80)
 STEPS.register(library_examples, order=81)
+STEPS.register(whole_instruments, order=82)

@@ -71,14 +71,14 @@ def _of_a_piece(test: Definition, piece: Device) -> list[str]:
 
 
 def _tests_for(definition: Definition, channel: Device) -> Iterator[tuple[str, Definition]]:
-    """Tests with a result for the very same kinds are two ways to one end, so the first serves."""
-    served = []
+    """Tests with a result for the channel's kind are ways to one end, so the first serves."""
+    is_served = False
     for name, test in single_tests(definition).items():
-        is_another_way = test.result and test.applies_to and test.applies_to in served
+        is_for_a_kind = bool(test.result and test.applies_to)
         units = test.instrument_units if channel.unit else []
         has_unit = not units or any(same_unit(channel.unit, unit) for unit in units)
-        if has_unit and applies(test, channel) and not is_another_way:
-            served += [test.applies_to] if test.result else []
+        if has_unit and applies(test, channel) and not (is_for_a_kind and is_served):
+            is_served = is_served or is_for_a_kind
             yield name, test
 
 
