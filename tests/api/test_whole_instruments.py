@@ -162,7 +162,7 @@ def test_a_balance_goes_from_raw_readings_to_the_guides_uncertainties(bench, iss
         for nominal, (correction, u) in {**stated, 200: ("0.0001", "0.00010")}.items()
     ]
     of_the_set = certified("S-E2", equipment=weights, pieces=pieces)
-    recorded = bench.post("standard-certificates/set/", of_the_set, expect=201)["pieces"]
+    recorded = bench.post("standard-certificates/sets/", of_the_set, expect=200)["pieces"]
     sizes = {one["channel"]: n for one, n in zip(recorded, (20, 50, 100, 200), strict=True)}
     balance, _own = register(
         bench, "Sample balance", "instrument", scale("", "g", "mass", 0, 220, "0.0001")
