@@ -27,6 +27,9 @@ class PointField:
     label: str
     choices: Choices | None = None
     rare: bool = False
+    # The label's parts, from which each point makes its own where the unit is its channel's.
+    title: str = ""
+    unit: str = ""
 
 
 def judged_unit(test: Definition) -> str:
@@ -83,24 +86,30 @@ class GridLayout:
             columns += [self._column(item, run, whose) for item in inputs if not item.is_shared]
         return columns
 
-    def _value_field(self, value: Parameter) -> PointField:
+    def _value_field(self, test: Definition, value: Parameter) -> PointField:
+        """Beside the choice of a test, a figure that has a default is folded away."""
         choices = options_of(value.choices) if value.choices else None
         label = self._heading(value.title, [value.unit])
-        return PointField(f"values/{value.name}", value.shared, label, choices)
+        is_usual = choices or not value.default or value.name == test.frequency
+        rare = bool(self.definition.tests) and not is_usual
+        path, title = f"values/{value.name}", str(value.title)
+        return PointField(path, value.shared, label, choices, rare, title, value.unit)
 
     def _fields_of(self, test: Definition) -> Iterator[PointField]:
         if test.series:
             yield PointField("series", True, _("Series"), options_of(test.series))
         for value in test.typed_values:
             if value.per == "point" and not value.hidden:
-                yield self._value_field(value)
+                yield self._value_field(test, value)
         if test.outcomes:
             yield PointField("outcome", False, _("Result in words"), options_of(test.outcomes))
         stages = [("", _("as found")), ("as_left", _("as left"))]
         yield PointField("stage", True, _("Stage"), stages, rare=True)
         limits = (("lower", _("Lower limit")), ("upper", _("Upper limit")))
         for name, limit in limits if test.judged_output else ():
-            yield PointField(name, False, self._heading(limit, [judged_unit(test)]), rare=True)
+            unit = judged_unit(test)
+            label = self._heading(limit, [unit])
+            yield PointField(name, False, label, rare=True, title=limit, unit=unit)
         for item in test.read_inputs:
             for part, word in (("mean", _("mean")), ("s", "s"), ("n", "n")):
                 path, label = f"values/{item.name}.{part}", f"{item.title}: {word}"

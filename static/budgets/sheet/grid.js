@@ -113,17 +113,18 @@ export class Grid {
       if (path === "test") control.options[0].text = this.store.state.tests[shape.channel.test].label;
       else if (path === "channel") control.options[0].text = shape.usualChannel.label;
       else fit(control, label, Boolean(own));
-      if (own && label.firstChild.textContent !== own.label) label.firstChild.textContent = own.label;
+      if (own) label.firstChild.textContent = own.title ? shape.named(own.title, own.unit) : own.label;
       if (own?.choices) offer(control, own.choices, this.store.get(control.dataset.cell));
     }
     this.showUnits(point, shape);
   }
 
   // Where a heading cannot name the unit or the quantity, each point does.
-  showUnits(point, { test, unitOf }) {
+  showUnits(point, { test, named: withUnit }) {
     if (!point.fields.has("test") && !point.fields.has("channel")) return;
-    const named = ({ label, unit }) => (unitOf(unit) ? `${label} (${unitOf(unit)})` : label);
-    point.caption.textContent = point.nominal.dataset.label = named(test.nominal);
+    const named = ({ label, unit }) => withUnit(label, unit);
+    point.nominal.dataset.label = named(test.nominal);
+    point.caption.textContent = named(test.nominal) === this.layout.nominal.label ? "" : named(test.nominal);
     this.layout.columns.forEach((column, index) => {
       const input = test.inputs[column.input];
       if (!input || (column.run && column.run !== this.layout.run)) return;

@@ -6,7 +6,8 @@ export function shapeOf(tests, channels, test, channel) {
   const own = channels[channel] ?? usualChannel;
   const name = test && test in tests ? test : own.test;
   const unitOf = (declared) => (declared === "channel" ? own.unit : declared);
-  return { name, test: tests[name], channel: own, usualChannel, unitOf };
+  const named = (label, unit) => (unitOf(unit) ? `${label} (${unitOf(unit)})` : label);
+  return { name, test: tests[name], channel: own, usualChannel, unitOf, named };
 }
 
 export function shownColumns(columns, { test }) {

@@ -153,7 +153,7 @@ def test_a_file_tells_points_apart_by_channel_frequency_and_test(lab):
     planned = dict(zip(names, template_rows(run)[5], strict=False))
     assert (planned["channel"], planned["values.frequency"]) == ("AC 20 V", Decimal(1000))
     heading = "Channel;Nominal value;Frequency (kHz);indicated\n"
-    assert "does not have this" in imported(lab, run, heading + "DC 20 V;18;1;18.001\n")
+    assert "does not have this" in imported(lab, run, heading + "DC 20 V;18;1;18.01\n")
     rows = (
         "AC 20 V;18;1;17.91\n;;;17.92\nAC 20 V;18;0.05;17.99\nAC 20 V;18;5;17.5\n2 kΩ;1.8;;1801 Ω\n"
     )
@@ -228,8 +228,8 @@ def test_a_balance_is_entered_on_the_page_test_by_test(live_lab, page):
     expect(page.locator("[data-cell='setup/equipment/weights'] option")).to_have_count(2)
     page.click("#propose")
     points = page.locator("#grid tbody")
-    full = points.filter(has_text="200 g + 20 g")
-    expect(full).to_have_count(1)
+    expect(points.filter(has_text="200 g + 20 g")).to_have_count(1)
+    full = points.filter(has_text="weights: 200 g").filter(has_text="20 g")
     full.locator("[data-pieces] summary").click()
     full.get_by_label("20 g", exact=True).uncheck()
     full.get_by_label("20 g*").check()
