@@ -13,10 +13,10 @@ from tests.support.truth import having
 
 def issued(lab, case):
     measurement = Measurement.model_validate(case["measurement"])
-    _register(lab, "item", measurement.channels[0], "Vzorové měřidlo", customer="refinery")
+    _register(lab, "item", [("", measurement.channels[0])], "Vzorové měřidlo", customer="refinery")
     for name, device in measurement.equipment.items():
         role = Equipment.Role.STANDARD if device.certificate else Equipment.Role.AUXILIARY
-        _register(lab, f"its {name}", device, "Vzorový etalon", role=role)
+        _register(lab, f"its {name}", [("", device)], "Vzorový etalon", role=role)
     run = example_run(
         lab,
         "item",
