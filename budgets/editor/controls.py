@@ -14,7 +14,16 @@ from .commands import command
 from .guide import Guide, Options, Slot
 from .labels import add_label, choice_label, label_of, wording
 from .sections import Section, section_of
-from .typed import KEYS, NO_PIECE, ROWS, as_text, field_name, is_composite
+from .typed import (
+    KEYS,
+    NO_PIECE,
+    ROWS,
+    as_text,
+    cells_as_text,
+    field_name,
+    holds_cells,
+    is_composite,
+)
 
 _SPARE_CHOICES = 2
 _SUMMARY = ["unit", "measured_with", "half_width", "standard_uncertainty", "source", "formula"]
@@ -149,7 +158,8 @@ class Builder:
 
     def _field(self, shape: Shape, path: Path, value: Any, options: Options | None) -> Control:
         mistakes = self._inside(path)
-        control = Control("input", path, value=as_text(value, shape))
+        text = cells_as_text(value or []) if holds_cells(path) else as_text(value, shape)
+        control = Control("input", path, value=text)
         control.errors = list(dict.fromkeys(mistake.text for mistake in mistakes))
         control.offers = self._offers(path, mistakes)
         single = shape.item if shape.kind == "list" else shape

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from django.http import QueryDict
@@ -80,6 +81,17 @@ def _cell(text: str) -> str:
     return text if number is None or re.fullmatch(r"[-+.0-9eE]+", text) else canonical(number)
 
 
+def holds_cells(path: Path) -> bool:
+    return path[0] == "tables" and path[-1] == "rows"
+
+
+def cells_as_text(rows: list[list[Any]]) -> str:
+    """In aligned columns, so that an empty cell can be told from its neighbours."""
+    texts = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip_longest(*texts, fillvalue="")]
+    return "\n".join("; ".join(map(str.rjust, row, widths)) for row in texts)
+
+
 def cells_from_text(text: str) -> list[list[str]]:
     """The rows of a look-up table, in which an empty cell keeps its place."""
     lines = [line for line in text.split("\n") if line.strip()]
@@ -109,8 +121,7 @@ def read(shape: Shape, path: Path, sent: QueryDict) -> Any:
     if not is_composite(shape):
         text = "\n".join(filter(None, sent.getlist(name)))
         text = text.replace("\r\n", "\n").replace("\0", "")
-        is_table = path[0] == "tables" and path[-1] == "rows"
-        return cells_from_text(text) if is_table else from_text(text, shape)
+        return cells_from_text(text) if holds_cells(path) else from_text(text, shape)
     if shape.kind == "list":
         rows = range(len(sent.getlist(name + ROWS)))
         return [read(shape.item, (*path, index), sent) for index in rows]

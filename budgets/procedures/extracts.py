@@ -16,9 +16,9 @@ from .single_tests import single_tests
 # The lists that all tests share, and those whose items formulas know by name.
 COMMON = ("roles", "conditions", "checks", "tables")
 DECLARING = ("conditions", "parameters", "formulas", "links", "summaries", "inputs")
-_FORMULAS = (*WIDTHS, *DEVIATIONS, "value", "coverage_factor", "freedom", "single_like", "default")
-_FORMULAS += ("formula", "column", "nominal", "of", "where", "alike", "otherwise", "when")
-_FORMULAS += ("junction",)
+_FORMULAS = [*WIDTHS, *DEVIATIONS, "value", "coverage_factor", "freedom", "single_like", "default"]
+_FORMULAS += ["formula", "column", "nominal", "of", "where", "alike", "otherwise", "when"]
+_FORMULAS += ["junction"]
 
 # An item, by its list and its name.
 Item = tuple[str, str]

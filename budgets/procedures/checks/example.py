@@ -52,7 +52,7 @@ def _check_points(definition: Definition, example: Example, mistakes: Mistakes) 
 
 
 def _check_expected(definition: Definition, example: Example, mistakes: Mistakes) -> None:
-    reports = [report for test in (definition, *definition.tests) for report in test.reports]
+    reports = [report for test in single_tests(definition).values() for report in test.reports]
     for index, expected in enumerate(example.expected):
         if expected.report and (own := [one for one in reports if one.name == expected.report]):
             path = ("example", "expected", index)

@@ -147,8 +147,9 @@ class Namespace:
         self.equations = {e.name: e for e in reversed(equations_of(definition))}
         # The summaries that this test sees, each with the position of the test that declares it.
         self.summaries: dict[str, tuple[int | None, PointSummary]] = {}
-        for position, owner in ((None, self.whole), *enumerate(self.whole.tests)):
-            for summary in owner.summaries:
+        further = enumerate(one.summaries for one in self.whole.tests)
+        for position, summaries in ((None, self.whole.summaries), *further):
+            for summary in summaries:
                 if summary.name and summary.name not in (*self.entries, *self.equations):
                     self.entries[summary.name] = Entry((), summary.unit)
                     self.summaries[summary.name] = (position, summary)

@@ -29,8 +29,8 @@ def _of_all_tests(whole: Definition) -> dict[str, list[str]]:
         items = (item for test in (whole, *whole.tests) for item in attrgetter(key)(test))
         return list(dict.fromkeys(_names(items)))
 
-    curves = [curve for test in (whole, *whole.tests) for curve in test.curves]
-    reports = [report for test in (whole, *whole.tests) for report in test.reports]
+    curves = [*whole.curves, *(curve for test in whole.tests for curve in test.curves)]
+    reports = [*whole.reports, *(report for test in whole.tests for report in test.reports)]
     figures = names("outputs") + _names(one for curve in curves for one in curve.coefficients)
     if any(not curve.formula for curve in curves):
         figures += _OF_SEGMENTS

@@ -36,8 +36,8 @@ LONGEST_TITLE = 300
 _NEEDED = {"result", "links.of", "correlations.between", "outputs.name", "curves.x", "curves.y"}
 _NEEDED |= {"tolerance.further.output"}
 # Lists whose items a technician or a customer sees, and so must have a label.
-_SEEN = ("series", "outcomes", "roles", "conditions", "checks", "inputs", "outputs", "curves")
-_SEEN += ("tests", "reports", "reports.columns")
+_SEEN = {"series", "outcomes", "roles", "conditions", "checks", "inputs", "outputs", "curves"}
+_SEEN |= {"tests", "reports", "reports.columns"}
 _UNITS = ("unit", "argument_unit", "equivalent_unit", "instrument_units")
 
 

@@ -84,6 +84,7 @@ def test_a_manager_includes_parts_tests_and_terms_into_a_draft(lab, client_as):
     refused = client.post(url, {"part": "room"})
     assert "under these names: room_humidity (Relative humidity)." in refused.text
     assert client.post(url, {"part": "room", "keep_own": "on"}).status_code == 302
+    assert 'value="repeatability.indicated"' in client.get(url, {"source": source.pk}).text
     chosen = {"tests": ["test:repeatability"], "terms": [".d_rep"]}
     for _twice in range(2):
         assert client.post(f"{url}?source={source.pk}", chosen).status_code == 302
