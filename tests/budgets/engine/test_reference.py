@@ -167,6 +167,8 @@ SAMPLES = {
     "planck_band_radiance": (200, 8, 14),
     "planck_band_temperature": (50, 8, 14),
     "water_density": (23,),
+    "vapour_pressure_water": (23,),
+    "vapour_pressure_ice": (-20,),
     "water_density_slope": (23,),
     **{
         f"tc_{k.lower()}_{what}": (x,)

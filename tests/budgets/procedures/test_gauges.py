@@ -336,6 +336,7 @@ def test_a_class_sees_each_series_the_hysteresis_and_the_offset(zero, errors, fa
     assert point.judgement.verdict == "pass"
     assert {name for name, one in point.further.items() if one.verdict == "fail"} == failing
     assert results.verdict == ("fail" if failing else "pass")
+    assert any("large error at zero" in text for text in problems(results, "warning")) == bool(zero)
 
 
 @pytest.mark.parametrize(
