@@ -154,9 +154,7 @@ def test_a_file_tells_points_apart_by_channel_frequency_and_test(lab):
     assert (planned["channel"], planned["values.frequency"]) == ("AC 20 V", Decimal(1000))
     heading = "Channel;Nominal value;Frequency (kHz);indicated\n"
     assert "does not have this" in imported(lab, run, heading + "DC 20 V;18;1;18.01\n")
-    rows = (
-        "AC 20 V;18;1;17.91\n;;;17.92\nAC 20 V;18;0.05;17.99\nAC 20 V;18;5;17.5\n2 kΩ;1.8;;1801 Ω\n"
-    )
+    rows = "AC 20 V;18;1;17.91\nAC 20 V;18;;17.92\nAC 20 V;18;0.05;17.99\nAC 20 V;18;5;17.5\n2 kΩ;1.8;;1801 Ω\n"
     assert imported(lab, run, heading + rows) == ""
     points = assemble(run).measurement.points
     assert [point.key for point in points[:3]] == keys[4:]
@@ -167,7 +165,7 @@ def test_a_file_tells_points_apart_by_channel_frequency_and_test(lab):
         ("5000", ["17.5"]),
     ]
     balance = worked_run(lab, BALANCE, points=[{"nominal": "100"}])
-    rows = "Test;Load;Indication\nRepeatability;100;100.1\n;;100.2\n;100;100.3\n"
+    rows = "Test;Load;Indication\nRepeatability;100;100.1\nRepeatability;;100.2\n;100;100.3\n"
     assert imported(lab, balance, rows) == ""
     read = {p.test: p.readings["indication"] for p in assemble(balance).measurement.points}
     assert read == {"": ["100.3"], "repeatability": ["100.1", "100.2"]}
