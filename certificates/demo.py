@@ -1,3 +1,4 @@
+from budgets.intake.demo import multimeter_run
 from budgets.runs.assembly import assemble
 from budgets.runs.demo import example_run
 from budgets.runs.models import Run
@@ -8,7 +9,6 @@ from instruments.equipment.models import Part
 from instruments.equipment.services import save_detail
 
 from .approval import approve_and_issue
-from .demo_multimeter import multimeter_run
 from .models import Certificate
 
 

@@ -110,7 +110,8 @@ def _wanted_kinds(
 def _equipment(
     setup: Setup, points: Sequence[MeasuredPoint], channels: Sequence[Channel]
 ) -> dict[str, Device]:
-    equipment, day = {}, setup.calibrated_on
+    equipment: dict[str, Device] = {}
+    day = setup.calibrated_on
     for used in setup.assignments.select_related("channel__equipment").order_by("role"):
         role = named(setup.definition.roles, role_of(used.role))
         if role and used.is_whole:

@@ -21,11 +21,11 @@ def once_each(items: Iterable[N]) -> list[N]:
 
 
 def all_series(definition: Definition) -> list[Named]:
-    return once_each(one for test in (definition, *definition.tests) for one in test.series)
+    return once_each(one for test in single_tests(definition).values() for one in test.series)
 
 
 def all_outcomes(definition: Definition) -> list[Named]:
-    return once_each(one for test in (definition, *definition.tests) for one in test.outcomes)
+    return once_each(one for test in single_tests(definition).values() for one in test.outcomes)
 
 
 def all_classes(definition: Definition) -> list[Named]:

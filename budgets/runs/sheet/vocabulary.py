@@ -72,8 +72,8 @@ def _choices(definition: Definition, address: Address) -> Collection[str] | None
         case "outcome", _:
             options = all_outcomes(definition)
         case "values", name:
-            parameters = (p for test in (definition, *definition.tests) for p in test.parameters)
-            alike = [p for p in (*definition.conditions, *parameters) if p.name == name]
+            further = (parameter for test in definition.tests for parameter in test.parameters)
+            alike = [p for p in (*definition.typed_values, *further) if p.name == name]
             options = once_each(choice for p in alike for choice in p.choices) or None
     return None if options is None else [option.name for option in options]
 

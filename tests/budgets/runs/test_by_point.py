@@ -8,6 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
+from budgets.intake.demo import multimeter_run
 from budgets.procedures.definition import Definition
 from budgets.procedures.library import install_library
 from budgets.procedures.measurement import Device
@@ -23,7 +24,6 @@ from budgets.spreadsheets.reading_fields import fields_of, template_rows
 from calibration_lab.imports.importers import IMPORTERS
 from calibration_lab.imports.services import import_at_once
 from calibration_lab.tables.table import Choices
-from certificates.demo_multimeter import multimeter_run
 from instruments.equipment.demo import add_equipment
 from instruments.equipment.models import Channel
 from instruments.equipment.services import save_detail

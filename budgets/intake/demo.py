@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from budgets.procedures.library import install_library, library_definition
-from budgets.procedures.models import Procedure
-from budgets.runs.entry import PointEntry, fill_run
-from budgets.runs.models import Run
-from budgets.runs.starting import prefill_run, start_run
 from calibration_lab.startup.demo import Demo
 from instruments.equipment.catalogue.services import save_type
 from instruments.equipment.models import Channel, Equipment
 from instruments.equipment.services import save_detail, save_equipment
 from instruments.standards.demo import add_certificate
+
+from ..procedures.library import install_library, library_definition
+from ..procedures.models import Procedure
+from ..runs.entry import PointEntry, fill_run
+from ..runs.models import Run
+from ..runs.starting import prefill_run, start_run
 
 _CODE = "multimeter"
 _SCALE = ("name", "unit", "quantity_kind", "range_min", "range_max", "resolution")
