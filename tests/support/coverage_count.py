@@ -23,6 +23,11 @@ def scenarios():
     return [scenario for module in modules for scenario in getattr(module, "SCENARIOS", [])]
 
 
+def tally_name(test, output):
+    """Each test is counted by itself, so that one cannot make up for another."""
+    return f"{test} {output}" if test else output
+
+
 @dataclass
 class Tally:
     """Of one output or one curve's table. `places` holds each error with its U, by point or row."""
@@ -97,7 +102,7 @@ class Count:
             for name, figure in point.figures.items():
                 if figure.expanded_uncertainty is not None and truths[name] is not None:
                     printed = (figure.value, figure.expanded_uncertainty)
-                    by_output[name].append((place, *printed, truths[name]))
+                    by_output[tally_name(point.test, name)].append((place, *printed, truths[name]))
         for name, found in by_output.items():
             self._add(name, found, is_table=False)
         for curve in results.curves:

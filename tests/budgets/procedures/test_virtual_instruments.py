@@ -8,7 +8,8 @@ from budgets.procedures.evaluation import evaluate
 from budgets.procedures.evaluation.case import needed_for
 from budgets.procedures.library import library_codes, library_definition
 from budgets.procedures.measurement import Measurement
-from tests.support.coverage_count import LEAST_COVERAGE, Count, Tally, scenarios
+from budgets.procedures.single_tests import single_tests
+from tests.support.coverage_count import LEAST_COVERAGE, Count, Tally, scenarios, tally_name
 
 RUNS, MOST_ROUNDS, SEED = 20, 8, 1
 # A scenario below this is looked at for longer.
@@ -23,6 +24,8 @@ def shortfall(code, definition=None):
     """The first thing that holds the truth too seldom: one scenario, or all of them together.
     A figure that is too close to call is run on."""
     counts = [Count(scenario, SEED, definition) for scenario in judged_scenarios(code)]
+    tests = single_tests(library_definition(code))
+    results = {tally_name(name, test.result) for name, test in tests.items()}
     for _ in range(MOST_ROUNDS):
         pooled = defaultdict(lambda: Tally(is_table=False))
         for count in counts:
@@ -30,7 +33,7 @@ def shortfall(code, definition=None):
                 if tally.coverage + 3 * tally.standard_error < LEAST_COVERAGE:
                     return f"{count.scenario.name}, {name}: {tally.coverage:.2f}"
                 pooled[name].runs += tally.runs
-        assert pooled[library_definition(code).result].count >= 150
+        assert sum(pooled[name].count for name in pooled.keys() & results) >= 150
         tallies = [*pooled.values(), *(t for count in counts for t in count.tallies.values())]
         is_pooled_clear = all(
             t.coverage - t.standard_error > LEAST_COVERAGE for t in pooled.values()
@@ -48,7 +51,7 @@ def test_the_printed_interval_holds_the_truth(code):
 
 
 def with_a_flipped_sign(definition):
-    """The last subtraction before the result becomes an addition."""
+    """The last subtraction before the main test's result becomes an addition."""
     flips = {
         "anemometer-signal": ("+ d_position", "- d_position"),
         "current-meter": ("distance / time", "-distance / time"),
@@ -67,35 +70,46 @@ def with_a_flipped_sign(definition):
     return definition.model_copy(update={"model": model})
 
 
-def without(definition, term):
+def _without_in(test, term):
     """The scatter of an output that is worked out row by row is that of its columns."""
-    outputs, dropped = definition.outputs, {term}
+    outputs, dropped = test.outputs, {term}
     if term.endswith("_scatter"):
         outputs = [output.model_copy(update={"per_reading": False}) for output in outputs]
-        dropped = needed_for(definition.model, term.removesuffix("_scatter"))[1]
+        dropped |= needed_for(test.model, term.removesuffix("_scatter"))[1]
     widths = dict.fromkeys(("half_width", "standard_uncertainty", "expanded_uncertainty"), "")
     inputs = [
         item.model_copy(update={"pooled_standard_deviation": "0"} if item.readings else widths)
         if item.name in dropped
         else item
-        for item in definition.inputs
+        for item in test.inputs
     ]
-    return definition.model_copy(update={"inputs": inputs, "outputs": outputs})
+    return test.model_copy(update={"inputs": inputs, "outputs": outputs})
+
+
+def without(definition, term):
+    """In every test that has a budget."""
+    tests = [_without_in(test, term) if test.result else test for test in definition.tests]
+    return _without_in(definition, term).model_copy(update={"tests": tests})
+
+
+def own_terms(test):
+    return {item.name for item in test.inputs} | {f"{o.name}_scatter" for o in test.outputs}
 
 
 def without_the_largest_term(definition):
-    """Of the procedure's own inputs, the one with the largest share in any of the scenarios."""
-    shares = Counter()
+    """Of the tests' own inputs, the one with the largest share in any of the scenarios."""
+    shares, tests = Counter(), single_tests(definition)
     for scenario in judged_scenarios(definition.code):
         simulated = scenario.simulate(Count(scenario, SEED).random)
-        points = evaluate(definition, Measurement.model_validate(simulated.measurement)).points
+        results = evaluate(definition, Measurement.model_validate(simulated.measurement))
+        points = [point for point in results.points if not point.is_side]
         for point in points:
-            for row in point.figures[definition.result].budget.rows:
-                shares[row.name.removesuffix("_obs"), scenario.name] += row.share / len(points)
-    own = {item.name for item in definition.inputs} | {
-        f"{o.name}_scatter" for o in definition.outputs
-    }
-    return without(definition, next(name for (name, _), _ in shares.most_common() if name in own))
+            test = tests[point.test]
+            for row in point.figures[test.result].budget.rows:
+                if (name := row.name.removesuffix("_obs")) in own_terms(test):
+                    shares[name, scenario.name] += row.share / len(points)
+    (name, _scenario), _share = shares.most_common(1)[0]
+    return without(definition, name)
 
 
 @pytest.mark.parametrize("code", library_codes())
