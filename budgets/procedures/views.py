@@ -1,4 +1,3 @@
-from itertools import zip_longest
 from typing import Any
 
 import django_filters
@@ -22,7 +21,7 @@ from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, facts, record_page
 from calibration_lab.people.access import Permission, requires
-from instruments.equipment.models import Channel
+from instruments.equipment.models import Channel, TypeChannel
 
 from .checks import run_trial
 from .editions import faults_of
@@ -136,11 +135,12 @@ def procedure_list(request: HttpRequest) -> HttpResponse:
 
 @requires(Permission.READ)
 def fitting_codes(request: HttpRequest) -> JsonResponse:
-    """For a form, once it has an `equipment`, or each channel's `unit` and `quantity_kind`."""
-    units, kinds = (request.GET.getlist(name)[:200] for name in ("unit", "quantity_kind"))
-    channels = [(u.strip()[:60], kind) for u, kind in zip_longest(units, kinds, fillvalue="")]
-    if (equipment := request.GET.get("equipment", "")[:18]).isdecimal():
-        channels = measured_by(Channel.objects.filter(equipment=int(equipment)))
+    """For a form, once it has an `equipment` or `equipment_type`, or else a `unit` and its kind."""
+    channels = [(request.GET.get("unit", "").strip()[:60], request.GET.get("quantity_kind", ""))]
+    owners: dict[str, Any] = {"equipment_type": TypeChannel, "equipment": Channel}
+    for name, model in owners.items():
+        if (pk := request.GET.get(name, "")[:18]).isdecimal():
+            channels = measured_by(model.objects.filter(**{name: int(pk)}))
     return JsonResponse({"codes": best_fitting(current_definitions().values(), channels)})
 
 

@@ -48,6 +48,12 @@ def _of_its_kind(line: ScopeLine, tests: list[Test]) -> list[Test]:
     raise ValidationError({"quantity_kind": problem % {"kinds": ", ".join(kinds)}})
 
 
+def _of_results(test: Test, line: ScopeLine) -> list[str]:
+    """In a test of several kinds, the line's range tells the channel's unit."""
+    channel = line.unit if test.applies_to and test.nominal.unit == CHANNEL else CHANNEL
+    return [channel if o.unit == CHANNEL else o.unit for o in test.outputs if o.uncertainty]
+
+
 def check_against(line: ScopeLine, definition: Definition) -> None:
     # A viscosity's range is of the result, since its points are temperatures.
     ranges = [
@@ -56,8 +62,7 @@ def check_against(line: ScopeLine, definition: Definition) -> None:
     ]
     tests = _of_its_kind(line, _converting("unit", line.unit, ranges))
     unit = line.unit if line.cmc_unit in ("", "%") else line.cmc_unit
-    uncertain = [(test, [o.unit for o in test.outputs if o.uncertainty]) for test in tests]
-    tests = _converting("cmc_unit", unit, uncertain)
+    tests = _converting("cmc_unit", unit, [(test, _of_results(test, line)) for test in tests])
     if line.band_text and not any(test.frequency for test in tests):
         problem = _(
             "The procedure's points of this quantity have no frequency, so a line with a band "

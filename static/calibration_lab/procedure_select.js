@@ -1,6 +1,6 @@
 // Lists first the procedures that fit the form's instrument, and adds other fields when asked.
 
-const TELLING = ["equipment", "unit", "quantity_kind"];
+const TELLING = ["equipment", "equipment_type", "unit", "quantity_kind"];
 
 // In a set of forms, "items-2-procedure" goes with "items-2-equipment".
 export const besides = (procedureField, name) => procedureField.replace(/[^-]+$/, name);

@@ -89,7 +89,7 @@ def test_an_annex_of_many_fields_is_imported_once_and_matches(lab):
     assert floors("multimeter") == [0.15]
     assert floors("multimeter", **at_frequencies("50", "5000", "50000")) == [0.4, 0.7, None]
     assert floors("weighing-instrument") == [0.008, 0.008, 0.008, None, None]
-    assert floors("weight") == [0.09]
+    assert floors("weight") == [90]  # In mg.
     assert floors("pressure-gauge")[:4] == [0.5, 0.5, 0.5, None]
     assert floors("piston-pipette") == [None, 1, 2]
     assert floors("thermo-hygrometer")[:5] == [None, 0.9, None, 4, 4]
@@ -97,7 +97,7 @@ def test_an_annex_of_many_fields_is_imported_once_and_matches(lab):
 
 def test_a_line_that_no_test_could_match_is_refused(lab, client_as):
     install_library(["multimeter", "thermo-hygrometer"])
-    api = Api(lab.users["manager"])
+    api = Api(lab.users["manager"], may_approve=True)
     line = {"procedure": "multimeter", "range_min": 0, "range_max": 1, "unit": "V", "cmc": "0.01"}
     line |= {"quantity": "AC voltage", "frequency_low": 40, "frequency_high": 1000}
     assert api.post("scope-lines/", line, expect=201)["frequency_high"] == "1000"

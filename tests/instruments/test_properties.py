@@ -7,7 +7,7 @@ from django.utils import timezone
 from budgets.intake.wanted import wanted_by
 from budgets.procedures.library import install_library, library_definition
 from calibration_lab.laboratory.services import update_laboratory
-from instruments.equipment.models import Channel, Equipment
+from instruments.equipment.models import Channel, Equipment, EquipmentType
 from instruments.equipment.services import save_equipment
 from instruments.equipment.wanted_properties import concerning
 
@@ -86,6 +86,18 @@ def test_the_page_saves_what_changed_and_keeps_the_history(lab, technician):
     update_laboratory(by=None, values={"measurement_fields": ["flow"]})
     page = technician.get(url).text
     assert "property_stability" not in page and 'value="8\u00a0mK"' in page
+
+
+def test_a_types_page_gives_its_equipment_a_value(lab, technician, api):
+    install_library(["glass-thermometer"])
+    described = {"model": "B1", "name": "Bath", "channels": [{"unit": "°C"}]}
+    pk = api.post("equipment-types/", described, expect=201)["id"]
+    for typed in ("0.02", "0.03"):
+        send(technician, f"/types/{pk}/properties/", property_stability=typed)
+    assert stored(EquipmentType.objects.get(pk=pk)) == [("stability", "0.03", "°C")]
+    assert technician.get(f"/procedures/fitting/?equipment_type={pk}").json()["codes"]
+    bath = save_equipment(by=None, equipment=new_bath(), values={"equipment_type_id": pk})
+    assert "this holds: 0.03\u00a0°C" in technician.get(f"/equipment/{bath.pk}/properties/").text
 
 
 def test_a_typed_name_is_taken_for_its_property_or_asked_about(lab, technician):

@@ -45,7 +45,8 @@ class TypeForm(RecordForm):
             *BLANK_CHOICE_DASH,
             *((c, m.title) for c, m in offered.items()),
         ]
-        fields["procedure"].widget = method_select(offered)
+        about = {"equipment_type": self.instance.pk} if self.instance.pk else {}
+        fields["procedure"].widget = method_select(offered, about)
         classes = [(m.title, list(m.classes.items())) for m in offered.values() if m.classes]
         fields["tolerance_class"].choices = [*BLANK_CHOICE_DASH, *classes]
         for key, label in FIGURES.items():

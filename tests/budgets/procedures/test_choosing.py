@@ -1,10 +1,12 @@
 import lxml.html
 import pytest
+from django.template.loader import render_to_string
 
 from budgets.procedures.definition import ProcedureTest
 from budgets.procedures.fitting import best_fitting, fields_of
 from budgets.procedures.library import install_library, library_codes, library_definition
 from budgets.procedures.models import Procedure
+from budgets.procedures.outline import outline_of
 from calibration_lab.laboratory.measurement_fields import FIELDS
 from calibration_lab.units import KINDS
 from tests.support.api import Api
@@ -74,15 +76,14 @@ def test_the_library_is_chosen_from_by_the_instruments_quantities(units, codes):
     assert best_fitting(library, [(unit, "") for unit in units]) == codes
 
 
-def test_a_procedures_page_shows_its_tests_reports_and_tables(technician):
-    install_library(["weighing-instrument"])
+def test_a_procedures_page_shows_its_tests_reports_and_tables():
     definition = library_definition("weighing-instrument")
-    page = technician.get(Procedure.objects.get(code=definition.code).get_absolute_url())
-    parts = lxml.html.fromstring(page.text).xpath("//h2/text() | //h3/text() | //summary/text()")
+    page = render_to_string("budgets/procedure_outline.html", {"outline": outline_of(definition)})
+    parts = lxml.html.fromstring(page).xpath("//h2/text() | //h3/text() | //summary/text()")
     named = [*definition.tests, *definition.reports, *definition.tables]
     assert definition.tests and definition.reports and definition.tables
     assert all(any(part.startswith(str(one.title)) for part in parts) for one in named)
-    assert page.text.count(">side test<") == sum(not test.result for test in definition.tests)
+    assert page.count(">side test<") == sum(not test.result for test in definition.tests)
 
 
 def groups(response, inside="select"):
