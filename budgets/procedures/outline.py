@@ -25,7 +25,7 @@ def _test(test: Definition, is_main: bool) -> dict[str, Any]:
         (_("Series"), "; ".join(str(series.title) for series in test.series)),
         (_("Readings"), _titles(test.read_inputs)),
         (_("Results"), _titles(test.outputs)),
-        (_("Figures from several points"), _titles(test.summaries)),
+        (_("Figures from several points"), "" if test.result else _titles(test.summaries)),
     ]
     return {
         "title": test.test_label or _("Main test"),

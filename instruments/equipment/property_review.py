@@ -14,7 +14,7 @@ from calibration_lab.tables.fields import fold
 from calibration_lab.units import compatible
 
 from .models import Property, TypeProperty
-from .wanted_properties import READING_UNIT, Holder, Wanted, concerning
+from .wanted_properties import READING_UNIT, Holder, Wanted, concerning, merged
 
 _MOST_LIKELY = 6
 _SHORTEST_WORD = 4
@@ -36,25 +36,23 @@ def _spelled_so(typed: str, wanted: Sequence[Wanted]) -> list[Wanted]:
     return [one for one in wanted if fold(typed) and fold(typed) in map(fold, _spellings(one))]
 
 
-def _similar(typed: str, wanted: Sequence[Wanted]) -> list[Wanted]:
-    """Those whose label has all its words, or else that are a slip of the keys away."""
-    words = _words(typed)
+def _containing(typed: str, wanted: Sequence[Wanted]) -> list[Wanted]:
     if len(fold(typed)) < _SHORTEST_WORD:
         return []
-    found = [one for one in wanted if any(words <= _words(text) for text in _spellings(one))]
-    return found or [
-        one
+    words = _words(typed)
+    return [one for one in wanted if any(words <= _words(text) for text in _spellings(one))]
+
+
+def _close_to(typed: str, wanted: Sequence[Wanted]) -> list[Wanted]:
+    """Those whose name, label or label's first word is a slip of the keys away."""
+    forms = [
+        (fold(form), one)
         for one in wanted
         for text in _spellings(one)
-        if get_close_matches(fold(typed), [fold(text), fold(text.partition(" ")[0])], cutoff=0.8)
+        for form in (text, text.partition(" ")[0])
     ]
-
-
-def _one_of_each(wanted: Sequence[Wanted]) -> list[Wanted]:
-    found: dict[str, Wanted] = {}
-    for one in wanted:
-        found.setdefault(one.name, one)
-    return list(found.values())
+    close = get_close_matches(fold(typed), {form for form, _one in forms}, n=20, cutoff=0.8)
+    return [one for form, one in forms if form in close and len(form) >= _SHORTEST_WORD]
 
 
 @dataclass(frozen=True)
@@ -84,15 +82,17 @@ class Reviewer:
         return self._nearest([one for one in self.wanted if one.name == name])
 
     def certain_name(self, typed: str) -> str:
-        """Where it is a name, or the whole label of just one, whatever its case and accents."""
+        """Where it is a name, or a whole name or label in any case and no part of a rival's."""
         if self.named(typed):
             return typed
-        found = _one_of_each(self._nearest(_spelled_so(typed, self.wanted)))
-        return found[0].name if len(found) == 1 else ""
+        names = {one.name for one in self._nearest(_spelled_so(typed, self.wanted))}
+        rivals = concerning(_containing(typed, self.wanted), self.holder, self.channels)
+        return names.pop() if len(names) == 1 and names >= {one.name for one in rivals} else ""
 
     def likely(self, typed: str) -> list[Wanted]:
-        found = _spelled_so(typed, self.wanted) or _similar(typed, self.wanted)
-        return _one_of_each(self._nearest(found))[:_MOST_LIKELY]
+        found = _spelled_so(typed, self.wanted) + _containing(typed, self.wanted)
+        names = [one.name for one in self._nearest(found or _close_to(typed, self.wanted))]
+        return [merged(self.named(name))[0] for name in list(dict.fromkeys(names))[:_MOST_LIKELY]]
 
     def fault(
         self, name: str, value: str, unit: str, channel: Any = None
@@ -115,7 +115,7 @@ class Reviewer:
         channel = next((one for one in self.channels if one.pk == stated.channel_id), None)
         fault = self.fault(stated.name, stated.value, stated.unit, channel)
         value = option.label if option else stated.value_text
-        return Review(wanted[0].label, value, warning=fault[1] if fault else "")
+        return Review(merged(wanted)[0].label, value, warning=fault[1] if fault else "")
 
 
 def _fault(wanted: Wanted, value: str, unit: str, channels: list[Any]) -> tuple[str, str] | None:

@@ -1,7 +1,6 @@
 """One page of labelled fields for the properties that procedures ask of a card."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -24,7 +23,16 @@ from calibration_lab.units import validate_unit
 from .inheritance import type_properties
 from .models import Equipment, validate_day
 from .property_review import Reviewer
-from .wanted_properties import OF_THE_CHANNEL, Holder, Wanted, all_wanted, concerning, roles_of
+from .wanted_properties import (
+    OF_THE_CHANNEL,
+    SEVERAL,
+    Holder,
+    Wanted,
+    all_wanted,
+    concerning,
+    merged,
+    roles_of,
+)
 
 # So many fields are shown at once. Further groups are folded, unless they hold something.
 _UNFOLDED = 8
@@ -78,17 +86,9 @@ def _inherited(holder: Holder, channel: Any) -> dict[str, Any]:
 
 
 def _grouped(wanted: Sequence[Wanted]) -> dict[str, list[Wanted]]:
-    """Each name once. Those that several procedures ask of an instrument come together."""
-    by_name: dict[str, list[Wanted]] = {}
-    for one in wanted:
-        by_name.setdefault(one.name, []).append(one)
-    common = _("For several procedures")
-    groups: dict[str, list[Wanted]] = {_("As a standard"): [], common: []}
-    for first, *others in by_name.values():
-        is_common = any(one.group != first.group for one in others)
-        options = {option.name: option for one in (first, *others) for option in one.options}
-        merged = replace(first, options=list(options.values())) if first.options else first
-        groups.setdefault(common if is_common else first.group, []).append(merged)
+    groups: dict[str, list[Wanted]] = {_("As a standard"): [], str(SEVERAL): []}
+    for one in merged(wanted):
+        groups.setdefault(one.group, []).append(one)
     return {title: members for title, members in groups.items() if members}
 
 

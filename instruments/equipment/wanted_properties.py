@@ -1,7 +1,9 @@
 """The properties that procedures ask of equipment, and which of them concern a given card."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from os.path import commonprefix
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +18,10 @@ from .models import Equipment, EquipmentType
 Holder = Equipment | EquipmentType
 # A channel states these itself, so no form offers them.
 OF_THE_CHANNEL = ("resolution", "range_min", "range_max", "nominal_value")
+SEVERAL = _("For several procedures")
 READING_UNIT = "reading_unit"
+_LIMIT = " (±)"
+_MOST_LABELS = 4
 _STANDARD = Equipment.Role.STANDARD
 
 
@@ -112,6 +117,31 @@ def all_wanted() -> list[Wanted]:
     asked = [wanted for offer in WANTED_PROPERTIES for wanted in offer()]
     with_options = {wanted.name for wanted in asked if wanted.options}
     return [*(one for one in _of_any_standard() if one.name not in with_options), *asked]
+
+
+def _common_label(labels: Sequence[str]) -> str:
+    """Such as "Inhomogeneity of the bath / plate", with the most usual first."""
+    counted = Counter(label.removesuffix(_LIMIT) for label in labels).most_common(_MOST_LABELS)
+    first, *others = (label.split(" ") for label, _count in counted)
+    endings = [words[len(commonprefix([first, words])) :] for words in others]
+    ending = _LIMIT if any(label.endswith(_LIMIT) for label in labels) else ""
+    return " / ".join(" ".join(words) for words in (first, *endings) if words) + ending
+
+
+def merged(wanted: Iterable[Wanted]) -> list[Wanted]:
+    """One of each name, with the labels and choices that all its procedures give it."""
+    by_name: dict[str, list[Wanted]] = {}
+    for one in wanted:
+        by_name.setdefault(one.name, []).append(one)
+    return [
+        replace(
+            same[0],
+            label=_common_label([one.label for one in same]),
+            group=same[0].group if len({one.group for one in same}) == 1 else str(SEVERAL),
+            options=same[0].options and [*{o.name: o for w in same for o in w.options}.values()],
+        )
+        for same in by_name.values()
+    ]
 
 
 def roles_of(holder: Holder) -> Collection[str]:

@@ -15,6 +15,11 @@ document.getElementById("add-item").addEventListener("click", () => {
   const terms = above.querySelectorAll(CARRIED);
   added.querySelectorAll(CARRIED).forEach((field, index) => {
     field.value = terms[index].value;
+    if (field.value !== terms[index].value) {
+      // The procedure above is of a field that this list still keeps back.
+      field.parentElement.querySelector("[data-all-fields]")?.click();
+      field.value = terms[index].value;
+    }
     if (field.value) field.closest("details")?.setAttribute("open", "");
   });
   added.querySelector("input, select").focus();

@@ -9,7 +9,7 @@ from budgets.procedures.library import install_library, library_definition
 from calibration_lab.laboratory.services import update_laboratory
 from instruments.equipment.models import Channel, Equipment, EquipmentType
 from instruments.equipment.services import save_equipment
-from instruments.equipment.wanted_properties import concerning
+from instruments.equipment.wanted_properties import concerning, merged
 
 
 def asked(code, role, unit):
@@ -39,6 +39,12 @@ def test_placeholders_give_a_field_for_each_choice_and_series():
     found = asked("falling-ball-viscosity", "standard", "mPa·s")
     assert {"K2_forward", "K2_return", "density2"} <= found.keys()
     assert len({one.label for one in found.values()}) == len(found)
+
+
+def test_a_name_that_procedures_label_differently_gets_all_their_labels():
+    codes = ("surface-thermometer", "glass-thermometer", "thermistor")
+    (one,) = merged(asked(code, "auxiliary", "°C")["inhomogeneity"] for code in codes)
+    assert one.label == "Inhomogeneity of the bath / plate (±)"
 
 
 def new_bath():
