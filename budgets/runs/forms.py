@@ -25,5 +25,5 @@ class StartForm(InstrumentForm):
         usable = Procedure.objects.filter(is_active=True, versions__state="approved")
         field.queryset = usable.distinct().order_by(ShownTitle())
         chosen = str(self["equipment"].value())[:18]
-        channels = Channel.objects.filter(equipment=chosen) if chosen.isdecimal() else ()
+        channels = Channel.objects.filter(equipment=int(chosen)) if chosen.isdecimal() else ()
         offer_by_field(field, measured_by(channels))

@@ -50,7 +50,7 @@ class ProcedureSelect(forms.Select):
         worked = {f for offer in self.offers for f in offer.fields if is_worked(f, own)}
         if chosen and not worked.intersection(chosen.fields):
             worked.add(chosen.fields[0])
-        groups = [
+        groups: list[dict[str, Any]] = [
             {
                 "label": field_label(field),
                 "offers": [offer for offer in self.offers if field in offer.fields],
@@ -59,7 +59,7 @@ class ProcedureSelect(forms.Select):
             for field in in_order(field for offer in self.offers for field in offer.fields)
         ]
         first = [o for o in self.offers if o.code in self.fitting and worked.intersection(o.fields)]
-        shown = [{"offers": first}, *(group for group in groups if group["is_worked"])]
+        shown: list[dict[str, Any]] = [{"offers": first}, *(g for g in groups if g["is_worked"])]
         # One that is listed twice is selected where it comes first.
         selected_in = next((group for group in shown if chosen in group["offers"]), {})
         selected_in["selected"] = chosen

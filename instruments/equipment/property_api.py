@@ -14,7 +14,7 @@ REVIEW_KEYS = ["label", "is_used", "likely_names", "warning"]
 
 
 class ReviewedProperty(Serializer):
-    label = serializers.SerializerMethodField(help_text="Empty for a name that is not used.")
+    label: Any = serializers.SerializerMethodField(help_text="Empty for a name that is not used.")
     is_used = serializers.SerializerMethodField(
         help_text="Whether any procedure in use reads a property of this name."
     )

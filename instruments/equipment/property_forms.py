@@ -42,7 +42,9 @@ class ReviewedPropertyForm(RecordForm):
         if not (likely := reviewer.likely(typed)):
             return typed
         # The answer names the text that it is to, so it does not hold once that is changed.
-        answers = {f"{typed}:{one.name}": f"{one.label} ({one.name})" for one in likely}
+        answers: dict[str, Any] = {
+            f"{typed}:{one.name}": f"{one.label} ({one.name})" for one in likely
+        }
         answers[f"{typed}:{typed}"] = _("None of these. Keep the name, which no procedure reads.")
         self.fields["meaning"] = forms.ChoiceField(
             label=_("Which property is it?"), choices=answers, widget=forms.RadioSelect

@@ -194,7 +194,8 @@ class PropertySheet(forms.Form):
 
     @property
     def groups(self) -> list[dict[str, Any]]:
-        found, count = [], 0
+        found: list[dict[str, Any]] = []
+        count = 0
         for title, members in self.offered.items():
             fields = [self[_key(wanted.name)] for wanted in members]
             holds_something = any(field.value() or field.errors for field in fields)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from os.path import commonprefix
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -119,11 +118,16 @@ def all_wanted() -> list[Wanted]:
     return [*(one for one in _of_any_standard() if one.name not in with_options), *asked]
 
 
+def _beyond(first: list[str], words: list[str]) -> list[str]:
+    """The words after those with which both begin."""
+    return next((words[at:] for at in range(len(words)) if words[: at + 1] != first[: at + 1]), [])
+
+
 def _common_label(labels: Sequence[str]) -> str:
     """Such as "Inhomogeneity of the bath / plate", with the most usual first."""
     counted = Counter(label.removesuffix(_LIMIT) for label in labels).most_common(_MOST_LABELS)
     first, *others = (label.split(" ") for label, _count in counted)
-    endings = [words[len(commonprefix([first, words])) :] for words in others]
+    endings = [_beyond(first, words) for words in others]
     ending = _LIMIT if any(label.endswith(_LIMIT) for label in labels) else ""
     return " / ".join(" ".join(words) for words in (first, *endings) if words) + ending
 
