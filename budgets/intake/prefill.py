@@ -115,12 +115,14 @@ def _last_points(run: Run, last: Run, with_limits: bool) -> list[PointEntry]:
     """Of another instrument of the type, those on channels that this one has too."""
     channels = list(run.equipment.channels.all())
     own = {theirs.pk: _counterpart(theirs, channels) for theirs in last.equipment.channels.all()}
-    found = []
+    found: list[PointEntry] = []
     for stated in points_of_run(last):
         point = fitted(run.setup.definition, stated, only_settings=True)
         if point and (channel := own.get(point["channel"])):
-            no_limits: PointEntry = {} if with_limits else {"lower": "", "upper": ""}
-            found.append({**point, **no_limits, "channel": channel.pk})
+            point["channel"] = channel.pk
+            if not with_limits:
+                point["lower"] = point["upper"] = ""
+            found.append(point)
     return found
 
 

@@ -20,6 +20,7 @@ from .limit_text import (
     OF_RANGE,
     add_part,
     limit_text,
+    parse_band,
     parse_limit,
     part_of_range,
     percent_of_ppm,
@@ -37,8 +38,10 @@ _SHARES = {
 }
 
 
-def _figure(name: str, label: Any, synonyms: Sequence[str], **options: Any) -> Field:
-    return Field(name, label, Kind.NUMBER, synonyms, **{"unit": None, **options})
+def _figure(
+    name: str, label: Any, synonyms: Sequence[str], unit: str | None = None, **options: Any
+) -> Field:
+    return Field(name, label, Kind.NUMBER, synonyms, unit=unit, **options)
 
 
 def _share_fields(key: str) -> list[Field]:
@@ -77,6 +80,14 @@ FIELDS = [
         unit="Hz",
     ),
     Field(
+        "band",
+        _("Frequency"),
+        synonyms=words("band, frequency band, frequency range, kmitočet, pásmo, frekvenční pásmo"),
+        max_length=100,
+        in_template=False,
+        about=_("Instead of the two columns above: 45 Hz to 1 kHz."),
+    ),
+    Field(
         "limit",
         _("Permissible error"),
         synonyms=words(
@@ -113,7 +124,7 @@ def limit_in(row: TableRow, channel: ChannelBase) -> Row | None:
     """None for a row that says nothing of a limit."""
     if all(row[field.name] in (None, "") for field in FIELDS):
         return None
-    parts = parse_limit(row["limit"], channel)
+    parts = parse_limit(row["limit"], channel, row.units.get("limit", ""))
     for key, (percent, ppm) in _SHARE_FIELDS.items():
         shares = [row[percent.name], row[ppm.name] and percent_of_ppm(row[ppm.name])]
         for share in filter(None, shares):
@@ -123,7 +134,12 @@ def limit_in(row: TableRow, channel: ChannelBase) -> Row | None:
     if row["digits"]:
         add_part(parts, "digits", row["digits"])
     ends = {name: _in_unit(row, name, channel.unit) for name in VALUES}
-    return cleaned_row({**ends, **{name: row[name] for name in BAND}, **parts})
+    band = [row[name] for name in BAND]
+    if row["band"].strip("-–—"):
+        if band != [None, None]:
+            raise ValidationError(_("Give the frequencies in one column or in two, not both."))
+        band = list(parse_band(row["band"], row.units.get("band", "")))
+    return cleaned_row({**ends, **dict(zip(BAND, band, strict=True)), **parts})
 
 
 def read_limits(text: str, channels: Sequence[ChannelBase]) -> dict[str, list[Row]]:

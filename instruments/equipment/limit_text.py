@@ -9,10 +9,11 @@ from django.utils.translation import gettext as _
 from calibration_lab.database.fields import to_decimal
 from calibration_lab.numbers import canonical, format_number, format_range, with_unit
 from calibration_lab.tables.fields import fold, is_unit, words
-from calibration_lab.tables.numbers import convert, split_number
+from calibration_lab.tables.numbers import convert, split_number, split_range
 
 from .limits import Row
 from .models.bases import ChannelBase
+from .pasted import with_heading_unit
 from .specifications import limits_text
 
 # Not a key of a limit: "range" may be the span or the full scale. See `part_of_range`.
@@ -41,6 +42,7 @@ _BASE_OF = {
     for before in ("", "of", "of the", "z", "ze")
 }
 _SHARE = re.compile(r"(%|ppm)\s*(.*)", re.IGNORECASE)
+_BETWEEN = re.compile(r"(?<=Hz)\s*(?:až|do|to|\.{2,3}|…|÷|[-–—])\s*")
 _PLUS = re.compile(r"(?<!\d[eE])\+")
 
 
@@ -84,15 +86,31 @@ def add_part(parts: dict[str, Decimal], key: str, number: Decimal) -> None:
     parts[key] = number
 
 
-def parse_limit(text: str, channel: ChannelBase) -> dict[str, Decimal]:
-    """The parts by their keys: shares in per cent, and a figure in the channel's unit."""
+def parse_limit(text: str, channel: ChannelBase, heading: str = "") -> dict[str, Decimal]:
+    """The parts by their keys: shares in per cent, and a figure in the channel's unit.
+
+    `heading` says what bare figures are: "mV", or "% of reading + digits" above "0.5 + 2".
+    """
     bare = re.sub(r"^(±|\+/?-)\s*", "", text.strip())
     if bare.startswith("(") and bare.endswith(")"):
         bare = bare[1:-1]
     parts: dict[str, Decimal] = {}
-    for term in _PLUS.split(bare) if bare else ():
-        add_part(parts, *_term(term.strip(), channel))
+    terms, units = _PLUS.split(bare) if bare else [], heading.split("+")
+    if len(units) != len(terms):
+        units = [heading] * len(terms)
+    for term, unit in zip(terms, units, strict=True):
+        add_part(parts, *_term(with_heading_unit(term, unit.strip()).strip(), channel))
     return parts
+
+
+def parse_band(text: str, heading: str = "") -> tuple[str, str]:
+    """Both ends in hertz, of "50 Hz", "45 Hz to 1 kHz" or "(1 až 20) kHz"."""
+    if found := split_range(text):
+        ends = [f"{end} {found[1]}" for end in found[0]]
+    else:
+        ends = _BETWEEN.split(text, maxsplit=1)
+    low, high = (with_heading_unit(end, heading or "Hz") for end in (ends[0], ends[-1]))
+    return figure_in(low, "Hz"), figure_in(high, "Hz")
 
 
 def limit_text(row: Row, unit: str) -> str:

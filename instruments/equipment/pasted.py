@@ -9,9 +9,10 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.tables.fields import Field
+from calibration_lab.numbers import parse_number
+from calibration_lab.tables.fields import Field, Kind
 from calibration_lab.tables.reader import read_table
-from calibration_lab.tables.table import Choices, Row
+from calibration_lab.tables.table import Choices, Row, Table
 
 from .models.bases import ChannelBase
 
@@ -49,7 +50,21 @@ def read_pasted(text: str, fields: Sequence[Field]) -> list[Row]:
     problems += [f"{question.text} {advice}" for question in table.open_questions]
     if problems:
         raise ValidationError(problems[:10])
+    note_heading_units(table)
     return table.rows
+
+
+def note_heading_units(table: Table) -> None:
+    """The reader applies a heading's unit only to numbers. Figures within a text need it too."""
+    for column in table.columns:
+        if column.unit and column.target and column.target.kind is Kind.TEXT:
+            for row in table.rows:
+                row.units[column.target.name] = column.unit
+
+
+def with_heading_unit(text: str, unit: str) -> str:
+    """For a figure that has no unit of its own."""
+    return f"{text.strip()} {unit}" if unit and parse_number(text) is not None else text
 
 
 def _spaced(name: str) -> str:

@@ -23,10 +23,10 @@ from ..equipment.catalogue.points import UsualPoint, cleaned_point
 from ..equipment.catalogue.services import ChannelRefused, save_type, save_type_detail
 from ..equipment.following import SCALE
 from ..equipment.kinds import kind_label
-from ..equipment.limit_text import figure_in, limit_text
+from ..equipment.limit_text import limit_text
 from ..equipment.limits import refuse_overlaps
 from ..equipment.models import EquipmentType, TypeChannel
-from ..equipment.pasted import same_name
+from ..equipment.pasted import note_heading_units, same_name, with_heading_unit
 from ..equipment.specifications import Method, methods
 from . import instrument_fields
 from .differences import described, differences
@@ -194,8 +194,8 @@ def _points(row: Row, channel: TypeChannel, method: Method | None) -> list[Usual
             raise ValidationError(_("A frequency needs a usual procedure that asks for one."))
         name = method.frequencies[0]
         values[name] = f"{canonical(row['points_frequency'])} Hz"
-    unit = method.units(channel.unit)[0] if method else channel.unit
-    nominals = [figure_in(cell, unit) for cell in row["points"].split(";") if cell.strip()]
+    unit = row.units.get("points", "")
+    nominals = [with_heading_unit(cell, unit) for cell in row["points"].split(";") if cell.strip()]
     stated = ({"nominal": nominal, "values": values} for nominal in nominals)
     return [cleaned_point(point, [channel], method) for point in stated]
 
@@ -273,6 +273,7 @@ def _described_channel(
 
 
 def check(table: Table) -> None:
+    note_heading_units(table)
     for row in table.rows:
         check_row(table, row)
 

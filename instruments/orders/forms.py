@@ -161,7 +161,7 @@ class NewItemForm(ItemForm):
             required=False,
             widget=_OwnersChooser(customer),
         )
-        widgets = {"equipment_type": Chooser("equipment_type_choices")}
+        widgets: Any = {"equipment_type": Chooser("equipment_type_choices")}
         self.fields.update(forms.fields_for_model(Equipment, _NEW_EQUIPMENT, widgets=widgets))
         self.fields["equipment_type"].help_text = FROM_THE_TYPE
         self.fields.update(forms.fields_for_model(Channel, _NEW_CHANNEL, widgets=UNIT_WIDGET))

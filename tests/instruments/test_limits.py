@@ -90,6 +90,15 @@ def test_a_pasted_block_may_have_a_column_for_each_part():
     }
 
 
+def test_a_heading_says_what_bare_figures_are():
+    text = "Frequency [kHz];Accuracy ±(% of reading + digits)\n45 Hz - 1 kHz;0.5 + 2\n1 to 20;1 + 3"
+    assert [[float(n) for n in row.values()] for row in read_limits(text, [AC])[AC.name]] == [
+        [45, 1000, 0.5, 2],
+        [1000, 20000, 1, 3],
+    ]
+    assert read_limits("MPE [mV]\n2", [AC]) == {AC.name: [{"absolute": "0.002"}]}
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -113,6 +113,7 @@ def test_a_type_is_made_from_an_instrument_and_the_next_one_starts_from_it(lab, 
     assert sent_back(client, f"{url}limits/", rows="Limit\n0,2").status_code == 302
     assert sent_back(client, f"{url}limits/", version="older").status_code == 400
     assert "±0.2" in client.get(url).text
+    assert made.model in client.get("/search/", {"q": made.model}).text
     certificate.refresh_from_db()
     assert certificate.snapshot == snapshot
 

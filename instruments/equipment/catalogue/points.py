@@ -6,15 +6,14 @@ from typing import Any, TypedDict
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.database.fields import to_decimal
-from calibration_lab.numbers import canonical, format_number, labelled
+from calibration_lab.numbers import format_number, labelled
 from calibration_lab.tables.fields import Field, fold, words
 
 from ..limit_tables import CHANNEL
 from ..limit_text import figure_in
 from ..limits import in_row
 from ..models import TypeChannel
-from ..pasted import channel_named, read_pasted, table_text
+from ..pasted import channel_named, read_pasted, table_text, with_heading_unit
 from ..specifications import Method
 
 MOST_POINTS = 500
@@ -59,7 +58,9 @@ def cleaned_point(
     stated: Mapping[str, Any], channels: Sequence[TypeChannel], method: Method | None
 ) -> UsualPoint:
     channel = channel_named(stated.get("channel", ""), channels)
-    nominal = canonical(to_decimal(stated.get("nominal", "")))
+    # A further test may have its points in a unit of its own, so there a figure stands alone.
+    unit = method.units(channel.unit)[0] if method else channel.unit
+    nominal = figure_in(str(stated.get("nominal", "")), "" if stated.get("test") else unit)
     point = UsualPoint(channel=channel.name, nominal=nominal)
     values = {name: text for name, text in stated.get("values", {}).items() if text}
     if not (stated.get("test") or stated.get("series") or values):
@@ -113,10 +114,10 @@ def read_points(
     text: str, channels: Sequence[TypeChannel], method: Method | None
 ) -> list[UsualPoint]:
     of_values = _value_fields(method)
-    stated = {
-        row.number: {**row.values, "values": {n: row[f.name] for n, f in of_values.items()}}
-        for row in read_pasted(text, [*_own_fields(), *of_values.values()])
-    }
+    stated = {}
+    for row in read_pasted(text, [*_own_fields(), *of_values.values()]):
+        cells = {n: with_heading_unit(cell, row.units.get(n, "")) for n, cell in row.values.items()}
+        stated[row.number] = {**cells, "values": {n: cells[f.name] for n, f in of_values.items()}}
     return cleaned_points(stated, channels, method)
 
 
