@@ -109,3 +109,11 @@ def test_a_second_multimeter_needs_only_what_is_its_own(lab, api):
     assert api.get(run["url"], expect=200)["results"]["verdict"] == "fail"
     certificate.refresh_from_db()
     assert certificate.snapshot["measurement"]["channels"][0]["limits"]
+
+    third = {"equipment_type": made["id"], "serial_number": "3"}
+    third = api.post("instruments/", third, expect=201)
+    again = api.post("runs/", {"equipment": second["id"]}, expect=201)
+    api.post(f"{again['url']}join/", {"equipment": third["id"], "prefill": True}, expect=201)
+    joined = Run.objects.get(equipment=third["id"])
+    assert joined.setup.steps.count() == len(POINTS)
+    assert [own.channel.name for own in joined.points.order_by("step")] == ["AC", "AC", "R"]
