@@ -150,6 +150,9 @@ class Formula(Quantity):
     # A role filled by pieces. The figure is worked out for each piece alone, at the piece's own
     # nominal value and from its own card, and the results are added.
     each_piece: str = ""
+    # Points at which it differs by more are different points, whatever their nominal value: a
+    # humidity at another temperature. An adjustment then has to be checked at each.
+    same_within: Number | None = None
 
 
 class LookUpTable(Quantity):

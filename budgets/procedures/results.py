@@ -112,6 +112,7 @@ class PointResult(Schema):
     test: str = ""  # Empty for the procedure's main test.
     is_side: bool = False  # Of a side test: it has no U, no scope, and as a rule no verdict.
     frequency: str = ""  # In hertz.
+    setting: int = 0  # Tells apart points that a formula with `same_within` does, within the run.
     # For each role that is filled point by point, the keys of the equipment used here.
     equipment: dict[str, list[str]] = {}
     joined: list[str] = []  # The keys of all its series' points, where those give one result.

@@ -24,9 +24,8 @@ def _roles_named(definition: Definition, test: Definition | ProcedureTest) -> se
 
 def _roles_of(definition: Definition, test: Definition | ProcedureTest) -> list[Role]:
     """A role that no test names belongs to all of them."""
-    claimed = {
-        name for one in (definition, *definition.tests) for name in _roles_named(definition, one)
-    }
+    tests: list[Definition | ProcedureTest] = [definition, *definition.tests]
+    claimed = {name for one in tests for name in _roles_named(definition, one)}
     own = _roles_named(definition, test)
     own |= {condition.source.partition(".")[0] for condition in definition.conditions}
     return [role for role in definition.roles if role.name in own or role.name not in claimed]

@@ -22,7 +22,7 @@ def certificates_at(certificate: Calibration, frequency: Decimal | None) -> list
     """Each band that holds the frequency, as a certificate of its own. Two may share a boundary."""
     if not certificate.bands:
         return [certificate]
-    cleared = {"bands": [], "polynomial": [], "quadrature_percent": None}
+    cleared: dict[str, object] = {"bands": [], "polynomial": [], "quadrature_percent": None}
     return [
         certificate.model_copy(update=cleared | band.model_dump(exclude={"low", "high"}))
         for band in certificate.bands

@@ -11,7 +11,7 @@ from ..definition import CHANNEL, Definition, named
 from ..measurement import MeasuredPoint
 from ..single_tests import all_read_inputs, applies, fitting_tests, single_tests
 from .kinds import kinds_of_device, kinds_text
-from .problems import Blocked
+from .problems import Blocked, Problems
 from .quantities import Quantities
 
 
@@ -105,6 +105,27 @@ def check_belonging(procedure: Definition, quantities: Quantities) -> None:
     _check_piece(quantities)
     if quantities.definition.joins_series:
         _check_series(quantities.definition, quantities.members)
+
+
+def settings_of(points: Sequence[Quantities]) -> dict[str, int]:
+    """By key, for the points of one test: which of its different settings each is at, from 0."""
+    firsts: list[list[float]] = []
+    found = {}
+    for point in points:
+        formulas = [one for one in point.definition.formulas if one.same_within]
+        with Problems().caught():  # Such a point is blocked where its budget is built.
+            own, widths = [point[f.name][0] for f in formulas], [f.same_within for f in formulas]
+            alike = (
+                index
+                for index, first in enumerate(firsts)
+                if all(
+                    abs(a - b) <= float(w or 0) for a, b, w in zip(own, first, widths, strict=True)
+                )
+            )
+            found[point.point.key] = next(alike, len(firsts))
+            if found[point.point.key] == len(firsts):
+                firsts.append(own)
+    return found
 
 
 def require_readings(quantities: Quantities) -> None:

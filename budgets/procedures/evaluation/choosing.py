@@ -115,8 +115,8 @@ def _span(device: Device, unit: str) -> float:
 
 
 def _point_text(place: _Place | None, kinds: tuple[str, ...], frequency: Decimal | None) -> Text:
-    parts = [kinds_text(kinds)]
-    for number, unit in filter(None, [place, frequency is not None and (frequency, "Hz")]):
+    parts, hertz = [kinds_text(kinds)], None if frequency is None else (frequency, "Hz")
+    for number, unit in filter(None, [place, hertz]):
         parts.append(worded("%(number)s\u00a0%(unit)s", number=number, unit=unit))
     return Text(
         en=", ".join(part.en for part in parts if part),

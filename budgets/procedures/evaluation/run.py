@@ -12,10 +12,10 @@ from ...engine.model import Model
 from ...engine.unit_reading import reading_units
 from ..definition import Definition, Parameter, named
 from ..measurement import MeasuredPoint, Measurement
-from ..results import FIRST_RULES, LATEST_RULES, PointResult, Results
+from ..results import FIRST_RULES, LATEST_RULES, PointResult, ReportResult, Results
 from ..schema import worded
 from ..single_tests import MAIN, single_tests
-from .belonging import check_belonging, require_readings
+from .belonging import check_belonging, require_readings, settings_of
 from .case import Case
 from .cases import ModelledPoint, missing_figures, points_of
 from .choosing import check_choices
@@ -161,7 +161,8 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
     points = points_of(definition, measurement, rules=rules)
     by_test = {name: [one for one in points if one.test == name] for name in tests}
     by_test = {name: own for name, own in by_test.items() if own} or {MAIN: []}
-    values, per_point = {}, {}
+    values: dict[str, str] = {}
+    per_point = {}
     for name, own in by_test.items():
         stated, per_point[name] = _run_values(tests[name], measurement, own, problems)
         values |= stated
@@ -183,15 +184,17 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
         if case.quantities.definition.result in budgets.get(key, {}):
             with problems.caught(key):
                 state_uncertainties(case, budgets[key], problems)
-    results = []
+    results, settings = [], {k: n for own in by_test.values() for k, n in settings_of(own).items()}
     for one in points:
         found = _figures(one, budgets.get(one.point.key, {}), one.point.key in sides, problems)
+        found["setting"] = settings.get(one.point.key, 0)
         results.append(_point_result(one, found, per_point[one.test], problems))
     check_standards_count(cases, results, problems, definition)
     for result in not_repeated(results):
         text = worded(N_("The point was not measured again after adjustment."))
         problems.add("not_repeated", "warning", text, result.key)
-    verdict, curves, reports = _verdict(tests, results, rules, problems), [], []
+    verdict, curves = _verdict(tests, results, rules, problems), []
+    reports: list[ReportResult] = []
     for name, own in by_test.items():
         its = [result for result in results if result.test == name]
         evaluated = [

@@ -21,7 +21,7 @@ def final_points(points: Sequence[PointResult]) -> list[PointResult]:
 
 def _place(point: PointResult) -> tuple[object, ...]:
     nominal = Decimal(point.nominal) if point.nominal else None
-    return point.channel, point.test, point.series, point.frequency, nominal
+    return point.channel, point.test, point.series, point.frequency, point.setting, nominal
 
 
 def not_repeated(points: Sequence[PointResult]) -> list[PointResult]:

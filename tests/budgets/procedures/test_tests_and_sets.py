@@ -361,6 +361,18 @@ def test_a_failure_at_one_frequency_stands_until_that_is_measured_again():
     assert run(METER, metering(failed, alternating("2", stage="as_left"))).verdict == "pass"
 
 
+@pytest.mark.parametrize(("again_at", "verdict"), [("23", "fail"), ("39", "pass")])
+def test_a_failure_at_one_temperature_stands_until_that_is_measured_again(again_at, verdict):
+    content = {
+        **METER,
+        "parameters": [{"name": "t", "unit": "°C", "per": "point"}],
+        "formulas": [{"name": "air", "unit": "°C", "formula": "t", "same_within": "3"}],
+    }
+    found = [load("1000", shown, values={"t": t}) for shown, t in (("1000", "23"), ("1050", "40"))]
+    left = load("1000", values={"t": again_at}, stage="as_left")
+    assert run(content, metering(*found, left)).verdict == verdict
+
+
 def test_one_typed_limit_cannot_serve_two_units():
     stated = {**metering(load("1000"), alternating("1")), "specification": {"absolute": "0.5"}}
     assert blocks(run(METER, stated)) == {"mixed_units"}
