@@ -17,10 +17,11 @@ from budgets.runs.assembly import assemble, planned_measurement
 from budgets.runs.entry import fill_run
 from budgets.runs.proposals import proposed_entries
 from budgets.runs.readiness import problem_text, problems_of
-from budgets.runs.starting import join_setup, start_run
+from budgets.runs.starting import copy_run, join_setup, start_run
 from budgets.runs.worked_examples import example_instrument, worked_run
 from budgets.runs.workflow import return_run, submit_run
 from budgets.spreadsheets.reading_fields import fields_of, template_rows
+from calibration_lab.audit.changes import change
 from calibration_lab.imports.importers import IMPORTERS
 from calibration_lab.imports.services import import_at_once
 from calibration_lab.tables.table import Choices
@@ -70,17 +71,17 @@ def test_submitting_keeps_the_proposed_pieces_until_the_point_becomes_another(la
     run = return_run(by=by, run=run, comment="Check the load")
     assert load_at(run, key) == ["100 g", "50 g"]
 
-    def change(**point):
+    def correct(**point):
         fill_run(by=by, run=run, points=[{"key": key, **point}], reason="A slip")
 
-    change(nominal="120")
+    correct(nominal="120")
     assert load_at(run, key) == ["100 g", "20 g"]
-    change(equipment={"weights": [single]})
-    change(nominal="170")
+    correct(equipment={"weights": [single]})
+    correct(nominal="170")
     assert load_at(run, key) == ["150 g"]
     assert any("add up to 150" in text for text in blocks(run))
     with pytest.raises(ValidationError, match="only once"):
-        change(equipment={"weights": [single, single]})
+        correct(equipment={"weights": [single, single]})
 
 
 def test_further_sets_serve_one_role_and_a_choice_goes_with_its_set(lab):
@@ -133,6 +134,27 @@ def test_a_test_finds_its_channel_for_each_instrument_and_passes_over_no_entry(l
     assert any("channels for different tests" in text for text in blocks(run))
 
 
+def test_a_channel_with_certificates_of_two_kinds_gives_each_point_its_own(lab):
+    by, run = lab.users["technician"], multimeter_run(lab)
+    source = add_equipment(lab, "u", "Zdroj", "", "U-1", ("V", "-20", "20", None), role="standard")
+    figures = {"range_min": "-20", "range_max": "20", "uncertainty_constant": "0.001"}
+    add_certificate(lab, source, "OLD", days_ago=300, quantity_kind="dc_voltage", **figures)
+    for kind in ("dc_voltage", "ac_voltage"):
+        add_certificate(lab, source, kind, quantity_kind=kind, **figures)
+    chosen = {
+        "key": run.setup.steps.all()[4].key,
+        "equipment": {"calibrator": source.channels.get()},
+    }
+    fill_run(by=by, run=run, details={"equipment": {"calibrator": source}}, points=[chosen])
+    with change(by=by):
+        copy = copy_run(by=by, run=run)
+    measurement = assemble(copy).measurement
+    keys = [point.equipment["calibrator"][0] for point in measurement.points[:6]]
+    numbers = [measurement.equipment[key].certificate.number for key in keys]
+    assert numbers == ["dc_voltage"] * 4 + ["ac_voltage"] * 2
+    assert any(text.startswith("1.8\u00a0kΩ") and "has no channel" in text for text in blocks(copy))
+
+
 def imported(lab, run, content):
     _record, table = import_at_once(
         by=lab.users["technician"],
@@ -154,7 +176,8 @@ def test_a_file_tells_points_apart_by_channel_frequency_and_test(lab):
     assert (planned["channel"], planned["values.frequency"]) == ("AC 20 V", Decimal(1000))
     heading = "Channel;Nominal value;Frequency (kHz);indicated\n"
     assert "does not have this" in imported(lab, run, heading + "DC 20 V;18;1;18.01\n")
-    rows = "AC 20 V;18;1;17.91\nAC 20 V;18;;17.92\nAC 20 V;18;0.05;17.99\nAC 20 V;18;5;17.5\n2 kΩ;1.8;;1801 Ω\n"
+    rows = "AC 20 V;18;1;17.91\nAC 20 V;18;;17.92\nAC 20 V;18;0.05;17.99\n"
+    rows += "AC 20 V;18;5;17.5\n2 kΩ;1.8;;1801 Ω\n"
     assert imported(lab, run, heading + rows) == ""
     points = assemble(run).measurement.points
     assert [point.key for point in points[:3]] == keys[4:]
