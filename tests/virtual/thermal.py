@@ -163,6 +163,13 @@ def hysteresis_of(random, width, count):
     return width / 2 * partly_common(random, count, 0.8)
 
 
+def loop_opening(nominals):
+    """A loop of hysteresis is closed at the ends of its cycle, and wholly open in the middle."""
+    nominals = np.array(nominals, dtype=float)
+    low, high = nominals.min(), nominals.max()
+    return 4 * (nominals - low) * (high - nominals) / ((high - low) ** 2 or 1)
+
+
 def measurement(channel, equipment, values, nominals, **columns):
     """Each column holds the readings of every point."""
     points = [
