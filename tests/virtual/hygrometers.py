@@ -67,10 +67,9 @@ class Space:
 
 @dataclass(frozen=True)
 class Temperatures:
-    """A channel of temperature. `resolution` is in `unit`, and all else in °C."""
+    """A channel of temperature, with every figure in °C."""
 
     nominals: tuple[float, ...]
-    unit: str = "°C"
     resolution: float = 0.1
     noise: float = 0.03
     space: Space = Space()
@@ -80,15 +79,12 @@ class Temperatures:
     heating: float = 0
     settling: float = 0
 
-    def _shown(self, t):
-        return t * 1.8 + 32 if self.unit == "°F" else t
-
     def card(self):
         hysteresis = self.hysteresis if self.states_hysteresis else 0
         limits = _stated(
             "°C", hysteresis=hysteresis, self_heating=self.heating, settling=self.settling
         )
-        return card(self.unit, self._shown(-90), self._shown(130), self.resolution, **limits)
+        return card("°C", -90, 130, self.resolution, **limits)
 
     def equipment(self):
         spaces = {"bath": self.space, "second_bath": self.second}
@@ -119,7 +115,7 @@ class Temperatures:
         for nominal, true, own in zip(nominals, settled + swing, sensed, strict=True):
             columns = {
                 "reference": thermometer.read(true),
-                "indicated": shown(self._shown(own), self.resolution),
+                "indicated": shown(own, self.resolution),
             }
             yield {"nominal": typed(nominal), "readings": columns}, error(true.mean())
 
@@ -330,14 +326,14 @@ SCENARIOS = [
                 thermometer=thermal.PRECISE,
                 readout=thermal.OHMMETER,
             ),
-            "ends of the range in °F, chamber and bath": Work(
+            "ends of the range, chamber and bath, standard in °F": Work(
                 Temperatures(
-                    (-80, -30, 20, 60, 121),
-                    unit="°F",
+                    (-50, -30, 20, 60, 121),
                     space=Space(0.5, 0.3, states_stability=False),
                     second=_BATH,
                     heating=0.03,
                 ),
+                thermometer=thermal.IN_FAHRENHEIT,
                 readings=6,
             ),
             "mirror, in a refrigerator's air": Work(

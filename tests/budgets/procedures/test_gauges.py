@@ -560,9 +560,10 @@ def test_a_blocks_side_tests_come_before_its_card_and_become_its_properties():
     assert results.problems == []
     low, middle, _high = results.points[:3]
     assert middle.figures["E"].budget.value == pytest.approx(150 - (149.82 + 149.92) / 2)
-    for point, axial in ((low, 0.08), (middle, 0.32)):
+    # The three falling readings have s = 0.02, and their mean is half of the result.
+    for point, axial, scatter in ((low, 0.08, 0), (middle, 0.32, 0.02 / math.sqrt(3) / 2)):
         limits = (axial, 0.06, 0.07, 0.02, 0.1 / 2, 0.1 / 2)
-        u = math.hypot(0.015, math.hypot(*limits) / math.sqrt(3))
+        u = math.hypot(0.015, scatter, math.hypot(*limits) / math.sqrt(3))
         assert point.figures["E"].budget.standard_uncertainty == pytest.approx(u)
     assert numbers(low, "inhomogeneity", "instability") == [0.10, 0.02]
     assert numbers(middle, "inhomogeneity") == [0.33]
