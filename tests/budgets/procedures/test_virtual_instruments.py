@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 
 import pytest
 
+from budgets.procedures.definition import DEVIATION, Formula
 from budgets.procedures.evaluation import evaluate
 from budgets.procedures.evaluation.case import needed_for
 from budgets.procedures.library import library_codes, library_definition
@@ -72,8 +73,14 @@ def with_a_flipped_sign(definition):
 
 def _without_in(test, term):
     """The scatter of an output that is worked out row by row is that of its columns."""
-    outputs, dropped = test.outputs, {term}
+    outputs, formulas, dropped = test.outputs, list(test.formulas), {term}
     if term.endswith("_scatter"):
+        # Other formulas may still ask for the s of its rows.
+        formulas += [
+            Formula(name=output.name + DEVIATION, unit=output.unit, formula="0")
+            for output in outputs
+            if output.per_reading
+        ]
         outputs = [output.model_copy(update={"per_reading": False}) for output in outputs]
         dropped |= needed_for(test.model, term.removesuffix("_scatter"))[1]
     widths = dict.fromkeys(("half_width", "standard_uncertainty", "expanded_uncertainty"), "")
@@ -83,7 +90,7 @@ def _without_in(test, term):
         else item
         for item in test.inputs
     ]
-    return test.model_copy(update={"inputs": inputs, "outputs": outputs})
+    return test.model_copy(update={"inputs": inputs, "outputs": outputs, "formulas": formulas})
 
 
 def without(definition, term):
