@@ -554,6 +554,23 @@ AXIAL = [
 ]
 
 
+STEADY_NEAR_THE_ROOM = ("50", "stability", {"over_time": ["50.00", "50.01"] * 3})
+
+
+def test_a_cold_point_does_not_pass_on_a_hot_test_that_it_does_not_use():
+    cold = {"nominal": "-30", "series": "rising"}
+    cold["readings"] = {"reference": ["-30.1"], "indicated": ["-30"]}
+    card = {name: {"value": value, "unit": "°C"} for name, value in CARD.items()}
+    results = results_of(
+        "block-calibrator",
+        channels=[channel("°C", "", "-30", "250", "0.1", properties=card)],
+        equipment={"thermometer": certified("°C", "", "-40", "300", "0.03")},
+        values={"hysteresis": "0.1"},
+        points=[cold, *({"nominal": at, "test": t, "readings": read} for at, t, read in AXIAL)],
+    )
+    assert "Make the test here too" in stopping(results)
+
+
 def test_a_blocks_side_tests_come_before_its_card_and_become_its_properties():
     loading = ("250", "loading", {"unloaded": ["249.60"], "loaded": ["249.53"]})
     results = block([*AXIAL, loading], properties=CARD, standard_limit="0")
@@ -576,6 +593,7 @@ def test_a_blocks_side_tests_come_before_its_card_and_become_its_properties():
         ({"sides": [], "properties": CARD, "falling": ()}, "Hysteresis is not filled in"),
         ({"sides": [], "properties": CARD, "falling": (), "hysteresis": "0.1"}, ""),
         ({"sides": AXIAL[:1], "properties": CARD}, "Make the test here too"),
+        ({"sides": [STEADY_NEAR_THE_ROOM], "properties": CARD}, "Make the test here too"),
     ],
 )
 def test_what_a_block_lacks_is_told(changes, told):
