@@ -141,13 +141,14 @@ def _own_case(quantities: Quantities) -> Case:
 def missing_figures(quantities: Quantities) -> Iterator[Blocked]:
     """Building a case stops at the first that it lacks, but the technician should hear of all."""
     definition = quantities.definition
-    names = list(model_names(definition.model)) if definition.model.strip() else []
+    names = model_names(definition.model) if definition.model.strip() else ()
+    needed = [(name, name) for name in names]
     for item in definition.inputs:
         for width in (item.half_width, item.standard_uncertainty, item.expanded_uncertainty):
-            names += formula_names(width) if width else ()
-    for name in names:
+            needed += [(name, width) for name in formula_names(width)] if width else ()
+    for name, formula in needed:
         try:
-            quantities[name]
+            quantities.operand(name, formula)
         except (Blocked, BudgetError) as error:
             if isinstance(error, Blocked) and error.code == "missing":
                 yield error

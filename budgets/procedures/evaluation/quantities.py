@@ -127,12 +127,12 @@ class Quantities:
         """`known` are further names, which come before the point's own."""
         with concerning(label):
             needed = {
-                name: known[name] if known and name in known else self._operand(name, text)
+                name: known[name] if known and name in known else self.operand(name, text)
                 for name in formula_names(text)
             }
             return evaluate_formula(text, needed, unit=unit)
 
-    def _operand(self, name: str, text: str) -> tuple[float, str]:
+    def operand(self, name: str, text: str) -> tuple[float, str]:
         """In `if(NAME, a, b)`, a name that is the branch not taken needs no value."""
         try:
             return self[name]

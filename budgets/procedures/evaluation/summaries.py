@@ -31,9 +31,12 @@ def _nominal(point: Quantities) -> float:
     return _rounded(point["nominal"][0])
 
 
+def _mark(summary: PointSummary, point: Quantities) -> float:
+    return _rounded(point.formula(summary.alike, "", summary.title))
+
+
 def _alike(summary: PointSummary, points: list[Quantities], here: Quantities) -> list[Quantities]:
-    marks = [_rounded(point.formula(summary.alike, "", summary.title)) for point in points]
-    own = _rounded(here.formula(summary.alike, "", summary.title))
+    marks, own = [_mark(summary, point) for point in points], _mark(summary, here)
     nearest = min((mark for mark in marks if mark >= own), default=max(marks))
     return [point for point, mark in zip(points, marks, strict=True) if mark == nearest]
 
@@ -72,6 +75,9 @@ class Summaries:
         points = [point for point in points if not point.point.outcome]
         of_stage = [point for point in points if point.point.stage == here.point.stage]
         # An adjustment changes a test's own results, but seldom what a side test found.
+        if of_stage and summary.alike and test != here.test:
+            repeated = {_mark(summary, point) for point in of_stage}
+            of_stage += [point for point in points if _mark(summary, point) not in repeated]
         points = of_stage if of_stage or test == here.test else points
         if summary.where:
             points = [point for point in points if point.formula(summary.where, "", summary.title)]

@@ -248,6 +248,26 @@ def test_h2_has_three_intervals_and_weights_at_nominal_value():
     assert column(results, "minimum", "minimum_weight") == [598]
 
 
+def test_an_interval_keeps_its_repeatability_where_only_another_was_tested_again():
+    again = readings({0: 0, 10000: 10000, 20000: 20000}, {10000: [10000] * 5}, {})
+    results = h2([*H2_FOUND, *({**point, "stage": "as_left"} for point in again)])
+    rows = [row for one in budgets(results)[5:] for row in one.rows]
+    found = [row.standard_uncertainty for row in rows if row.name == "d_repeatability"]
+    assert found == pytest.approx([0, 0, math.sqrt(7.5)])
+
+
+def test_several_intervals_are_stated_with_the_results():
+    stated = [list(row.values()) for row in report(h2(), "intervals")]
+    assert stated == [["12000", "2"], ["30000", "5"], ["60000", "10"]]
+    assert "intervals" not in [one.name for one in results_of(CODE).reports]
+
+
+def test_only_what_is_needed_is_asked_for():
+    unclassed = {key: {**piece, "properties": {}} for key, piece in H2_WEIGHTS.items()}
+    (told,) = set(problems(run([H2_CHANNEL], unclassed, H2_FOUND), "block"))
+    assert told.startswith("Class of the reference weights is not filled in")
+
+
 def test_h2_just_adjusted():
     results = h2(H2_ADJUSTED, adjustment="internal", **H2_IN_USE)
     of_indication, of_load = zip(*map(parts, budgets(results)), strict=True)
