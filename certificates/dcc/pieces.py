@@ -118,6 +118,12 @@ def _mark(item: Element) -> str:
     return stated.strip("-–") or (named[3] if named else "")
 
 
+def _mark_of_result(holder: Element) -> str:
+    """Where a set is one item, each piece's result is named after the piece."""
+    names = (text_of(one.find("name")) for one in holder.iterancestors("measurementResult"))
+    return next((named[3] for name in names if (named := _NAMED_SIZE.fullmatch(name))), "")
+
+
 def _with_symbol(figure: Figure) -> tuple[Decimal, str] | None:
     return None if figure.value == MISSING else (Decimal(figure.value), from_dsi(figure.unit) or "")
 
@@ -134,7 +140,7 @@ def _size(text: str, figure: Figure, unit: str) -> Decimal:
 
 
 def _piece(
-    row: dict[str, Figure], item: Element | None, is_alone: bool, warnings: list[str]
+    row: dict[str, Figure], item: Element | None, is_alone: bool, mark: str, warnings: list[str]
 ) -> FoundPiece | None:
     stated = [row[name] for name in ("deviation", "value") if name in row]
     if not stated:
@@ -173,7 +179,7 @@ def _piece(
         shown(value),
         shown(sizes["uncertainty"]),
         factor,
-        _mark(item) if item is not None and is_alone else "",
+        (_mark(item) or mark) if item is not None and is_alone else "",
         text_of(item.find(".//classID")) if item is not None else "",
     )
 
@@ -213,8 +219,8 @@ def read_pieces(content: bytes) -> FoundSet:
         return any(_CONVENTIONAL.search(_about(part)) for part in parts)
 
     for holder in [one for one in holders if is_conventional(one)] or holders:
-        rows, item = _rows(holder), _item(root, holder)
-        pieces += filter(None, (_piece(row, item, len(rows) == 1, warnings) for row in rows))
+        rows, item, mark = _rows(holder), _item(root, holder), _mark_of_result(holder)
+        pieces += filter(None, (_piece(row, item, len(rows) == 1, mark, warnings) for row in rows))
     if not pieces:
         raise ValidationError(
             _("The DCC states no mass or length of a piece with its uncertainty.")

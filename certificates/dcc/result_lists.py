@@ -8,6 +8,7 @@ from budgets.engine.units import compatible
 from budgets.procedures.definition import CHANNEL, Definition, Output, Parameter, named
 from budgets.procedures.natures import nature_of
 from budgets.procedures.presentation.reports import StatedReport
+from budgets.procedures.presentation.tables import is_inside_scope
 from budgets.procedures.presentation.used import used_text
 from budgets.procedures.results import Figure, Judgement, PointResult
 from budgets.procedures.schema import Text, worded
@@ -62,7 +63,10 @@ def _meaning(definition: Definition, output: Output) -> str:
         return ""  # A program must not take a side test's figures for the calibration's.
     others = [one for one in definition.outputs if one.meaning != "reference"]
     results = [one for one in others if one.name == definition.result and not one.meaning]
-    signals = [] if any(one.meaning == "indication" for one in others) else others[:1]
+    meanings = {one.meaning for one in others}
+    # A weight or a flask has a correction and no signal. Older procedures name no kinds.
+    is_measure = definition.applies_to and "correction" in meanings
+    signals = [] if is_measure or "indication" in meanings else others[:1]
     return output.meaning or ("indication" if output in (results or signals) else "")
 
 
@@ -215,8 +219,9 @@ def _verdicts(points: Points) -> Element:
 
 
 def _row_marks(snapshot: Snapshot, points: Points, words: Words) -> Iterator[Element]:
-    if snapshot.is_accredited and not points[0].is_side:
-        yield scope_marks((point.in_scope for point in points), words)
+    inside = [is_inside_scope(point, snapshot.results) for point in points]
+    if snapshot.is_accredited and not (points[0].is_side and all(inside)):
+        yield scope_marks(inside, words)
     # With limits on several outputs, a row's verdict is the worst of theirs.
     if any(point.further for point in points) and all(point.verdict for point in points):
         yield _verdicts(points)

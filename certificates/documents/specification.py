@@ -70,7 +70,7 @@ def _of_class(dossier: Dossier) -> Text | None:
 def _whose_limits(channel: Device) -> Text:
     whose = N_("the limits stated for this instrument")
     if channel.limits_of == "type":
-        whose = N_("the maker's limits for the type")
+        whose = N_("the limits stated for this type of instrument")
     source = channel.limits_source.strip()
     return joined([worded(whose), Text(en=f"({source})")]) if source else worded(whose)
 

@@ -133,6 +133,9 @@ def _overall_verdict(dossier: Dossier, verdict: str) -> Text:
         if is_first
         else verdict_statement(dossier.definition, dossier.measurement, results)
     ]
+    if left_out := dossier.uncalibrated_channels:
+        template = N_("It does not cover what was not calibrated: %(channels)s.")
+        overall.append(worded(template, channels=Text(en="; ".join(left_out))))
     if any(point.stage == "as_left" for point in results.points):
         overall.append(worded(N_("It applies to the results after adjustment.")))
     if unrepeated := not_repeated(results.points):

@@ -10,6 +10,7 @@ from unittest import mock
 import pytest
 from django.core.exceptions import ValidationError
 from django.utils.html import strip_tags
+from lxml.etree import tostring
 
 from budgets.procedures.definition import Definition
 from budgets.procedures.measurement import Measurement
@@ -23,6 +24,7 @@ from budgets.studies.comparisons import from_runs
 from budgets.studies.drift.history import calibrations_in
 from certificates.archive.recomputing import recompute
 from certificates.card import errors
+from certificates.dcc.pieces import read_pieces
 from certificates.differences import differences
 from certificates.documents.certificate import certificate_html
 from certificates.documents.equipment import cited_equipment
@@ -117,9 +119,17 @@ def test_each_test_has_its_table_and_advice_stands_apart():
     assert recompute(one) is None
 
 
-def test_a_side_test_has_no_scope_mark_but_a_report_takes_that_of_its_points():
-    line = {"low": "0", "high": "100", "unit": "g", "cmc": "0.001"}
+def test_a_side_test_beyond_the_accredited_results_is_marked():
+    line = {"low": "0", "high": "50", "unit": "g", "cmc": "0.001"}
     one = scale(load("20"), load("200"), scope=[line])
+    assert tables(one)["Repeatability"][0] == ["100", "0.010", "*"]
+    marks = of_type(valid(one), "calibrationLab_scope", "/dcc:validXMLList")
+    assert marks == ["true false", "false", "false"]
+
+
+def test_a_side_test_has_no_scope_mark_but_a_report_takes_that_of_its_points():
+    line = {"low": "0", "high": "200", "unit": "g", "cmc": "0.001"}
+    one = scale(load("200"), load("220"), scope=[line])
     found = tables(one)
     assert [row[-1] for row in found["Errors"][:2]] == ["", "*"]
     assert [row[-1] for row in found["use"][:2]] == ["*", "*"]
@@ -164,11 +174,19 @@ def test_ranges_share_a_table_and_points_are_named_in_full():
     ]
     assert result_charts(*shown(one)) == []
     assert said(conformity_statements(one)).startswith(
-        "Specification: the maker's limits for the type (Data sheet 7). For 20 V, the limits "
-        "stated for this instrument apply instead."
+        "Specification: the limits stated for this type of instrument (Data sheet 7). For 20 V, "
+        "the limits stated for this instrument apply instead."
     )
     unjudged = meter(alternating("0.05"), alternating("8"))
     assert "Not judged: 10 V, 8000 Hz, 20 V~." in said(conformity_statements(unjudged))
+
+
+def test_a_verdict_names_the_channels_that_it_does_not_cover():
+    one = whole_meter()
+    assert "does not cover" not in said(conformity_statements(one))
+    partly = one.model_copy(update={"uncalibrated_channels": ["200 mA", "10 A"]})
+    verdict = said(conformity_statements(partly)[-1:])
+    assert verdict.endswith("It does not cover what was not calibrated: 200 mA; 10 A.")
 
 
 def test_a_chart_never_mixes_frequencies():
@@ -185,6 +203,21 @@ def test_the_dcc_gives_each_range_its_own_standard_and_frequencies():
     names = "//dcc:measurementResult//dcc:measuringEquipment/dcc:name/dcc:content/text()"
     assert find(root, names) == ["Source, low", "Source, ac", "Source, high"]
     assert of_type(root, "calibrationLab_frequency") == ["50 2000"]
+
+
+@pytest.mark.parametrize("code", ["weight", "piston-pipette", "volumetric-glassware"])
+def test_the_dcc_of_a_material_measure_takes_no_other_column_for_its_indication(code):
+    root = valid(example_snapshot(code))
+    assert of_type(root, "calibrationLab_correction")
+    assert not find(root, "//dcc:results//*[contains(@refType, 'basic_measuredValue')]")
+
+
+def test_a_piece_keeps_its_mark_through_our_own_dcc():
+    def marked(measurement):
+        measurement["channels"][0]["channel_name"] = "10 kg*"
+
+    content = tostring(valid(example_snapshot("weight", marked)))
+    assert read_pieces(content).pieces[0].mark == "*"
 
 
 def test_a_class_of_one_test_is_not_claimed_for_the_other():

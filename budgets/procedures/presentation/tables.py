@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
@@ -201,6 +202,23 @@ def marks_scope(results: Results) -> bool:
     return {True, False} <= {point.in_scope for point in results.points}
 
 
+def is_inside_scope(point: PointResult, results: Results) -> bool:
+    """A side test has no CMC. It is inside where its channel's results on either side of it are."""
+    if not point.is_side:
+        return bool(point.in_scope)
+    main = [one for one in results.points if not one.is_side]
+    own = [one for one in main if one.channel == point.channel]
+    alike = [one for one in own if one.nominal and one.unit == point.unit]
+    if not (alike and point.nominal):
+        return all(one.in_scope for one in own or main)
+    at, values = Decimal(point.nominal), {Decimal(one.nominal) for one in alike}
+    around = {
+        max((value for value in values if value <= at), default=None),
+        min((value for value in values if value >= at), default=None),
+    }
+    return all(one.in_scope for one in alike if Decimal(one.nominal) in around)
+
+
 def _unbroken(names: str) -> str:
     """A line may break between the pieces of a load, but not within a short name."""
     return " + ".join(
@@ -245,7 +263,7 @@ def _parts(group: Group, columns: list[Column], voice: Voice) -> list[list[Colum
     return [columns[:at], [*columns[:naming], *frequency, *columns[at:]]]
 
 
-def _tables(group: Group, is_marked: bool, voice: Voice) -> list[Table]:
+def _tables(group: Group, results: Results, voice: Voice) -> list[Table]:
     test, points = group.test, group.points
     unit = group.channel_of(points[0]).unit
     columns = _channel_columns(group, voice) + _columns(test, unit, points, voice)
@@ -259,8 +277,8 @@ def _tables(group: Group, is_marked: bool, voice: Voice) -> list[Table]:
             at = max([1 + group.names_channels, *after])
             columns.insert(at, Column(voice.text(role.title), "", "", cells, numeric=False))
     last = []
-    if is_marked and not group.section.is_side:
-        marks = ["" if point.in_scope else OUTSIDE_SCOPE for point in points]
+    marks = ["" if is_inside_scope(point, results) else OUTSIDE_SCOPE for point in points]
+    if marks_scope(results) and (any(marks) or not group.section.is_side):
         last.append(Column(SafeString(""), "", "", marks, numeric=False))
         if any(marks):
             notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
@@ -285,7 +303,7 @@ def result_tables(
     tables = []
     for name, of_test in groupby(point_groups(*shown), lambda group: group.section.name):
         for group in of_test:
-            tables += _tables(group, is_marked, voice)
+            tables += _tables(group, results, voice)
             if any(point.pairings for point in group.points):
                 tables.append(_pairing_table(group.test, group.points, voice))
         own = [one for one in reports if one.section.name == name]
