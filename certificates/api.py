@@ -60,7 +60,7 @@ class PendingWithdrawalSerializer(Serializer):
 
 class CertificateSerializer(RecordSerializer):
     """Names are as they were printed. `sha256` is that of the PDF. With `verdict_is_partial`,
-    some points were not judged, and a pass is none of the whole instrument."""
+    some points or channels were not judged, and a pass is none of the whole instrument."""
 
     example = {"number": "KL-2026-0001", "status": "valid", "verdict": "pass"}
     for_customers = [
@@ -138,7 +138,7 @@ class CertificateResultsSerializer(Serializer):
     unjudged_points = UnjudgedPoints(source="results")
 
     def get_verdict_is_partial(self, answer: dict[str, Any]) -> bool:
-        return is_partial(answer["results"])
+        return bool(answer.get("left_out")) or is_partial(answer["results"])
 
 
 class CertificateSnapshotSerializer(Serializer):
@@ -197,7 +197,8 @@ class Certificates(OwnedByCustomer, Exported, Records):
         """
         snapshot = self.get_object().read_snapshot()
         results = snapshot.results if may(self.user, Permission.READ) else for_customer(snapshot)
-        return {"number": snapshot.number, "results": results}
+        left_out = results.verdict and snapshot.uncalibrated_channels
+        return {"number": snapshot.number, "results": results, "left_out": left_out}
 
     @operation("get", "<int:pk>/snapshot/", Permission.READ, response=CertificateSnapshotSerializer)
     def snapshot(self, request: Request, pk: int) -> Any:

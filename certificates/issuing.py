@@ -13,7 +13,6 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from budgets.procedures.evaluation.stages import is_partial
 from budgets.runs.assembly import assemble, person
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
@@ -93,7 +92,7 @@ def _store(
         serial_number=snapshot.instrument.serial_number,
         customer_name=snapshot.customer.name if snapshot.customer else "",
         verdict=snapshot.results.verdict or "",
-        verdict_is_partial=is_partial(snapshot.results),
+        verdict_is_partial=snapshot.verdict_is_partial,
         replaces=original,
         snapshot=snapshot.model_dump(mode="json"),
         pdf=pdf,

@@ -10,6 +10,7 @@ from typing import Any, Literal
 from calibration_lab.database.records import digest
 
 from ..procedures.definition import Definition
+from ..procedures.evaluation.stages import is_partial
 from ..procedures.first_format import stable_dump
 from ..procedures.measurement import Measurement
 from ..procedures.results import Results
@@ -118,6 +119,11 @@ class Dossier(Schema):
     def fingerprint(self) -> str:
         """Unrounded figures are left out, as their last bit may differ from machine to machine."""
         return digest([stable_dump(self, exclude=_NOT_IN_THE_FINGERPRINT), self.results.printed()])
+
+    @property
+    def verdict_is_partial(self) -> bool:
+        """Whether there is a verdict, and some point or channel is not covered by it."""
+        return is_partial(self.results) or bool(self.results.verdict and self.uncalibrated_channels)
 
     @property
     def is_accredited(self) -> bool:

@@ -110,6 +110,21 @@ def _shared_changes(run: Run, original: Run) -> Iterator[Problem]:
         yield Problem(code="shared_changed", severity="warning", text=text)
 
 
+def _changed_limits(dossier: Dossier, original: Run) -> Iterator[Problem]:
+    """Limits have no dates, so a revision of old work gets those of today."""
+    then, now = Dossier.model_validate(original.frozen).measurement, dossier.measurement
+    before = {one.channel_id: one.limits for one in (*then.channels, *then.equipment.values())}
+    devices = [*(now.channels if now.specification.limits else ()), *now.equipment.values()]
+    changed = [one for one in devices if before.get(one.channel_id, one.limits) != one.limits]
+    for name in dict.fromkeys(map(str, changed)):
+        template = N_(
+            "The limits of %(equipment)s have changed since the original was issued, and the "
+            "replacement uses the new ones. Check that its results and verdicts should change."
+        )
+        text = worded(template, equipment=name)
+        yield Problem(code="changed_limits", severity="warning", text=text)
+
+
 def revision_problems(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if not run.replaces_id:
         return
@@ -126,4 +141,5 @@ def revision_problems(run: Run, dossier: Dossier) -> Iterator[Problem]:
         )
         text = worded(template, customer=(dossier.customer or dossier.laboratory).name)
         yield Problem(code="other_customer", severity="warning", text=text)
+    yield from _changed_limits(dossier, original)
     yield from _shared_changes(run, original)

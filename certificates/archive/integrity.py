@@ -10,7 +10,6 @@ from django.db.models.fields.json import KT
 from django.db.models.functions import Cast, Lag
 
 from budgets.engine.messages import N_
-from budgets.procedures.evaluation.stages import is_partial
 from budgets.procedures.schema import Text, worded
 from budgets.runs.models import Reading, Run
 from calibration_lab.audit.models import AuditEvent
@@ -68,7 +67,7 @@ def record_faults(certificate: Certificate, snapshot: Snapshot) -> Iterator[Text
         "customer_id": customer.id if customer else None,
         "customer_name": customer.name if customer else "",
         "verdict": snapshot.results.verdict or "",
-        "verdict_is_partial": is_partial(snapshot.results),
+        "verdict_is_partial": snapshot.verdict_is_partial,
     }
     changed = [name for name, value in copies.items() if getattr(certificate, name) != value]
     replaced = Certificate.objects.filter(replacement=certificate).values_list("number", flat=True)

@@ -26,7 +26,9 @@ from .errors import chart, histories
 def _verdict(run: Any) -> Status | None:
     """A run that was closed as a record has no certificate to tell whether all was judged."""
     results = run.own_results and Results.model_validate(run.own_results)
-    return verdict_word(run.verdict, is_partial(results) if results else run.verdict_is_partial)
+    if not results:
+        return verdict_word(run.verdict, run.verdict_is_partial)
+    return verdict_word(run.verdict, is_partial(results) or bool(run.left_out))
 
 
 _CALIBRATIONS = Listing[Any](
@@ -81,6 +83,7 @@ def calibrations(request: HttpRequest, equipment: Equipment) -> str:
     rows = with_documents(runs).annotate(
         verdict=F("frozen__results__verdict"),
         own_results=Case(When(state=Run.State.CLOSED, then=F("frozen__results"))),
+        left_out=F("frozen__uncalibrated_channels"),
     )
     is_instrument = Equipment.Role.INSTRUMENT in equipment.roles
     return _CALIBRATIONS.panel(

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from lxml import etree
 
 from budgets.engine.messages import N_
-from budgets.procedures.evaluation.stages import is_partial
 from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.words import PARTIAL_VERDICTS
-from budgets.procedures.results import Results
 from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Party, Person
 
@@ -137,9 +135,10 @@ def _changes(snapshot: Snapshot) -> list[Text | str]:
     ]
 
 
-def _overall_conformity(results: Results) -> str | None:
+def _overall_conformity(snapshot: Snapshot) -> str | None:
     """A program would take a pass of some points for one of the item. The lists have each one's."""
-    if is_partial(results) and results.verdict in PARTIAL_VERDICTS:
+    results = snapshot.results
+    if snapshot.verdict_is_partial and results.verdict in PARTIAL_VERDICTS:
         return None
     return CONFORMITY.get(results.verdict or "")
 
@@ -160,7 +159,7 @@ def _statements(snapshot: Snapshot, words: Words) -> Iterator[Element]:
         if text := wording(snapshot, name):
             yield node("statement", words("declaration", text), ref=f"{OWN}{name}")
     if statements := conformity_statements(snapshot):
-        verdict = leaf("conformity", _overall_conformity(snapshot.results))
+        verdict = leaf("conformity", _overall_conformity(snapshot))
         yield node("statement", words("declaration", *statements), verdict, ref="basic_conformity")
     if snapshot.next_calibration:
         declaration = words("declaration", worded(N_("Next calibration, as agreed")))

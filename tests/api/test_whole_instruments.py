@@ -104,6 +104,7 @@ def test_a_multimeter_has_each_points_own_limits_and_channel_of_the_calibrator(b
             [{"percent_of_reading": "0.5", **low}, {"percent_of_reading": "2", **high}],
         ),
         scale("R", "kΩ", "resistance", 0, 2, "0.0001", [{"digits": "20"}]),
+        scale("Current", "A", "dc_current", 0, 10, "0.01"),
     )
     # The channel, value, frequency and reading; the calibrator's channel, U and limit; the step.
     table = [
@@ -151,6 +152,14 @@ def test_a_multimeter_has_each_points_own_limits_and_channel_of_the_calibrator(b
     assert [float(one["upper"]) for one in judged] == pytest.approx(limits, rel=0.01)
     assert [one["verdict"] for one in judged] == ["pass", "pass", "fail", "pass", "pass"]
     assert all(number in text for number in ("S-DC-33", "S-AC", "S-R")) and "S-UNUSED" not in text
+
+    certificate = f"certificates/{run['certificate']}/"
+    answers = [run, *(bench.get(certificate + part, expect=200) for part in ("", "results/"))]
+    assert [answer["verdict_is_partial"] for answer in answers] == [True] * 3
+    assert "not calibrated: Current" in text
+    bench.patch(f"channels/{own['R']}/", {"limits": [{"digits": "5"}]}, expect=200)
+    revision = bench.post(certificate + "replace/", {"reason": "A typing error"}, expect=201)
+    assert "changed_limits" in [problem["code"] for problem in revision["problems"]]
 
 
 def test_a_balance_goes_from_raw_readings_to_the_guides_uncertainties(bench, issue):

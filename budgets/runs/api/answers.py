@@ -9,7 +9,7 @@ from rest_framework import serializers
 from calibration_lab.api.serializers import RecordSerializer
 from calibration_lab.api.stored import Stored
 
-from ...procedures.evaluation.stages import is_partial, unjudged_points
+from ...procedures.evaluation.stages import unjudged_points
 from ...procedures.presentation.conformity import cautions
 from ...procedures.results import Results
 from ...procedures.single_tests import name_of_test
@@ -116,7 +116,7 @@ class _Evaluated:
             for used in run.setup.assignments.select_related("channel__equipment").order_by("role")
         }
         self.results = dossier.results.model_copy(update={"problems": problems_of(run, dossier)})
-        self.verdict_is_partial = is_partial(dossier.results)
+        self.verdict_is_partial = dossier.verdict_is_partial
         shown = (dossier.definition, dossier.measurement, dossier.results)
         self.cautions = [] if run.frozen else cautions(*shown)
         self.fingerprint = dossier.fingerprint()
@@ -139,7 +139,7 @@ class RunSerializer(RunSummarySerializer):
     points = RunPointSerializer(many=True)
     results = Stored(Results)
     verdict_is_partial = serializers.BooleanField(
-        help_text="Some points were not judged, so a pass is none of the whole instrument."
+        help_text="Some points or channels were not judged, so a pass holds only for the others."
     )
     unjudged_points = UnjudgedPoints(source="results")
     cautions = serializers.ListField(

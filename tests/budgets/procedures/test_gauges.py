@@ -210,14 +210,16 @@ def test_slips_with_a_multimeter(point, told):
 # Pressure gauge
 
 
-def pressure(rows, ends=("0", "10"), kind="gauge_pressure", typed="indicated", grade="", **values):
+def pressure(
+    rows, ends=("0", "10"), kind="gauge_pressure", typed="indicated", grade="", limit="", **values
+):
     """A dial that is read to 0.02 bar. `rows` has each pressure's readings in M1, M2 and so on."""
     return results_of(
         "pressure-gauge",
         channels=[channel("bar", kind, *ends, "0.02")],
         equipment={"standard": certified("kPa", kind, "-100", "2500", "0.2")},
         values={"sequence": "C", "display": "dial", "medium": "air", "height": "0", **values},
-        specification={"tolerance_class": grade},
+        specification={"tolerance_class": grade, "absolute": limit},
         points=[
             {"nominal": str(at), "series": f"m{number}", "readings": {typed: [f"{text:.3f}"]}}
             for at, texts in rows.items()
@@ -232,6 +234,13 @@ def straight(pressures, *errors):
 
 
 FIVE = (0, 2, 5, 8, 10)
+
+
+def test_a_pass_that_rests_on_the_subtracted_zero_needs_a_recorded_deviation():
+    high = straight(FIVE, 0.15, 0.15)
+    assert "only because zero is subtracted" in stopping(pressure(high, limit="0.1"))
+    assert pressure(high, limit="0.1", zero="as_read").verdict == "fail"
+    assert stopping(pressure(high, limit="0.2")) == stopping(pressure(high)) == ""
 
 
 def numbers(point, *names):
