@@ -35,8 +35,8 @@ _WIDE = {
     "density-*, ends of the range, *: table line": "A misfit is not corrected",
     "density-*, fewest points, water*: table line": "A misfit is not corrected",
     "vibration-viscosity, thick end*": "A certificate's rows are far apart",
-    "block-calibrator, *much hysteresis: E": "A block's point takes its neighbours' differences",
-    "block-calibrator, *furthest point only: E": "A block's point takes its neighbours' differences",
+    "block-calibrator, *much hysteresis: E": "A block's differences come from other points",
+    "block-calibrator, *furthest point only: E": "A block's differences come from other points",
     "sensor-pair, *Pt1000*: E_pair": "A pair's standard does not cancel",
 }
 
