@@ -1,7 +1,7 @@
 """Points that a procedure proposes for an instrument. The technician may take others."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 
 from calibration_lab.numbers import canonical, significant
@@ -70,16 +70,24 @@ def _of_a_piece(test: Definition, piece: Device) -> list[str]:
     return [canonical(convert_reading(nominal, piece.unit, unit))] if is_alike else []
 
 
-def _tests_for(definition: Definition, channel: Device) -> Iterator[tuple[str, Definition]]:
-    """Tests with a result for the channel's kind are ways to one end, so the first serves."""
-    is_served = False
+def _is_equipped(test: Definition, roles: Collection[str]) -> bool:
+    return all(item.measured_with in roles for item in test.inputs if item.measured_with)
+
+
+def _tests_for(
+    definition: Definition, channel: Device, roles: Collection[str]
+) -> dict[str, Definition]:
+    """Tests with a result for the channel's kind are ways to one end, so one serves: the first
+    whose standards are chosen, or else the first."""
+    tests = {}
     for name, test in single_tests(definition).items():
-        is_for_a_kind = bool(test.result and test.applies_to)
         units = test.instrument_units if channel.unit else []
         has_unit = not units or any(same_unit(channel.unit, unit) for unit in units)
-        if has_unit and applies(test, channel) and not (is_for_a_kind and is_served):
-            is_served = is_served or is_for_a_kind
-            yield name, test
+        if has_unit and applies(test, channel):
+            tests[name] = test
+    ways = [name for name, test in tests.items() if test.result and test.applies_to]
+    spare = sorted(ways, key=lambda name: not _is_equipped(tests[name], roles))[1:]
+    return {name: test for name, test in tests.items() if name not in spare}
 
 
 def _entries(name: str, test: Definition, channel: Device, points: list[str]) -> list[PointEntry]:
@@ -93,13 +101,16 @@ def _entries(name: str, test: Definition, channel: Device, points: list[str]) ->
 
 @reading_units(stored=True)
 def proposed_entries(
-    definition: Definition, channels: Sequence[Device], values: Mapping[str, str] | None = None
+    definition: Definition,
+    channels: Sequence[Device],
+    values: Mapping[str, str] | None = None,
+    roles: Collection[str] = (),
 ) -> list[PointEntry]:
     """For every test, each channel that it applies to, and each series. A piece of a set has one
-    point, and no side tests of its own."""
+    point, and no side tests of its own. `roles` are those for which equipment is chosen."""
     found: dict[str, list[PointEntry]] = {name: [] for name in single_tests(definition)}
     for channel in channels:
-        for name, test in _tests_for(definition, channel):
+        for name, test in _tests_for(definition, channel, roles).items():
             if channel.nominal_value and test.result:
                 found[name] += _entries(name, test, channel, _of_a_piece(test, channel))
             elif not (channel.nominal_value and found[name]):

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -27,9 +28,11 @@ from .limit_text import (
 )
 from .limits import BAND, VALUES, Row, cleaned_row, in_row, refuse_overlaps
 from .models.bases import ChannelBase
-from .pasted import channel_named, read_pasted, table_text
+from .pasted import channel_named, read_pasted, shown_name, table_text
 
 CHANNEL = Field("channel", _("Channel"), synonyms=words("kanál, název kanálu"), max_length=100)
+# Data sheets head it so. In an imported catalogue, that heading is the channel's range.
+_CHANNEL_OR_RANGE = replace(CHANNEL, synonyms=[*CHANNEL.synonyms, *words("range, rozsah")])
 _SHARES = {
     "percent_of_reading": (_("Per cent of reading"), _("ppm of reading")),
     "percent_of_range": (_("Per cent of span"), _("ppm of span")),
@@ -145,7 +148,7 @@ def limit_in(row: TableRow, channel: ChannelBase) -> Row | None:
 def read_limits(text: str, channels: Sequence[ChannelBase]) -> dict[str, list[Row]]:
     """By the name of the channel. A refusal names the line."""
     found: defaultdict[str, dict[int, Row]] = defaultdict(dict)
-    for row in read_pasted(text, [CHANNEL, *FIELDS]):
+    for row in read_pasted(text, [_CHANNEL_OR_RANGE, *FIELDS]):
         try:
             channel = channel_named(row["channel"], channels)
             if limit := limit_in(row, channel):
@@ -164,12 +167,13 @@ def _unambiguous(figure: str | None) -> str:
 
 
 def limits_table(channels: Sequence[ChannelBase]) -> str:
-    """For editing, with a line to fill in for each named channel that has no limits."""
+    """For editing, with a line to fill in for each of several channels that has no limits."""
     fields = {field.name: field for field in (CHANNEL, *FIELDS)}
     lines = [[heading_of(fields[name]) for name in ("channel", "limit", *VALUES, *BAND)]]
     for channel in channels:
-        for row in channel.limits or ([{}] if channel.name else []):
+        name = shown_name(channel) if len(channels) > 1 else channel.name
+        for row in channel.limits or ([{}] if name else []):
             ends = [_unambiguous(row.get(key)) for key in (*VALUES, *BAND)]
             limit = limit_text(row, channel.unit).replace(NBSP, " ")
-            lines.append([channel.name, limit, *(ends if any(ends) else ())])
+            lines.append([name, limit, *(ends if any(ends) else ())])
     return table_text(lines)

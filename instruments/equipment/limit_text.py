@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calibration_lab.database.fields import to_decimal
-from calibration_lab.numbers import canonical, format_number, format_range, with_unit
+from calibration_lab.numbers import canonical, format_number, format_range, parse_number, with_unit
 from calibration_lab.tables.fields import fold, is_unit, words
 from calibration_lab.tables.numbers import convert, split_number, split_range
 
@@ -86,6 +86,13 @@ def add_part(parts: dict[str, Decimal], key: str, number: Decimal) -> None:
     parts[key] = number
 
 
+def _under_heading(term: str, heading: str) -> str:
+    """Under "% of reading", "0.5 %" is as much as "0.5"."""
+    share = _SHARE.fullmatch(heading)
+    bare = term.removesuffix(share[1]) if share else term
+    return term if parse_number(bare) is None else with_heading_unit(bare, heading)
+
+
 def parse_limit(text: str, channel: ChannelBase, heading: str = "") -> dict[str, Decimal]:
     """The parts by their keys: shares in per cent, and a figure in the channel's unit.
 
@@ -99,7 +106,7 @@ def parse_limit(text: str, channel: ChannelBase, heading: str = "") -> dict[str,
     if len(units) != len(terms):
         units = [heading] * len(terms)
     for term, unit in zip(terms, units, strict=True):
-        add_part(parts, *_term(with_heading_unit(term, unit.strip()).strip(), channel))
+        add_part(parts, *_term(_under_heading(term.strip(), unit.strip()), channel))
     return parts
 
 

@@ -10,11 +10,14 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import parse_number
-from calibration_lab.tables.fields import Field, Kind
+from calibration_lab.tables.fields import Field, Kind, in_every_language
 from calibration_lab.tables.reader import read_table
 from calibration_lab.tables.table import Choices, Row, Table
 
 from .models.bases import ChannelBase
+
+# What pages call a channel without a name.
+_MAIN = _("main")
 
 
 class PastedTableForm(forms.Form):
@@ -76,11 +79,16 @@ def same_name(first: str, second: str) -> bool:
     return _spaced(first) == _spaced(second)
 
 
+def shown_name(channel: ChannelBase) -> str:
+    return channel.name or str(_MAIN)
+
+
 def channel_named(name: str, channels: Sequence[ChannelBase]) -> Any:
     """Where there is only one channel, it need not be named."""
     if not name and len(channels) == 1:
         return channels[0]
-    if found := [channel for channel in channels if same_name(channel.name, name)]:
-        return found[0]
-    names = {"name": name, "known": ", ".join(f"“{channel.name}”" for channel in channels)}
+    for meant in (name, "") if name.casefold() in in_every_language(_MAIN) else (name,):
+        if found := [channel for channel in channels if same_name(channel.name, meant)]:
+            return found[0]
+    names = {"name": name, "known": "; ".join(map(shown_name, channels))}
     raise ValidationError(_("No channel is named “%(name)s”. The channels are: %(known)s.") % names)

@@ -168,7 +168,7 @@ class PropertySheet(forms.Form):
         if not text:
             raise ValidationError(_("To remove a property, open it on the card."))
         unit, units = "", self.units[name]
-        if units and (found := split_number(text)):
+        if units and (found := split_number(text.removeprefix("±").lstrip())):
             text, unit = found[0][0], found[1]
             if unit:
                 validate_unit(unit)

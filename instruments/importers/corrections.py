@@ -15,7 +15,7 @@ from calibration_lab.imports.importers import Batch, Importer
 from calibration_lab.numbers import canonical, format_number, parse_number
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.people.access import Permission
-from calibration_lab.tables.fields import Field, Kind, split_heading, words
+from calibration_lab.tables.fields import Field, Kind, fold, split_heading, words
 from calibration_lab.tables.numbers import convert
 from calibration_lab.tables.table import Row
 
@@ -29,6 +29,7 @@ from .ranges import Band, band_of, channel_of
 
 _STATED = ("number", "issuer", "calibrated_on", "valid_until")
 _POINT = ("indication", "correction", "uncertainty", "coverage_factor")
+_SET_VALUE = words("nastaven, set value, set point, setting")
 # The points by their indication, for each band of frequency or for none.
 Tables = dict[Band | None, dict[Decimal, list[Decimal]]]
 
@@ -62,6 +63,7 @@ FIELDS = [
         "indicated, indicated value, údaj, údaj měřidla, indikace, indikovaná hodnota, naměřená "
         "hodnota, reading, bod, kalibrační bod, point, nominal, nominal value, jmenovitá hodnota",
         example=Decimal("40.00"),
+        about=gettext_lazy("Of a calibrator or another source, the value that was set."),
     ),
     _figure(
         "correction",
@@ -267,11 +269,24 @@ def _save_certificate(
     return same
 
 
+def _note_a_set_value(batch: Batch) -> None:
+    """A meter's "measured value" is its indication, but a source's is the reference value."""
+    column = batch.table.column_of("reference")
+    if column and fold(column.heading).startswith(tuple(map(fold, _SET_VALUE))):
+        note = _(
+            "Column %(column)s is read as the reference value. If this standard is a source, its "
+            "set value is the indication and the measured one the reference: exchange them, or "
+            "every correction gets the wrong sign."
+        )
+        batch.note(note % {"column": column})
+
+
 def save(batch: Batch) -> None:
     factor = usual_factor(batch)
     found = _tables(batch, factor)
     if not batch.table.is_sound:
         return
+    _note_a_set_value(batch)
     if batch.table.column_of("error"):
         batch.note(_("An error is the indication minus the reference value; its sign is reversed."))
     if any(band for tables in found.values() for band in tables):

@@ -15,6 +15,7 @@ from .pieces import Piece
 Stated = tuple[Decimal | None, str]
 _NOTHING: Stated = (None, "")
 _MARKED_UNIT = re.compile(r"([*•]*)\s*([^\W\d_]*)\s*(.*)")
+_ADDED = re.compile(r"([^\W\d_]*)\s*([-+−–])\s*(\d.*)")
 _CELL = re.compile(r"([-+−–]?\s*\d[\d.,\s]*)(.*)")
 
 
@@ -27,6 +28,15 @@ def _in_unit(name: str, stated: Stated, unit: str, usual: str) -> Decimal | None
         return None if value is None else convert(value, own or usual, unit, difference=True)
     except ValidationError as error:
         raise ValidationError({name: error.messages}) from None
+
+
+def _certified(value: Stated, unit: str) -> Decimal | None:
+    """Certificates of weights write it as a sum: 100 g + 0.21 mg."""
+    if value[0] is None or not (parts := _ADDED.fullmatch(value[1])):
+        return _in_unit("value", value, unit, unit)
+    whole = _in_unit("value", (value[0], parts[1]), unit, unit)
+    added = _in_unit("value", _cell(parts[2] + parts[3]), unit, "")
+    return (whole or Decimal(0)) + (added or 0)
 
 
 def _last_place(number: Decimal) -> Decimal:
@@ -54,7 +64,7 @@ def piece_from(
     if nominal[0] is None or not (own := own or unit or unit_of_set):
         raise ValidationError({"nominal": _("Give the nominal value with its unit.")})
     # A certified value in another unit than the nominal one's is far from it, and is refused.
-    certified = _in_unit("value", value, own, own)
+    certified = _certified(value, own)
     stated = _in_unit("deviation", deviation, own, usual)
     expanded = _in_unit("uncertainty", uncertainty, own, usual)
     if stated is None:

@@ -141,3 +141,17 @@ def test_the_table_for_editing_reads_back_as_it_is_stored(language):
 )
 def test_a_types_figures_serve_only_a_decimal_multiple_of_its_unit(of_type, own, scale):
     assert scale_to(Channel(unit=own), TypeChannel(unit=of_type)) == scale
+
+
+def test_a_data_sheet_may_head_the_channels_as_ranges_and_repeat_the_per_cent_sign():
+    text = "Rozsah\tPřesnost ±(% z hodnoty + digity)\nDC 10 V\t0,09 % + 2"
+    assert read_limits(text, [DC, AC]) == {DC.name: [{"percent_of_reading": "0.09", "digits": "2"}]}
+
+
+def test_a_channel_without_a_name_is_offered_and_found_as_pages_call_it():
+    with translation.override("cs"):
+        assert limits_table([HUMIDITY, AC]).splitlines()[1:] == ["hlavní;", "AC 10 V;"]
+    for name in ("hlavní", "Main", ""):
+        assert read_limits(f"Channel;Limit\n{name};3", [AC, HUMIDITY]) == {"": [{"absolute": "3"}]}
+    with pytest.raises(ValidationError, match="The channels are: AC 10 V; main"):
+        read_limits("Channel;Limit\nother;3", [AC, HUMIDITY])

@@ -79,7 +79,7 @@ def test_the_page_saves_what_changed_and_keeps_the_history(lab, technician):
     typed = {"property_inhomogeneity": "0,010", "property_medium": "block"}
     send(technician, url, valid_from=yesterday, **typed)
     send(technician, url, property_inhomogeneity="9 mK")
-    send(technician, url, property_inhomogeneity="8 mK")
+    send(technician, url, property_inhomogeneity="± 8 mK")
     assert stored(bath) == [
         ("inhomogeneity", "0.010", "°C"),
         ("medium", "block", ""),

@@ -1,6 +1,7 @@
 """Finds each point's channel of a standard, or the pieces of a set that make up its load."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
 
@@ -91,20 +92,36 @@ def _measured(quantities: Quantities, item: Input, is_compared: bool) -> _Place 
     return (sum(numbers, Decimal(0)) / len(numbers), unit) if numbers else None
 
 
-def _covers(device: Device, place: _Place | None, frequency: Decimal | None, role: Role) -> bool:
+def _refusal(
+    device: Device, place: _Place | None, frequency: Decimal | None, role: Role
+) -> Text | None:
+    """Why the channel does not cover the point, if it does not."""
     if role.standard and device.certificate is None:
-        return False
+        return worded(N_("It had no valid certificate on the day of the calibration."))
     if place is None or not compatible(place[1], device.unit):
-        return True
+        return None
     at = convert_reading(*place, device.unit)
     if not is_within(at, device.range_min, device.range_max):
-        return False
+        return worded(N_("The point is outside the range on its card."))
     try:
         if role.standard:
             certified_in_band(device, float(at), frequency)
-    except Blocked:
-        return False
-    return True
+    except Blocked as blocked:
+        return blocked.text
+    return None
+
+
+def _nearest(devices: Iterable[Device], place: _Place | None) -> Device:
+    """The one whose range is closest to the place, and of those the narrowest."""
+
+    def distance(device: Device) -> tuple[float, float]:
+        if place is None or not compatible(place[1], device.unit):
+            return math.inf, math.inf
+        at = convert_reading(*place, device.unit)
+        beyond = max(Decimal(device.range_min or at) - at, at - Decimal(device.range_max or at), 0)
+        return float(beyond) * conversion_factor(device.unit, place[1]), _span(device, place[1])
+
+    return min(devices, key=distance)
 
 
 def _span(device: Device, unit: str) -> float:
@@ -149,8 +166,22 @@ def _channels(quantities: Quantities, role: Role) -> list[str]:
     spans = {
         key: _span(device, units[0])
         for key, device in alike.items()
-        if _covers(device, place, frequency, role)
+        if _refusal(device, place, frequency, role) is None
     }
+    if alike and not spans:
+        template = N_(
+            "%(equipment)s has no channel for this point (%(point)s). The nearest is "
+            "“%(channel)s”. %(reason)s"
+        )
+        nearest = _nearest(alike.values(), place)
+        raise Blocked(
+            "no_channel",
+            template,
+            equipment=_names(offered),
+            point=_point_text(place, kinds, frequency),
+            channel=nearest.channel_name or worded(N_("main")),
+            reason=_refusal(nearest, place, frequency, role),
+        )
     if not spans:
         template = N_(
             "%(equipment)s has no channel for this point (%(point)s). Check the point, and the "

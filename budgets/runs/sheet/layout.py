@@ -23,6 +23,7 @@ from ...procedures.evaluation.quantities import Quantities
 from ...procedures.measurement import MeasuredPoint
 from ...procedures.presentation.words import RULES
 from ...procedures.single_tests import all_typed_values, single_tests
+from ...procedures.usage import role_of
 from ..devices import device_on
 from ..dossier import Dossier
 from ..models import Run, Setup
@@ -210,8 +211,8 @@ class Layout:
         """For each proposed point, the texts of its cells."""
         day, values = self.dossier.calibrated_on, self.dossier.measurement.values
         channels = [device_on(channel, day) for channel in self._channels]
-        found = []
-        for entry in proposed_entries(self.definition, channels, values):
+        roles, found = set(map(role_of, self.dossier.measurement.equipment)), []
+        for entry in proposed_entries(self.definition, channels, values, roles):
             cells = {name: str(text) for name, text in entry.items()}
             cells["nominal"] = format_number(entry["nominal"]).replace("−", "-")
             if entry["channel"] == self.run.channel_id:

@@ -341,6 +341,14 @@ def test_a_point_that_nothing_covers_is_blocked(point, code):
     assert blocks(run(METER, metering(point))) == {code}
 
 
+@pytest.mark.parametrize(
+    ("point", "reason"),
+    [(alternating("20"), "has no band with 20"), (load("30000"), "outside the range on its card")],
+)
+def test_the_nearest_channel_says_why_it_does_not_serve(point, reason):
+    assert any(reason in one.text.en for one in run(METER, metering(point)).problems)
+
+
 def test_a_scope_line_covers_only_its_band():
     line = {
         "low": "1",

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from budgets.intake.demo import multimeter_run
 from budgets.procedures.definition import Definition
-from budgets.procedures.library import install_library
+from budgets.procedures.library import install_library, library_definition
 from budgets.procedures.measurement import Device
 from budgets.procedures.models import Procedure
 from budgets.runs.assembly import assemble, planned_measurement
@@ -265,3 +265,17 @@ def test_a_balance_is_entered_on_the_page_test_by_test(live_lab, page):
     eccentric.get_by_label("Test of the procedure").select_option("repeatability")
     expect(eccentric.locator("input[aria-invalid=true]:visible")).to_have_count(5)
     expect(page.locator("#sheet-problems")).to_contain_text("is no column of this point's test")
+
+
+@pytest.mark.parametrize(
+    ("roles", "test"),
+    [
+        ([], "humidity"),
+        (["thermometer", "mirror"], "dew_point"),
+        (["thermometer", "mirror", "hygrometer"], "humidity"),
+    ],
+)
+def test_points_are_proposed_for_the_test_whose_standards_are_chosen(roles, test):
+    channels = [Device(channel_id=1, unit="%RH")]
+    entries = proposed_entries(library_definition("thermo-hygrometer"), channels, roles=roles)
+    assert {entry["test"] for entry in entries} == {test}

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from calibration_lab.imports.importers import IMPORTERS
 from calibration_lab.imports.services import import_at_once
+from calibration_lab.tables.table import Choices
 from certificates.dcc.pieces import read_pieces
 from instruments.equipment.demo import add_equipment
 from instruments.equipment.models import Channel
@@ -241,3 +242,32 @@ def test_bands_survive_the_form_and_may_not_overlap():
     ):
         with pytest.raises(ValidationError, match=problem):
             cleaned_bands(field.clean(typed), two)
+
+
+def test_a_certified_value_may_be_written_as_a_sum(weights):
+    heading = "Jmenovitá hmotnost;Konvenční hmotnost;U\n"
+    rows = "100 g;100 g − 0,21 mg;0,16 mg\n0,5 kg;500 g + 1,2 mg;0,8 mg\n"
+    assert load("pieces", weights, heading + rows) == (2, 0)
+    corrections = [row[1] for _name, row in sorted(certified(weights).items())]
+    assert corrections == figures("0.0012", "-0.00021")
+    assert "Give the unit" in load("pieces", weights, heading + "20 g;20 g + 0,07;0,08 mg")
+    assert piece_of_line("20 g*; 20 g +0,07 mg; 0,08 mg", "g") == piece_of_line(
+        "20 g*; +0,07 mg; 0,08 mg", "g"
+    )
+
+
+def test_a_set_value_that_is_read_as_the_reference_is_warned_of(weights):
+    def notes(heading, number):
+        record, _table = import_at_once(
+            by=None,
+            importer=IMPORTERS["corrections"],
+            content=f"{heading};Naměřená hodnota;U\n10;10,002;0,001\n".encode(),
+            file_name="a.csv",
+            target=weights,
+            choices=Choices(columns={heading: "reference"}),
+            details={**HEADING, "number": number, "usual_coverage_factor": "2"},
+        )
+        return str(record.report)
+
+    assert "wrong sign" in notes("Nastavená hodnota", "K-1")
+    assert "wrong sign" not in notes("Etalon", "K-2")
