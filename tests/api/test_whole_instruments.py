@@ -159,7 +159,7 @@ def test_a_multimeter_has_each_points_own_limits_and_channel_of_the_calibrator(b
     assert "not calibrated: Current" in text
     bench.patch(f"channels/{own['R']}/", {"limits": [{"digits": "5"}]}, expect=200)
     revision = bench.post(certificate + "replace/", {"reason": "A typing error"}, expect=201)
-    problems = bench.get(revision["url"], expect=200)["problems"]
+    problems = revision["results"]["problems"]
     assert "changed_limits" in [problem["code"] for problem in problems]
 
 
