@@ -79,6 +79,13 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
             "status without showing that the instrument conforms. Give one to show that."
         )
         yield Problem(code="failed_before", severity="warning", text=worded(template))
+    has_card_limits = any(channel.limits for channel in dossier.measurement.channels)
+    if has_card_limits and not (dossier.order_reference or asks_for_verdict(dossier.measurement)):
+        template = N_(
+            "The instrument has limits on its card, but this run has no specification, so no "
+            "statement of conformity is made. For one, choose the limits from the card."
+        )
+        yield Problem(code="limits_unused", severity="warning", text=worded(template))
     measured = {point.key for point in dossier.measurement.points}
     if unread := [s for s in run.setup.steps.exclude(nominal="") if s.key not in measured]:
         template = N_("Points without readings are left out: %(points)s.")

@@ -118,7 +118,8 @@ def _nearest(devices: Iterable[Device], place: _Place | None) -> Device:
         if place is None or not compatible(place[1], device.unit):
             return math.inf, math.inf
         at = convert_reading(*place, device.unit)
-        beyond = max(Decimal(device.range_min or at) - at, at - Decimal(device.range_max or at), 0)
+        low, high = Decimal(device.range_min or at), Decimal(device.range_max or at)
+        beyond = max(low - at, at - high, Decimal(0))
         return float(beyond) * conversion_factor(device.unit, place[1]), _span(device, place[1])
 
     return min(devices, key=distance)

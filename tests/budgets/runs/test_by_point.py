@@ -279,3 +279,10 @@ def test_points_are_proposed_for_the_test_whose_standards_are_chosen(roles, test
     channels = [Device(channel_id=1, unit="%RH")]
     entries = proposed_entries(library_definition("thermo-hygrometer"), channels, roles=roles)
     assert {entry["test"] for entry in entries} == {test}
+
+
+def test_a_run_that_leaves_the_cards_limits_unused_is_warned(lab):
+    run = multimeter_run(lab)
+    assert "limits_unused" not in {one.code for one in problems_of(run, assemble(run))}
+    run = fill_run(by=lab.users["technician"], run=run, details={"specification": {"limits": ""}})
+    assert "limits_unused" in {one.code for one in problems_of(run, assemble(run))}
