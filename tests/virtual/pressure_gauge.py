@@ -1,6 +1,6 @@
 """Pressure gauges, taken up and down beside a standard that stands at another level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -168,17 +168,9 @@ def _steps(first, last, count=9):
 
 
 _CONTROLLER = Standard("bar", 0, 20, 1e-4, expanded=4e-4, percent=0.008, drift=5e-4, points=6)
-_SCATTERED = {
-    "unit": "bar",
-    "span": (0, 16),
-    "resolution": 0.001,
-    "standard": _CONTROLLER,
-    "nominals": _steps(0, 16),
-    "sequence": "A",
-    "medium": "nitrogen",
-    "error": 0.03,
-    "setting": "standard",
-}
+_SCATTERED = Gauge(
+    "bar", (0, 16), 0.001, _CONTROLLER, _steps(0, 16), "A", "nitrogen", 0.03, setting="standard"
+)
 
 SCENARIOS = [
     *scenarios_of(
@@ -244,12 +236,16 @@ SCENARIOS = [
                 height=800,
             ),
         },
-        scattered=Gauge(**_SCATTERED, noise=0.01),
+        scattered=replace(_SCATTERED, noise=0.01),
+        counts=(4,),  # The method takes its scatter from the series, however many readings.
     ),
-    Scenario(
-        "pressure-gauge",
-        "repeatability between the series of sequence A",
-        None,
-        Gauge(**_SCATTERED, scatter=0.005).simulate,
+    *(
+        Scenario(
+            "pressure-gauge",
+            f"repeatability between the series of sequence {sequence}",
+            None,
+            replace(_SCATTERED, sequence=sequence, scatter=0.005).simulate,
+        )
+        for sequence in "AB"
     ),
 ]
