@@ -282,6 +282,15 @@ def test_sequence_a_corrects_each_cycle_for_its_zero():
     assert [float(f.value) for f in results.reports[0].rows[0].values()] == [0.02, 0.04, 0.04]
 
 
+def test_scatter_that_one_pressure_hides_is_taken_from_all_of_them():
+    rows = straight(range(5), 0, 0, 0) | straight((5, 7), 0, 0, 0.2) | straight((6, 8), 0, 0, -0.2)
+    points = pressure(rows, sequence="B").points
+    hidden, shown = (points[at].figures["E"].budget.standard_uncertainty for at in (1, 5))
+    # M3 - M1 has a variance of 4 · 0.2² / 8, and one series half of it. The mean less its zeros
+    # weighs five readings by 1/4, 1/2, 1/4, 3/4 and 1/4, whose squares add up to 1.
+    assert [hidden, shown] == pytest.approx([math.hypot(0.1, 0.001)] * 2, rel=1e-4)
+
+
 def test_sequence_c_has_its_least_uncertainty_and_error_span():
     point = pressure(straight(FIVE, 0, 0)).points[2]
     assert printed(point, "E") == ("0.000", "0.030")
