@@ -37,6 +37,7 @@ _WIDE = {
     "vibration-viscosity, thick end*": "A certificate's rows are far apart",
     "block-calibrator, *much hysteresis: E": "A block's differences come from other points",
     "block-calibrator, *furthest point only: E": "A block's differences come from other points",
+    "pressure-gauge, *, sequence C: E": "A guide sets the least U and its terms",
     "sensor-pair, *Pt1000*: E_pair": "A pair's standard does not cancel",
 }
 

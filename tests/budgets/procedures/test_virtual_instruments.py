@@ -105,6 +105,9 @@ def own_terms(test):
 
 def without_the_largest_term(definition):
     """Of the tests' own inputs, the one with the largest share in any of the scenarios."""
+    if definition.code == "pressure-gauge":
+        # Its largest is a dial's resolution, which hysteresis and the least U make up for.
+        return without(without(definition, "d_repeatability"), "d_scatter")
     shares, tests = Counter(), single_tests(definition)
     for scenario in judged_scenarios(definition.code):
         simulated = scenario.simulate(Count(scenario, SEED).random)
