@@ -116,6 +116,7 @@ class Parameter(Quantity):
     choices: list[Choice] = []
     figures: list[Quantity] = []  # Further names for formulas, which each choice gives a number.
     free_text: bool = False  # Words, which no formula can use.
+    names_place: bool = False  # These words are the place of calibration, unless the run has one.
     optional: bool = False  # It may stay empty, unless a formula needs it.
     printed: bool = False  # On the certificate.
     hidden: bool = False  # Not offered in the grid: it comes from `source` or `default`.

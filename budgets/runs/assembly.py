@@ -15,7 +15,7 @@ from ..procedures.definition import Definition, named
 from ..procedures.evaluation import evaluate
 from ..procedures.measurement import Device, MeasuredPoint, Measurement, Specification
 from ..procedures.results import Results
-from ..procedures.single_tests import single_tests
+from ..procedures.single_tests import all_typed_values, single_tests
 from ..procedures.usage import role_of
 from .by_point import explained, only_what_is_used, whole_devices, with_choices
 from .devices import device_on, kinds_for_role
@@ -195,6 +195,12 @@ def _uncalibrated(run: Run, measurement: Measurement) -> list[str]:
     return [one.name for one in run.equipment.channels.all() if one.name and one.pk not in measured]
 
 
+def _named_place(definition: Definition, measurement: Measurement) -> str:
+    """An empty place would be printed as the laboratory."""
+    names = (value.name for value in all_typed_values(definition) if value.names_place)
+    return measurement.values.get(next(names, ""), "")
+
+
 def assemble(run: Run) -> Dossier:
     """From the records as they are now, whatever `run` has cached."""
     related = ("setup__procedure_version", "equipment__customer")
@@ -239,7 +245,8 @@ def assemble(run: Run) -> Dossier:
         uncalibrated_channels=_uncalibrated(run, measurement),
         measurement=measurement,
         results=results,
-        **_copied(setup, "calibrated_on", "place"),
+        calibrated_on=setup.calibrated_on,
+        place=setup.place or _named_place(setup.definition, measurement),
         **_copied(run, "document", "language", "order_reference", "received_on", "condition"),
         **_copied(run, "checks", "deviation", "supplied_data", "remarks", "prints_budgets"),
         **_copied(run, "revision_reason"),

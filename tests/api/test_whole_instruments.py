@@ -203,6 +203,7 @@ def test_a_balance_goes_from_raw_readings_to_the_guides_uncertainties(bench, iss
     expanded = ["0.00034", "0.00093", "0.0018", "0.0027", "0.0039"]
     assert [error["expanded_uncertainty"] for error in errors(run)] == expanded
     assert all(word in text for word in ("0.00034", "0.0039", "Repeatability", "S-E2"))
+    assert "Place of calibration Sample room" in text
 
 
 def sample_equipment(lab, code):

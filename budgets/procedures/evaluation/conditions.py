@@ -53,6 +53,23 @@ def check_equipment(definition: Definition, measurement: Measurement, problems: 
             problems.add("shared_standard", "warning", worded(template, standard=device))
 
 
+def check_stand_ins(points: Sequence[Quantities], problems: Problems) -> None:
+    """A second bath whose range holds every point leaves the first, and its figures, unused."""
+    roles = points[0].definition.roles if points else []
+    replaceable = {role.stands_for for role in roles}
+    for role in (role for role in roles if role.name in replaceable and not role.standard):
+        with suppress(Blocked, BudgetError):
+            filling = [point.filling(role.name) for point in points]
+            if all(used is not None and used.name != role.name for used, _device in filling):
+                template = N_(
+                    "%(label)s: every point lies within the range of %(other)s, so only its "
+                    "figures count. If it was not used at all of them, take it off or narrow its "
+                    "range."
+                )
+                text = worded(template, label=role.title, other=filling[0][1])
+                problems.add("replaced_everywhere", "warning", text)
+
+
 def check_unit(quantities: Quantities) -> None:
     allowed, unit = quantities.definition.instrument_units, quantities.channel.unit
     if allowed and unit and not any(same_unit(unit, one) for one in allowed):

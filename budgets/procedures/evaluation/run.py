@@ -20,7 +20,14 @@ from .case import Case
 from .cases import ModelledPoint, missing_figures, points_of
 from .choosing import check_choices
 from .columns import reports_of
-from .conditions import check_equipment, check_requirements, check_unit, stated_values, varies
+from .conditions import (
+    check_equipment,
+    check_requirements,
+    check_stand_ins,
+    check_unit,
+    stated_values,
+    varies,
+)
 from .curves import Evaluated, fit_curves
 from .kinds import check_kinds
 from .plausibility import (
@@ -173,6 +180,7 @@ def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> R
         problems.add("no_points", "block", text)
     for own in by_test.values():
         check_channel_units(own, problems)
+        check_stand_ins(own, problems)
     check_units_of_tests(points, problems)
     cases, sides = _prepare(definition, points, problems)
     budgets: dict[str, dict[str, Budget]] = {}

@@ -236,6 +236,12 @@ def straight(pressures, *errors):
 FIVE = (0, 2, 5, 8, 10)
 
 
+def test_a_dials_whole_division_is_not_taken_for_its_reading_in_silence():
+    coarse = pressure(straight((0, 0.4, 0.8, 1.2, 1.6), 0, 0), ends=("0", "1.6"))
+    assert "whole division" in " ".join(problems(coarse, "warning"))
+    assert "whole division" not in " ".join(problems(pressure(straight(FIVE, 0, 0)), "warning"))
+
+
 def test_a_pass_that_rests_on_the_subtracted_zero_needs_a_recorded_deviation():
     high = straight(FIVE, 0.15, 0.15)
     assert "only because zero is subtracted" in stopping(pressure(high, limit="0.1"))
@@ -321,7 +327,7 @@ def test_it_makes_no_difference_which_is_set_to_the_mark():
 )
 def test_zero_is_subtracted_only_where_a_cycle_starts_there(pressures, changes, error):
     results = pressure(straight(pressures, 0.04, 0.08), **changes)
-    assert results.problems == []
+    assert [one for one in results.problems if "whole division" not in one.text.en] == []
     assert {float(value) for value in column(results, "E")} == {error}
 
 
@@ -475,6 +481,14 @@ def test_either_test_works_alone_with_only_its_own_equipment(code, points, roles
     whole = results_of("data-logger").points[points]
     errors = [[point.figures["E"].budget.value for point in one] for one in (results.points, whole)]
     assert errors[0] == errors[1]
+
+
+@pytest.mark.parametrize(("high", "is_told"), [("100", True), ("10", False)])
+def test_a_second_bath_that_takes_every_point_is_told(high, is_told):
+    bath = library_definition("data-logger").example.equipment["bath"].model_dump()
+    second = {"second_bath": {**bath, "range_min": "0", "range_max": high}}
+    codes = [problem.code for problem in results_of("data-logger", equipment=second).problems]
+    assert ("replaced_everywhere" in codes) == is_told
 
 
 def test_a_humidity_needs_its_temperature():
