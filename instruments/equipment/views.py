@@ -1,20 +1,19 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.choosers import choices_response
-from calibration_lab.pages.forms import ReasonForm, RecordForm, form_page
-from calibration_lab.pages.parts import Action, allowed, facts, record_page
+from calibration_lab.pages.forms import ReasonForm, form_page
+from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.units import certain_kind, describe_unit, validate_unit
 
-from ..removal import removal_page
 from . import listings, services
+from .detail_pages import DetailPages
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
 from .kinds import fitting_kinds, kind_choices
 from .models import Equipment
@@ -124,50 +123,23 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     )
 
 
-def _detail(pk: int, kind: str, detail_pk: int | None) -> Any:
-    if kind not in _DETAIL_FORMS:
-        raise Http404
-    model, equipment = _DETAIL_FORMS[kind].Meta.model, get_object_or_404(Equipment, pk=pk)
-    if detail_pk is None:
-        return model(equipment=equipment)
-    return get_object_or_404(model, pk=detail_pk, equipment=equipment)
+_DETAILS = DetailPages(
+    Equipment,
+    "equipment",
+    _DETAIL_FORMS,
+    services.save_detail,
+    services.remove_detail,
+    "equipment_detail_remove",
+)
 
 
 @requires(_EDIT)
 def edit_detail(
     request: HttpRequest, pk: int, kind: str, detail_pk: int | None = None
 ) -> HttpResponse:
-    detail = _detail(pk, kind, detail_pk)
-
-    def save(form: RecordForm) -> Any:
-        services.save_detail(
-            by=user_of(request), detail=detail, values=form.values, version=form.edited_version
-        )
-        return detail.equipment
-
-    actions = []
-    if detail_pk is not None:
-        url = reverse("equipment_detail_remove", args=[pk, kind, detail_pk])
-        actions = allowed(request, [Action(_("Remove"), url, _EDIT)])
-    return form_page(
-        request,
-        _DETAIL_FORMS[kind],
-        save,
-        instance=detail,
-        title=f"{capfirst(detail._meta.verbose_name)}: {detail.equipment}",
-        back=detail.equipment.get_absolute_url(),
-        context={"actions": actions},
-    )
+    return _DETAILS.editing(request, pk, kind, detail_pk)
 
 
 @requires(_EDIT)
 def remove_detail(request: HttpRequest, pk: int, kind: str, detail_pk: int) -> HttpResponse:
-    detail = _detail(pk, kind, detail_pk)
-
-    def save(form: ReasonForm) -> Any:
-        services.remove_detail(by=user_of(request), detail=detail, **form.cleaned_data)
-        return detail.equipment
-
-    name = detail.name_with_unit if kind == "channel" else detail
-    what = f"{detail._meta.verbose_name} {name}"
-    return removal_page(request, save, what=what, source=detail.equipment)
+    return _DETAILS.removal(request, pk, kind, detail_pk)

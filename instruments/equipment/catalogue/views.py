@@ -1,20 +1,19 @@
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.database.records import record_version
 from calibration_lab.numbers import format_number, labelled, with_unit
 from calibration_lab.pages.choosers import choices_response
-from calibration_lab.pages.forms import ReasonForm, RecordForm, form_page
-from calibration_lab.pages.parts import Action, allowed, facts, record_page
+from calibration_lab.pages.forms import ReasonForm, form_page
+from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, may, requires, user_of
 
-from ...removal import removal_page
+from ..detail_pages import DetailPages
 from ..limit_views import table_panel, type_limits
 from ..listings import EQUIPMENT, channel_listing
 from ..models import Equipment, EquipmentType
@@ -231,49 +230,23 @@ def make(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _detail(pk: int, kind: str, detail_pk: int | None) -> Any:
-    if kind not in _DETAIL_FORMS:
-        raise Http404
-    model, found = _DETAIL_FORMS[kind].Meta.model, get_object_or_404(EquipmentType, pk=pk)
-    if detail_pk is None:
-        return model(equipment_type=found)
-    return get_object_or_404(model, pk=detail_pk, equipment_type=found)
+_DETAILS = DetailPages(
+    EquipmentType,
+    "equipment_type",
+    _DETAIL_FORMS,
+    services.save_type_detail,
+    services.remove_type_detail,
+    "equipment_type_detail_remove",
+)
 
 
 @requires(_EDIT)
 def edit_detail(
     request: HttpRequest, pk: int, kind: str, detail_pk: int | None = None
 ) -> HttpResponse:
-    detail = _detail(pk, kind, detail_pk)
-
-    def save(form: RecordForm) -> Any:
-        services.save_type_detail(
-            by=user_of(request), detail=detail, values=form.values, version=form.edited_version
-        )
-        return detail.equipment_type
-
-    actions = []
-    if detail_pk is not None:
-        url = reverse("equipment_type_detail_remove", args=[pk, kind, detail_pk])
-        actions = allowed(request, [Action(_("Remove"), url, _EDIT)])
-    return form_page(
-        request,
-        _DETAIL_FORMS[kind],
-        save,
-        instance=detail,
-        title=f"{capfirst(detail._meta.verbose_name)}: {detail.equipment_type}",
-        back=detail.equipment_type.get_absolute_url(),
-        context={"actions": actions},
-    )
+    return _DETAILS.editing(request, pk, kind, detail_pk)
 
 
 @requires(_EDIT)
 def remove_detail(request: HttpRequest, pk: int, kind: str, detail_pk: int) -> HttpResponse:
-    detail = _detail(pk, kind, detail_pk)
-
-    def save(form: ReasonForm) -> Any:
-        services.remove_type_detail(by=user_of(request), detail=detail, **form.cleaned_data)
-        return detail.equipment_type
-
-    what = f"{detail._meta.verbose_name} {detail}"
-    return removal_page(request, save, what=what, source=detail.equipment_type)
+    return _DETAILS.removal(request, pk, kind, detail_pk)
