@@ -10,7 +10,7 @@ import pytest
 from django.utils.html import escape
 
 import calibration_lab
-from budgets.procedures.library import library_definition
+from budgets.procedures.library import library_codes, library_definition
 from budgets.runs.models import Run
 from calibration_lab.startup.demo import PASSWORD
 from tests.support import crawl
@@ -44,7 +44,10 @@ def as_stored(lab, table, *columns):
 
 def adopt_the_corrected_editions(lab, file):
     versions = ("procedures_procedureversion", "id", "state", "content")
-    assert as_stored(lab, *versions) == as_released(file, *versions)
+    released, stored = as_released(file, *versions), as_stored(lab, *versions)
+    assert released <= stored
+    # Only the procedures that the library has gained since are added.
+    assert len(stored - released) == len(set(library_codes()) - set(released_library()))
     faults = {
         escape(fault.label.cs)
         for code in released_library()
@@ -64,7 +67,7 @@ def adopt_the_corrected_editions(lab, file):
     assert manager.send_form("/procedures/upgrades/", {"password": PASSWORD}).status_code == 302
     home = manager.get("/").text
     assert [fault for fault in faults if fault in home] == []
-    assert as_stored(lab, *versions) > as_released(file, *versions)
+    assert as_stored(lab, *versions) > stored
     lab.succeed("verify_archive")
     assert sorted(lab.query(listed)) == affected
     issued = ("certificates_certificate", "number", "snapshot", "pdf", "dcc", "chain_hash")
