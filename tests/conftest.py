@@ -29,6 +29,7 @@ def pytest_collection_modifyitems(items):
     """The long ones first, so that no process is left alone with one at the end."""
     for marker in ("browser", "installation"):
         items.sort(key=lambda item: not item.get_closest_marker(marker))
+    items.sort(key=lambda item: item.path.name != "test_virtual_instruments.py")
 
 
 def pytest_collection_finish():
