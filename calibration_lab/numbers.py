@@ -101,3 +101,8 @@ def format_date(day: date | str | None, language: str | None = None) -> str:
     if is_czech(language):
         return f"{day.day}.{NBSP}{day.month}.{NBSP}{day.year}"
     return f"{day:%Y-%m-%d}"
+
+
+def last_place(*values: Decimal) -> Decimal:
+    """One unit of the last digit of the coarsest of them."""
+    return Decimal(1).scaleb(max(int(value.as_tuple().exponent) for value in values))

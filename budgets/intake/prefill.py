@@ -22,7 +22,7 @@ from ..runs.models import Assignment, Point, Run
 from ..runs.point_tests import frequency_names, name_of_test_on
 from ..runs.sheet.equipment_cells import role_assigned_as
 from .progress import item_of
-from .usual_work import WITHOUT_RESULT, fitted, known_class, points_of_run, points_of_type
+from .usual_work import fitted, known_class, points_of_run, points_of_type
 
 
 def usual_procedure(equipment: Equipment) -> Procedure | None:
@@ -41,7 +41,7 @@ def usual_procedure(equipment: Equipment) -> Procedure | None:
 def _runs_of_the_type(equipment: Equipment) -> Any:
     """The latest first, but drafts last, because they may be half set up."""
     runs = Run.objects.filter(equipment__equipment_type=equipment.equipment_type_id)
-    runs = runs.filter(is_superseded=False).exclude(state__in=WITHOUT_RESULT)
+    runs = runs.filter(is_superseded=False).exclude(state__in=Run.WITHOUT_RESULT)
     is_draft = Case(When(state=Run.State.DRAFT, then=1), default=0)
     return runs.order_by(is_draft, "-setup__calibrated_on", "-pk")
 

@@ -24,8 +24,6 @@ from ..runs.point_tests import (
     usual_channel,
 )
 
-WITHOUT_RESULT = (Run.State.CANCELLED, Run.State.REJECTED)
-
 
 def point_vocabulary(definition: Definition) -> dict[str, Any]:
     """What a type's usual points may name, as the keywords of a `Method`."""
@@ -131,7 +129,7 @@ def _is_figure(text: str) -> bool:
 def latest_work(equipment: Equipment) -> dict[str, Any]:
     """What a type that is made from it starts with. A slip in a draft is left behind."""
     runs = Run.objects.filter(equipment=equipment, is_superseded=False)
-    run = runs.exclude(state__in=WITHOUT_RESULT).order_by("setup__calibrated_on", "pk").last()
+    run = runs.exclude(state__in=Run.WITHOUT_RESULT).order_by("setup__calibrated_on", "pk").last()
     procedure = run.setup.procedure_version.procedure if run else None
     version = procedure.current_version() if procedure and procedure.is_active else None
     if run is None or version is None:

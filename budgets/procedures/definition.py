@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..engine.inputs import SMALL_SAMPLE_FACTORS
 from .measurement import Measurement
-from .schema import Number, Schema, Text
+from .schema import Number, Schema, Text, joined
 
 # As a unit: that of the instrument's channel.
 CHANNEL = "channel"
@@ -515,7 +515,7 @@ class Definition(Schema):
             item.model_copy(
                 update={
                     "name": f"{item.name}_{series.name}",
-                    "label": item.title.and_(series.title),
+                    "label": joined([item.title, series.title], ", "),
                 }
             )
             for item in (self.read_inputs if self.joins_series else ())

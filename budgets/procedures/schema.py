@@ -1,5 +1,6 @@
 """What the stored formats share. They keep order in lists, since jsonb forgets that of keys."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 from typing import Annotated
@@ -38,17 +39,16 @@ class Text(Schema):
     def in_language(self, language: str | None = None) -> str:
         return (self.cs or self.en) if is_czech(language) else (self.en or self.cs)
 
-    def and_(self, other: "Text") -> "Text":
-        """Both, with a comma between."""
-        return Text(
-            **{name: f"{self.in_language(name)}, {other.in_language(name)}" for name in LANGUAGES}
-        )
-
     def __str__(self) -> str:
         return self.in_language()
 
     def __bool__(self) -> bool:
         return bool(self.en or self.cs)
+
+
+def joined(texts: Iterable[Text], separator: str = " ") -> Text:
+    unique = list(dict.fromkeys(texts))
+    return Text(**{name: separator.join(t.in_language(name) for t in unique) for name in LANGUAGES})
 
 
 def worded(template: str, /, **params: object) -> Text:

@@ -1,8 +1,10 @@
 """Each test of a procedure as a procedure with that test alone, and the test that a point is of."""
 
+from collections.abc import Iterable
+
 from instruments.equipment.kinds import may_match, possible_kinds
 
-from .definition import Definition, Input, Parameter, ProcedureTest, Role, named
+from .definition import Definition, Input, N, Parameter, ProcedureTest, Role, named
 from .measurement import Device, MeasuredPoint, Measurement
 
 # The name of the test that a procedure's own keys make up.
@@ -44,24 +46,24 @@ def single_tests(definition: Definition) -> dict[str, Definition]:
     return found
 
 
+def once_each(items: Iterable[N]) -> list[N]:
+    """The first of each name."""
+    found: dict[str, N] = {}
+    for item in items:
+        found.setdefault(item.name, item)
+    return list(found.values())
+
+
 def all_typed_values(definition: Definition) -> list[Parameter]:
     """Of all tests. Parameters of one name in several tests are one field."""
-    found: dict[str, Parameter] = {}
-    for parameter in (
-        *definition.typed_values,
-        *(p for t in definition.tests for p in t.parameters),
-    ):
-        found.setdefault(parameter.name, parameter)
-    return list(found.values())
+    further = [parameter for test in definition.tests for parameter in test.parameters]
+    return once_each([*definition.typed_values, *further])
 
 
 def all_read_inputs(definition: Definition) -> list[Input]:
     """Of all tests. Inputs of one name in several tests are one column."""
-    found: dict[str, Input] = {}
-    for item in (*definition.inputs, *(i for test in definition.tests for i in test.inputs)):
-        if item.readings:
-            found.setdefault(item.name, item)
-    return list(found.values())
+    further = [item for test in definition.tests for item in test.inputs if item.readings]
+    return once_each([*definition.read_inputs, *further])
 
 
 def applies(test: Definition | ProcedureTest, channel: Device) -> bool:

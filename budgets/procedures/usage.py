@@ -33,3 +33,21 @@ def devices_at(
     measurement: Measurement, point: MeasuredPoint | PointResult, role: str
 ) -> list[Device]:
     return [measurement.equipment[key] for key in keys_at(measurement, point, role)]
+
+
+def device_at(measurement: Measurement, point: MeasuredPoint, role: str) -> Device | None:
+    """A load of several pieces, or of none, is the set with the properties that they share."""
+    if role not in point.equipment:
+        return measurement.equipment.get(role)
+    devices = devices_at(measurement, point, role)
+    if len(devices) == 1:
+        return devices[0]
+    devices = devices or [measurement.equipment[key] for key in keys_of(measurement, role)[:1]]
+    if not devices:
+        return None
+    shared = {
+        name: stated
+        for name, stated in devices[0].properties.items()
+        if all(device.properties.get(name) == stated for device in devices)
+    }
+    return devices[0].model_copy(update={"properties": shared, "nominal_value": None})

@@ -112,7 +112,8 @@ def with_choices(
     points = []
     for point in measurement.points:
         stored, chosen = choices.get(point.key, {}), {}
-        for role in sorted(stored.keys() & _roles_at(definition, measurement, point)):
+        roles = _roles_at(definition, measurement, point) if stored else set()
+        for role in sorted(stored.keys() & roles):
             keys = (_key_of_channel(definition, measurement, point, role, n) for n in stored[role])
             chosen[role] = [key for key in keys if key]
         points.append(point.model_copy(update={"equipment": chosen}))

@@ -142,6 +142,7 @@ class Run(Identified):
         RECORD = "record", _("measurement record only")
 
     OPEN = (State.DRAFT, State.SUBMITTED, State.APPROVED)
+    WITHOUT_RESULT = (State.CANCELLED, State.REJECTED)
     _TONES = {
         "draft": "active",
         "submitted": "warning",

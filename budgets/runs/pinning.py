@@ -14,7 +14,8 @@ def pin_proposals(run: Run, dossier: Dossier) -> None:
 
     A step for which its instruments get different proposals keeps none.
     """
-    if not roles_by_point(dossier.measurement) or not (sheet := Sheet(run.setup)).shared_is_open():
+    roles = roles_by_point(dossier.measurement)
+    if not roles or not (sheet := Sheet(run.setup)).shared_is_open():
         return
     others = [one for one in sheet.runs.values() if one != run and one.state == Run.State.DRAFT]
     proposals: dict[tuple[str, str], set[tuple[int, ...]]] = defaultdict(set)
@@ -25,7 +26,7 @@ def pin_proposals(run: Run, dossier: Dossier) -> None:
     for key, step in sheet.steps.items():
         new = {
             role: list(ids)
-            for role in roles_by_point(dossier.measurement)
+            for role in roles
             if role not in step.equipment and len(proposals[key, role]) == 1
             for ids in proposals[key, role]
             if ids

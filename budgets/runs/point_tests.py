@@ -1,23 +1,12 @@
 """The test that a step is of, and the instrument's channel there, from the records."""
 
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 from instruments.equipment.models import Channel
 
 from ..procedures.definition import Definition, Named, named
 from ..procedures.measurement import Device
-from ..procedures.single_tests import MAIN, applies, fitting_tests, single_tests
-
-N = TypeVar("N", bound=Named)
-
-
-def once_each(items: Iterable[N]) -> list[N]:
-    """The first of each name."""
-    found: dict[str, N] = {}
-    for item in items:
-        found.setdefault(item.name, item)
-    return list(found.values())
+from ..procedures.single_tests import MAIN, applies, fitting_tests, once_each, single_tests
 
 
 def all_series(definition: Definition) -> list[Named]:

@@ -21,7 +21,6 @@ ONLY_A_CERTIFICATE = N_(
     "Only a certificate can replace a certificate. To do without one, cancel this revision and "
     "withdraw the original."
 )
-_WITHOUT_RESULT = (Run.State.CANCELLED, Run.State.REJECTED)
 
 
 def _shares_channels_unit(test: Definition) -> bool:
@@ -53,7 +52,7 @@ def channel_clash(definition: Definition, first: Channel, second: Channel) -> Te
 
 def _others_channels(run: Run) -> Iterator[tuple[str, Channel]]:
     """By the key of each step, for every other instrument that has something there."""
-    others = run.setup.runs.exclude(pk=run.pk).exclude(state__in=_WITHOUT_RESULT)
+    others = run.setup.runs.exclude(pk=run.pk).exclude(state__in=Run.WITHOUT_RESULT)
     if not (usual := {pk: ids for pk, *ids in others.values_list("pk", "channel", "equipment")}):
         return
     channels = Channel.objects.filter(equipment__in=[ids[1] for ids in usual.values()]).in_bulk()
@@ -100,7 +99,9 @@ def _shared_cells(sheet: Sheet, steps: set[str]) -> dict[str, str]:
 
 def _shared_changes(run: Run, original: Run) -> Iterator[Problem]:
     others = original.setup.runs.filter(is_superseded=False).exclude(pk=original.pk)
-    if not (names := [str(r) for r in others.exclude(state__in=_WITHOUT_RESULT).defer("frozen")]):
+    if not (
+        names := [str(r) for r in others.exclude(state__in=Run.WITHOUT_RESULT).defer("frozen")]
+    ):
         return
     before, after = Sheet(original.setup), Sheet(run.setup)
     steps = before.steps.keys() & after.steps.keys()

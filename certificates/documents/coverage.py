@@ -7,6 +7,7 @@ from decimal import Decimal
 from budgets.engine.coverage import DEFAULT_PROBABILITIES
 from budgets.engine.messages import N_
 from budgets.engine.probabilities import covered_percent, round_percent
+from budgets.procedures.definition import Definition
 from budgets.procedures.presentation.places import Places, joined, quantity_text
 from budgets.procedures.results import Budget, CurveRow, FittedCurve, PointResult
 from budgets.procedures.schema import Text, worded
@@ -65,9 +66,8 @@ def percent_of(budget: Budget) -> Decimal:
     return Decimal(significant(100 * budget.probability, 6, keep_zeros=False))
 
 
-def _budgets(dossier: Dossier, point: PointResult) -> list[tuple[Text, Budget]]:
+def _budgets(definition: Definition, point: PointResult) -> list[tuple[Text, Budget]]:
     """Of every U that the point prints, each with its output's title."""
-    definition = single_tests(dossier.definition)[point.test]
     figures = [*point.figures.items()]
     figures += [(definition.judged_output, pairing.figure) for pairing in point.pairings]
     titles = {output.name: output.title for output in definition.outputs}
@@ -75,7 +75,10 @@ def _budgets(dossier: Dossier, point: PointResult) -> list[tuple[Text, Budget]]:
 
 
 def _all_budgets(dossier: Dossier) -> list[Budget]:
-    return [b for point in dossier.results.points for _title, b in _budgets(dossier, point)]
+    tests = single_tests(dossier.definition)
+    return [
+        b for point in dossier.results.points for _title, b in _budgets(tests[point.test], point)
+    ]
 
 
 def row_percent(dossier: Dossier, curve: FittedCurve, row: CurveRow) -> Decimal:
@@ -88,8 +91,9 @@ def row_percent(dossier: Dossier, curve: FittedCurve, row: CurveRow) -> Decimal:
         return Decimal(significant(100 * probability, 6, keep_zeros=False))
     if curve.probability and not row.key:
         return Decimal(curve.probability).scaleb(2)
+    tests = single_tests(dossier.definition)
     points = (point for point in dossier.results.points if point.key == row.key)
-    budgets = [budget for point in points for _title, budget in _budgets(dossier, point)]
+    budgets = [budget for point in points for _title, budget in _budgets(tests[point.test], point)]
     freedom = min((budget.degrees_of_freedom or math.inf for budget in budgets), default=math.inf)
     return covered_percent(policy.coverage_factor, freedom)
 
@@ -112,8 +116,9 @@ def _falls_short(budget: Budget) -> bool:
 
 def _shortfalls(dossier: Dossier) -> Iterator[tuple[Decimal, PointResult, list[Text]]]:
     """With the titles of the outputs concerned, unless that is all of the point's."""
+    tests = single_tests(dossier.definition)
     for point in dossier.results.points:
-        budgets = _budgets(dossier, point)
+        budgets = _budgets(tests[point.test], point)
         titles: dict[Decimal, list[Text]] = {}
         for title, budget in budgets:
             if _falls_short(budget):

@@ -14,7 +14,7 @@ from budgets.procedures.definition import Definition, named
 from budgets.procedures.measurement import Stage
 from budgets.procedures.results import FittedCurve, Pairing, PointResult, Results
 from budgets.procedures.schema import Schema, Text, worded
-from budgets.procedures.single_tests import MAIN, single_tests
+from budgets.procedures.single_tests import single_tests
 from budgets.runs.dossier import Dossier
 from calibration_lab.numbers import canonical
 from calibration_lab.pages.parts import Status
@@ -224,13 +224,11 @@ def changes(
     dossier: Dossier,
     recomputed: Results,
     *,
-    judged_output: str = "",
     edition: Definition | None = None,
 ) -> list[Change]:
     """The points, and then the tables' rows. Another `edition` may judge other outputs."""
     tests = single_tests(edition or dossier.definition)
     judged = {name: test.judged_output for name, test in tests.items()}
-    judged[MAIN] = judged_output or judged[MAIN]
     return [
         *_point_changes(dossier, recomputed, judged),
         *_pairing_changes(dossier, recomputed),

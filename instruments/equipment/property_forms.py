@@ -69,13 +69,17 @@ class ReviewedPropertyForm(RecordForm):
             self.add_error(*fault)
 
 
-class PropertyForm(ReviewedPropertyForm):
-    table = LinesFormField(
+def table_field() -> LinesFormField:
+    return LinesFormField(
         label=_("Or values by point"),
         columns=[2],
         required=False,
         help_text=_("One line for each point: the point and the value. Others are interpolated."),
     )
+
+
+class PropertyForm(ReviewedPropertyForm):
+    table = table_field()
 
     class Meta:
         model = Property

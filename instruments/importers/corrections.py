@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 from calibration_lab import units
 from calibration_lab.database.fields import NumberFormField
 from calibration_lab.imports.importers import Batch, Importer
-from calibration_lab.numbers import canonical, format_number, parse_number
+from calibration_lab.numbers import canonical, format_number, last_place, parse_number
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind, fold, split_heading, words
@@ -34,7 +34,7 @@ _SET_VALUE = words("nastaven, set value, set point, setting")
 Tables = dict[Band | None, dict[Decimal, list[Decimal]]]
 
 
-def _figure(name: str, label: Any, synonyms: str, **options: Any) -> Field:
+def figure_field(name: str, label: Any, synonyms: str, **options: Any) -> Field:
     return Field(name, label, Kind.NUMBER, words(synonyms), unit=None, **options)
 
 
@@ -57,7 +57,7 @@ UNIT = Field(
     about=gettext_lazy("Of the row's figures that have none of their own."),
 )
 FIELDS = [
-    _figure(
+    figure_field(
         "indication",
         gettext_lazy("Indication"),
         "indicated, indicated value, údaj, údaj měřidla, indikace, indikovaná hodnota, naměřená "
@@ -65,7 +65,7 @@ FIELDS = [
         example=Decimal("40.00"),
         about=gettext_lazy("Of a calibrator or another source, the value that was set."),
     ),
-    _figure(
+    figure_field(
         "correction",
         gettext_lazy("Correction"),
         "korekce, oprava",
@@ -73,7 +73,7 @@ FIELDS = [
         example=Decimal("-0.012"),
         about=gettext_lazy("What is added to the indication."),
     ),
-    _figure(
+    figure_field(
         "error",
         gettext_lazy("Error of indication"),
         "chyba, chyba údaje, chyba měření, chyba měřidla, odchylka, deviation",
@@ -81,7 +81,7 @@ FIELDS = [
         in_template=False,
         about=gettext_lazy("Instead of the correction, which is the error with its sign reversed."),
     ),
-    _figure(
+    figure_field(
         "reference",
         gettext_lazy("Reference value"),
         "referenční hodnota, etalon, hodnota etalonu, údaj etalonu, konvenčně pravá hodnota, "
@@ -89,7 +89,7 @@ FIELDS = [
         in_template=False,
         about=gettext_lazy("Instead of the correction or of the indication."),
     ),
-    _figure(
+    figure_field(
         "uncertainty",
         gettext_lazy("Expanded uncertainty"),
         ", ".join(UNCERTAINTY_HEADINGS),
@@ -163,10 +163,6 @@ def _in_unit(row: Row, name: str, unit: str, indication: Decimal | None = None) 
         raise ValidationError({name: error.messages}) from None
 
 
-def _last_place(*values: Decimal) -> Decimal:
-    return Decimal(1).scaleb(max(int(value.as_tuple().exponent) for value in values))
-
-
 def _point(row: Row, unit: str, usual: Decimal) -> list[Decimal]:
     """Whatever the row gives twice over must agree, which catches a wrong sign."""
     indication, reference = (_in_unit(row, name, unit) for name in ("indication", "reference"))
@@ -184,7 +180,7 @@ def _point(row: Row, unit: str, usual: Decimal) -> list[Decimal]:
             "Give two of these: the indication, the reference value, the correction or error."
         )
         raise ValidationError(problem)
-    if max(found) - min(found) > _last_place(*found, at):
+    if max(found) - min(found) > last_place(*found, at):
         problem = _("The row gives different corrections: %(values)s. Is a sign reversed?")
         name = "error" if correction is None else "correction"
         raise ValidationError({name: problem % {"values": "; ".join(map(format_number, found))}})

@@ -1,7 +1,6 @@
 """Importing the certificate of a set of weights or gauge blocks, with a row for each piece."""
 
 from decimal import Decimal
-from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -21,12 +20,8 @@ from . import corrections
 _FIGURES = ("nominal", "value", "deviation", "uncertainty")
 
 
-def _figure(name: str, label: Any, synonyms: str, **options: Any) -> Field:
-    return Field(name, label, Kind.NUMBER, words(synonyms), unit=None, **options)
-
-
 FIELDS = [
-    _figure(
+    corrections.figure_field(
         "nominal",
         gettext_lazy("Nominal value"),
         "nominal mass, nominal length, nominal size, jmenovitá hmotnost, jmenovitá délka, "
@@ -44,7 +39,7 @@ FIELDS = [
         example="*",
         about=gettext_lazy("What tells like pieces apart, such as a star or a letter."),
     ),
-    _figure(
+    corrections.figure_field(
         "value",
         gettext_lazy("Certified value"),
         "conventional mass, conventional value, conventional mass value, konvenční hmotnost, "
@@ -53,7 +48,7 @@ FIELDS = [
         in_template=False,
         about=gettext_lazy("Instead of the deviation."),
     ),
-    _figure(
+    corrections.figure_field(
         "deviation",
         gettext_lazy("Deviation from the nominal value"),
         "odchylka, correction, korekce, deviation from nominal, conventional mass correction, "
@@ -62,7 +57,7 @@ FIELDS = [
         example=Decimal("0.000012"),
         about=gettext_lazy("The certified value minus the nominal one."),
     ),
-    _figure(
+    corrections.figure_field(
         "uncertainty",
         gettext_lazy("Expanded uncertainty"),
         ", ".join(corrections.UNCERTAINTY_HEADINGS),

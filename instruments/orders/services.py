@@ -156,7 +156,8 @@ def save_item(
                 raise ValidationError({"equipment": problem})
             values["equipment"] = equipment or _register(by, order, new)
             _check_arrival(order, values["equipment"])
-            values = {**usual_terms(values["equipment"], values.get("procedure")), **values}
+            if not {"procedure", "specification"} <= values.keys():
+                values = {**usual_terms(values["equipment"], values.get("procedure")), **values}
         elif new or equipment not in (None, item.equipment):
             problem = _("An item stays with its instrument. Remove it, and add the right one.")
             raise ValidationError({"equipment": problem})

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_number, parse_number
+from calibration_lab.numbers import format_number, last_place, parse_number
 from calibration_lab.tables.numbers import convert
 
 from .pieces import Piece
@@ -37,10 +37,6 @@ def _certified(value: Stated, unit: str) -> Decimal | None:
     whole = _in_unit("value", (value[0], parts[1]), unit, unit)
     added = _in_unit("value", _cell(parts[2] + parts[3]), unit, "")
     return (whole or Decimal(0)) + (added or 0)
-
-
-def _last_place(number: Decimal) -> Decimal:
-    return Decimal(1).scaleb(int(number.as_tuple().exponent))
 
 
 def piece_from(
@@ -74,7 +70,7 @@ def piece_from(
         stated = certified - nominal[0]
     elif certified is not None:
         both = (stated, certified - nominal[0])
-        if abs(both[0] - both[1]) > max(map(_last_place, (stated, certified))):
+        if abs(both[0] - both[1]) > last_place(stated, certified):
             problem = _("The row gives different corrections: %(values)s. Is a sign reversed?")
             shown = "; ".join(map(format_number, both))
             raise ValidationError({"deviation": problem % {"values": shown}})

@@ -13,6 +13,7 @@ from ..single_tests import all_read_inputs, applies, fitting_tests, single_tests
 from .kinds import kinds_of_device, kinds_text
 from .problems import Blocked, Problems
 from .quantities import Quantities
+from .terms import too_few
 
 
 def _check_kind(procedure: Definition, quantities: Quantities) -> None:
@@ -134,5 +135,4 @@ def require_readings(quantities: Quantities) -> None:
         summary = quantities.summary(item.name, item.title)
         count = summary[2] if summary else len(quantities.readings(item.name, item.title))
         if count < item.minimum_readings:
-            template = N_("%(label)s: the procedure needs at least %(count)s reading(s).")
-            raise Blocked("few_readings", template, label=item.title, count=item.minimum_readings)
+            raise too_few(item, item.minimum_readings)

@@ -13,7 +13,7 @@ from ...engine.messages import N_, BudgetError
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import Definition, Input, Role
 from ..measurement import Device, MeasuredPoint, Measurement
-from ..schema import Text, worded
+from ..schema import Text, joined, worded
 from ..single_tests import name_of_test, single_tests
 from ..usage import keys_of, role_of
 from .bands import is_within
@@ -136,10 +136,7 @@ def _point_text(place: _Place | None, kinds: tuple[str, ...], frequency: Decimal
     parts, hertz = [kinds_text(kinds)], None if frequency is None else (frequency, "Hz")
     for number, unit in filter(None, [place, hertz]):
         parts.append(worded("%(number)s\u00a0%(unit)s", number=number, unit=unit))
-    return Text(
-        en=", ".join(part.en for part in parts if part),
-        cs=", ".join(part.cs for part in parts if part),
-    )
+    return joined(filter(None, parts), ", ")
 
 
 def _channels(quantities: Quantities, role: Role) -> list[str]:

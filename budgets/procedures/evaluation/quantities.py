@@ -36,7 +36,7 @@ from ..measurement import Device, MeasuredPoint, Measurement, Property
 from ..natures import nature_of
 from ..results import FIRST_RULES, LATEST_RULES
 from ..schema import Text
-from ..usage import devices_at, keys_of
+from ..usage import device_at
 from .links import Neighbours
 from .look_up import look_up
 from .problems import Blocked, concerning, typed_number
@@ -158,36 +158,23 @@ class Quantities:
             return None
         return Decimal(_digits(self.formula(parameter.name, "Hz", parameter.title)))
 
-    def _device(self, role: str) -> Device | None:
-        """A load of several pieces, or of none, is the set with the properties that they share."""
-        if role not in self.point.equipment:
-            return self.measurement.equipment.get(role)
-        devices = devices_at(self.measurement, self.point, role)
-        if len(devices) == 1:
-            return devices[0]
-        equipment = self.measurement.equipment
-        if not (devices := devices or [equipment[k] for k in keys_of(self.measurement, role)][:1]):
-            return None
-        shared = {
-            name: stated
-            for name, stated in devices[0].properties.items()
-            if all(device.properties.get(name) == stated for device in devices)
-        }
-        return devices[0].model_copy(update={"properties": shared, "nominal_value": None})
-
     def filling(self, name: str) -> tuple[Role | None, Device | None]:
         """The role, or the one that stands for it at this point, and its equipment."""
         for role in self.definition.roles:
-            device = self._device(role.name) if name and role.stands_for == name else None
+            device = (
+                device_at(self.measurement, self.point, role.name)
+                if name and role.stands_for == name
+                else None
+            )
             if device and self.formula(role.when or "1", "", role.title):
                 return role, device
-        return named(self.definition.roles, name), self._device(name)
+        return named(self.definition.roles, name), device_at(self.measurement, self.point, name)
 
     def signal_unit(self, item: Input) -> str:
         """The unit of an input's readings, if they are a standard's ohms or microvolts."""
         standard = self.filling(item.measured_with)[1]
         unit = signal_unit(standard) if item.readings else ""
-        usual = self._device(item.measured_with)
+        usual = device_at(self.measurement, self.point, item.measured_with)
         if item.readings and unit != signal_unit(usual):
             template = N_(
                 "%(first)s and %(second)s share a column, so they must be read in one unit."

@@ -62,11 +62,6 @@ def reach_of(definition: Definition, measurement: Measurement, results: Results)
     return _reach(_cases(definition, measurement, results), results.points)
 
 
-def counting_roles(definition: Definition, measurement: Measurement, results: Results) -> set[str]:
-    """The roles whose standards may be named as traceability."""
-    return _counting(definition, reach_of(definition, measurement, results))
-
-
 def check_standards_count(
     cases: Mapping[str, Case],
     points: Sequence[PointResult],

@@ -41,7 +41,7 @@ def _freedom(item: declared.Input, quantities: Quantities) -> float | None:
     return quantities.formula(item.freedom, "", item.title) or math.inf
 
 
-def _too_few(item: declared.Input, needed: int) -> Blocked:
+def too_few(item: declared.Input, needed: int) -> Blocked:
     template = N_("%(label)s: the procedure needs at least %(count)s reading(s).")
     return Blocked("few_readings", template, label=item.title, count=needed)
 
@@ -52,7 +52,7 @@ def _of_summary(
     """Two readings are needed only to give an s, and a summary states its own."""
     mean, deviation, count = summary
     if count < item.minimum_readings and item.minimum_readings > 2:
-        raise _too_few(item, item.minimum_readings)
+        raise too_few(item, item.minimum_readings)
     small_sample, freedom = quantities.definition.policy.enlarges(count), _freedom(item, quantities)
     if item.pooled_standard_deviation:
         deviation = _stated_deviation(item, item.pooled_standard_deviation, mean, quantities)
@@ -75,7 +75,7 @@ def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
     readings = quantities.readings(item.name, item.title)
     may_be_single = item.pooled_standard_deviation or item.single_standard_deviation
     if len(readings) < (needed := max(item.minimum_readings, 1 if may_be_single else 2)):
-        raise _too_few(item, needed)
+        raise too_few(item, needed)
     pooled = None
     single = item.single_standard_deviation if len(readings) == 1 else ""
     if stated := item.pooled_standard_deviation or single:

@@ -8,17 +8,12 @@ from calibration_lab.numbers import format_range
 from ..definition import Definition
 from ..measurement import Measurement
 from ..results import PointResult, Results
-from ..schema import LANGUAGES, Text
+from ..schema import LANGUAGES, Text, joined
 from .grouping import point_groups, quantity_text
 
 __all__ = ["Places", "joined", "quantity_text"]
 
 _MOST_LISTED = 6
-
-
-def joined(texts: Iterable[Text], separator: str = " ") -> Text:
-    unique = list(dict.fromkeys(texts))
-    return Text(**{name: separator.join(t.in_language(name) for t in unique) for name in LANGUAGES})
 
 
 def _whole_range(chosen: Sequence[PointResult], table: Sequence[PointResult]) -> Text | None:

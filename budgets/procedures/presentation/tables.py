@@ -277,8 +277,9 @@ def _tables(group: Group, results: Results, voice: Voice) -> list[Table]:
             at = max([1 + group.names_channels, *after])
             columns.insert(at, Column(voice.text(role.title), "", "", cells, numeric=False))
     last = []
-    marks = ["" if is_inside_scope(point, results) else OUTSIDE_SCOPE for point in points]
-    if marks_scope(results) and (any(marks) or not group.section.is_side):
+    marked = points if marks_scope(results) else []
+    marks = ["" if is_inside_scope(point, results) else OUTSIDE_SCOPE for point in marked]
+    if marks and (any(marks) or not group.section.is_side):
         last.append(Column(SafeString(""), "", "", marks, numeric=False))
         if any(marks):
             notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))

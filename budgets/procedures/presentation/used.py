@@ -7,7 +7,7 @@ from ..definition import Role
 from ..measurement import Device, Measurement
 from ..results import PointResult
 from ..schema import Text
-from ..usage import devices_at, keys_of, role_of
+from ..usage import devices_at, keys_of, role_of, used_equipment
 from .grouping import Group, channel_text, listed
 
 _UNCITED = {"certificate": None}
@@ -71,13 +71,13 @@ def equipment_of_roles(
 ) -> list[tuple[Role, Device]]:
     """A set comes once, with the pieces that these points used. With `cited`, only those keys keep
     their certificates."""
-    used = {key for point in points for keys in point.equipment.values() for key in keys}
+    used = used_equipment(measurement, points)
     found = []
     for role in roles:
         devices = [
             device if cited is None or key in cited else device.model_copy(update=_UNCITED)
-            for key, device in measurement.equipment.items()
-            if key == role.name or (key in used and role_of(key) == role.name)
+            for key, device in used.items()
+            if role_of(key) == role.name
         ]
         if role.name not in measurement.equipment:
             # A stored dossier has lost the order of its keys.

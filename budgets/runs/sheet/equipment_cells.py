@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from instruments.equipment.models import Channel, Equipment
 
 from ...procedures.definition import Definition, Role, named
+from ...procedures.usage import role_of
 
 WHOLE = "whole:"
 # For one role that is filled by pieces.
@@ -26,7 +27,7 @@ def set_names(role: Role) -> list[str]:
 
 
 def role_assigned_as(definition: Definition, name: str) -> Role | None:
-    role = named(definition.roles, name.partition(".")[0])
+    role = named(definition.roles, role_of(name))
     return role if role and name in set_names(role) else None
 
 

@@ -77,7 +77,7 @@ class GridLayout:
 
     def columns(self) -> list[dict[str, Any]]:
         """Shared inputs first."""
-        others = self.run.setup.runs.exclude(state__in=["cancelled", "rejected"]).order_by("pk")
+        others = self.run.setup.runs.exclude(state__in=Run.WITHOUT_RESULT).order_by("pk")
         runs = list(others.select_related("equipment", "channel").defer("frozen"))
         inputs = all_read_inputs(self.definition)
         columns = [self._column(item, None, "") for item in inputs if item.is_shared]

@@ -10,9 +10,9 @@ from calibration_lab.numbers import parse_number
 from ...procedures.definition import Definition, Named, named
 from ...procedures.measurement import Specification
 from ...procedures.presentation.words import RULES
-from ...procedures.single_tests import all_read_inputs, all_typed_values
+from ...procedures.single_tests import all_read_inputs, all_typed_values, once_each
 from ..models import CELL_LENGTH
-from ..point_tests import all_classes, all_outcomes, all_series, once_each
+from ..point_tests import all_classes, all_outcomes, all_series
 from .addresses import Address
 from .equipment_cells import role_assigned_as
 

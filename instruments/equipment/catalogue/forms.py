@@ -5,7 +5,7 @@ from django import forms
 from django.db.models import BLANK_CHOICE_DASH
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.database.fields import LinesFormField, NumberFormField
+from calibration_lab.database.fields import NumberFormField
 from calibration_lab.numbers import canonical, format_number, parse_number
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm
@@ -13,7 +13,7 @@ from calibration_lab.pages.forms import RecordForm
 from ..following import SCALE
 from ..forms import UNIT_WIDGET, offer_kinds
 from ..models import Equipment, EquipmentType, TypeChannel, TypeProperty
-from ..property_forms import PropertyNameInput, ReviewedPropertyForm
+from ..property_forms import PropertyNameInput, ReviewedPropertyForm, table_field
 from ..specifications import FIGURES, KEYS, LIMITS, RULES, method_select, methods
 
 _FIRST_CHANNEL = SCALE[1:6]
@@ -93,12 +93,7 @@ class TypeChannelForm(RecordForm):
 
 
 class TypePropertyForm(ReviewedPropertyForm):
-    table = LinesFormField(
-        label=_("Or values by point"),
-        columns=[2],
-        required=False,
-        help_text=_("One line for each point: the point and the value. Others are interpolated."),
-    )
+    table = table_field()
 
     class Meta:
         model = TypeProperty
