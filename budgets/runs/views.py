@@ -28,8 +28,9 @@ from .listings import RUNS, listed_runs
 from .models import Run
 from .moving import move_to_current_version
 from .readings_view import record_context
+from .sheet.notes import problems_html
 from .sheet.services import mark_as_left
-from .sheet.views import problems_html, sheet_page, storage_key
+from .sheet.views import sheet_page, storage_key
 
 
 def _results(request: HttpRequest, run: Run, dossier: Dossier) -> str:

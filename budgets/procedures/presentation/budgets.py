@@ -102,6 +102,14 @@ def _table(
     return BudgetTable(point, title, result, rows, total, correlations, name, *roles)
 
 
+def budget_table(test: Definition, point: PointResult, voice: Voice) -> BudgetTable | None:
+    """Of the point's result, without a title."""
+    output, figure = named(test.outputs, test.result), point.figures.get(test.result)
+    if not (output and figure and figure.budget):
+        return None
+    return _table(test, output, point, SafeString(), voice)
+
+
 def budget_tables(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> list[BudgetTable]:

@@ -10,6 +10,7 @@ from ...procedures.measurement import Device
 from ...procedures.presentation.budgets import result_text
 from ...procedures.presentation.tables import verdict_html
 from ...procedures.presentation.voice import Voice
+from ...procedures.presentation.words import VERDICT_TONES, VERDICTS
 from ...procedures.results import PointResult
 from ...procedures.single_tests import single_tests
 from ...procedures.usage import keys_of
@@ -32,14 +33,39 @@ def _result(test: Definition, point: PointResult, voice: Voice) -> str:
     )
 
 
-def point_results(dossier: Dossier) -> dict[str, dict[str, str]]:
+def verdict_state(verdict: str | None) -> dict[str, str] | None:
+    if not verdict:
+        return None
+    return {"text": str(Voice.active().say(VERDICTS[verdict])), "tone": VERDICT_TONES[verdict]}
+
+
+def _plot(test: Definition, point: PointResult) -> dict[str, Any] | None:
+    """The judged figure and its limits, as digits. Points of one `group` share a chart."""
+    figure = point.figures.get(test.judged_output or test.result)
+    if not (figure and figure.expanded_uncertainty and point.nominal):
+        return None
+    limits = point.judgement
+    return {
+        "group": f"{point.test}/{point.channel}/{point.stage}/{point.frequency}",
+        "figures": [point.nominal, figure.value, figure.expanded_uncertainty],
+        "limits": [limits.lower, limits.upper] if limits else [None, None],
+        "units": [point.unit, figure.unit],
+    }
+
+
+def point_results(dossier: Dossier) -> dict[str, dict[str, Any]]:
     """By key. Series that are evaluated together each show their one result, and `budget` is the
     key under which that has its budget."""
     voice, tests, found = Voice.active(), single_tests(dossier.definition), {}
     problems = [*stray_problems(dossier), *dossier.results.problems]
     for point in dossier.results.points:
+        test = tests[point.test]
+        figure = point.figures.get(test.result)
         shown = {
-            "result": _result(tests[point.test], point, voice),
+            "result": _result(test, point, voice),
+            "value": voice.number(figure.value) if figure else "",
+            "judged": verdict_state(point.verdict),
+            "plot": _plot(test, point),
             "verdict": verdict_html(point.verdict, voice) if point.verdict else "",
             "budget": point.key,
         }

@@ -1,12 +1,8 @@
 """The page on which a draft is filled in, and the requests that its script makes."""
 
-from decimal import Decimal
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -16,17 +12,13 @@ from pydantic import ValidationError as MalformedRequest
 from calibration_lab.pages.parts import Action, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
-from ...procedures.presentation.conformity import cautions
-from ...procedures.results import Problem
 from ..assembly import assemble
-from ..dossier import Dossier
 from ..models import Run
-from ..readiness import problem_text, problems_of
+from .answers import Focus, state_of
 from .layout import Layout
-from .point_states import equipment_by_point, point_results
+from .notes import problems_html as problems_html
 from .services import Edit, Saved, remove_point, save_cells, strike_reading
 from .state import Sheet
-from .vocabulary import not_numbers
 
 
 class Request(BaseModel):
@@ -37,52 +29,7 @@ class Request(BaseModel):
     strike: str = ""
     restore: str = ""
     remove: str = ""
-
-
-def _remedy(run: Run, dossier: Dossier, problem: Problem) -> tuple[str, str] | None:
-    """A link that marks the first point which was measured again, and those after it, as left."""
-    if problem.code != "perhaps_as_left" or run.state != Run.State.DRAFT:
-        return None
-    seen = set()
-    for point in dossier.results.points:
-        if point.stage == "as_found" and point.nominal:
-            place = (point.test, point.channel, point.frequency, Decimal(point.nominal))
-            if place in seen and point.key in problem.points:
-                return _("Mark as left"), reverse("run_as_left", args=[run.pk, point.key])
-            seen.add(place)
-    return None
-
-
-def problems_html(run: Run, dossier: Dossier) -> str:
-    problems = [
-        (p.severity, problem_text(p, dossier), _remedy(run, dossier, p))
-        for p in problems_of(run, dossier)
-    ]
-    context: dict[str, Any] = {"problems": problems, "deviation": dossier.deviation.strip()}
-    if run.state in Run.OPEN:
-        context["cautions"] = cautions(dossier.definition, dossier.measurement, dossier.results)
-    return render_to_string("budgets/run_problems.html", context)
-
-
-def _state(run: Run, dossier: Dossier, saved: Saved) -> dict[str, Any]:
-    sheet = Sheet(run.setup)
-    cells, layout = sheet.cells(), Layout(run, dossier)
-    return {
-        "cells": cells,
-        "steps": list(sheet.steps),
-        "struck": sheet.struck(),
-        "invalid": not_numbers(dossier.definition, cells),
-        "sharedIsOpen": sheet.shared_is_open(),
-        "conflicts": saved.conflicts,
-        "refusals": saved.refusals,
-        "fallbacks": layout.fallbacks(),
-        "columns": layout.columns(),
-        "points": point_results(dossier),
-        "tests": layout.test_layouts(),
-        "equipment": equipment_by_point(run, dossier),
-        "proposed": [] if any("step/" in address for address in cells) else layout.proposals(),
-        "problems": problems_html(run, dossier),
-    }
+    focus: Focus | None = None
 
 
 def storage_key(request: HttpRequest, run: Run) -> str:
@@ -118,7 +65,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         instructions=layout.instructions(),
         start={
             "grid": layout.grid(),
-            "state": _state(run, dossier, Saved()),
+            "state": state_of(run, Saved()),
             "url": reverse("run_cells", args=[run.pk]),
             "storage": storage_key(request, run),
         },
@@ -140,10 +87,11 @@ def _apply(request: HttpRequest, run: Run, asked: Request) -> Saved:
 def cells(request: HttpRequest, pk: int) -> JsonResponse:
     run = get_object_or_404(Run.objects.defer("frozen"), pk=pk)
     try:
-        saved = _apply(request, run, Request.model_validate_json(request.body))
+        asked = Request.model_validate_json(request.body)
+        saved = _apply(request, run, asked)
     except MalformedRequest:
         return JsonResponse({"message": _("The request was not understood")}, status=400)
     except ValidationError as error:
         return JsonResponse({"message": " ".join(error.messages)}, status=409)
     run = Run.objects.defer("frozen").get(pk=pk)
-    return JsonResponse(_state(run, assemble(run), saved))
+    return JsonResponse(state_of(run, saved, asked.focus))

@@ -1,6 +1,6 @@
 // Building elements, and the page's translated words.
 
-export const words = document.getElementById("sheet-words").dataset;
+export const words = Object.assign({}, ...[...document.querySelectorAll(".sheet-words")].map((one) => one.dataset));
 
 export function fill(template, values) {
   return template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
@@ -18,4 +18,8 @@ export function element(tag, attributes = {}, ...children) {
 
 export function button(label, click) {
   return element("button", { type: "button", class: "button small", click }, label);
+}
+
+export function troubleText(trouble) {
+  return trouble && (trouble.message ?? words[trouble.kind]);
 }

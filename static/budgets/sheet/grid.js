@@ -1,6 +1,6 @@
 // The table of points and readings. It only ever grows, so that the focus is never lost.
 
-import { button, element, words } from "./elements.js";
+import { button, element, troubleText, words } from "./elements.js";
 import { showEquipment } from "./equipment.js";
 import { shapeOf, shownColumns } from "./shapes.js";
 
@@ -18,8 +18,14 @@ function offer(select, choices, chosen) {
 }
 
 export class Grid {
-  constructor(table, layout, store, removePoint) {
-    Object.assign(this, { table, layout, store, removePoint });
+  constructor(box, layout, store, say) {
+    const table = element("table", { class: "grid", "aria-label": words.readings });
+    Object.assign(this, { box, table, layout, store, say });
+    box.append(table);
+    document.getElementById("propose").addEventListener("click", () => {
+      this.addProposed(store.state.proposed);
+      store.announce("state");
+    });
     // By key, in order: the point's elements, and `rows`, each a list of inputs.
     this.points = new Map();
     this.headings = layout.columns.map(({ whose, label }) =>
@@ -30,6 +36,21 @@ export class Grid {
       ...this.headings,
       element("th", { scope: "col" }, words.result))));
     this.grow();
+  }
+
+  // After every answer of the server.
+  show() {
+    this.relabel(this.store.state.columns);
+    this.grow();
+    this.showEquipment();
+    this.showResults();
+    document.getElementById("propose").hidden = !this.store.state.proposed.length || this.usedRows().size > 0;
+  }
+
+  async removePoint(point) {
+    const trouble = await this.store.command({ remove: point.key });
+    this.say(troubleText(trouble));
+    if (!trouble) this.dropPoint(point);
   }
 
   // Choosing a standard that is read in ohms or microvolts changes its column's unit.
@@ -169,7 +190,7 @@ export class Grid {
     point.result = element("td", { class: "result" });
     // The last row takes up the height that the point's own fields need beyond its readings.
     point.filler = element("tr", {}, element("td", { colspan: this.layout.columns.length + 1, style: "height: 100%" }));
-    point.body = element("tbody", {}, point.filler);
+    point.body = element("tbody", { "data-step": key }, point.filler);
     this.points.set(key, point);
     this.table.append(point.body);
     this.ensureRows(point, 1);
@@ -215,7 +236,7 @@ export class Grid {
     for (const point of this.points.values()) showEquipment(point, this.shape(point).test.roles, this.store);
   }
 
-  showResults(openBudget) {
+  showResults() {
     for (const [key, point] of this.points) {
       const { result = "", verdict = "", note = "", budget } = this.store.state.points[key] ?? {};
       const signature = result + verdict + note + budget;
@@ -224,7 +245,6 @@ export class Grid {
       const badge = element("span");
       badge.innerHTML = verdict;
       point.result.replaceChildren(element("strong", result.includes("±") ? {} : { class: "plain" }, result), badge, element("p", {}, note));
-      if (result.includes("±")) point.result.append(button(words.budget, () => openBudget(budget)));
     }
   }
 }

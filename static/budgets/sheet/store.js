@@ -63,10 +63,18 @@ export class Store extends EventTarget {
 
   set(address, text) {
     const earlier = this.unsent.get(address);
-    if (text.trim() === this.get(address).trim()) return;
+    const before = this.get(address);
+    if (text.trim() === before.trim()) return;
     const seen = earlier?.seen ?? this.state.cells[address] ?? "";
     this.keep(address, { text, seen, sent: earlier?.sent ?? [], order: earlier?.order ?? this.order++ });
     this.sendSoon(SEND_AFTER_MS);
+    this.dispatchEvent(new CustomEvent("set", { detail: { address, before, text } }));
+  }
+
+  // Asks for the budget of this point, now and with every later answer.
+  focusOn(run, key) {
+    this.focus = [run, key];
+    return this.command({});
   }
 
   // One key per cell, so that two tabs never overwrite each other's unsent cells.
@@ -117,7 +125,7 @@ export class Store extends EventTarget {
   command(request) {
     this.flush();
     return this.inTurn(async () => {
-      const { state, trouble } = await post(this.url, { reason: this.reason(), ...request });
+      const { state, trouble } = await post(this.url, { reason: this.reason(), focus: this.focus, ...request });
       if (state) this.state = state;
       this.announce("state");
       return trouble;
@@ -131,7 +139,7 @@ export class Store extends EventTarget {
       const entry = this.unsent.get(address);
       this.keep(address, { ...entry, sent: [...new Set([...entry.sent, text])] });
     }
-    const { state, trouble } = await post(this.url, { edits, reason: this.reason() });
+    const { state, trouble } = await post(this.url, { edits, reason: this.reason(), focus: this.focus });
     this.trouble = trouble;
     if (state) {
       this.state = state;
