@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import cache
 from typing import Any
 
 from django import template
@@ -9,6 +10,7 @@ from django.urls import reverse
 from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import capfirst
+from lucide.templatetags.lucide import lucide
 
 from .. import numbers
 from . import parts, slots
@@ -84,6 +86,17 @@ def tabs_of(record: Any, user: Any) -> list[tuple[slots.Link, str]]:
 @register.filter
 def history_url(record: Any) -> str:
     return reverse("history", args=[record._meta.label_lower, record.pk])
+
+
+@cache
+def _drawn(name: str) -> SafeString:
+    return mark_safe(lucide(name, size=None, aria_hidden="true", **{"class": "icon"}))
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    """One of Lucide's icons, as large as the text. It decorates: words must say the same."""
+    return _drawn(name)
 
 
 @register.simple_tag(takes_context=True)

@@ -48,6 +48,10 @@ document.querySelector("[data-unfolds]")?.addEventListener("click", ({ target })
   target.setAttribute("aria-expanded", target.getAttribute("aria-expanded") !== "true");
 });
 
+document.querySelector("[data-opens-menu]")?.addEventListener("click", ({ currentTarget: button }) => {
+  button.setAttribute("aria-expanded", button.getAttribute("aria-expanded") !== "true");
+});
+
 const DOUBLE_CLICK_MS = 1500;
 const lastSent = new WeakMap();
 document.addEventListener("submit", (event) => {
