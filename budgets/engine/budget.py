@@ -1,11 +1,12 @@
 """A whole budget: from inputs to the reported result and its verdict."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .arrays import Floats
 from .conformity import Conformity, Specification, assess
 from .correlation import Correlation, Dependence, dependence
 from .coverage import DEFAULT_SEED, Coverage, Factor, coverage_factor, student_factor
@@ -14,7 +15,7 @@ from .messages import N_, BudgetError, Message, message
 from .model import Model
 from .monte_carlo import FirstOrder, MonteCarlo, simulate
 from .outliers import suspect_reading
-from .propagation import is_nonlinear, propagate, uncertainty_not_finite
+from .propagation import Propagation, is_nonlinear, propagate, uncertainty_not_finite
 from .reporting import Reported, Rounding, report
 from .sampling import Sampler
 
@@ -36,7 +37,8 @@ class Rules:
     simultaneous: Sequence[Sequence[str]] = ()
 
 
-@dataclass(frozen=True, slots=True)
+# These two are made by the thousand, and a frozen class takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Row:
     input: Input
     sensitivity: float
@@ -44,7 +46,7 @@ class Row:
     share: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Budget:
     name: str
     value: float
@@ -96,10 +98,7 @@ def _rows(inputs: Sequence[Input], slopes: list[float], terms: list[float]) -> t
     largest = max(map(abs, terms), default=0.0) or 1.0
     squares = [(term / largest) ** 2 for term in terms]
     total = sum(squares) or 1.0
-    return tuple(
-        Row(item, slope + 0.0, term, square / total)
-        for item, slope, term, square in zip(inputs, slopes, terms, squares, strict=True)
-    )
+    return tuple(map(Row, inputs, slopes, terms, [square / total for square in squares]))
 
 
 def _monte_carlo(
@@ -178,6 +177,39 @@ def _budget(
     )
 
 
+def _table(model: Model, points: Sequence[Point]) -> Floats:
+    """The values, standard uncertainties and degrees of freedom, each as (inputs, points)."""
+    figures: list[float] = []
+    for point in points:
+        for item in point.inputs:
+            figures += item.value, item.standard_uncertainty, item.degrees_of_freedom
+    table = np.fromiter(figures, np.float64, len(figures))
+    return table.reshape(len(points), len(model.inputs), 3).T
+
+
+def _first_order(result: Propagation) -> Iterator[tuple[float, float, float]]:
+    """Each point's value, u and degrees of freedom."""
+    figures = (result.value, result.standard_uncertainty, result.degrees_of_freedom)
+    return zip(*(column.tolist() for column in figures), strict=True)
+
+
+def estimate_points(model: Model, points: Sequence[Point], rules: Rules) -> list[Budget]:
+    """For a quantity that is stated without its uncertainty: budgets by the rules' fixed k, which
+    have no rows, digits or warnings. What `evaluate_points` refuses is refused here too."""
+    if not points:
+        return []
+    values, uncertainties, freedoms = _table(model, points)
+    joint = dependence([point.inputs for point in points], rules.correlations, rules.simultaneous)
+    result = propagate(model, values, uncertainties, freedoms, joint)
+    factor, budgets = Factor(rules.coverage.coverage_factor, "fixed"), []
+    name, unit = model.result, model.unit
+    for value, u, freedom in _first_order(result):
+        if not math.isfinite(expanded := factor.value * u):
+            raise uncertainty_not_finite(model, len(budgets))
+        budgets.append(Budget(name, value, unit, u, freedom, factor, expanded, None, (), None, ()))
+    return budgets
+
+
 def evaluate_points(
     model: Model, points: Sequence[Point], rules: Rules, *, histogram: bool = False
 ) -> list[Budget]:
@@ -188,29 +220,17 @@ def evaluate_points(
     """
     if not points:
         return []
-    table = np.array(
-        [
-            [(i.value, i.standard_uncertainty, i.degrees_of_freedom) for i in point.inputs]
-            for point in points
-        ],
-        dtype=np.float64,
-    )
-    values, uncertainties, freedoms = table.reshape(len(points), len(model.inputs), 3).T
+    values, uncertainties, freedoms = _table(model, points)
     joint = dependence([point.inputs for point in points], rules.correlations, rules.simultaneous)
     simulated = rules.coverage.method == "monte_carlo"
     seed = DEFAULT_SEED if rules.coverage.seed is None else rules.coverage.seed
     result = propagate(model, values, uncertainties, freedoms, joint, needs_slopes=not simulated)
     nonlinear = is_nonlinear(model, values, uncertainties, result, joint)
+    slopes, terms = (result.sensitivities.T + 0.0).tolist(), result.contributions.T.tolist()
     budgets = []
-    for at, point in enumerate(points):
-        first = FirstOrder(
-            float(result.value[at]),
-            float(result.standard_uncertainty[at]),
-            float(result.degrees_of_freedom[at]),
-        )
-        rows = _rows(
-            point.inputs, result.sensitivities[:, at].tolist(), result.contributions[:, at].tolist()
-        )
+    for at, figures in enumerate(_first_order(result)):
+        point, first = points[at], FirstOrder(*figures)
+        rows = _rows(point.inputs, slopes[at], terms[at])
         try:
             if simulated:
                 sampler = Sampler(model, point.inputs, joint.matrix[at] if joint else None, seed)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal, localcontext
+from decimal import Decimal
 
 from scipy.special import ndtr
 
@@ -61,19 +61,20 @@ def probability_of_conformity(value: float, uncertainty: float, limits: Specific
 
 
 def _verdict(value: Decimal, uncertainty: Decimal, place: int, limits: Specification) -> str:
-    with localcontext(WIDE):
-        margins = []
-        if limits.lower is not None:
-            margins.append(value - snap(limits.lower, place))
-        if limits.upper is not None:
-            margins.append(snap(limits.upper, place) - value)
-        margin = min(margins)
-        band = 0 if limits.rule == "simple" else as_decimal(limits.guard) * uncertainty
-        if margin >= band:
-            return "pass"
-        if limits.rule != "non_binary" or margin < -band:
-            return "fail"
-        return "conditional_pass" if margin >= 0 else "conditional_fail"
+    margins = []
+    if limits.lower is not None:
+        margins.append(WIDE.subtract(value, snap(limits.lower, place)))
+    if limits.upper is not None:
+        margins.append(WIDE.subtract(snap(limits.upper, place), value))
+    margin = min(margins)
+    if limits.rule == "simple":
+        return "pass" if margin >= 0 else "fail"
+    band = WIDE.multiply(as_decimal(limits.guard), uncertainty)
+    if margin >= band:
+        return "pass"
+    if limits.rule != "non_binary" or margin < band.copy_negate():
+        return "fail"
+    return "conditional_pass" if margin >= 0 else "conditional_fail"
 
 
 def assess(

@@ -24,6 +24,9 @@ FEW_DEGREES_OF_FREEDOM = 10
 ENOUGH_DEGREES_OF_FREEDOM = 30
 _DOMINANT, _BARELY_DOMINANT = 0.3, 0.5
 _NOISE = 1e-6
+_NOT_DOMINANT = message(
+    "not_dominant", N_("No rectangular term or pair of terms clearly dominates the budget.")
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,6 +75,9 @@ class Factor:
     warnings: tuple[Message, ...] = ()
 
 
+_USUAL_FACTOR = Factor(2.0, "fixed")
+
+
 def whole_degrees_of_freedom(freedom: float) -> float:
     """Truncated (JCGM 100, G.4.1, note 1), except that a computed 20.9999999 is 21."""
     return freedom if math.isinf(freedom) else max(math.floor(freedom + _NOISE), 1)
@@ -101,9 +107,6 @@ def _dominant(
 ) -> Factor:
     ranked = sorted(((abs(c), flat) for c, flat in terms if c), reverse=True) + [(0.0, False)] * 2
     (first, first_is_flat), (second, second_is_flat) = ranked[:2]
-    warning = message(
-        "not_dominant", N_("No rectangular term or pair of terms clearly dominates the budget.")
-    )
 
     def rest_over(leading: float) -> float:
         return math.sqrt(max((uncertainty / leading) ** 2 - 1, 0.0)) - _NOISE
@@ -114,14 +117,14 @@ def _dominant(
         rest = rest_over(math.hypot(first, second))
         if rest <= _BARELY_DOMINANT:
             factor = trapezoid_factor((first - second) / (first + second), probability)
-            return Factor(factor, "trapezoidal", probability, (warning,) * (rest > _DOMINANT))
-    return Factor(student_factor(freedom, probability), "student", probability, (warning,))
+            return Factor(factor, "trapezoidal", probability, (_NOT_DOMINANT,) * (rest > _DOMINANT))
+    return Factor(student_factor(freedom, probability), "student", probability, (_NOT_DOMINANT,))
 
 
 def automatic_factor(freedom: float, probability: float | None = None) -> Factor:
     """EA-4/02, 5.3 and annex E. Another probability than the usual one always takes Student's t."""
     if probability is None and freedom + _NOISE >= ENOUGH_DEGREES_OF_FREEDOM:
-        return Factor(2.0, "fixed")
+        return _USUAL_FACTOR
     probability = probability or DEFAULT_PROBABILITIES["automatic"]
     if freedom + _NOISE >= 2:
         return Factor(student_factor(freedom, probability), "student", probability)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, ROUND_HALF_UP, ROUND_UP, Context, Decimal
+from functools import cache
 
 from .messages import N_, refusal
 
@@ -48,36 +49,38 @@ def plain(number: Decimal) -> str:
     return format(number if number else number.copy_abs(), "f")
 
 
-def _quantize(number: Decimal, place: int, mode: str) -> Decimal:
-    return number.quantize(Decimal((0, (1,), place)), mode, WIDE)
+@cache
+def unit_at(place: int) -> Decimal:
+    """One unit of the digit at that power of ten."""
+    return Decimal((0, (1,), place))
 
 
 def snap(number: float | Decimal, place: int) -> Decimal:
-    return _quantize(as_decimal(number), place - _SNAP_PLACES, ROUND_HALF_EVEN)
+    return as_decimal(number).quantize(unit_at(place - _SNAP_PLACES), ROUND_HALF_EVEN, WIDE)
 
 
-def round_to_place(number: float | Decimal, place: int) -> Decimal:
-    """To nearest, ties away from zero."""
-    return _quantize(snap(number, place), place, ROUND_HALF_UP)
+def round_to_place(number: float | Decimal, place: int, mode: str = ROUND_HALF_UP) -> Decimal:
+    """To nearest with ties away from zero, unless `mode` is another of the decimal module's."""
+    return snap(number, place).quantize(unit_at(place), mode, WIDE)
 
 
 def round_to_step(number: float | Decimal, step: Decimal) -> Decimal:
     """To the nearest whole multiple of a step, such as a fifth of a division."""
     steps = WIDE.divide(snap(number, step.adjusted()), step)
-    return WIDE.multiply(_quantize(steps, 0, ROUND_HALF_UP), step)
+    return WIDE.multiply(steps.quantize(unit_at(0), ROUND_HALF_UP, WIDE), step)
 
 
 def round_uncertainty(uncertainty: float | Decimal, rounding: Rounding) -> tuple[Decimal, int]:
     """A positive U to its significant digits, and the place of the last of them."""
-    leading = as_decimal(uncertainty).adjusted()
+    exact = as_decimal(uncertainty)
+    leading = exact.adjusted()
     place = leading - rounding.digits + 1
-    snapped = snap(uncertainty, place)
-    rounded = _quantize(snapped, place, ROUND_UP if rounding.mode == "up" else ROUND_HALF_UP)
-    if rounding.digits == 1 and rounded < snapped * Decimal("0.95"):
-        rounded = _quantize(snapped, place, ROUND_UP)
+    rounded = round_to_place(exact, place, ROUND_UP if rounding.mode == "up" else ROUND_HALF_UP)
+    if rounding.digits == 1 and rounded < snap(exact, place) * Decimal("0.95"):
+        rounded = round_to_place(exact, place, ROUND_UP)
     if rounded.adjusted() > leading:
-        place += 1
-    return _quantize(rounded, place, ROUND_UP), place
+        return round_to_place(rounded, place + 1, ROUND_UP), place + 1
+    return rounded, place
 
 
 def report(

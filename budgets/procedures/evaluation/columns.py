@@ -7,7 +7,7 @@ from decimal import ROUND_UP, Decimal
 from calibration_lab.numbers import significant
 
 from ...engine.messages import N_
-from ...engine.reporting import WIDE, Reported, as_decimal, plain, round_to_place, snap
+from ...engine.reporting import Reported, as_decimal, plain, round_to_place
 from ...engine.syntax import is_name
 from ...engine.units import compatible, conversion_factor
 from ..definition import CHANNEL, Output, Report
@@ -41,7 +41,7 @@ def declared_place(quantities: Quantities, output: Output, value: float, unit: s
 
 def digits_at(value: float, place: int, output: Output) -> str:
     if output.rounding == "up":
-        return plain(snap(value, place).quantize(Decimal((0, (1,), place)), ROUND_UP, WIDE))
+        return plain(round_to_place(value, place, ROUND_UP))
     return plain(round_to_place(value, place))
 
 
@@ -83,7 +83,6 @@ def plain_figures(
 ) -> dict[str, Figure]:
     """Of the outputs that have no budget. `reported` holds the point's results by their units."""
     definition, found = quantities.definition, {}
-    judged = {limit.output for limit in definition.tolerance.further}
     for output in definition.outputs:
         if definition.result and not output.formula:
             continue
@@ -92,6 +91,7 @@ def plain_figures(
                 value, unit = _worked_out(quantities, output, {})
                 found[output.name] = _figure(quantities, output, value, unit, reported)
         except Blocked as error:
+            judged = {limit.output for limit in definition.tolerance.further}
             # A relative error has no value at zero, and its cell is then left empty.
             if error.code == "not_finite" and output.name not in judged:
                 problems.add(error.code, "warning", error.text, quantities.point.key)

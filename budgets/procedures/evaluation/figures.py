@@ -9,10 +9,10 @@ from calibration_lab.numbers import significant
 
 from ...engine import budget as engine
 from ...engine.messages import N_
-from ...engine.reporting import Reported, report
+from ...engine.reporting import Reported, Rounding, report, round_uncertainty
 from ...engine.units import conversion_factor
 from ..definition import EXPANDED, Output
-from ..results import Budget, BudgetRow, Figure
+from ..results import Budget, Figure
 from ..schema import worded
 from .case import Case
 from .columns import declared_place, digits_at
@@ -26,26 +26,28 @@ def _finite(freedom: float) -> float | None:
 
 
 def _recorded(case: Case, budget: engine.Budget) -> Budget:
-    """With the rows that this output depends on."""
-    shown = case.names_behind(budget.name) & case.labels.keys()
-    rows = [
-        BudgetRow(
-            name=row.input.name,
-            label=case.labels[row.input.name][0],
-            symbol=case.labels[row.input.name][1],
-            unit=row.input.unit,
-            value=row.input.value,
-            distribution=row.input.distribution,
-            count=row.input.count,
-            standard_uncertainty=row.input.standard_uncertainty,
-            degrees_of_freedom=_finite(row.input.degrees_of_freedom),
-            sensitivity=row.sensitivity,
-            contribution=row.contribution,
-            share=row.share,
-        )
-        for row in budget.rows
-        if row.input.name in shown
-    ]
+    """With the rows that this output depends on. They are validated with it, in one call."""
+    behind, labels, rows = case.names_behind(budget.name), case.labels, []
+    for row in budget.rows:
+        item = row.input
+        if item.name in behind and item.name in labels:
+            label, symbol = labels[item.name]
+            rows.append(
+                {
+                    "name": item.name,
+                    "label": label,
+                    "symbol": symbol,
+                    "unit": item.unit,
+                    "value": item.value,
+                    "distribution": item.distribution,
+                    "count": item.count,
+                    "standard_uncertainty": item.standard_uncertainty,
+                    "degrees_of_freedom": _finite(item.degrees_of_freedom),
+                    "sensitivity": row.sensitivity,
+                    "contribution": row.contribution,
+                    "share": row.share,
+                }
+            )
     return Budget(
         value=budget.value,
         standard_uncertainty=budget.standard_uncertainty,
@@ -58,29 +60,29 @@ def _recorded(case: Case, budget: engine.Budget) -> Budget:
         correlations=[
             (c.first, c.second, c.coefficient)
             for c in case.correlations
-            if {c.first, c.second} <= shown
+            if all(name in behind and name in labels for name in (c.first, c.second))
         ],
     )
+
+
+def _rounding(case: Case) -> Rounding:
+    policy = case.quantities.definition.policy
+    return Rounding(policy.digits, policy.rounding)
 
 
 def _reported(case: Case, budgets: Budgets, cmc: tuple[str, float] | None) -> dict[str, Reported]:
     """Where the CMC raises one output's U, the others, which restate it, rise in proportion.
     Outputs of the same meaning and unit, such as the errors of a pair, each have it as a floor."""
+    if cmc is None:
+        return {name: budget.reported for name, budget in budgets.items() if budget.reported}
     kinds = {o.name: (o.meaning or o.name, o.unit) for o in case.quantities.definition.outputs}
-    rounding = case.rules().rounding
-    ratio = 0.0
-    if cmc is not None and budgets[cmc[0]].expanded_uncertainty > 0:
-        ratio = cmc[1] / budgets[cmc[0]].expanded_uncertainty
+    rounding, (limited, least) = _rounding(case), cmc
+    own = budgets[limited].expanded_uncertainty
+    ratio = least / own if own > 0 else 0.0
     found = {}
     for name, budget in budgets.items():
         expanded = budget.expanded_uncertainty
-        floor = (
-            cmc[1]
-            if cmc and kinds[name] == kinds[cmc[0]]
-            else expanded * ratio
-            if ratio > 1
-            else None
-        )
+        floor = least if kinds[name] == kinds[limited] else expanded * ratio if ratio > 1 else None
         reported = report(budget.value, expanded, budget.factor.value, rounding, floor)
         if reported is not None:
             found[name] = reported
@@ -109,19 +111,27 @@ def reported_results(
 def _place(
     case: Case, output: Output, budgets: Budgets, reported: Mapping[str, Reported]
 ) -> int | None:
-    """A step that is just another output's U ends where that U does, even with a trailing zero."""
+    """Where the procedure does not say, a column ends where a result in the same unit does, or
+    else where its own U would. A step that is just another output's U ends where that U does,
+    even with a trailing zero."""
     budget = budgets[output.name]
-    for name, printed in reported.items():
+    for name, printed in reported.items() if output.step else ():
         if output.step.strip() == name + EXPANDED:
             factor = conversion_factor(budgets[name].unit, budget.unit)
             return printed.place + math.floor(math.log10(factor) + 1e-9)
-    return declared_place(case.quantities, output, budget.value, budget.unit)
+    if (place := declared_place(case.quantities, output, budget.value, budget.unit)) is not None:
+        return place
+    for name, printed in reported.items():
+        if budgets[name].unit == budget.unit:
+            return printed.place
+    if budget.expanded_uncertainty > 0:
+        return round_uncertainty(budget.expanded_uncertainty, _rounding(case))[1]
+    return None
 
 
 def figure(
     case: Case, output: Output, budgets: Budgets, reported: Mapping[str, Reported]
 ) -> Figure:
-    """A column without a U of its own ends where a result in the same unit does."""
     budget = budgets[output.name]
     if own := reported.get(output.name):
         return Figure(
@@ -133,12 +143,8 @@ def figure(
             raised_to_floor=output.name in case.raised_to_floor,
             budget=_recorded(case, budget),
         )
-    alike = [found for name, found in reported.items() if budgets[name].unit == budget.unit]
-    like = next(iter(alike), budget.reported)
     if (place := _place(case, output, budgets, reported)) is not None:
         value = digits_at(budget.value, place, output)
-    elif like is not None:
-        value = digits_at(budget.value, like.place, output)
     else:
         value = significant(budget.value, 10, keep_zeros=False)
     return Figure(value=value, unit=budget.unit)

@@ -6,7 +6,7 @@ from typing import Any
 
 from calibration_lab.numbers import canonical, parse_number
 
-from ...engine.budget import Budget, Point, evaluate_points
+from ...engine.budget import Budget, Point, estimate_points, evaluate_points
 from ...engine.messages import N_, BudgetError, Message
 from ...engine.offsets import mixes_scales
 from ...engine.reporting import Reported
@@ -31,15 +31,16 @@ _MIXED = N_(
 )
 
 
-def _propagated(cases: Sequence[Case], output: Output) -> list[Budget | BudgetError]:
+def _propagated(cases: Sequence[Case], output: Output, in_full: bool) -> list[Budget | BudgetError]:
     """All points in one pass, or one by one if some of them is refused."""
+    evaluate = evaluate_points if in_full else estimate_points
     try:
         rules = cases[0].rules(first_order=not output.uncertainty)
-        return [*evaluate_points(cases[0].model(output), [Point(c.inputs) for c in cases], rules)]
+        return [*evaluate(cases[0].model(output), [Point(c.inputs) for c in cases], rules)]
     except BudgetError as error:
         if len(cases) == 1:
             return [error]
-        return [_propagated([case], output)[0] for case in cases]
+        return [_propagated([case], output, in_full)[0] for case in cases]
 
 
 def _warning_text(case: Case, warning: Message) -> Text:
@@ -68,10 +69,11 @@ def _stating(cases: Sequence[Case], output: Output, problems: Problems) -> list[
 def budgets_of(
     definition: Definition, cases: Sequence[Case], problems: Problems
 ) -> dict[str, dict[str, Budget]]:
-    """By point and output, the procedure's result first."""
+    """By point and output, the procedure's result first. An output that has no uncertainty, and
+    is neither judged nor an axis of a curve, gets a budget without rows."""
     alike = defaultdict(list)
     for case in cases:
-        inputs = tuple((item.name, item.unit) for item in case.inputs)
+        inputs = tuple([(item.name, item.unit) for item in case.inputs])
         joint = (tuple(case.correlations), tuple(case.simultaneous), frozenset(case.absent))
         alike[case.quantities.point.channel, case.text, inputs, joint].append(case)
     found: dict[str, dict[str, Budget]] = defaultdict(dict)
@@ -85,7 +87,8 @@ def budgets_of(
                 group := _stating(group, output, problems)
             ):
                 continue
-            for case, budget in zip(group, _propagated(group, output), strict=True):
+            budgets = _propagated(group, output, is_needed or output.uncertainty)
+            for case, budget in zip(group, budgets, strict=True):
                 key = case.quantities.point.key
                 if isinstance(budget, BudgetError):
                     # A relative error has no value at zero, and its cell is then left empty.
@@ -158,7 +161,8 @@ def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> di
 def pairings_of(point: ModelledPoint, problems: Problems) -> list[Pairing]:
     """Its verdicts against each lower point but the one that its own figures refer to."""
     definition = point.definition
-    parameter = named(definition.parameters, definition.tolerance.each_lower)
+    each_lower = definition.tolerance.each_lower
+    parameter = named(definition.parameters, each_lower) if each_lower else None
     if parameter is None or not has_limits(point.measurement, [point.point]):
         return []
     links = [link for link in definition.links if link.nominal.strip() == parameter.name]

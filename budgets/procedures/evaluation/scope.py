@@ -153,6 +153,8 @@ def capability(
     A line is of the nominal value, or else of the result, as with a viscosity measured at a
     nominal temperature. On a boundary that two lines share, the larger CMC holds.
     """
+    if not quantities.measurement.scope:
+        return None
     found: list[tuple[str, float]] = []
     for line, place in _lines_and_places(quantities, budgets.get(quantities.definition.result)):
         if (stated := _stated(line, *place)) is None:

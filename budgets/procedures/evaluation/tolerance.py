@@ -9,7 +9,7 @@ from calibration_lab.numbers import significant
 from ...engine.budget import Budget
 from ...engine.conformity import Specification, assess
 from ...engine.messages import N_
-from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap
+from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap, unit_at
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import CHANNEL, TOLERANCE_LIMIT, FurtherLimit, Output, named
 from ..measurement import MeasuredPoint, Measurement
@@ -122,7 +122,7 @@ def _printed_limit(limit: float | None, place: int, inward: str) -> str | None:
     """Cut toward the inside, two places below the result, which leaves every verdict as it is."""
     if limit is None:
         return None
-    cut = snap(limit, place).quantize(Decimal((0, (1,), place - 2)), inward, WIDE)
+    cut = snap(limit, place).quantize(unit_at(place - 2), inward, WIDE)
     return plain(cut.normalize(WIDE))
 
 
@@ -236,6 +236,8 @@ def judge_further(
     figures: Mapping[str, Figure] | None = None,
 ) -> dict[str, Judgement]:
     """With `figures`, also the outputs that have no uncertainty."""
+    if not quantities.definition.tolerance.further:
+        return {}
     found, figures = {}, figures or {}
     uncertain = {output.name for output in quantities.definition.outputs if output.uncertainty}
     for limit in quantities.definition.tolerance.further:
