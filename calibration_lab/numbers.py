@@ -17,6 +17,9 @@ _NUMBER = re.compile(
     rf"(?:[.,](?:(?:[0-9]{{3}}{_SPACE})+[0-9]{{1,3}}|[0-9]*))?|[.,][0-9]+)(?:[eE][+-]?[0-9]{{1,2}})?"
 )
 _LONGEST = 60
+# How nearly all numbers are written. They need no cleaning.
+_PLAIN = re.compile(r"-?[0-9]{1,25}(?:[.,][0-9]{1,25})?")
+_PLAIN_LIST = re.compile(rf"(?:{_PLAIN.pattern};)*{_PLAIN.pattern}")
 
 
 def parse_number(text: str) -> Decimal | None:
@@ -24,10 +27,20 @@ def parse_number(text: str) -> Decimal | None:
 
     Trailing zeros are kept. None if the text is anything else.
     """
+    if _PLAIN.fullmatch(text):
+        return Decimal(text.replace(",", "."))
     cleaned = text.strip().replace("−", "-").replace("–", "-")
     if len(cleaned) > _LONGEST or not _NUMBER.fullmatch(cleaned):
         return None
     return Decimal("".join(cleaned.split()).replace(",", "."))
+
+
+def parse_numbers(texts: Sequence[str]) -> list[Decimal | None]:
+    """Each as `parse_number` reads it, but quicker for a column of plain ones."""
+    joined = ";".join(texts)
+    if _PLAIN_LIST.fullmatch(joined) and joined.count(";") == len(texts) - 1:
+        return [*map(Decimal, joined.replace(",", ".").split(";"))]
+    return [*map(parse_number, texts)]
 
 
 def canonical(number: Decimal) -> str:

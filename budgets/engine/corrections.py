@@ -35,6 +35,40 @@ def within_range(indication: float, low: float, high: float, margin: float | Non
     return min(max(indication, low), high)
 
 
+class CertifiedTable:
+    """A certificate's points in order, for reading at many indications."""
+
+    def __init__(
+        self,
+        points: Sequence[CertifiedPoint],
+        *,
+        interpolation_uncertainty: float = 0.0,
+        margin: float | None = None,
+    ) -> None:
+        if not points:
+            raise refusal("outside_certificate", N_("The certificate has no points."))
+        self._points = sorted(points, key=lambda point: point.indication)
+        self._indications = [point.indication for point in self._points]
+        self._between, self._margin = interpolation_uncertainty, margin
+
+    def at(self, indication: float) -> CertifiedPoint:
+        indications = self._indications
+        at = within_range(indication, indications[0], indications[-1], self._margin)
+        index = bisect_left(indications, at)
+        while index and math.isclose(indications[index - 1], at, rel_tol=1e-12):
+            index -= 1
+        if math.isclose(indications[index], at, rel_tol=1e-12):
+            return self._points[index]
+        below, above = self._points[index - 1], self._points[index]
+        fraction = (at - below.indication) / (above.indication - below.indication)
+        larger = max(below.standard_uncertainty, above.standard_uncertainty)
+        return CertifiedPoint(
+            at,
+            below.correction + fraction * (above.correction - below.correction),
+            math.hypot(larger, self._between),
+        )
+
+
 def interpolate(
     points: Sequence[CertifiedPoint],
     indication: float,
@@ -46,20 +80,5 @@ def interpolate(
 
     The interpolation term is a standard uncertainty, and adds in quadrature.
     """
-    if not points:
-        raise refusal("outside_certificate", N_("The certificate has no points."))
-    ordered = sorted(points, key=lambda point: point.indication)
-    indications = [point.indication for point in ordered]
-    at = within_range(indication, indications[0], indications[-1], margin)
-    for point in ordered:
-        if math.isclose(point.indication, at, rel_tol=1e-12):
-            return point
-    index = bisect_left(indications, at)
-    below, above = ordered[index - 1], ordered[index]
-    fraction = (at - below.indication) / (above.indication - below.indication)
-    larger = max(below.standard_uncertainty, above.standard_uncertainty)
-    return CertifiedPoint(
-        at,
-        below.correction + fraction * (above.correction - below.correction),
-        math.hypot(larger, interpolation_uncertainty),
-    )
+    between = interpolation_uncertainty
+    return CertifiedTable(points, interpolation_uncertainty=between, margin=margin).at(indication)

@@ -1,9 +1,10 @@
 """Input quantities: type A and type B evaluation (JCGM 100, 4.2 and 4.3)."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal, localcontext
+from decimal import Context, Decimal, Inexact, InvalidOperation, localcontext
 
 import numpy as np
 from scipy.special import log_ndtr, poch
@@ -21,6 +22,9 @@ _DIVISORS = {
     "two_point": 1.0,
 }
 _EXACT = Context(prec=80)
+# Raises where it would have to round, or a root would not fit in a float.
+_UNROUNDED = Context(prec=80, Emin=-500, Emax=500, traps=[Inexact, InvalidOperation])
+_ZERO = Decimal(0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,8 +59,33 @@ def deviations(readings: Sequence[Decimal]) -> tuple[Decimal, list[Decimal]]:
         return mean, [reading - mean for reading in readings]
 
 
+def _root(numerator: int, denominator: int) -> float:
+    """Of a fraction, correctly rounded: 64 bits or more, and a last one for any remainder."""
+    shift = max(130 - numerator.bit_length() + denominator.bit_length(), 0) // 2
+    scaled = numerator << 2 * shift
+    root = math.isqrt(scaled // denominator)
+    return (root | (root * root * denominator != scaled)) / (1 << shift)
+
+
+def _from_sums(readings: Sequence[Decimal]) -> tuple[float, float]:
+    """Nothing is lost where two exact sums cancel, and it saves a slow decimal root."""
+    count = len(readings)
+    with localcontext(_UNROUNDED):
+        total = sum(readings, _ZERO)
+        spread = count * sum(map(operator.mul, readings, readings), _ZERO) - total * total
+    (a, b), (c, d) = total.as_integer_ratio(), spread.as_integer_ratio()
+    return a / (b * count), _root(c, d * count * (count - 1 or 1))
+
+
 def mean_and_deviation(readings: Sequence[Decimal]) -> tuple[float, float]:
     """The mean and the experimental standard deviation, which is zero for a single reading."""
+    try:
+        return _from_sums(readings)
+    except (ArithmeticError, ValueError):
+        return _from_distances(readings)
+
+
+def _from_distances(readings: Sequence[Decimal]) -> tuple[float, float]:
     mean, distances = deviations(readings)
     with localcontext(_EXACT):
         squares = sum((distance * distance for distance in distances), Decimal(0))

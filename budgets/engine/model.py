@@ -1,5 +1,6 @@
 """A compiled measurement model: its values and exact sensitivities, over any number of points."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import count
@@ -10,6 +11,7 @@ import numpy as np
 from . import limits
 from .arrays import Floats
 from .messages import N_, BudgetError, Message, input_refusal, message, refusal
+from .scalar import PlainSteps, is_plain
 from .syntax import Equation, free_names, is_name, names_in, parse_formula, parse_model
 from .tape import Step, Tape
 from .unit_reading import cached_by_reading
@@ -84,6 +86,10 @@ class Model:
         hidden = {slot for step in hiding for slot in step.arguments} - self._constants
         self._checked = [self.slot] if self._branches else [self.slot, *sorted(hidden)]
         self.is_linear = all(self._keeps_linear(step) for step in self.steps)
+        self._plain = None
+        if is_plain(self.steps):
+            rest = range(len(inputs), tape.size)
+            self._plain = PlainSteps(self.steps, tape.constants, rest, self.slot)
 
     @property
     def text_to_result(self) -> str:
@@ -146,6 +152,16 @@ class Model:
             slots = self.trace([np.asarray(value, dtype=np.float64) for value in values])
         self.require_finite(slots)
         return np.asarray(slots[self.slot], dtype=np.float64)
+
+    def value_at(self, values: list[float]) -> float:
+        """As `evaluate`, to the last bit, but quicker for a single point."""
+        if self._plain and (found := self._plain.value(values)) is not None:
+            return found
+        with np.errstate(all="ignore"):
+            slots = self.trace([np.asarray(value, dtype=np.float64) for value in values])
+        if not all(math.isfinite(slots[slot]) for slot in self._checked):
+            self.require_finite(slots)
+        return float(slots[self.slot])
 
     def require_finite(self, slots: list[Any]) -> None:
         bad = next((slots[s] for s in self._checked if not np.isfinite(slots[s]).all()), None)
@@ -236,10 +252,4 @@ def evaluate_formula(
     # With a name missing, compiling against all of them gives the error its suggestion.
     names = needed if all(name in quantities for name in needed) else tuple(quantities)
     formula = compile_formula(text, tuple((name, quantities[name][1]) for name in names), unit=unit)
-    return _value_of(formula, tuple(quantities[name][0] + 0.0 for name in names))
-
-
-@lru_cache(maxsize=1024)
-def _value_of(formula: Model, values: tuple[float, ...]) -> float:
-    """Most formulas of a run are asked for at each point with the same figures."""
-    return float(formula.evaluate(values))
+    return formula.value_at([quantities[name][0] + 0.0 for name in names])

@@ -18,7 +18,8 @@ from .quantities import Quantities
 _SEED = 1
 
 
-@dataclass(frozen=True)
+# Never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Origin:
     """The point that a row belongs to and its name there; for a standard's, its role and term."""
 
@@ -84,7 +85,7 @@ class Case:
 
     def estimate(self, output: Output) -> tuple[float, str]:
         model = self.model(output)
-        return float(model.evaluate([item.value for item in self.inputs])), model.unit
+        return model.value_at([float(item.value) for item in self.inputs]), model.unit
 
     def rules(self, *, first_order: bool = False) -> Rules:
         policy = self.quantities.definition.policy
