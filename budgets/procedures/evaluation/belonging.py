@@ -112,8 +112,10 @@ def settings_of(points: Sequence[Quantities]) -> dict[str, int]:
     """By key, for the points of one test: which of its different settings each is at, from 0."""
     firsts: list[list[float]] = []
     found = {}
+    formulas = [one for one in points[0].definition.formulas if one.same_within] if points else []
+    if not formulas:
+        return {point.point.key: 0 for point in points}
     for point in points:
-        formulas = [one for one in point.definition.formulas if one.same_within]
         with Problems().caught():  # Such a point is blocked where its budget is built.
             own, widths = [point[f.name][0] for f in formulas], [f.same_within for f in formulas]
             alike = (

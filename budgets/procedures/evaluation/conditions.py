@@ -59,14 +59,14 @@ def check_stand_ins(points: Sequence[Quantities], problems: Problems) -> None:
     replaceable = {role.stands_for for role in roles}
     for role in (role for role in roles if role.name in replaceable and not role.standard):
         with suppress(Blocked, BudgetError):
-            filling = [point.filling(role.name) for point in points]
+            filling = (point.filling(role.name) for point in points)
             if all(used is not None and used.name != role.name for used, _device in filling):
                 template = N_(
                     "%(label)s: every point lies within the range of %(other)s, so only its "
                     "figures count. If it was not used at all of them, take it off or narrow its "
                     "range."
                 )
-                text = worded(template, label=role.title, other=filling[0][1])
+                text = worded(template, label=role.title, other=points[0].filling(role.name)[1])
                 problems.add("replaced_everywhere", "warning", text)
 
 
@@ -86,15 +86,20 @@ def limits_text(parameter: Parameter, unit: str) -> Text:
     return Text(en=" or ".join(r.en for r in ranges), cs=" nebo ".join(r.cs for r in ranges))
 
 
-def varies(parameter: Parameter, points: Sequence[Quantities]) -> bool:
+def may_vary(parameter: Parameter) -> bool:
     """A value of the run that is printed or limited may still come from a table by point."""
-    if not ((parameter.printed or parameter.limits) and (parameter.source or parameter.default)):
-        return False
-    values = set()
-    for quantities in points:
-        with suppress(Blocked, BudgetError):
-            values.add((quantities.stated(parameter), quantities.unit(parameter.unit)))
-    return len(values) > 1
+    return bool((parameter.printed or parameter.limits) and (parameter.source or parameter.default))
+
+
+def stated_at(parameter: Parameter, quantities: Quantities) -> tuple[str, str] | None:
+    """The value with its unit, unless that cannot be worked out."""
+    with suppress(Blocked, BudgetError):
+        return quantities.stated(parameter), quantities.unit(parameter.unit)
+    return None
+
+
+def varies(parameter: Parameter, points: Sequence[Quantities]) -> bool:
+    return may_vary(parameter) and len({stated_at(parameter, one) for one in points} - {None}) > 1
 
 
 def stated_values(

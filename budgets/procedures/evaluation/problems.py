@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 
@@ -42,15 +42,17 @@ class Problems:
     """Collects problems, each once, with all the points at which it arose."""
 
     def __init__(self) -> None:
-        self._points: dict[tuple[str, Severity, Text], dict[str, None]] = {}
+        self.noted: list[tuple[str, Severity, Text, str | None]] = []
 
     def add(self, code: str, severity: Severity, text: Text, point: str | None = None) -> None:
-        points = self._points.setdefault((code, severity, text), {})
-        if point is not None:
-            points[point] = None
+        self.noted.append((code, severity, text, point))
+
+    def take_from(self, others: Iterable["Problems"]) -> None:
+        for other in others:
+            self.noted += other.noted
 
     def has(self, code: str, point: str) -> bool:
-        return any(key[0] == code and point in points for key, points in self._points.items())
+        return any(one[0] == code and one[3] == point for one in self.noted)
 
     @contextmanager
     def caught(self, point: str | None = None) -> Iterator[None]:
@@ -62,7 +64,12 @@ class Problems:
             self.add(error.message.code, "block", from_engine(error.message), point)
 
     def listed(self) -> list[Problem]:
+        found: dict[tuple[str, Severity, Text], dict[str, None]] = {}
+        for code, severity, text, point in self.noted:
+            points = found.setdefault((code, severity, text), {})
+            if point is not None:
+                points[point] = None
         return [
             Problem(code=code, severity=severity, text=text, points=list(points))
-            for (code, severity, text), points in self._points.items()
+            for (code, severity, text), points in found.items()
         ]

@@ -62,21 +62,19 @@ def reach_of(definition: Definition, measurement: Measurement, results: Results)
     return _reach(_cases(definition, measurement, results), results.points)
 
 
-def check_standards_count(
-    cases: Mapping[str, Case],
-    points: Sequence[PointResult],
-    problems: Problems,
-    procedure: Definition | None = None,
+def counting_at(definition: Definition, case: Case, point: PointResult) -> set[str]:
+    """The roles whose certificates enter this point's results."""
+    return _counting(definition, _reach({point.key: case}, [point]))
+
+
+def warn_of_unused_standards(
+    definition: Definition, cases: Sequence[Case], counting: set[str], problems: Problems
 ) -> None:
-    """Only once every point has its result, as the missing ones may yet use the standard.
-    `procedure` is needed where that has several tests."""
-    if not cases or not all(point.figures or point.outcome for point in points):
-        return
-    first = next(iter(cases.values())).quantities
-    definition, measurement = procedure or first.definition, first.measurement
+    """`counting` are the roles whose certificates enter some result."""
+    measurement = cases[0].quantities.measurement
     equipment = measurement.equipment
-    asked = {role.name for case in cases.values() for role in case.quantities.definition.roles}
-    counting = _counting(definition, _reach(cases, points))
+    tests = {case.quantities.test: case.quantities.definition for case in cases}
+    asked = {role.name for test in tests.values() for role in test.roles}
     counted = {equipment[k].channel_id for role in counting for k in keys_of(measurement, role)} - {
         None
     }

@@ -2,54 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-from calibration_lab.numbers import canonical, parse_number
-
-from ...engine.budget import Budget, Point, Rules, evaluate_points
+from ...engine.budget import Point, Rules, evaluate_points
 from ...engine.messages import N_
 from ...engine.model import Model
 from ...engine.unit_reading import reading_units
 from ..definition import Definition, Parameter, named
 from ..measurement import MeasuredPoint, Measurement
-from ..results import FIRST_RULES, LATEST_RULES, PointResult, ReportResult, Results
+from ..results import FIRST_RULES, LATEST_RULES, FittedCurve, PointResult, ReportResult, Results
 from ..schema import worded
 from ..single_tests import MAIN, single_tests
-from .belonging import check_belonging, require_readings, settings_of
+from ..usage import role_of
 from .case import Case
-from .cases import ModelledPoint, missing_figures, points_of
-from .choosing import check_choices
+from .cases import points_of
 from .columns import reports_of
-from .conditions import (
-    check_equipment,
-    check_requirements,
-    check_stand_ins,
-    check_unit,
-    stated_values,
-    varies,
-)
+from .conditions import check_equipment, check_stand_ins, may_vary, stated_at, stated_values
 from .curves import Evaluated, fit_curves
-from .kinds import check_kinds
-from .plausibility import (
-    check_channel_units,
-    check_error,
-    check_nominal,
-    check_units_of_tests,
-    report_impossible,
-)
-from .points import budgets_of, figures_of, pairings_of, side_figures_of, state_uncertainties
-from .problems import Blocked, Problems
+from .plausibility import check_channel_units, check_units_of_tests
+from .problems import Problems
 from .quantities import Quantities
-from .reach import check_standards_count
+from .reach import counting_at, warn_of_unused_standards
 from .stages import final_points, not_repeated, overall_verdict
-from .tolerance import judge_outcome
-
-
-def _check_words(quantities: Quantities) -> None:
-    definition, point = quantities.definition, quantities.point
-    for name, known in ((point.outcome, definition.outcomes), (point.series, definition.series)):
-        if name and named(known, name) is None:
-            raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=name)
+from .worked import Worked, by_test, work_out
 
 
 def _verdict(
@@ -76,142 +50,117 @@ def evaluate(
 ) -> Results:
     """`rules` is an earlier edition only to work stored results out again."""
     with reading_units(as_first_released=rules <= FIRST_RULES, stored=True):
-        return _evaluate(definition, measurement, rules)
+        points = [Worked(one) for one in points_of(definition, measurement, rules=rules)]
+        return results_from(definition, measurement, points, rules)
+
+
+def _varies(parameter: Parameter, points: Sequence[Worked]) -> bool:
+    if not may_vary(parameter):
+        return False
+    for one in points:
+        if parameter.name not in one.stated:
+            one.stated[parameter.name] = stated_at(parameter, one.quantities)
+    return len({one.stated[parameter.name] for one in points} - {None}) > 1
+
+
+def values_by_point(points: Sequence[Worked]) -> dict[str, list[Parameter]]:
+    """For each test that has points, the values that are stated at each and not once."""
+    return {
+        name: [
+            value
+            for value in own[0].quantities.definition.typed_values
+            if value.per == "point" or _varies(value, own)
+        ]
+        for name, own in by_test(points).items()
+    }
 
 
 def _run_values(
-    test: Definition, measurement: Measurement, points: Sequence[Quantities], problems: Problems
-) -> tuple[dict[str, str], list[Parameter]]:
-    """Checks what a test needs once. Gives its printed values, and those that are each point's."""
+    test: Definition,
+    measurement: Measurement,
+    points: Sequence[Worked],
+    per_point: list[Parameter],
+    problems: Problems,
+) -> dict[str, str]:
+    """Checks what a test needs once, and gives its printed values."""
     check_equipment(test, measurement, problems)
-    per_point = [v for v in test.typed_values if v.per == "point" or varies(v, points)]
-    per_run = [value for value in test.typed_values if value not in per_point]
-    first = points[0] if points else Quantities(test, measurement, MeasuredPoint())
-    return stated_values(first, per_run, problems, None), per_point
+    per_run = [v for v in test.typed_values if v.per != "point" and v not in per_point]
+    first = points[0].quantities if points else Quantities(test, measurement, MeasuredPoint())
+    return stated_values(first, per_run, problems, None)
 
 
-def _prepare(
-    procedure: Definition, points: Sequence[ModelledPoint], problems: Problems
-) -> tuple[dict[str, Case], set[str]]:
-    """The case of each point that has a budget, and the keys of the complete side points."""
-    cases: dict[str, Case] = {}
-    sides = set()
-    for quantities in points:
-        key = quantities.point.key
-        if quantities.impossible:
-            report_impossible(quantities, problems)
-            continue
-        with problems.caught(key):
-            check_belonging(procedure, quantities)
-            check_unit(quantities)
-            _check_words(quantities)
-            quantities.nominal()
-            if not quantities.point.outcome:
-                check_choices(quantities, problems)
-                check_kinds(quantities, problems)
-                if quantities.definition.result:
-                    cases[key] = quantities.case
-                else:
-                    require_readings(quantities)
-                    sides.add(key)
-                check_requirements(quantities, problems)
-        if problems.has("missing", key) and key not in cases:
-            for error in missing_figures(quantities):
-                problems.add(error.code, "block", error.text, key)
-    return cases, sides
-
-
-def _point_result(
-    quantities: Quantities, found: dict[str, Any], per_point: list[Parameter], problems: Problems
-) -> PointResult:
-    point, test, frequency = quantities.point, quantities.definition, None
-    with problems.caught(point.key):
-        frequency = quantities.frequency()
-    nominal = parse_number(point.nominal)
-    result = PointResult(
-        **point.model_dump(include={"key", "channel", "stage", "series", "outcome", "equipment"}),
-        nominal="" if nominal is None else canonical(nominal),
-        unit=quantities.unit(test.nominal.unit),
-        values=stated_values(quantities, per_point, problems, point.key),
-        test=quantities.test,
-        is_side=not test.result,
-        frequency="" if frequency is None else canonical(frequency),
-        joined=[member.key for member in quantities.members] if test.joins_series else [],
-        **found,
-    )
-    with problems.caught(point.key):
-        check_nominal(quantities, result, problems)
-        check_error(quantities, result, problems)
-    return result
-
-
-def _figures(
-    quantities: ModelledPoint, budgets: dict[str, Budget], is_side: bool, problems: Problems
-) -> dict[str, Any]:
-    point, result = quantities.point, quantities.definition.result
-    found: dict[str, Any] = {}
-    if quantities.measurement.scope is not None and result:
-        found = {"in_scope": False}
-    with problems.caught(point.key):
-        if is_side:
-            found = side_figures_of(quantities, problems)
-        elif result in budgets:
-            found = figures_of(quantities.case, budgets, problems)
-            found["pairings"] = pairings_of(quantities, problems)
-        elif point.outcome:
-            found["outcome_judgement"] = judge_outcome(quantities, problems)
-    return found
-
-
-def _evaluate(definition: Definition, measurement: Measurement, rules: int) -> Results:
-    problems, tests = Problems(), single_tests(definition)
-    points = points_of(definition, measurement, rules=rules)
-    by_test = {name: [one for one in points if one.test == name] for name in tests}
-    by_test = {name: own for name, own in by_test.items() if own} or {MAIN: []}
-    values: dict[str, str] = {}
-    per_point = {}
-    for name, own in by_test.items():
-        stated, per_point[name] = _run_values(tests[name], measurement, own, problems)
-        values |= stated
+def _check_together(points: Sequence[Worked], groups: list[list[Worked]], found: Problems) -> None:
     if not points:
-        problems.add("no_points", "block", worded(N_("There are no readings yet.")))
-    elif not any(tests[name].result for name in by_test):
+        found.add("no_points", "block", worded(N_("There are no readings yet.")))
+    elif not any(own[0].quantities.definition.result for own in groups):
         text = worded(N_("Only side tests have readings, so there is no result yet."))
-        problems.add("no_points", "block", text)
-    for own in by_test.values():
-        check_channel_units(own, problems)
-        check_stand_ins(own, problems)
-    check_units_of_tests(points, problems)
-    cases, sides = _prepare(definition, points, problems)
-    budgets: dict[str, dict[str, Budget]] = {}
-    for name, own in by_test.items():
-        keys = (one.point.key for one in own)
-        budgets |= budgets_of(tests[name], [cases[k] for k in keys if k in cases], problems)
-    # A summary may be of the uncertainties at other points.
-    for key, case in cases.items() if points and points[0].summaries else ():
-        if case.quantities.definition.result in budgets.get(key, {}):
-            with problems.caught(key):
-                state_uncertainties(case, budgets[key], problems)
-    results, settings = [], {k: n for own in by_test.values() for k, n in settings_of(own).items()}
+        found.add("no_points", "block", text)
+    for own in groups:
+        quantities = [one.quantities for one in own]
+        check_channel_units(quantities, found)
+        check_stand_ins(quantities, found)
+    check_units_of_tests([one.quantities for one in points], found)
+
+
+def _check_standards(procedure: Definition, points: Sequence[Worked], problems: Problems) -> None:
+    """Only once every point has its result, as the missing ones may yet use the standard."""
+    cases = [one.case for one in points if one.case]
+    if not cases or not all(p.result and (p.result.figures or p.result.outcome) for p in points):
+        return
+    equipment = cases[0].quantities.measurement.equipment
+    chosen = {role.name for role in procedure.roles if role.standard} & {*map(role_of, equipment)}
+    counting: set[str] = set()
     for one in points:
-        found = _figures(one, budgets.get(one.point.key, {}), one.point.key in sides, problems)
-        found["setting"] = settings.get(one.point.key, 0)
-        results.append(_point_result(one, found, per_point[one.test], problems))
-    check_standards_count(cases, results, problems, definition)
+        if chosen <= counting:
+            return
+        if one.case and one.result:
+            if one.counting is None:
+                one.counting = counting_at(procedure, one.case, one.result)
+            counting |= one.counting
+    warn_of_unused_standards(procedure, cases, counting, problems)
+
+
+def _curves(test: Definition, points: Sequence[Worked], problems: Problems) -> list[FittedCurve]:
+    evaluated = [
+        Evaluated(one.case, one.budgets, one.result)
+        for one in (points if test.curves else ())
+        if one.case and one.result and one.result.figures
+    ]
+    fitted = fit_curves(test, evaluated, problems)
+    return [curve.model_copy(update={"test": points[0].quantities.test}) for curve in fitted]
+
+
+def _reports(test: Definition, points: Sequence[Worked], problems: Problems) -> list[ReportResult]:
+    is_complete = (one.result and (one.result.figures or one.result.outcome) for one in points)
+    if not (test.reports and all(is_complete)):
+        return []
+    measured = [one.quantities for one in points if not one.quantities.point.outcome]
+    return list(reports_of(measured, problems))
+
+
+def results_from(
+    definition: Definition, measurement: Measurement, points: Sequence[Worked], rules: int
+) -> Results:
+    """Works out those of the measurement's points that have no result yet, and all that concerns
+    the whole run."""
+    problems, tests, grouped = Problems(), single_tests(definition), by_test(points)
+    groups = {name: grouped[name] for name in tests if name in grouped} or {MAIN: []}
+    per_point = values_by_point(points)
+    values: dict[str, str] = {}
+    for name, own in groups.items():
+        values |= _run_values(tests[name], measurement, own, per_point.get(name, []), problems)
+    _check_together(points, list(groups.values()), problems)
+    results = work_out(definition, points, per_point)
+    for alike in zip(*(one.problems for one in points), strict=True):
+        problems.take_from(alike)
+    _check_standards(definition, points, problems)
     for result in not_repeated(results):
         text = worded(N_("The point was not measured again after adjustment."))
         problems.add("not_repeated", "warning", text, result.key)
-    verdict, curves = _verdict(tests, results, rules, problems), []
-    reports: list[ReportResult] = []
-    for name, own in by_test.items():
-        its = [result for result in results if result.test == name]
-        evaluated = [
-            Evaluated(cases[p.key], budgets[p.key], p) for p in its if p.figures and not p.is_side
-        ]
-        fitted = fit_curves(tests[name], evaluated, problems)
-        curves += [curve.model_copy(update={"test": name}) for curve in fitted]
-        if all(result.figures or result.outcome for result in its):
-            reports += reports_of([one for one in own if not one.point.outcome], problems)
+    verdict, curves, reports = _verdict(tests, results, rules, problems), [], []
+    for name, own in groups.items():
+        curves += _curves(tests[name], own, problems)
+        reports += _reports(tests[name], own, problems)
     return Results(
         points=results,
         values=values,

@@ -9,7 +9,7 @@ from ..results import PointResult, Results
 
 def _counted(points: Sequence[PointResult]) -> list[PointResult]:
     """A side test has a say only where it is judged."""
-    return [point for point in points if point.verdict or not point.is_side]
+    return [point for point in points if not point.is_side or point.verdict]
 
 
 def final_points(points: Sequence[PointResult]) -> list[PointResult]:
