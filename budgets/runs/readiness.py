@@ -19,7 +19,8 @@ from ..procedures.schema import worded
 from ..procedures.single_tests import single_tests
 from .dossier import Dossier
 from .extension import ADVICE, CHECKS
-from .models import Run
+from .models import Run, Step
+from .point_tests import all_series
 from .sharing import clashing_units, revision_problems
 from .strays import stray_problems
 
@@ -62,6 +63,13 @@ def _equipment(run: Run, dossier: Dossier) -> Iterator[Problem]:
         yield block("own_standard", N_("An instrument cannot be calibrated against itself."))
 
 
+def _step_title(step: Step, dossier: Dossier) -> str:
+    """Its test and series, where it names any."""
+    tests = dossier.definition.tests
+    parts = (named(tests, step.test), named(all_series(dossier.definition), step.series))
+    return ", ".join(str(part.title) for part in parts if part)
+
+
 def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if dossier.customer is not None and run.document == Run.Document.SIMPLIFIED:
         template = N_("A simplified certificate is only for the laboratory's own equipment.")
@@ -89,8 +97,10 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
     measured = {point.key for point in dossier.measurement.points}
     if unread := [s for s in run.setup.steps.exclude(nominal="") if s.key not in measured]:
         template = N_("Points without readings are left out: %(points)s.")
-        text = worded(template, points="; ".join(step.nominal for step in unread))
-        yield Problem(code="unread_points", severity="warning", text=text)
+        names = [labelled(step.nominal, _step_title(step, dossier)) for step in unread[:8]]
+        text = worded(template, points="; ".join(names) + ("; …" if unread[8:] else ""))
+        keys = [step.key for step in unread]
+        yield Problem(code="unread_points", severity="warning", text=text, points=keys)
 
 
 def _known_faults(run: Run) -> Iterator[Problem]:

@@ -28,7 +28,7 @@ from .listings import RUNS, listed_runs
 from .models import Run
 from .moving import move_to_current_version
 from .readings_view import record_context
-from .sheet.notes import problems_html
+from .sheet.notes import cautions_html, problems_html
 from .sheet.services import mark_as_left
 from .sheet.views import sheet_page, storage_key
 
@@ -89,7 +89,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Permission.READ)
 def results(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    return HttpResponse(_results(request, run, dossier_of(run)))
+    dossier = dossier_of(run)
+    cautions = cautions_html(dossier) if run.state == Run.State.DRAFT else ""
+    return HttpResponse("".join([cautions, _results(request, run, dossier)]))
 
 
 @requires(Permission.READ)
@@ -145,13 +147,20 @@ def join(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Permission.MEASURE)
 @require_POST
 def submit(request: HttpRequest, pk: int) -> HttpResponse:
+    """The run alone, or those of its set-up that `runs` names."""
     run = get_object_or_404(Run, pk=pk)
+    chosen = request.POST.getlist("runs")
+    runs = [one for one in run.setup.runs.defer("frozen") if str(one.pk) in chosen] or [run]
     try:
-        workflow.submit_run(by=user_of(request), run=run)
+        workflow.submit_together(by=user_of(request), runs=runs)
     except ValidationError as error:
-        messages.error(request, " ".join([_("The run was not submitted."), *error.messages[:3]]))
+        refusal = _("No run was submitted.") if runs[1:] else _("The run was not submitted.")
+        messages.error(request, " ".join([refusal, *error.messages[:3]]))
     else:
-        messages.success(request, _("The run has been submitted for review."))
+        several = _("Runs submitted for review: %(count)s.") % {"count": len(runs)}
+        messages.success(
+            request, several if runs[1:] else _("The run has been submitted for review.")
+        )
     return redirect(run)
 
 

@@ -1,8 +1,9 @@
 """A run's way from draft to its end. Its hooks call the rules listed in `certificates/rules.py`."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -64,6 +65,23 @@ def submit_run(*, by: User, run: Run) -> Run:
             measured_by=people,
             comment="",
         )
+
+
+def submit_together(*, by: User, runs: Sequence[Run]) -> list[Run]:
+    """All or none, as the first freezes what the others share. A refusal names its instrument."""
+    require(by, Permission.MEASURE)
+    submitted, reasons = [], []
+    with change(by=by):
+        for run in sorted(runs, key=lambda run: (run.setup_id, run.pk)):
+            try:
+                submitted.append(submit_run(by=by, run=run))
+            except ValidationError as error:
+                if len(runs) == 1:
+                    raise
+                reasons += [f"{run.equipment}: {message}" for message in error.messages]
+        if reasons:
+            raise ValidationError(reasons)
+    return submitted
 
 
 def return_run(*, by: User, run: Run, comment: str) -> Run:

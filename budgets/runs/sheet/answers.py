@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from ..assembly import assemble
+from ..assembly import assemble, planned_measurement
 from ..dossier import Dossier
 from ..models import Run
 from .layout import Layout
+from .missing import missing_cells
 from .notes import problem_states, problems_html
 from .panel import panel_html
 from .point_states import equipment_by_point, point_results, verdict_state
@@ -24,6 +25,7 @@ def _run_state(run: Run, dossier: Dossier) -> dict[str, Any]:
         "verdict": verdict_state(dossier.results.verdict),
         "points": point_results(dossier),
         "problems": problem_states(run, dossier),
+        "missing": missing_cells(run, planned_measurement(run)),
     }
 
 

@@ -13,6 +13,16 @@ from ..dossier import Dossier
 from ..models import Run
 from ..readiness import problem_text, problems_of
 
+_FIELDS = {
+    "future_date": "setup/calibrated_on",
+    "date_order": "run/{run}/received_on",
+    "no_receipt": "run/{run}/received_on",
+    "document": "run/{run}/document",
+    "outside_scope": "run/{run}/is_accredited",
+    "limits_unused": "run/{run}/specification/limits",
+    "failed_before": "run/{run}/specification/absolute",
+}
+
 
 def _remedy(run: Run, dossier: Dossier, problem: Problem) -> tuple[str, str] | None:
     """A link that marks the first point which was measured again, and those after it, as left."""
@@ -39,6 +49,13 @@ def problems_html(run: Run, dossier: Dossier) -> str:
     return render_to_string("budgets/run_problems.html", context)
 
 
+def _field_of(run: Run, problem: Problem) -> str:
+    """The address of the field at which a problem is put right, where there is just one."""
+    if problem.severity == "deviation":
+        return f"run/{run.pk}/deviation"
+    return _FIELDS.get(problem.code, "").format(run=run.pk)
+
+
 def problem_states(run: Run, dossier: Dossier) -> list[dict[str, Any]]:
     """`step` is the first point that a problem concerns."""
     return [
@@ -47,7 +64,13 @@ def problem_states(run: Run, dossier: Dossier) -> list[dict[str, Any]]:
             "severity": problem.severity,
             "text": problem_text(problem, dossier),
             "step": next(iter(problem.points), ""),
+            "cell": _field_of(run, problem),
             "remedy": _remedy(run, dossier, problem),
         }
         for problem in problems_of(run, dossier)
     ]
+
+
+def cautions_html(dossier: Dossier) -> str:
+    stated = cautions(dossier.definition, dossier.measurement, dossier.results)
+    return render_to_string("budgets/run_problems.html", {"cautions": stated})

@@ -1,5 +1,7 @@
 """The page on which a draft is filled in, and the requests that its script makes."""
 
+from collections.abc import Sequence
+
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
@@ -37,6 +39,19 @@ def storage_key(request: HttpRequest, run: Run) -> str:
     return f"sheet:{run.setup_id}:{user_of(request).pk}"
 
 
+def _title(run: Run, runs: Sequence[Run]) -> str:
+    if len(runs) == 1:
+        return str(run.equipment)
+    kinds = {f"{one.equipment.name} {one.equipment.type}".strip() for one in runs}
+    return f"{len(runs)} × {kinds.pop()}" if len(kinds) == 1 else _("Instruments: %s") % len(runs)
+
+
+def _alike_drafts(run: Run, runs: Sequence[Run]) -> list[Run]:
+    """Those that one field can be filled in for, as its unit is theirs too."""
+    units = {one: {channel.unit for channel in one.equipment.channels.all()} for one in runs}
+    return [one for one in runs if one.state == Run.State.DRAFT and units[one] == units[run]]
+
+
 def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
     dossier = assemble(run)
     layout, sheet = Layout(run, dossier), Sheet(run.setup)
@@ -50,15 +65,18 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         )
         if is_possible
     ]
-    others = run.setup.runs.exclude(pk=run.pk).order_by("pk")
+    every = run.setup.runs.select_related("equipment").prefetch_related("equipment__channels")
+    runs = list(every.defer("frozen").order_by("pk"))
     return record_page(
         request,
         run,
         template="budgets/sheet.html",
+        title=_title(run, [one for one in runs if one.state not in Run.WITHOUT_RESULT]),
         actions=actions,
         status=run.status,
         dossier=dossier,
-        companions=others.select_related("equipment").defer("frozen"),
+        runs=runs,
+        alike=_alike_drafts(run, runs),
         needs_reason=sheet.may_need_reason(),
         shared_is_frozen=not sheet.shared_is_open(),
         sheet=layout.sections(),

@@ -23,3 +23,5 @@ export function button(label, click) {
 export function troubleText(trouble) {
   return trouble && (trouble.message ?? words[trouble.kind]);
 }
+
+export const byId = (id) => document.getElementById(id);

@@ -1,19 +1,31 @@
-// Ties the sheet's fields and grid to the store, and shows what the server answers.
+// Puts the run page together, and shows whether everything is saved.
 
+import { Asked } from "./asked.js";
 import { showCells } from "./controls.js";
 import { makeEditable } from "./editing.js";
-import { button, element, fill, troubleText, words } from "./elements.js";
+import { button, byId, element, fill, troubleText, words } from "./elements.js";
+import { Fields } from "./fields.js";
 import { Grid } from "./grid.js";
+import { Notes } from "./notes.js";
+import { Panel } from "./panel.js";
+import { Results } from "./results.js";
 import { Store } from "./store.js";
+import { guardSubmission } from "./submitting.js";
+import { Tabs } from "./tabs.js";
 
-const RESULTS_AFTER_MS = 700;
-const byId = (id) => document.getElementById(id);
 const start = JSON.parse(byId("sheet-start").textContent);
-const store = new Store(start, () => byId("sheet-reason")?.value ?? "");
-const grid = new Grid(byId("grid"), start.grid, store, say);
-makeEditable(grid, store, say);
+export const store = new Store(start, () => byId("sheet-reason")?.value ?? "");
 let remark = "";
-let resultsTimer;
+
+const tabs = new Tabs();
+const grid = new Grid(byId("grid"), start.grid, store, say);
+const fields = new Fields(store, start.grid.run, say);
+const asked = new Asked(store, fields, tabs);
+const results = new Results(store, fields, tabs);
+const panel = new Panel(store, start.grid.run, (run, key) => results.openBudget(run, key));
+const notes = new Notes(store, fields, tabs);
+makeEditable(grid, store, say);
+guardSubmission(store, notes, say);
 
 function say(text) {
   remark = text ?? "";
@@ -30,8 +42,8 @@ function showStatus() {
 }
 
 function nameOf(address) {
-  const control = document.querySelector(`[data-cell="${CSS.escape(address)}"]`);
-  return control?.getAttribute("aria-label") ?? control?.labels[0]?.firstChild.textContent ?? address;
+  const control = fields.controlOf(address) ?? document.querySelector(`[data-cell="${CSS.escape(address)}"]`);
+  return control?.getAttribute("aria-label") ?? control?.labels[0]?.textContent ?? address;
 }
 
 function showUnsettled() {
@@ -47,61 +59,26 @@ function showUnsettled() {
   byId("sheet-unsettled").replaceChildren(...notices);
 }
 
-async function loadResults() {
-  clearTimeout(resultsTimer);
-  const [box, asked] = [byId("results"), store.state];
-  const hasResults = Object.values(asked.points).some((point) => point.result);
-  const response = hasResults && await fetch(box.dataset.url, { headers: { Accept: "application/json" } }).catch(() => null);
-  const html = response?.ok ? await response.text() : "";
-  if (asked !== store.state) return;
-  const opened = [...box.querySelectorAll("details[open]")].map((details) => details.id);
-  box.innerHTML = html;
-  window.htmx?.process(box);
-  for (const id of opened) byId(id)?.setAttribute("open", "");
-  byId("results-panel").hidden = !html;
-}
-
 function showState() {
   grid.show();
+  fields.show();
   showCells(store);
+  for (const part of [asked, panel, notes, results]) part.show();
   showUnsettled();
   showStatus();
-  byId("sheet-problems").innerHTML = store.state.problems;
-  const blocks = byId("sheet-problems").querySelectorAll(".bad li").length;
-  byId("sheet-blocks").hidden = !blocks;
-  byId("sheet-blocks").lastChild.textContent = blocks;
-  clearTimeout(resultsTimer);
-  resultsTimer = setTimeout(loadResults, RESULTS_AFTER_MS);
 }
 
-document.addEventListener("input", ({ target }) => {
-  if (target.id === "sheet-reason") store.sendSoon(1500);
-  if (!target.dataset.cell || grid.box.contains(target)) return;
-  // A date that is only half typed reads as empty, or as the year 2.
-  if (target.type === "date" && (target.validity.badInput || /^0/.test(target.value))) return;
-  remark = "";
-  store.set(target.dataset.cell, target.type === "checkbox" ? (target.checked ? "true" : "") : target.value);
-});
-
-byId("all-pass")?.addEventListener("click", () => {
-  for (const { dataset } of document.querySelectorAll(".checks [data-cell]")) store.set(dataset.cell, "pass");
-  showCells(store);
-});
-
-// Nothing is submitted until the server has every cell.
-byId("sheet-bar").addEventListener("submit", async (event) => {
-  event.preventDefault();
-  store.takeStored();
-  await store.flush();
-  if (store.sendable().length && !store.trouble) await store.flush();
-  if (!store.unsent.size) event.target.submit();
-});
+byId("sheet-reason")?.addEventListener("input", () => store.sendSoon(1500));
 
 addEventListener("beforeunload", (event) => {
   if (store.isVolatile && store.unsent.size) event.preventDefault();
 });
 
+document.addEventListener("click", ({ target }) => {
+  const menu = document.querySelector(".bench-menu");
+  if (!menu.contains(target)) menu.open = false;
+});
+
 store.addEventListener("status", showStatus);
 store.addEventListener("state", showState);
 showState();
-for (const id of ["all-pass", "sheet-submit"]) byId(id)?.removeAttribute("disabled");
