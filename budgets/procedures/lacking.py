@@ -53,13 +53,14 @@ def _lacking_in(point: Quantities, formula: str, seen: set[str]) -> Iterator[str
         seen.add(name)
         if own := named(point.definition.formulas, name):
             yield from _lacking_in(point, own.formula, seen)
-        value = named(point.definition.typed_values, name)
+        giving = (one for one in point.definition.typed_values if named([one, *one.figures], name))
+        value = next(giving, None)
         if value is None or point.typed(value) or _may_come_from_a_card(point, value):
             continue
         if value.default and not (value.choices or value.free_text):
             yield from _lacking_in(point, value.default, seen)
         elif value.per == "run" and not (value.default or value.hidden):
-            yield name
+            yield value.name
 
 
 @reading_units(stored=True)
