@@ -70,6 +70,8 @@ def submit_run(*, by: User, run: Run) -> Run:
 def submit_together(*, by: User, runs: Sequence[Run]) -> list[Run]:
     """All or none, as the first freezes what the others share. A refusal names its instrument."""
     require(by, Permission.MEASURE)
+    if not runs:
+        raise Conflict(_("There is no draft to submit."))
     submitted, reasons = [], []
     with change(by=by):
         for run in sorted(runs, key=lambda run: (run.setup_id, run.pk)):

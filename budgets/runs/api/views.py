@@ -196,6 +196,15 @@ class Setups(Records):
         Prefetch("runs", Run.objects.only("setup").order_by("pk"))
     )
     serializer_class = SetupSerializer
+    write_permission = Permission.MEASURE
+
+    @operation("post", "<int:pk>/submit/")
+    def submit(self, request: Request, pk: int) -> Setup:
+        """Submit all its drafts for review, or none if one of them is not ready."""
+        setup: Setup = self.get_object()
+        drafts = list(Run.objects.filter(setup=setup, state=Run.State.DRAFT))
+        workflow.submit_together(by=self.user, runs=drafts)
+        return setup
 
 
 def _of_run(rows: QuerySet[Reading], pk: int) -> QuerySet[Reading]:

@@ -77,7 +77,7 @@ def role_fields(
     fitting = _fillings(role, _wanted_kinds(definition, role, channels), kind)
     offers = dict(_offer(role, filling) for filling in (*fitting, *chosen.values()))
     hint = _("None is registered. Add it under Instruments and equipment, as “%(role)s”.")
-    hint = "" if offers else hint % {"role": kind.label}
+    hint = "" if offers or role.optional else hint % {"role": kind.label}
     choices, further = [("", "—"), *offers.items()], _("%(role)s: set %(number)s")
     count = min(max(_SETS_OFFERED, len(chosen) + 1), max(len(offers), 1))
     return [

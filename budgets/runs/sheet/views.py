@@ -43,7 +43,11 @@ def _title(run: Run, runs: Sequence[Run]) -> str:
     if len(runs) == 1:
         return str(run.equipment)
     kinds = {f"{one.equipment.name} {one.equipment.type}".strip() for one in runs}
-    return f"{len(runs)} × {kinds.pop()}" if len(kinds) == 1 else _("Instruments: %s") % len(runs)
+    return (
+        f"{len(runs)} × {kinds.pop()}"
+        if len(kinds) == 1
+        else _("Instruments: %(count)s") % {"count": len(runs)}
+    )
 
 
 def _alike_drafts(run: Run, runs: Sequence[Run]) -> list[Run]:
@@ -76,6 +80,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         status=run.status,
         dossier=dossier,
         runs=runs,
+        companions=len(runs) > 1,
         alike=_alike_drafts(run, runs),
         needs_reason=sheet.may_need_reason(),
         shared_is_frozen=not sheet.shared_is_open(),

@@ -25,6 +25,7 @@ ROUTES = {
     "GET runs/{id}/export/": STAFF,
     "GET setups/": STAFF,
     "GET setups/{id}/": STAFF,
+    "POST setups/{id}/submit/": MEASURERS,
     "GET readings/": STAFF,
     "GET readings/{id}/": STAFF,
     "POST readings/{id}/strike/": MEASURERS,

@@ -85,7 +85,7 @@ def test_three_instruments_are_set_up_judged_and_submitted_together(live_lab, pa
     assert stored("state") == ["submitted", "draft", "submitted"]
 
 
-def test_no_run_is_submitted_together_with_one_that_is_not_ready(lab):
+def test_no_run_is_submitted_together_with_one_that_is_not_ready(lab, api):
     by, runs = lab.users["technician"], bath_of(lab, 2, ["25"])
     roles = {"thermometer": "reference_thermometer", "bath": "bath"}
     details = {
@@ -101,5 +101,5 @@ def test_no_run_is_submitted_together_with_one_that_is_not_ready(lab):
     assert refusal.value.messages == ["Logger (LG-02): There are no readings yet."]
     assert stored("state") == ["draft"] * 2
     read(lab, runs[1], "25.2")
-    submit_together(by=by, runs=runs)
+    api.post(f"setups/{runs[0].setup_id}/submit/")
     assert stored("state") == ["submitted"] * 2
