@@ -4,12 +4,12 @@ from collections import deque
 from urllib.parse import urldefrag, urljoin, urlsplit
 
 import lxml.html
-from axe_core_python.base import AXE_SCRIPT
 from django.conf import settings
 from django.urls import resolve
 
 from calibration_lab.people.access import may
 from calibration_lab.startup.demo import build_demo
+from tests.support.browser import faults_of
 from tests.support.prebuilt import prebuilt
 
 # A tablet in Czech, whose words are the longer ones, is where a page runs out of width first.
@@ -22,14 +22,6 @@ VISITORS = [
 ]
 # Parts of an address that choose another page, and not only another record.
 PAGE_CHOOSERS = {"kind", "slug", "record_type"}
-INSPECT = """async () => {
-  const { violations } = await axe.run({ resultTypes: ["violations"], selectors: false });
-  const faults = violations
-    .filter(({ impact }) => impact === "serious" || impact === "critical")
-    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
-  const { scrollWidth, clientWidth } = document.documentElement;
-  return scrollWidth > clientWidth ? [...faults, "wider than the screen"] : faults;
-}"""
 SWAP = """(html) => {
   const parsed = new DOMParser().parseFromString(html, "text/html");
   document.title = parsed.title;
@@ -80,8 +72,7 @@ def inspect(page, responses):
             page.evaluate(SWAP, responses[url].text)
         else:
             page.goto(url)
-            page.evaluate(AXE_SCRIPT)
-        yield from (f"{url}: {fault}" for fault in page.evaluate(INSPECT))
+        yield from (f"{url}: {fault}" for fault in faults_of(page))
 
 
 def test_every_linked_page_answers_fits_and_is_accessible(page, client, live_server):

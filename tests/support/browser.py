@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from axe_core_python.base import AXE_SCRIPT
 from django.db import connections
 from playwright.sync_api import expect, sync_playwright
 
@@ -10,6 +11,14 @@ from calibration_lab.startup.demo import PASSWORD
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PATIENCE_MS = 60_000
 expect.set_options(timeout=PATIENCE_MS)
+_INSPECT = """async () => {
+  const { violations } = await axe.run({ resultTypes: ["violations"], selectors: false });
+  const faults = violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
+  const { scrollWidth, clientWidth } = document.documentElement;
+  return scrollWidth > clientWidth ? [...faults, "wider than the screen"] : faults;
+}"""
 
 
 def launch(playwright):
@@ -49,6 +58,13 @@ def log_in(page, username, password=PASSWORD):
     page.fill("[name=password]", password)
     page.press("[name=password]", "Enter")
     page.wait_for_url(lambda url: "/login/" not in url)
+
+
+def faults_of(page):
+    """What axe-core finds serious on the page as it is now, and whether it fits the screen."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    return page.evaluate(_INSPECT)
 
 
 def paste(page, text):

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.workflow import submit_together
-from tests.support.browser import log_in
+from tests.support.browser import faults_of, log_in
 from tests.support.runs import bath_of
 
 
@@ -45,6 +45,7 @@ def test_three_instruments_are_set_up_judged_and_submitted_together(live_lab, pa
     page.goto(runs[0].get_absolute_url())
     expect(page.locator("h1")).to_contain_text("3 × Logger LG-200")
     expect(page.locator("#sheet-problems .bad")).to_have_count(0)
+    assert faults_of(page) == []
     set_up(page)
 
     page.get_by_role("tab", name="Set-up").click()
@@ -55,6 +56,7 @@ def test_three_instruments_are_set_up_judged_and_submitted_together(live_lab, pa
     page.get_by_label("Fill in for").select_option(index=0)
     expect(page.get_by_label("Permissible error")).to_have_value("")
     expect(page.locator("#part-setup")).to_contain_text("0,5: LG-01, LG-03; 1: LG-02")
+    assert faults_of(page) == []
     page.get_by_role("button", name="All pass").click()
     saved(page)
     assert [one["absolute"] for one in stored("specification")] == ["0,5", "1", "0,5"]
@@ -74,6 +76,8 @@ def test_three_instruments_are_set_up_judged_and_submitted_together(live_lab, pa
     # A digit of 0.1 °C gives 0.1 / √12, more than anything else in these readings.
     expect(page.locator("#point-budget tr").first).to_contain_text("0.0289")
     expect(page.locator("#point-plot .limit")).to_have_count(1)
+    page.set_viewport_size({"width": 390, "height": 844})
+    assert faults_of(page) == []
     page.get_by_role("button", name="Whole budget").click()
     expect(page.locator("#results-of")).to_have_text("LG-02")
     expect(page.locator("details.budget[open]")).to_contain_text("Standard thermometer: drift")
