@@ -119,6 +119,8 @@ class PointResult(Schema):
 
     @property
     def verdict(self) -> str | None:
+        if not (self.further or self.pairings or self.outcome_judgement):
+            return self.judgement.verdict if self.judgement else None
         judgements = [self.judgement, *self.further.values(), self.outcome_judgement]
         judgements += [pairing.judgement for pairing in self.pairings]
         return worst(judgement.verdict for judgement in judgements if judgement)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated
 
 from django.utils import translation
@@ -61,15 +61,28 @@ def _plainly_worded(template: str) -> Text:
     return _worded(template, {})
 
 
-def _worded(template: str, params: dict[str, object]) -> Text:
-    def shown(value: object) -> str:
-        return format_number(value) if isinstance(value, Decimal) else str(value)
+@lru_cache(maxsize=2048)
+def _translated(template: str, language: str) -> str:
+    with translation.override(language):
+        return translation.gettext(template)
 
+
+def _shown(value: object, language: str) -> str:
+    if isinstance(value, Decimal):
+        return format_number(value, language)
+    if isinstance(value, Text):
+        return value.in_language(language)
+    if isinstance(value, (str, int, float)):
+        return str(value)
+    with translation.override(language):
+        return str(value)
+
+
+def _worded(template: str, params: dict[str, object]) -> Text:
     texts = {}
     for language in LANGUAGES:
-        with translation.override(language):
-            values = {name: shown(value) for name, value in params.items()}
-            texts[language] = translation.gettext(template) % values
+        values = {name: _shown(value, language) for name, value in params.items()}
+        texts[language] = _translated(template, language) % values
     return Text(**texts)
 
 

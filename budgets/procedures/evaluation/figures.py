@@ -21,17 +21,13 @@ from .problems import Problems
 Budgets = Mapping[str, engine.Budget]
 
 
-def _finite(freedom: float) -> float | None:
-    return freedom if math.isfinite(freedom) else None
-
-
 def _recorded(case: Case, budget: engine.Budget) -> Budget:
     """With the rows that this output depends on. They are validated with it, in one call."""
     behind, labels, rows = case.names_behind(budget.name), case.labels, []
     for row in budget.rows:
         item = row.input
         if item.name in behind and item.name in labels:
-            label, symbol = labels[item.name]
+            (label, symbol), freedom = labels[item.name], item.degrees_of_freedom
             rows.append(
                 {
                     "name": item.name,
@@ -42,16 +38,17 @@ def _recorded(case: Case, budget: engine.Budget) -> Budget:
                     "distribution": item.distribution,
                     "count": item.count,
                     "standard_uncertainty": item.standard_uncertainty,
-                    "degrees_of_freedom": _finite(item.degrees_of_freedom),
+                    "degrees_of_freedom": freedom if freedom < math.inf else None,
                     "sensitivity": row.sensitivity,
                     "contribution": row.contribution,
                     "share": row.share,
                 }
             )
+    freedom = budget.degrees_of_freedom
     return Budget(
         value=budget.value,
         standard_uncertainty=budget.standard_uncertainty,
-        degrees_of_freedom=_finite(budget.degrees_of_freedom),
+        degrees_of_freedom=freedom if freedom < math.inf else None,
         coverage_factor=budget.factor.value,
         basis=budget.factor.basis,
         probability=budget.factor.probability,

@@ -20,6 +20,7 @@ _BEYOND_THE_RANGE = Decimal("0.01")
 _OFF_THE_NOMINAL = Decimal("0.1")
 # An error this many tolerances beyond its limit is seldom the instrument's.
 _MANY_TIMES = 10
+_ERRORS = ("error", "correction")
 
 
 def report_impossible(quantities: Quantities, problems: Problems) -> None:
@@ -95,17 +96,20 @@ def check_nominal(quantities: Quantities, point: PointResult, problems: Problems
 
 
 def _is_many_tolerances_off(quantities: Quantities, point: PointResult) -> bool:
-    judgement = point.judgement
-    output = named(quantities.definition.outputs, quantities.definition.judged_output)
-    if not (judgement and output and output.name in point.figures):
-        return False
-    # What lies far beyond a single limit may be just that, unless it is an error.
-    if not (output.meaning in ("error", "correction") or (judgement.lower and judgement.upper)):
+    if (judgement := point.judgement) is None:
         return False
     value = Decimal(judgement.value)
     beyond = max(
         Decimal(judgement.lower or value) - value, value - Decimal(judgement.upper or value)
     )
+    if beyond <= 0:
+        return False
+    output = named(quantities.definition.outputs, quantities.definition.judged_output)
+    if not (output and output.name in point.figures):
+        return False
+    # What lies far beyond a single limit may be just that, unless it is an error.
+    if not (output.meaning in _ERRORS or (judgement.lower and judgement.upper)):
+        return False
     return beyond > _MANY_TIMES * tolerance_of(judgement, output) > 0
 
 
@@ -114,16 +118,13 @@ def _exceeds_the_span(quantities: Quantities, point: PointResult) -> bool:
     if not (channel.range_min and channel.range_max):
         return False
     span = float(channel.range_max) - float(channel.range_min)
-    figures = (
-        point.figures.get(output.name)
-        for output in quantities.definition.outputs
-        if output.meaning in ("error", "correction")
-    )
-    return span > 0 and any(
-        abs(float(figure.value)) * conversion_factor(figure.unit, unit) > span
-        for figure in figures
-        if figure and compatible(figure.unit, unit)
-    )
+    for output in quantities.definition.outputs if span > 0 else ():
+        figure = point.figures.get(output.name) if output.meaning in _ERRORS else None
+        if figure and compatible(figure.unit, unit):
+            size = abs(float(figure.value)) * conversion_factor(figure.unit, unit)
+            if size > span:
+                return True
+    return False
 
 
 def check_error(quantities: Quantities, point: PointResult, problems: Problems) -> None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from functools import cache
+from functools import cache, lru_cache
+from operator import attrgetter
 
 from calibration_lab.numbers import significant
 
@@ -21,6 +22,14 @@ from .quantities import Quantities
 
 Limits = tuple[float | None, float | None]
 PARTS = ("absolute", "percent_of_reading", "percent_of_range", "percent_of_full_scale", "digits")
+_parts_of = attrgetter(*PARTS)
+# What each part is a multiple of. The absolute one is of nothing.
+_BASES = {
+    "percent_of_reading": "abs({reading}) / 100",
+    "percent_of_range": "span / 100",
+    "percent_of_full_scale": "max(abs(range_min), abs(range_max)) / 100",
+    "digits": "resolution",
+}
 
 
 @cache
@@ -28,24 +37,22 @@ def _label() -> Text:
     return worded(N_("Specification"))
 
 
+@lru_cache(maxsize=64)
 def _typed(text: str) -> float | None:
+    """Every point reads the same specification."""
     return float(typed_number(text, _label())) if text.strip() else None
 
 
 def _sum_of_parts(quantities: Quantities, unit: str) -> float:
-    bases = {
-        "percent_of_reading": f"abs({quantities.definition.tolerance.reading}) / 100",
-        "percent_of_range": "span / 100",
-        "percent_of_full_scale": "max(abs(range_min), abs(range_max)) / 100",
-        "digits": "resolution",
-    }
     total = 0.0
-    for part in PARTS:
-        amount = _typed(getattr(quantities.measurement.specification, part)) or 0.0
+    for part, text in zip(PARTS, _parts_of(quantities.measurement.specification), strict=True):
+        if not (amount := _typed(text)):
+            continue
         if amount < 0:
             raise Blocked("specification", N_("No part of a specification can be negative."))
-        if amount and part in bases:
-            amount *= quantities.formula(bases[part], unit, _label())
+        if part in _BASES:
+            base = _BASES[part].format(reading=quantities.definition.tolerance.reading)
+            amount *= quantities.formula(base, unit, _label())
         total += amount
     return total
 
@@ -96,8 +103,8 @@ def _of_card(quantities: Quantities, unit: str, problems: Problems) -> Limits:
 
 def _limits(quantities: Quantities, unit: str, problems: Problems) -> Limits:
     point, stated = quantities.point, quantities.measurement.specification
-    has_parts = any(getattr(stated, part) for part in PARTS)
-    if sum(map(bool, (stated.tolerance_class, has_parts, stated.lower or stated.upper))) > 1:
+    has_parts = any(_parts_of(stated))
+    if bool(stated.tolerance_class) + has_parts + bool(stated.lower or stated.upper) > 1:
         template = N_("Give the specification one way: as a class, as a sum or as two limits.")
         raise Blocked("specification", template)
     if stated.limits and (stated.tolerance_class or has_parts or stated.lower or stated.upper):
@@ -124,6 +131,10 @@ def _printed_limit(limit: float | None, place: int, inward: str) -> str | None:
         return None
     cut = snap(limit, place).quantize(unit_at(place - 2), inward, WIDE)
     return plain(cut.normalize(WIDE))
+
+
+def _printed_guard(guard: float | None) -> str:
+    return "1" if guard is None else plain(as_decimal(guard).normalize())
 
 
 def tolerance_of(judgement: Judgement, output: Output) -> Decimal:
@@ -183,13 +194,12 @@ def judge_outcome(quantities: Quantities, problems: Problems) -> Judgement | Non
         problems.add("not_tried", "warning", worded(template, tried=above, unit=unit), point.key)
         return None
     stated = quantities.measurement.specification
-    guard = _typed(stated.guard)
     return Judgement(
         verdict="fail",
         lower=None if lower is None else plain(lower),
         upper=plain(upper),
         rule=stated.rule or definition.tolerance.rule,
-        guard=plain(as_decimal(1.0 if guard is None else guard).normalize()),
+        guard=_printed_guard(_typed(stated.guard)),
         step=None,
         value=plain(above),
         probability=0.0,
@@ -276,7 +286,7 @@ def _judgement(
         lower=_printed_limit(lower, place, ROUND_CEILING),
         upper=_printed_limit(upper, place, ROUND_FLOOR),
         rule=limits.rule,
-        guard=plain(as_decimal(limits.guard).normalize()),
+        guard=_printed_guard(guard),
         step=plain(step) if step else None,
         value=found.judged_value,
         probability=found.probability,

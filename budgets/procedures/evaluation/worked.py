@@ -112,7 +112,12 @@ def _point_result(
         frequency = quantities.frequency()
     nominal = parse_number(point.nominal)
     result = PointResult(
-        **point.model_dump(include={"key", "channel", "stage", "series", "outcome", "equipment"}),
+        key=point.key,
+        channel=point.channel,
+        stage=point.stage,
+        series=point.series,
+        outcome=point.outcome,
+        equipment=point.equipment,
         nominal="" if nominal is None else canonical(nominal),
         unit=quantities.unit(test.nominal.unit),
         values=stated_values(quantities, per_point, problems, point.key),
@@ -120,7 +125,8 @@ def _point_result(
         is_side=not test.result,
         frequency="" if frequency is None else canonical(frequency),
         joined=[member.key for member in quantities.members] if test.joins_series else [],
-        **found,
+        # Pydantic would make a deep copy of each of these defaults.
+        **{"figures": {}, "further": {}, "pairings": [], **found},
     )
     with problems.caught(point.key):
         check_nominal(quantities, result, problems)
