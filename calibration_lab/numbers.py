@@ -35,12 +35,13 @@ def parse_number(text: str) -> Decimal | None:
     return Decimal("".join(cleaned.split()).replace(",", "."))
 
 
-def parse_numbers(texts: Sequence[str]) -> list[Decimal | None]:
-    """Each as `parse_number` reads it, but quicker for a column of plain ones."""
+def parse_numbers(texts: Sequence[str]) -> list[Decimal] | None:
+    """Each as `parse_number` reads it, but quicker for a column. None unless all are numbers."""
     joined = ";".join(texts)
     if _PLAIN_LIST.fullmatch(joined) and joined.count(";") == len(texts) - 1:
         return [*map(Decimal, joined.replace(",", ".").split(";"))]
-    return [*map(parse_number, texts)]
+    numbers = [number for number in map(parse_number, texts) if number is not None]
+    return numbers if len(numbers) == len(texts) else None
 
 
 def canonical(number: Decimal) -> str:

@@ -143,15 +143,21 @@ def from_readings(
     small_sample: bool = False,
     pooled_standard_deviation: float | None = None,
     degrees_of_freedom: float | None = None,
+    statistics: tuple[float, float] | None = None,
 ) -> Input:
-    """A pooled s (JCGM 100, 4.2.4) replaces the readings' own and brings its own freedom."""
+    """A pooled s (JCGM 100, 4.2.4) replaces the readings' own and brings its own freedom.
+
+    `statistics` is their `mean_and_deviation`, from a caller that has it for typed numbers.
+    """
     if len(readings) > limits.READINGS:
         raise input_refusal(
             name, N_("Input “%(name)s” has more than %(limit)s readings."), limit=limits.READINGS
         )
-    if not all(reading.is_finite() and abs(reading.adjusted()) < 300 for reading in readings):
-        raise input_refusal(name, N_("Input “%(name)s” is not a finite number."))
-    mean, deviation = mean_and_deviation(readings) if readings else (0.0, 0.0)
+    if statistics is None:
+        if not all(reading.is_finite() and abs(reading.adjusted()) < 300 for reading in readings):
+            raise input_refusal(name, N_("Input “%(name)s” is not a finite number."))
+        statistics = mean_and_deviation(readings) if readings else (0.0, 0.0)
+    mean, deviation = statistics
     if pooled_standard_deviation is not None:
         deviation, small_sample = pooled_standard_deviation, False
         degrees_of_freedom = math.inf if degrees_of_freedom is None else degrees_of_freedom

@@ -14,7 +14,7 @@ from .messages import N_, BudgetError, Message, input_refusal, message, refusal
 from .scalar import PlainSteps, is_plain
 from .syntax import Equation, free_names, is_name, names_in, parse_formula, parse_model
 from .tape import Step, Tape
-from .unit_reading import cached_by_reading
+from .unit_reading import UnitReading, cached_by_reading, current_reading
 from .units import Unit, parse_unit
 
 CELSIUS_SUSPICION_KELVINS = 150
@@ -253,3 +253,17 @@ def evaluate_formula(
     names = needed if all(name in quantities for name in needed) else tuple(quantities)
     formula = compile_formula(text, tuple((name, quantities[name][1]) for name in names), unit=unit)
     return formula.value_at([quantities[name][0] + 0.0 for name in names])
+
+
+def formula_value(text: str, operands: Sequence[tuple[float, str]], unit: str) -> float:
+    """As `evaluate_formula`, with a value and a unit for each of the `formula_names` in turn."""
+    values, units = [], []
+    for value, own in operands:
+        values.append(value + 0.0)
+        units.append(own)
+    return _for_units(current_reading(), text, unit, *units).value_at(values)
+
+
+@lru_cache(maxsize=2048)
+def _for_units(_reading: UnitReading, text: str, unit: str, *units: str) -> Model:
+    return compile_formula(text, tuple(zip(formula_names(text), units, strict=True)), unit=unit)

@@ -58,7 +58,8 @@ class Named(Schema):
 
     @property
     def title(self) -> Text:
-        return self.label or Text(en=self.name)
+        label = self.label
+        return label if label.en or label.cs else Text(en=self.name)
 
 
 class Quantity(Named):

@@ -7,16 +7,18 @@ from calibration_lab.numbers import parse_number
 
 from ...engine.messages import N_
 from ...engine.units import compatible, convert_reading
-from ..definition import CHANNEL, Definition, named
+from ..definition import CHANNEL, Definition, Input, named
 from ..measurement import MeasuredPoint
 from ..single_tests import all_read_inputs, applies, fitting_tests, single_tests
 from .kinds import kinds_of_device, kinds_text
 from .problems import Blocked, Problems
 from .quantities import Quantities
+from .sharing import shared
 from .terms import too_few
 
 
-def _check_kind(procedure: Definition, quantities: Quantities) -> None:
+@shared
+def _check_kind(quantities: Quantities, procedure: Definition) -> None:
     test, channel = quantities.definition, quantities.channel
     if not (test.applies_to or procedure.tests):
         return
@@ -40,12 +42,17 @@ def _check_kind(procedure: Definition, quantities: Quantities) -> None:
         raise Blocked("test_kind", template, channel=name)
 
 
-def _check_columns(procedure: Definition, quantities: Quantities) -> None:
+@shared
+def _foreign_columns(quantities: Quantities, procedure: Definition) -> list[Input]:
     """What is shared may be another instrument's, in its own test."""
-    point, own = quantities.point, {item.name for item in quantities.definition.read_inputs}
-    for item in all_read_inputs(procedure) if procedure.tests else ():
-        is_typed = point.readings.get(item.name) or point.values.get(f"{item.name}.mean")
-        if is_typed and item.name not in own and not item.is_shared:
+    own = {item.name for item in quantities.names.read_inputs}
+    return [one for one in all_read_inputs(procedure) if not (one.name in own or one.is_shared)]
+
+
+def _check_columns(procedure: Definition, quantities: Quantities) -> None:
+    point = quantities.point
+    for item in _foreign_columns(quantities, procedure) if procedure.tests else ():
+        if point.readings.get(item.name) or point.values.get(f"{item.name}.mean"):
             template = N_(
                 "“%(label)s” has readings, but is no column of this point's test, “%(test)s”. "
                 "Choose the right test, or clear them."
@@ -55,13 +62,10 @@ def _check_columns(procedure: Definition, quantities: Quantities) -> None:
 
 
 def _check_piece(quantities: Quantities) -> None:
-    channel, unit = quantities.channel, quantities.unit(quantities.definition.nominal.unit)
-    if not channel.nominal_value or quantities.definition.nominal.unit not in (
-        CHANNEL,
-        channel.unit,
-    ):
+    channel, declared = quantities.channel, quantities.definition.nominal.unit
+    if not channel.nominal_value or declared not in (CHANNEL, channel.unit):
         return
-    own = Decimal(channel.nominal_value)
+    own, unit = Decimal(channel.nominal_value), quantities.unit(declared)
     if (
         compatible(channel.unit, unit)
         and convert_reading(own, channel.unit, unit) != quantities.nominal()
@@ -101,7 +105,7 @@ def check_belonging(procedure: Definition, quantities: Quantities) -> None:
     point = quantities.point
     if point.test and named(procedure.tests, point.test) is None:
         raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=point.test)
-    _check_kind(procedure, quantities)
+    _check_kind(quantities, procedure)
     _check_columns(procedure, quantities)
     _check_piece(quantities)
     if quantities.definition.joins_series:

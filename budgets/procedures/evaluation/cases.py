@@ -38,14 +38,17 @@ from ..schema import worded
 from ..sections import measurements_by_test, with_keys
 from ..single_tests import MAIN, name_of_test, single_tests
 from ..usage import keys_at
+from .any_point import share_among
 from .card_figures import card_figure
 from .case import Case, Origin, needed_for
 from .choosing import with_chosen_equipment
 from .impossible import impossible_figures
 from .links import Neighbours
+from .names import Names
 from .pairing import require_whole_rows
 from .problems import Blocked, concerning
 from .quantities import Quantities
+from .sharing import shared
 from .standards import with_implied_units
 from .summaries import Summaries
 from .terms import add_correlations, add_input
@@ -116,25 +119,49 @@ def _only_feeds_formulas(definition: Definition, item: declared.Input) -> bool:
     return not (item.name in model_names(definition.model) or named(definition.outputs, item.name))
 
 
+@shared
+def _rows(_quantities: Quantities, definition: Definition) -> list[declared.Input]:
+    return [item for item in definition.inputs if not _only_feeds_formulas(definition, item)]
+
+
+@shared
+def _exact_names(quantities: Quantities, definition: Definition) -> list[str]:
+    inputs, links = quantities.names.inputs, quantities.names.links
+    return [name for name in model_names(definition.model) if not (name in inputs or name in links)]
+
+
+@shared
+def _exact_input(quantities: Quantities, name: str) -> Input:
+    value, unit = quantities[name]
+    return Input(name, value, unit=unit)
+
+
+@shared
+def _averaged(_quantities: Quantities, definition: Definition) -> list[Output]:
+    """An input is the mean of its rows already."""
+    modelled = {equation.name for equation in parse_model(definition.model)}
+    return [one for one in definition.outputs if one.per_reading and one.name in modelled]
+
+
+@shared
+def _links_in_model(_quantities: Quantities, definition: Definition) -> list[Link]:
+    used = model_names(definition.model)
+    return [link for link in definition.links if link.name in used]
+
+
 def _own_case(quantities: Quantities) -> Case:
     """Without what links bring."""
     definition = quantities.definition
     case = Case(quantities, definition.model.strip())
     quantities.nominal()
     require_whole_rows(definition, quantities.point)
-    for item in definition.inputs:
-        if not _only_feeds_formulas(definition, item):
-            add_input(case, item)
-    for name in model_names(definition.model):
-        if named([*definition.inputs, *definition.links], name) is None:
-            value, unit = quantities[name]
-            case.inputs.append(Input(name, value, unit=unit))
+    for item in _rows(quantities, definition):
+        add_input(case, item)
+    for name in _exact_names(quantities, definition):
+        case.inputs.append(_exact_input(quantities, name))
     add_correlations(case)
-    modelled = {equation.name for equation in parse_model(definition.model)}
-    for output in definition.outputs:
-        # An input is the mean of its rows already.
-        if output.per_reading and output.name in modelled:
-            _average_per_reading(case, output)
+    for output in _averaged(quantities, definition):
+        _average_per_reading(case, output)
     return case
 
 
@@ -211,8 +238,7 @@ class ModelledPoint(Quantities):
 
     @cached_property
     def case(self) -> Case:
-        used = model_names(self.definition.model)
-        if not (links := [link for link in self.definition.links if link.name in used]):
+        if not (links := _links_in_model(self, self.definition)):
             return self.own_case
         case, cases = _own_case(self), {self.index: self.own_case}
         for link in links:
@@ -239,7 +265,9 @@ class ModelledPoint(Quantities):
 
     def _variant(self, **changes: object) -> "ModelledPoint":
         point: MeasuredPoint = self.point.model_copy(update=changes)
-        variant = ModelledPoint(self.definition, self.measurement, point, rules=self.rules)
+        variant = ModelledPoint(
+            self.definition, self.measurement, point, rules=self.rules, names=self.names
+        )
         variant.test, variant.summaries = self.test, self.summaries
         return variant
 
@@ -310,8 +338,12 @@ def points_of(
     measurement, summaries = with_chosen_equipment(definition, measurement), Summaries(tests)
     points = []
     for name, own in measurements_by_test(definition, measurement).items():
-        neighbours = Neighbours[Quantities]()
-        made = [ModelledPoint(tests[name], own, one, neighbours, rules=rules) for one in own.points]
+        neighbours, names = Neighbours[Quantities](), Names(tests[name])
+        made = [
+            ModelledPoint(tests[name], own, one, neighbours, rules=rules, names=names)
+            for one in own.points
+        ]
+        share_among(made)
         for one in made:
             one.test, one.summaries = name, summaries
         if tests[name].joins_series:

@@ -20,6 +20,7 @@ from .bands import is_within
 from .kinds import kinds_of_device, kinds_text, needs_of
 from .problems import Blocked, Problems
 from .quantities import Quantities
+from .sharing import shared
 from .standards import certified_in_band
 
 # A value and its unit.
@@ -257,11 +258,13 @@ def _check_role(quantities: Quantities, role: Role, problems: Problems) -> None:
             problems.add("several_channels", "warning", text, point.key)
 
 
+@shared
+def _roles_by_point(quantities: Quantities, definition: Definition) -> list[Role]:
+    return [role for role in definition.roles if is_by_point(role, quantities.measurement)]
+
+
 def check_choices(quantities: Quantities, problems: Problems) -> None:
     """A side test's readings are only compared with each other, so it may go without."""
-    for role in quantities.definition.roles:
-        is_chosen = role.name in quantities.point.equipment
-        if is_by_point(role, quantities.measurement) and (
-            is_chosen or quantities.definition.result
-        ):
+    for role in _roles_by_point(quantities, quantities.definition):
+        if role.name in quantities.point.equipment or quantities.definition.result:
             _check_role(quantities, role, problems)

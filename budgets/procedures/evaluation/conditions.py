@@ -17,6 +17,7 @@ from ..schema import Text, worded
 from ..usage import keys_of
 from .problems import Blocked, Problems
 from .quantities import Quantities
+from .sharing import shared
 
 _RAISED = 1.05
 
@@ -71,7 +72,12 @@ def check_stand_ins(points: Sequence[Quantities], problems: Problems) -> None:
 
 
 def check_unit(quantities: Quantities) -> None:
-    allowed, unit = quantities.definition.instrument_units, quantities.channel.unit
+    _check_unit(quantities, quantities.channel.unit)
+
+
+@shared
+def _check_unit(quantities: Quantities, unit: str) -> None:
+    allowed = quantities.definition.instrument_units
     if allowed and unit and not any(same_unit(unit, one) for one in allowed):
         template = N_("The instrument reads in %(unit)s, but the procedure is for %(allowed)s.")
         raise Blocked("instrument_unit", template, unit=unit, allowed=", ".join(allowed))
@@ -137,6 +143,13 @@ def _raises_uncertainty(term: str, budget: Budget) -> bool:
     return budget.standard_uncertainty**2 > _RAISED**2 * rest
 
 
+@shared
+def _lacks_a_value(quantities: Quantities, requirement: Requirement) -> bool:
+    names = formula_names(requirement.formula)
+    used = [value for value in quantities.definition.typed_values if value.name in names]
+    return any(value.optional and not quantities.stated(value) for value in used)
+
+
 def _is_met(quantities: Quantities, requirement: Requirement, *, may_wait: bool) -> bool:
     try:
         return bool(quantities.formula(requirement.formula, "", requirement.message))
@@ -166,9 +179,7 @@ def check_requirements(
         ):
             continue
         with problems.caught(key):
-            names = formula_names(requirement.formula)
-            used = [value for value in quantities.definition.typed_values if value.name in names]
-            if any(value.optional and not quantities.stated(value) for value in used):
+            if _lacks_a_value(quantities, requirement):
                 continue
             if not _is_met(quantities, requirement, may_wait=budget is None):
                 code = f"perhaps_{requirement.offers}" if requirement.offers else "requirement"

@@ -17,10 +17,12 @@ from ..natures import nature_of
 from ..schema import LANGUAGES, Text, worded
 from .problems import Blocked
 from .quantities import Quantities
+from .sharing import shared
 
 # SCPI has 9.9E37 and 9.91E37. A mean that includes one, or a change of unit, moves it a little.
 _OVERLOAD = Decimal("1e30")
 _LOGGER_CODES = (7999, -7999, -9999)
+_LEAST_CODE = Decimal(min(map(abs, _LOGGER_CODES)))
 _NO_READING = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"temperature|teplota", re.IGNORECASE)
 _SPANS = 10
@@ -292,28 +294,90 @@ def _typed_fault(
     return scale.fault(value, [min(ends, key=lambda end: abs(end - value))] if is_outside else ())
 
 
-def _typed_refusals(quantities: Quantities) -> Iterator[tuple[str, Blocked]]:
-    definition, point = quantities.definition, quantities.point
-    for parameter in definition.typed_values:
-        typed = point.values if parameter.per == "point" else quantities.measurement.values
-        text = "" if parameter.choices or parameter.free_text else typed.get(parameter.name, "")
-        value = parse_number(text) if text else None
-        unit = quantities.unit(parameter.unit)
-        if value and (reason := _typed_fault(definition, parameter, value, unit)):
-            yield parameter.name, _typed_refusal(parameter.title, text, reason)
-    if (nominal := parse_number(point.nominal)) is not None:
-        unit = quantities.unit(definition.nominal.unit)
-        scale = _Scale(unit, _range_of(quantities.channel, quantities.unit(CHANNEL), unit))
-        is_temperature = _has_offset(unit) and _is_temperature(scale, True, [nominal])
-        if reason := _Scale(unit, is_temperature=is_temperature).fault(nominal):
-            yield "nominal", _typed_refusal(definition.nominal.label, point.nominal, reason)
+def _typed_value_refusal(quantities: Quantities, parameter: Parameter) -> Blocked | None:
+    typed = quantities.point.values if parameter.per == "point" else quantities.measurement.values
+    text = typed.get(parameter.name, "")
+    value = parse_number(text) if text else None
+    unit = quantities.unit(parameter.unit)
+    if value and (reason := _typed_fault(quantities.definition, parameter, value, unit)):
+        return _typed_refusal(parameter.title, text, reason)
+    return None
+
+
+@shared
+def _doubtful_values(quantities: Quantities, definition: Definition) -> list[Parameter]:
+    """The numbers that are typed at each point, and those of the run that are impossible."""
+    return [
+        parameter
+        for parameter in definition.typed_values
+        if not (parameter.choices or parameter.free_text)
+        if parameter.per == "point" or _typed_value_refusal(quantities, parameter)
+    ]
+
+
+def _nominal_refusal(quantities: Quantities) -> Blocked | None:
+    declared, text = quantities.definition.nominal, quantities.point.nominal
+    nominal, unit = parse_number(text), quantities.unit(declared.unit)
+    if nominal is None or _is_ordinary(nominal, nominal, unit):
+        return None
+    scale = _Scale(unit, _range_of(quantities.channel, quantities.unit(CHANNEL), unit))
+    is_temperature = _has_offset(unit) and _is_temperature(scale, True, [nominal])
+    reason = _Scale(unit, is_temperature=is_temperature).fault(nominal)
+    return _typed_refusal(declared.label, text, reason) if reason else None
+
+
+def _is_ordinary(lowest: Decimal, highest: Decimal, unit: str) -> bool:
+    """Neither an overload nor below absolute zero."""
+    if abs(lowest) >= _OVERLOAD or abs(highest) >= _OVERLOAD:
+        return False
+    return lowest >= 0 or not _is_below_zero([lowest], unit)
+
+
+@shared
+def _near_the_range(quantities: Quantities, item: Input) -> tuple[Decimal, Decimal] | None:
+    """Limits within which no reading is too far out. None where that takes a conversion."""
+    if quantities.signal_unit(item):
+        return None
+    unit, standard = quantities.unit(item.unit), quantities.filling(item.measured_with)[1]
+    if standard is None:
+        found = _range_of(quantities.channel, quantities.unit(CHANNEL), unit)
+    else:
+        found = _range_of(standard, standard.unit or unit, unit)
+    if found is None:
+        return -_OVERLOAD, _OVERLOAD
+    return found.low - found.span, found.high + found.span
+
+
+def _is_plainly_possible(quantities: Quantities, item: Input) -> bool:
+    """Spares nearly all columns the search for faults."""
+    if not (values := quantities.numbers(item.name)):
+        return values is not None
+    lowest, highest = min(values), max(values)
+    if max(-lowest, highest) >= _LEAST_CODE and any(code in values for code in _LOGGER_CODES):
+        return False
+    try:
+        limits = _near_the_range(quantities, item)
+        is_near = limits is not None and limits[0] <= lowest and highest <= limits[1]
+        return is_near and _is_ordinary(lowest, highest, quantities.unit(item.unit))
+    except (Blocked, BudgetError):
+        return False
 
 
 def impossible_figures(quantities: Quantities) -> dict[str, list[Blocked]]:
     """Why a point cannot be evaluated, by the name of the input or the typed value at fault."""
-    found = {name: [refusal] for name, refusal in _typed_refusals(quantities)}
-    for item in quantities.definition.read_inputs:
-        refusals = [*_reading_refusals(quantities, item), *_summary_refusals(quantities, item)]
+    found = {}
+    for parameter in _doubtful_values(quantities, quantities.definition):
+        if refusal := _typed_value_refusal(quantities, parameter):
+            found[parameter.name] = [refusal]
+            # What the points have in common is worked out without regard to this.
+            quantities.common = None
+    if refusal := _nominal_refusal(quantities):
+        found["nominal"] = [refusal]
+    for item in quantities.names.read_inputs:
+        is_sound = _is_plainly_possible(quantities, item)
+        refusals = [] if is_sound else [*_reading_refusals(quantities, item)]
+        if quantities.point.values:
+            refusals += _summary_refusals(quantities, item)
         if refusals:
             found[item.name] = refusals
     return found

@@ -14,6 +14,7 @@ from ..results import FIRST_RULES
 from ..schema import Text, worded
 from .problems import Blocked, Problems
 from .quantities import Quantities
+from .sharing import shared
 
 
 @dataclass(frozen=True)
@@ -103,21 +104,32 @@ def _warn(quantities: Quantities, need: Need, standard: Device, problems: Proble
         problems.add("unknown_kind", "warning", text, quantities.point.key)
 
 
+@shared
+def _doubtful_standard(quantities: Quantities, need: Need) -> Device | None:
+    """The standard, if it may be of the needed kind but need not. One of another is refused."""
+    standard = quantities.filling(need.role)[1]
+    if standard is None or not compatible(standard.unit or need.unit, need.unit):
+        return None
+    own = kinds_of_device(standard)
+    if not may_match(own, need.kinds):
+        template = N_(
+            "%(standard)s is certified for “%(own)s”, but “%(needed)s” is measured here. "
+            "Choose a standard or a channel of that kind, or enter its certificate for it."
+        )
+        kinds = {"own": kinds_text(own), "needed": kinds_text(need.kinds)}
+        raise Blocked("standard_kind", template, standard=standard, **kinds)
+    return None if must_match(own, need.kinds) else standard
+
+
+@shared
+def _needs(quantities: Quantities, definition: Definition) -> list[Need]:
+    return [*needs_of(definition, quantities.channel)]
+
+
 def check_kinds(quantities: Quantities, problems: Problems) -> None:
     """Units that do not even convert are refused where the standard's terms are made."""
     if quantities.rules <= FIRST_RULES:
         return
-    for need in needs_of(quantities.definition, quantities.channel):
-        standard = quantities.filling(need.role)[1]
-        if standard is None or not compatible(standard.unit or need.unit, need.unit):
-            continue
-        own = kinds_of_device(standard)
-        if not may_match(own, need.kinds):
-            template = N_(
-                "%(standard)s is certified for “%(own)s”, but “%(needed)s” is measured here. "
-                "Choose a standard or a channel of that kind, or enter its certificate for it."
-            )
-            kinds = {"own": kinds_text(own), "needed": kinds_text(need.kinds)}
-            raise Blocked("standard_kind", template, standard=standard, **kinds)
-        if not must_match(own, need.kinds):
+    for need in _needs(quantities, quantities.definition):
+        if standard := _doubtful_standard(quantities, need):
             _warn(quantities, need, standard, problems)

@@ -26,16 +26,19 @@ def typed_number(text: str, label: object) -> Decimal:
     return number
 
 
+def refusal_about(label: object, error: BudgetError) -> Blocked:
+    """Says which quantity an engine's refusal is about."""
+    reason = from_engine(error.message)
+    return Blocked(error.message.code, N_("%(label)s: %(reason)s"), label=label, reason=reason)
+
+
 @contextmanager
 def concerning(label: object) -> Iterator[None]:
-    """Says which quantity an engine's refusal is about."""
+    """Raises `refusal_about`. What runs at every point does that itself, which is quicker."""
     try:
         yield
     except BudgetError as error:
-        reason = from_engine(error.message)
-        raise Blocked(
-            error.message.code, N_("%(label)s: %(reason)s"), label=label, reason=reason
-        ) from None
+        raise refusal_about(label, error) from None
 
 
 class Problems:

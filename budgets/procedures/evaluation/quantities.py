@@ -3,15 +3,14 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import cached_property
 
-from calibration_lab.numbers import canonical, significant
+from calibration_lab.numbers import canonical, parse_numbers, significant
 
 from ...engine.corrections import CertifiedPoint, interpolate
 from ...engine.curved_table import Interpolated, along_curve
 from ...engine.inputs import expected_range, mean_and_deviation
 from ...engine.messages import N_, BudgetError
-from ...engine.model import evaluate_formula, formula_names
+from ...engine.model import evaluate_formula, formula_names, formula_value
 from ...engine.syntax import Call, Name, names_in, parse_formula
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import (
@@ -39,7 +38,9 @@ from ..schema import Text
 from ..usage import device_at
 from .links import Neighbours
 from .look_up import look_up
-from .problems import Blocked, concerning, typed_number
+from .names import Names
+from .problems import Blocked, concerning, refusal_about, typed_number
+from .sharing import Common, shared
 from .signals import UNIT_CONSTANTS, signal_unit, temperature_formula
 
 # The mean, s and n.
@@ -80,8 +81,11 @@ class Quantities:
         neighbours: "Neighbours[Quantities] | None" = None,
         *,
         rules: int = LATEST_RULES,
+        names: Names | None = None,
     ) -> None:
-        self.rules = rules
+        self.rules, self.names = rules, names or Names(definition)
+        # What it has in common with other points: see `sharing.py`.
+        self.common: Common | None = None
         self.neighbours = neighbours or Neighbours()
         self.index = len(self.neighbours.points)
         self.neighbours.points.append(self)
@@ -97,6 +101,10 @@ class Quantities:
         self.postponed: list[Requirement] = []
         self._known: dict[str, tuple[float, str]] = {}
         self._pending: list[str] = []
+        self._nominal: Decimal | None = None
+        self._numbers: dict[str, list[Decimal] | None] = {}
+        self._statistics: dict[str, tuple[float, float]] = {}
+        self._converted: dict[tuple[str, float], float] = {}
 
     def unit(self, declared: str) -> str:
         if declared != CHANNEL:
@@ -104,7 +112,8 @@ class Quantities:
         return self.channel.unit or next(iter(self.definition.instrument_units), "")
 
     def __getitem__(self, name: str) -> tuple[float, str]:
-        if name not in self._known:
+        found = self._known.get(name) or (self.common and self.common.figure(name))
+        if found is None:
             if name in self._pending:
                 circle = " → ".join([*self._pending[self._pending.index(name) :], name])
                 raise Blocked(
@@ -112,10 +121,10 @@ class Quantities:
                 )
             self._pending.append(name)
             try:
-                self._known[name] = self._work_out(name)
+                found = self._known[name] = self._work_out(name)
             finally:
                 self._pending.pop()
-        return self._known[name]
+        return found
 
     def formula(
         self,
@@ -125,12 +134,14 @@ class Quantities:
         known: Mapping[str, tuple[float, str]] | None = None,
     ) -> float:
         """`known` are further names, which come before the point's own."""
-        with concerning(label):
-            needed = {
-                name: known[name] if known and name in known else self.operand(name, text)
-                for name in formula_names(text)
-            }
-            return evaluate_formula(text, needed, unit=unit)
+        try:
+            operands = []
+            for name in formula_names(text):
+                found = known[name] if known and name in known else self._known.get(name)
+                operands.append(found or self.operand(name, text))
+            return formula_value(text, operands, unit)
+        except BudgetError as error:
+            raise refusal_about(label, error) from None
 
     def operand(self, name: str, text: str) -> tuple[float, str]:
         """In `if(NAME, a, b)`, a name that is the branch not taken needs no value."""
@@ -146,18 +157,21 @@ class Quantities:
             raise
 
     def nominal(self) -> Decimal:
-        label = self.definition.nominal.label
-        if not self.point.nominal.strip():
-            raise _missing(label)
-        return typed_number(self.point.nominal, label)
+        if self._nominal is None:
+            label = self.definition.nominal.label
+            if not self.point.nominal.strip():
+                raise _missing(label)
+            self._nominal = typed_number(self.point.nominal, label)
+        return self._nominal
 
     def frequency(self) -> Decimal | None:
         """In hertz. None where the test has none, or it is optional and left empty."""
-        parameter = named(self.definition.typed_values, self.definition.frequency)
+        parameter = self.names.parameters.get(self.definition.frequency)
         if parameter is None or (parameter.optional and not self.stated(parameter)):
             return None
         return Decimal(_digits(self.formula(parameter.name, "Hz", parameter.title)))
 
+    @shared
     def filling(self, name: str) -> tuple[Role | None, Device | None]:
         """The role, or the one that stands for it at this point, and its equipment."""
         for role in self.definition.roles:
@@ -170,6 +184,7 @@ class Quantities:
                 return role, device
         return named(self.definition.roles, name), device_at(self.measurement, self.point, name)
 
+    @shared
     def signal_unit(self, item: Input) -> str:
         """The unit of an input's readings, if they are a standard's ohms or microvolts."""
         standard = self.filling(item.measured_with)[1]
@@ -189,6 +204,11 @@ class Quantities:
         """A reading in the input's own unit, before any correction."""
         if not (unit := self.signal_unit(item)):
             return reading
+        if (item.name, reading) not in self._converted:
+            self._converted[item.name, reading] = self._temperature(item, reading, unit)
+        return self._converted[item.name, reading]
+
+    def _temperature(self, item: Input, reading: float, unit: str) -> float:
         role, standard = self.filling(item.measured_with)
         assert role is not None and standard is not None and standard.certificate is not None
         text = temperature_formula(standard.certificate, "signal_", role.junction)
@@ -207,13 +227,29 @@ class Quantities:
         if name in self.impossible:
             raise self.impossible[name][0]
 
+    def numbers(self, name: str) -> list[Decimal] | None:
+        """A column's readings, possible or not. None unless all are numbers."""
+        if name not in self._numbers:
+            self._numbers[name] = parse_numbers(self.point.readings.get(name, ()))
+        return self._numbers[name]
+
     def readings(self, name: str, label: Text) -> list[Decimal]:
         self._require_possible(name)
-        return [typed_number(text, label) for text in self.point.readings.get(name, [])]
+        return self.numbers(name) or [
+            typed_number(text, label) for text in self.point.readings.get(name, ())
+        ]
+
+    def statistics(self, name: str, readings: list[Decimal]) -> tuple[float, float]:
+        """The mean and the s of a column's `readings`."""
+        if name not in self._statistics:
+            self._statistics[name] = mean_and_deviation(readings)
+        return self._statistics[name]
 
     def summary(self, name: str, label: Text) -> Summary | None:
         """The mean, s and n, where they were typed in place of the readings."""
         self._require_possible(name)
+        if not self.point.values:
+            return None
         typed = [self.point.values.get(f"{name}.{part}", "") for part in ("mean", "s", "n")]
         if not any(typed):
             return None
@@ -231,10 +267,12 @@ class Quantities:
         values = self.point.values if parameter.per == "point" else self.measurement.values
         return values.get(parameter.name, "").strip()
 
+    @shared
     def source(self, parameter: Parameter) -> Property | None:
         """The property that gives a parameter, unless that is typed."""
         return None if self.typed(parameter) else property_of(*self._card(parameter))
 
+    @shared
     def stated(self, parameter: Parameter) -> str:
         """A parameter's number in its own unit, its choice's name or its text; empty if unknown."""
         self._require_possible(parameter.name)
@@ -305,6 +343,7 @@ class Quantities:
         template = N_("%(label)s is not filled in, and %(equipment)s has no property “%(name)s”.")
         return Blocked("missing", template, label=parameter.title, equipment=device, name=name)
 
+    @shared
     def _card(self, parameter: Parameter) -> tuple[Device | None, str]:
         role, _, name = parameter.source.partition(".")
         device = self.channel if role == "instrument" else self.filling(role)[1]
@@ -314,7 +353,7 @@ class Quantities:
         if name == "series":
             return self.point.series
         self[name]  # Refuses a name that is unknown, not filled in or part of a circle.
-        parameter = named(self.definition.typed_values, name)
+        parameter = self.names.parameters.get(name)
         return self.stated(parameter) if parameter else ""
 
     def _of_choice(self, name: str) -> tuple[float, str] | None:
@@ -329,43 +368,43 @@ class Quantities:
 
     def of_model(self, name: str) -> tuple[float, str]:
         """Only a point whose budget can be built knows the model's names: see `cases.py`."""
-        definition = self.definition
+        columns, parameters = self.names.columns, self.names.parameters
         if name == AS_LEFT:
             return float(self.point.stage == "as_left"), ""
         if name == POINT_COUNT:
             return len(self.neighbours.nominal_values(self)), ""
-        if item := named(self._columns, name):
+        if item := columns.get(name):
             return self._mean(item), self.unit(item.unit)
-        if name.endswith(SPREAD) and (item := named(self._columns, name[: -len(SPREAD)])):
+        if name.endswith(SPREAD) and (item := columns.get(name[: -len(SPREAD)])):
             return self._spread(item), self.unit(item.unit)
-        if name.endswith(DEVIATION) and (item := named(self._columns, name[: -len(DEVIATION)])):
+        if name.endswith(DEVIATION) and (item := columns.get(name[: -len(DEVIATION)])):
             return self._deviation(item), self.unit(item.unit)
-        if name.endswith(COUNT) and (item := named(self._columns, name[: -len(COUNT)])):
+        if name.endswith(COUNT) and (item := columns.get(name[: -len(COUNT)])):
             summary = self.summary(item.name, item.title)
             return summary[2] if summary else len(self.point.readings.get(item.name, ())), ""
-        if name.endswith(GIVEN) and (value := named(definition.typed_values, name[: -len(GIVEN)])):
+        if name.endswith(GIVEN) and (value := parameters.get(name[: -len(GIVEN)])):
             return float(bool(self.stated(value))), ""
         raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=name)
 
     def _work_out(self, name: str) -> tuple[float, str]:
-        definition = self.definition
+        names = self.names
         if name in BUILT_IN:
             return self._built_in(name)
-        if parameter := named(definition.typed_values, name):
+        if parameter := names.parameters.get(name):
             if not (text := self.stated(parameter)) or parameter.free_text:
                 raise self.missing(parameter)
-            choice = named(parameter.choices, text)
+            choice = named(parameter.choices, text) if parameter.choices else None
             return float(choice.value if choice else text), self.unit(parameter.unit)
-        if formula := named(definition.formulas, name):
+        if formula := names.formulas.get(name):
             return self.of_formula(formula)
-        if item := named(definition.inputs, name):
+        if item := names.inputs.get(name):
             unit = self.unit(item.unit)
             if not item.readings:
                 return self.formula(item.value, unit, item.title), unit
             return self._mean(item), unit
-        if name.endswith(SPREAD) and (item := named(definition.read_inputs, name[: -len(SPREAD)])):
+        if name.endswith(SPREAD) and (item := named(names.read_inputs, name[: -len(SPREAD)])):
             return self._spread(item), self.unit(item.unit)
-        if link := named(definition.links, name):
+        if link := names.links.get(name):
             return (self.neighbours.linked(link, self) or self)[link.of]
         return self._of_choice(name) or self.of_model(name)
 
@@ -388,15 +427,11 @@ class Quantities:
                 else (found, own or unit)
             )
 
-    @cached_property
-    def _columns(self) -> list[Input]:
-        return [*self.definition.read_inputs, *self.definition.series_inputs]
-
     def _mean(self, item: Input) -> float:
         if summary := self.summary(item.name, item.title):
             return self.converted(item, summary[0])
         if readings := self.readings(item.name, item.title):
-            return self.converted(item, mean_and_deviation(readings)[0])
+            return self.converted(item, self.statistics(item.name, readings)[0])
         raise Blocked("no_readings", N_("%(label)s: there are no readings."), label=item.title)
 
     def _deviation(self, item: Input) -> float:
@@ -404,7 +439,9 @@ class Quantities:
         mean = self._mean(item)
         summary = self.summary(item.name, item.title)
         raw, deviation = (
-            summary[:2] if summary else mean_and_deviation(self.readings(item.name, item.title))
+            summary[:2]
+            if summary
+            else self.statistics(item.name, self.readings(item.name, item.title))
         )
         if deviation and self.signal_unit(item):
             return abs(self.converted(item, raw + deviation) - mean)

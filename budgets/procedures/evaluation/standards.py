@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from ...engine.corrections import CertifiedPoint, interpolate, within_range
+from ...engine.corrections import CertifiedPoint, CertifiedTable, within_range
 from ...engine.inputs import Input, from_distribution, from_resolution
 from ...engine.messages import N_, BudgetError
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import Definition, Role, named
-from ..measurement import Calibration, Device, Measurement
+from ..measurement import Calibration, Device, Measurement, Property
 from ..schema import from_engine
 from ..usage import devices_at, keys_of
 from .bands import certificates_at, no_band
 from .problems import Blocked, concerning
 from .quantities import Quantities, property_at
+from .sharing import shared
 
 # The suffix of each row's name, and its label.
 TERMS = {
@@ -31,32 +32,52 @@ def _optional(text: str | None) -> float:
     return float(text or 0)
 
 
-def _formula_uncertainty(certificate: Calibration, indication: float) -> float:
-    percent = abs(indication) / 100
-    linear = _optional(certificate.uncertainty_constant)
-    linear += _optional(certificate.uncertainty_percent) * percent
-    expanded = math.hypot(linear, _optional(certificate.quadrature_percent) * percent)
-    return expanded / float(certificate.coverage_factor)
+class _Certified:
+    """A certificate's figures as numbers, for reading at many indications."""
+
+    def __init__(self, certificate: Calibration) -> None:
+        self._margin = None if certificate.margin is None else float(certificate.margin)
+        self._range = _optional(certificate.range_min), _optional(certificate.range_max)
+        self._polynomial = [float(term) for term in certificate.polynomial]
+        self._constant = _optional(certificate.uncertainty_constant)
+        self._percent = _optional(certificate.uncertainty_percent)
+        self._quadrature = _optional(certificate.quadrature_percent)
+        self._coverage_factor = float(certificate.coverage_factor)
+        self._table = None
+        if certificate.points:
+            rows = [
+                CertifiedPoint(row[0], row[1], row[2] / row[3] if row[2:] else 0.0)
+                for row in ([float(cell) for cell in row] for row in certificate.points)
+            ]
+            between = _optional(certificate.interpolation_uncertainty)
+            self._table = CertifiedTable(
+                rows, interpolation_uncertainty=between, margin=self._margin
+            )
+
+    def _formula_uncertainty(self, indication: float) -> float:
+        percent = abs(indication) / 100
+        linear = self._constant + self._percent * percent
+        return math.hypot(linear, self._quadrature * percent) / self._coverage_factor
+
+    def at(self, indication: float) -> CertifiedPoint:
+        if self._table is None:
+            at = within_range(indication, *self._range, self._margin)
+            terms = (term * at**power for power, term in enumerate(self._polynomial))
+            return CertifiedPoint(at, math.fsum(terms), self._formula_uncertainty(at))
+        found = self._table.at(indication)
+        if (
+            not (stated := self._formula_uncertainty(found.indication))
+            and found.standard_uncertainty > 0
+        ):
+            return found
+        return CertifiedPoint(
+            found.indication, found.correction, math.hypot(found.standard_uncertainty, stated)
+        )
 
 
 def certified_at(certificate: Calibration, indication: float) -> CertifiedPoint:
     """The correction and its standard uncertainty, in the standard's own unit."""
-    margin = None if certificate.margin is None else float(certificate.margin)
-    if not certificate.points:
-        low, high = _optional(certificate.range_min), _optional(certificate.range_max)
-        at = within_range(indication, low, high, margin)
-        terms = (float(term) * at**power for power, term in enumerate(certificate.polynomial))
-        return CertifiedPoint(at, math.fsum(terms), _formula_uncertainty(certificate, at))
-    table = [
-        CertifiedPoint(row[0], row[1], row[2] / row[3] if row[2:] else 0.0)
-        for row in ([float(cell) for cell in row] for row in certificate.points)
-    ]
-    between = _optional(certificate.interpolation_uncertainty)
-    found = interpolate(table, indication, interpolation_uncertainty=between, margin=margin)
-    stated = _formula_uncertainty(certificate, found.indication)
-    return CertifiedPoint(
-        found.indication, found.correction, math.hypot(found.standard_uncertainty, stated)
-    )
+    return _Certified(certificate).at(indication)
 
 
 def _with_factor(device: Device, factor: str) -> Device:
@@ -95,56 +116,90 @@ def _certificate(standard: Device) -> Calibration:
     return standard.certificate
 
 
+def _drift(name: str, own: str, standard: Device, drift: Property, indication: float) -> Input:
+    width = abs(float(property_at(drift, indication, standard)))
+    with concerning(standard):
+        if _is_relative(drift, own):
+            width *= abs(indication) * conversion_factor(drift.unit, "%") / 100
+        elif drift.unit:
+            width *= conversion_factor(drift.unit, own)
+    return from_distribution(f"{name}_drift", 0.0, "rectangular", half_width=width, unit=own)
+
+
+def _is_relative(drift: Property, own: str) -> bool:
+    return bool(drift.unit) and not compatible(drift.unit, own) and compatible(drift.unit, "%")
+
+
+class _Standard:
+    """Keeps what is the same at every indication."""
+
+    def __init__(self, device: Device) -> None:
+        self._device, self._certificate = device, _certificate(device)
+        self._bands: dict[Decimal | None, list[_Certified]] = {}
+        self._steady_terms: dict[tuple[str, str], dict[str, Input]] = {}
+
+    def certified(self, indication: float, frequency: Decimal | None) -> CertifiedPoint:
+        if frequency not in self._bands:
+            certificates = certificates_at(self._certificate, frequency)
+            self._bands[frequency] = [*map(_Certified, certificates)]
+        found, refusal = None, None
+        for band in self._bands[frequency]:
+            try:
+                point = band.at(indication)
+            except BudgetError as error:
+                refusal = error.message
+                continue
+            if found is None or point.standard_uncertainty > found.standard_uncertainty:
+                found = point
+        if found is not None:
+            return found
+        if refusal is None:
+            raise no_band(self._device, frequency)
+        template = N_("%(standard)s does not cover this point: %(reason)s")
+        reason = from_engine(refusal)
+        raise Blocked("standard_range", template, standard=self._device, reason=reason)
+
+    def _further_terms(self, name: str, own: str, indication: float) -> dict[str, Input]:
+        if (terms := self._steady_terms.get((name, own))) is not None:
+            return terms
+        terms = {}
+        if drift := self._device.properties.get("drift"):
+            terms["drift"] = _drift(name, own, self._device, drift, indication)
+        if step := _optional(self._device.resolution):
+            terms["res"] = from_resolution(f"{name}_res", 0.0, step, unit=own)
+        if not (drift and (drift.table or _is_relative(drift, own))):
+            self._steady_terms[name, own] = terms
+        return terms
+
+    def terms(
+        self, name: str, mean: float, unit: str, frequency: Decimal | None
+    ) -> dict[str, Input]:
+        own, indication = self._device.unit or unit, float(mean)
+        if own != unit:
+            if not compatible(own, unit):
+                template = N_("%(standard)s measures in %(own)s, but %(unit)s is needed.")
+                units = {"own": own, "unit": unit or "1"}
+                raise Blocked("standard_unit", template, standard=self._device, **units)
+            indication = float(convert_reading(Decimal(repr(mean)), unit, own))
+        found = self.certified(indication, frequency)
+        calibration = Input(
+            f"{name}_cal", found.correction, found.standard_uncertainty, "normal", unit=own
+        )
+        return {"cal": calibration, **self._further_terms(name, own, indication)}
+
+
 def certified_in_band(
     standard: Device, indication: float, frequency: Decimal | None
 ) -> CertifiedPoint:
     """Where two bands share the frequency, the one with the larger uncertainty holds."""
-    found, refusal = [], no_band(standard, frequency) if _certificate(standard).bands else None
-    for certificate in certificates_at(_certificate(standard), frequency):
-        try:
-            found.append(certified_at(certificate, indication))
-        except BudgetError as error:
-            template = N_("%(standard)s does not cover this point: %(reason)s")
-            reason = from_engine(error.message)
-            refusal = Blocked("standard_range", template, standard=standard, reason=reason)
-    if refusal and not found:
-        raise refusal
-    return max(found, key=lambda point: point.standard_uncertainty)
+    return _Standard(standard).certified(indication, frequency)
 
 
 def standard_terms(
     name: str, mean: float, unit: str, standard: Device, frequency: Decimal | None = None
 ) -> dict[str, Input]:
     """Rows by suffix, in the standard's unit. Drift and resolution count where recorded."""
-    _certificate(standard)
-    own = standard.unit or unit
-    if not compatible(own, unit):
-        template = N_("%(standard)s measures in %(own)s, but %(unit)s is needed.")
-        raise Blocked("standard_unit", template, standard=standard, own=own, unit=unit or "1")
-    indication = float(convert_reading(Decimal(repr(mean)), unit, own))
-    found = certified_in_band(standard, indication, frequency)
-    terms = {
-        "cal": from_distribution(
-            f"{name}_cal",
-            found.correction,
-            "normal",
-            standard_uncertainty=found.standard_uncertainty,
-            unit=own,
-        )
-    }
-    if drift := standard.properties.get("drift"):
-        width = abs(float(property_at(drift, indication, standard)))
-        with concerning(standard):
-            if drift.unit and not compatible(drift.unit, own) and compatible(drift.unit, "%"):
-                width *= abs(indication) * conversion_factor(drift.unit, "%") / 100
-            elif drift.unit:
-                width *= conversion_factor(drift.unit, own)
-        terms["drift"] = from_distribution(
-            f"{name}_drift", 0.0, "rectangular", half_width=width, unit=own
-        )
-    if step := _optional(standard.resolution):
-        terms["res"] = from_resolution(f"{name}_res", 0.0, step, unit=own)
-    return terms
+    return _Standard(standard).terms(name, mean, unit, frequency)
 
 
 def _piece_terms(name: str, piece: Device) -> dict[str, Input]:
@@ -177,6 +232,11 @@ def _load_terms(name: str, unit: str, pieces: Sequence[Device]) -> dict[str, Inp
     return totals
 
 
+@shared
+def _prepared(_quantities: Quantities, standard: Device) -> _Standard:
+    return _Standard(standard)
+
+
 def terms_at(
     quantities: Quantities, name: str, at: tuple[float, str], role: Role, standard: Device
 ) -> dict[str, Input]:
@@ -185,4 +245,5 @@ def terms_at(
         pieces = devices_at(quantities.measurement, quantities.point, role.name)
         return _load_terms(name, at[1], pieces)
     has_bands = standard.certificate and standard.certificate.bands
-    return standard_terms(name, *at, standard, quantities.frequency() if has_bands else None)
+    frequency = quantities.frequency() if has_bands else None
+    return _prepared(quantities, standard).terms(name, at[0], at[1], frequency)

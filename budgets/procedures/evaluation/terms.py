@@ -6,21 +6,27 @@ from itertools import combinations
 
 from ...engine.correlation import Correlation
 from ...engine.inputs import Input, from_distribution, from_readings, from_summary
-from ...engine.messages import N_
+from ...engine.messages import N_, BudgetError
 from ...engine.units import compatible, conversion_factor
 from .. import definition as declared
 from ..measurement import Device
 from ..schema import Text, worded
 from .case import Case, Origin
-from .problems import Blocked, concerning
+from .problems import Blocked, refusal_about
 from .quantities import Quantities, Summary
+from .sharing import shared
 from .signals import UNIT_CONSTANTS, temperature_formula
 from .standards import CORRELATED_TERMS, TERMS, terms_at
 
 
 @lru_cache(maxsize=1024)
-def _term_label(suffix: str, label: Text) -> Text:
-    return worded(TERMS[suffix], label=label)
+def _term_names(english: str, czech: str, symbol: str) -> dict[str, tuple[Text, str]]:
+    """The label and the symbol of each row of a standard, from its role's title."""
+    label, mark = Text(en=english, cs=czech), "," if "_" in symbol else "_"
+    return {
+        suffix: (worded(template, label=label), f"δ{symbol}{mark}{suffix}")
+        for suffix, template in TERMS.items()
+    }
 
 
 def _stated_deviation(
@@ -87,6 +93,7 @@ def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
         small_sample=quantities.definition.policy.enlarges(len(readings)),
         pooled_standard_deviation=pooled,
         degrees_of_freedom=_freedom(item, quantities) if stated or not item.freedom else None,
+        statistics=quantities.statistics(item.name, readings),
     )
 
 
@@ -132,21 +139,22 @@ def _with_borrowed_scatter(case: Case, item: declared.Input, name: str) -> Input
 
 def _type_b(item: declared.Input, name: str, quantities: Quantities) -> Input:
     value, unit = quantities[item.name]
-
-    def width(formula: str) -> float | None:
-        return abs(quantities.formula(formula, unit, item.title)) if formula else None
-
     if not (item.half_width or item.standard_uncertainty or item.expanded_uncertainty):
         return Input(name, value, unit=unit)
-    factor = item.expanded_uncertainty and quantities.formula(item.coverage_factor, "", item.title)
+    title = item.title
+    factor = item.expanded_uncertainty and quantities.formula(item.coverage_factor, "", title)
+    standard, expanded, half = [
+        abs(quantities.formula(width, unit, title)) if width else None
+        for width in (item.standard_uncertainty, item.expanded_uncertainty, item.half_width)
+    ]
     return from_distribution(
         name,
         value,
         item.distribution,
-        standard_uncertainty=width(item.standard_uncertainty),
-        expanded_uncertainty=width(item.expanded_uncertainty),
+        standard_uncertainty=standard,
+        expanded_uncertainty=expanded,
         coverage_factor=None if isinstance(factor, str) else factor,
-        half_width=width(item.half_width),
+        half_width=half,
         beta=item.beta,
         unit=unit,
         degrees_of_freedom=_freedom(item, quantities),
@@ -164,11 +172,12 @@ def _add_standard(
             "at this one, and enter its bands."
         )
         case.warnings.append(("no_bands", worded(template, standard=standard)))
+    title, key = role.title, case.quantities.point.key
+    shown = _term_names(title.en, title.cs, symbol)
     for suffix, term in terms.items():
-        subscript = f"{',' if '_' in symbol else '_'}{suffix}"
         between = role.between_points if suffix in CORRELATED_TERMS else "independent"
-        origin = Origin(case.quantities.point.key, term.name, between, role.name, suffix)
-        case.add(term, _term_label(suffix, role.title), f"δ{symbol}{subscript}", origin)
+        label, own_symbol = shown[suffix]
+        case.add(term, label, own_symbol, Origin(key, term.name, between, role.name, suffix))
     return [term.name for term in terms.values()]
 
 
@@ -195,23 +204,42 @@ def _add_signal(
     return temperature_formula(standard.certificate, signal, role.junction)
 
 
+def _observed(case: Case, item: declared.Input, name: str) -> Input:
+    try:
+        if _borrows_scatter(item, case.quantities):
+            return _with_borrowed_scatter(case, item, name)
+        return (_type_a if item.readings else _type_b)(item, name, case.quantities)
+    except BudgetError as error:
+        raise refusal_about(item.title, error) from None
+
+
+@shared
+def _stated_row(quantities: Quantities, item: declared.Input) -> tuple[Input, Text, str]:
+    """Of an input that is neither read nor measured, with its label and symbol."""
+    try:
+        return _type_b(item, item.name, quantities), item.title, item.symbol or item.name
+    except BudgetError as error:
+        raise refusal_about(item.title, error) from None
+
+
 def add_input(case: Case, item: declared.Input) -> None:
     quantities = case.quantities
+    if not (item.readings or item.measured_with or item.single_like):
+        row, label, symbol = _stated_row(quantities, item)
+        case.add(row, label, symbol, Origin(quantities.point.key, row.name, item.between_points))
+        return
     role, standard = quantities.filling(item.measured_with)
     if role is not None and standard is None and not role.optional:
         raise Blocked("no_equipment", N_("%(label)s is not chosen."), label=role.title)
     name = item.name if standard is None else f"{item.name}_obs"
-    with concerning(item.title):
-        if _borrows_scatter(item, quantities):
-            observed = _with_borrowed_scatter(case, item, name)
-        else:
-            observed = (_type_a if item.readings else _type_b)(item, name, quantities)
+    observed = _observed(case, item, name)
     symbol, is_signal = item.symbol or item.name, quantities.signal_unit(item)
-    letter = "R" if compatible(is_signal, "Ω") else "V"
     origin = Origin(
         quantities.point.key, name, "independent" if item.readings else item.between_points
     )
-    shown = letter + "".join(symbol.partition("_")[1:]) if is_signal else symbol
+    shown = symbol
+    if is_signal:
+        shown = ("R" if compatible(is_signal, "Ω") else "V") + "".join(symbol.partition("_")[1:])
     case.add(observed, item.title, shown, origin)
     if role is None or standard is None:
         return
@@ -234,8 +262,8 @@ def add_correlations(case: Case) -> None:
             ]
             pairs = combinations(sharing, 2)
             case.correlations += [Correlation(*pair, role.correlation or 0) for pair in pairs]
-    counts = {item.name: len(item.readings) for item in case.inputs}
     for names in definition.simultaneous:
+        counts = {item.name: len(item.readings) for item in case.inputs}
         group = tuple(case.renamed.get(name, name) for name in names)
         # Single readings have no covariance to estimate.
         if any(counts.get(name) != 1 for name in group):
