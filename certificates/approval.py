@@ -1,12 +1,28 @@
 """Approval and issue as the one step that a manager sees."""
 
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from budgets.runs.extension import BEFORE_APPROVING
 from budgets.runs.models import Run
-from budgets.runs.workflow import approve_run
+from budgets.runs.workflow import approve_run, require_other_person
 from calibration_lab.errors import Conflict
 from calibration_lab.people.models import User
 
 from .issuing import issue_certificate
 from .models import Certificate
+
+
+def obstacle_to_approving(by: User, run: Run) -> str:
+    """Why this manager may not approve the run, whatever it holds. Empty if they may."""
+    try:
+        require_other_person(by, run)
+        for check in BEFORE_APPROVING:
+            check(by, run)
+    except ValidationError as refusal:
+        return " ".join(refusal.messages)
+    except PermissionDenied as refusal:
+        return str(refusal)
+    return ""
 
 
 def approve_and_issue(*, by: User, run: Run, fingerprint: str) -> Certificate | None:

@@ -8,7 +8,7 @@ from calibration_lab.people.access import Permission
 from instruments.equipment.models import Equipment
 
 from ..procedures.editions import approved_versions
-from .listings import RUNS, listed_runs
+from .listings import RUNS, WAITING_RUNS, listed_runs
 from .models import Run
 
 add_link("work", _("Runs"), "runs", order=20)
@@ -17,7 +17,7 @@ add_link("work", _("Runs"), "runs", order=20)
 @panel("home", Permission.MANAGE, order=10)
 def review_queue(request: HttpRequest, subject: None) -> str:
     waiting = listed_runs().filter(state__in=[Run.State.SUBMITTED, Run.State.APPROVED])
-    return RUNS.panel(
+    return WAITING_RUNS.panel(
         request,
         waiting.order_by("submitted_at"),
         title=_("Waiting for review"),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import django_filters
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -7,6 +9,7 @@ from calibration_lab.pages.lists import Column, Listing
 
 from ..procedures.models import Procedure, ProcedureVersion, ShownTitle
 from .models import Run
+from .verdicts import verdict_status
 
 
 def listed_runs() -> QuerySet[Run]:
@@ -57,4 +60,11 @@ RUNS = Listing[Run](
     search=["equipment__search_text"],
     filters=RunFilter,
     empty=_("There are no runs yet. Start one to calibrate an instrument."),
+)
+WAITING_RUNS = replace(
+    RUNS,
+    columns=[
+        *RUNS.columns,
+        Column(_("Verdict when submitted"), lambda run: verdict_status(run.submitted_verdict)),
+    ],
 )

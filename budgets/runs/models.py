@@ -14,6 +14,7 @@ from ..procedures.definition import Definition, named
 from ..procedures.models import ProcedureVersion
 from ..procedures.usage import role_of
 from .triggers import frozen_once_ended, frozen_with_run
+from .verdicts import verdict_choices
 
 CELL_LENGTH = 100
 _OF_SETUP = "run.setup_id = ROW.setup_id"
@@ -142,6 +143,7 @@ class Run(Identified):
         RECORD = "record", _("measurement record only")
 
     OPEN = (State.DRAFT, State.SUBMITTED, State.APPROVED)
+    WAITING = (State.SUBMITTED, State.APPROVED)
     WITHOUT_RESULT = (State.CANCELLED, State.REJECTED)
     _TONES = {
         "draft": "active",
@@ -205,6 +207,15 @@ class Run(Identified):
         related_name="+",
     )
     submitted_at = models.DateTimeField(_("submitted on"), null=True, blank=True)
+    # For lists. Approval brings it up to date, and nothing is decided or printed from it.
+    submitted_verdict = models.CharField(
+        _("verdict when submitted"),
+        max_length=30,
+        choices=verdict_choices,
+        blank=True,
+        default="",
+        db_default="",
+    )
     comment = models.TextField(_("comment"), max_length=2000, blank=True)
     approved_by = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("approved by"), null=True, blank=True, related_name="+"

@@ -146,6 +146,7 @@ def copy_run(*, by: User, run: Run, **values: Any) -> Run:
         "approved_by": None,
         "approved_at": None,
         "fingerprint": "",
+        "submitted_verdict": "",
         "frozen": None,
         "is_superseded": False,
     }

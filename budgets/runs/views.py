@@ -9,6 +9,7 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -24,7 +25,7 @@ from .assembly import dossier_of
 from .dossier import Dossier
 from .extension import USUAL_PROCEDURE
 from .forms import InstrumentForm, StartForm
-from .listings import RUNS, listed_runs
+from .listings import RUNS, WAITING_RUNS, listed_runs
 from .models import Run
 from .moving import move_to_current_version
 from .readings_view import record_context
@@ -45,6 +46,9 @@ def _results(request: HttpRequest, run: Run, dossier: Dossier) -> str:
 @requires(Permission.READ)
 def run_list(request: HttpRequest) -> HttpResponse:
     new = Action(_("New run"), reverse("run_new"), Permission.MEASURE, primary=True)
+    if request.GET.get("state") in Run.WAITING:
+        review = Action(_("Review in one table"), reverse("batch_new"), Permission.MANAGE)
+        return WAITING_RUNS.page(request, listed_runs(), actions=[review, new])
     return RUNS.page(request, listed_runs(), actions=[new])
 
 
@@ -169,13 +173,20 @@ def _with_reason(
 ) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     name = "comment" if act is workflow.return_run else "reason"
+    asked = request.GET.get("next", "")
+    came_from = asked if asked[:1] == "/" and url_has_allowed_host_and_scheme(asked, None) else ""
+
+    def save(form: ReasonForm) -> Any:
+        changed = act(by=user_of(request), run=run, **{name: form.cleaned_data["reason"]})
+        return came_from or changed
+
     return form_page(
         request,
         ReasonForm,
-        lambda form: act(by=user_of(request), run=run, **{name: form.cleaned_data["reason"]}),
+        save,
         title=f"{title}: {run.equipment}",
         submit=title,
-        back=run.get_absolute_url(),
+        back=came_from or run.get_absolute_url(),
         context={"introduction": about},
     )
 

@@ -22,6 +22,7 @@ from .models import Run
 from .pinning import pin_proposals
 from .readiness import require_ready
 from .sharing import ONLY_A_CERTIFICATE
+from .verdicts import verdict_code
 
 State = Run.State
 
@@ -46,6 +47,10 @@ def _move(run: Run, state: str, **values: Any) -> Run:
     return run
 
 
+def _verdict(dossier: Dossier) -> str:
+    return verdict_code(dossier.results.verdict, dossier.verdict_is_partial)
+
+
 def submit_run(*, by: User, run: Run) -> Run:
     require(by, Permission.MEASURE)
     with change(by=by):
@@ -62,6 +67,7 @@ def submit_run(*, by: User, run: Run) -> Run:
             State.SUBMITTED,
             submitted_at=timezone.now(),
             submitted_by=by,
+            submitted_verdict=_verdict(dossier),
             measured_by=people,
             comment="",
         )
@@ -127,7 +133,7 @@ def approve_run(*, by: User, run: Run, fingerprint: str) -> Run:
             )
         require_ready(run, dossier)
         approval = {"approved_by": by, "approved_at": timezone.now(), "fingerprint": fingerprint}
-        run = _move(run, State.APPROVED, **approval)
+        run = _move(run, State.APPROVED, submitted_verdict=_verdict(dossier), **approval)
         if run.document == Run.Document.RECORD:
             return finish_run(run, dossier, State.CLOSED)
         return run

@@ -1,43 +1,28 @@
-from typing import Any
-
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from budgets.runs.models import Run
+from budgets.runs.verdicts import verdict_status
 from budgets.runs.workflow import is_other_person
-from calibration_lab.pages.forms import form_page
+from calibration_lab.files.http import file_response
+from calibration_lab.pages.forms import show_refusal
+from calibration_lab.pages.parts import Status
 from calibration_lab.people.access import Permission, requires, user_of
-from calibration_lab.people.forms import OwnPasswordForm
-from calibration_lab.people.models import User
 from calibration_lab.people.services import confirm_password
+from instruments.orders.models import Order
 
+from ..delivery.bundles import zip_of
+from ..listings import verdict_word, with_status
 from ..models import Certificate
 from . import services
-from .models import Batch, Review
-
-
-class ReviewsField(forms.ModelMultipleChoiceField[Review]):
-    def label_from_instance(self, review: Review) -> str:
-        return ", ".join(str(part) for part in (review.run, review.run.equipment.customer) if part)
-
-
-class BatchForm(OwnPasswordForm):
-    reviews = ReviewsField(
-        Review.objects.none(),
-        label=_("Runs that you have reviewed"),
-        widget=forms.CheckboxSelectMultiple,
-    )
-    field_order = ["reviews"]
-
-    def __init__(self, *args: Any, by: User, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        field: Any = self.fields["reviews"]
-        field.queryset = field.initial = services.reviews_by(by)
+from .forms import BatchForm, ReviewsField  # noqa: F401 (released here)
+from .models import Batch, BatchItem
+from .review_page import review_context
 
 
 @requires(Permission.MANAGE)
@@ -59,38 +44,53 @@ def mark(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Permission.MANAGE)
 def approve(request: HttpRequest) -> HttpResponse:
     by = user_of(request)
+    form = BatchForm(request.POST if request.method == "POST" else None, by=by)
+    if form.is_valid():
+        try:
+            confirm_password(user=by, password=form.cleaned_data["password"])
+        except ValidationError as error:
+            show_refusal(form, error)
+        else:
+            return redirect(services.approve_together(by=by, fingerprints=form.fingerprints))
+    context = {"form": form, **review_context(request)}
+    status = 400 if form.errors else 200
+    return render(request, "certificates/batch_form.html", context, status=status)
 
-    def save(form: BatchForm) -> Batch:
-        confirm_password(user=by, password=form.cleaned_data["password"])
-        seen = {review.run: review.fingerprint for review in form.cleaned_data["reviews"]}
-        return services.approve_together(by=by, fingerprints=seen)
 
-    about = _(
-        "Mark runs as reviewed on their own pages, and approve them here with one password. "
-        "A run that has changed since you reviewed it is left out."
-    )
-    return form_page(
-        request,
-        BatchForm,
-        save,
-        title=_("Approve several runs"),
-        submit=_("Approve and issue"),
-        done=_("The table shows what becomes of each run."),
-        template="certificates/batch_form.html",
-        context={"introduction": about},
-        by=by,
-    )
+def _certificates(batch: Batch) -> QuerySet[Certificate]:
+    return Certificate.objects.filter(run__in=batch.items.values("run")).order_by("position")
+
+
+def _verdict(item: BatchItem, certificate: Certificate | None) -> Status | None:
+    """None for a run that was left out, as it may have changed."""
+    if certificate and certificate.verdict:
+        return verdict_word(certificate.verdict, certificate.verdict_is_partial)
+    return verdict_status(item.run.submitted_verdict) if item.run.approved_at else None
 
 
 @requires(Permission.READ)
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     batch = get_object_or_404(Batch, pk=pk)
-    items = list(batch.items.select_related("run__equipment").defer("run__frozen"))
-    issued = {c.run_id: c for c in Certificate.objects.filter(run__in=[i.run_id for i in items])}
+    items = list(batch.items.select_related("run__equipment__customer").defer("run__frozen"))
+    issued = {certificate.run_id: certificate for certificate in _certificates(batch)}
+    to_return = Order.objects.filter(
+        items__ordered_runs__run__in=[item.run_id for item in items if not item.problem],
+        items__returned_on=None,
+    )
     context = {
         "title": _("Approve several runs"),
-        "rows": [(item, issued.get(item.run_id)) for item in items],
+        "batch": batch,
+        "rows": [(i, issued.get(i.run_id), _verdict(i, issued.get(i.run_id))) for i in items],
         "done": sum(not item.is_waiting for item in items),
-        "issued": [certificate.pk for certificate in issued.values()],
+        "left_out": [item.run for item in items if item.problem and item.run_id not in issued],
+        "issued": [one.pk for one in issued.values() if one.status == "valid"],
+        "orders": to_return.distinct().order_by("pk"),
     }
     return render(request, "certificates/batch.html", context)
+
+
+@requires(Permission.READ)
+def certificates_zip(request: HttpRequest, pk: int) -> HttpResponse:
+    valid = with_status(_certificates(get_object_or_404(Batch, pk=pk)), "valid")
+    name = f"certificates-{pk}.zip"
+    return file_response(zip_of(valid), name=name, media_type="application/zip")

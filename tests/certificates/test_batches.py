@@ -30,9 +30,9 @@ def test_reviewed_runs_are_approved_together_and_issued_by_the_worker(lab, clien
     assert "3 / 3" in client.get(url).text
 
 
-def test_with_nothing_reviewed_no_password_is_asked_for(lab, client_as):
+def test_with_nothing_waiting_no_password_is_asked_for(lab, client_as):
     page = client_as(lab.users["manager"]).get("/runs/approvals/new/").text
-    assert "You have marked no run as reviewed." in page
+    assert "No run is waiting for review." in page
     assert 'type="password"' not in page
 
 

@@ -1,0 +1,126 @@
+"""The runs of one set-up as a table: what they share once, and a column for each point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from budgets.procedures.definition import Definition, named
+from budgets.procedures.presentation.budgets import result_text
+from budgets.procedures.presentation.columns import Table
+from budgets.procedures.presentation.curves import CurveSection, curve_sections
+from budgets.procedures.presentation.grouping import listed, point_groups
+from budgets.procedures.presentation.tables import limits_text, marks_scope, result_tables
+from budgets.procedures.presentation.voice import Voice
+from budgets.procedures.results import PointResult
+from budgets.procedures.schema import Text
+from budgets.runs.dossier import Dossier
+from budgets.runs.readings_view import Facts
+from budgets.runs.verdicts import verdict_status
+from calibration_lab.numbers import with_unit
+from calibration_lab.pages.parts import Status
+
+from ..documents.facts import procedure_name
+from .rows import Note, Row
+
+T = TypeVar("T")
+# More points than this do not fit side by side.
+_MOST_COLUMNS = 6
+
+
+@dataclass(frozen=True)
+class Cell:
+    result: str
+    limits: str
+    verdict: Status | None
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row with what only it has. Results that fit no `cells` come as their own `tables`."""
+
+    row: Row
+    cells: list[Cell | None]
+    tables: list[Table]
+    curves: list[CurveSection]
+    facts: Facts
+    notes: list[Note]
+
+
+@dataclass(frozen=True)
+class SetupTable:
+    title: Text
+    facts: Facts
+    notes: list[Note]
+    statements: list[Text]
+    result_title: str
+    columns: list[str]
+    lines: list[Line]
+
+
+def _is_one_figure(test: Definition, point: PointResult) -> bool:
+    """Whether its result, with limits for that very figure, is all that its verdict rests on."""
+    if point.test or point.further or point.pairings or point.outcome or point.values:
+        return False
+    judged = point.judgement
+    is_plainly_judged = not judged or (test.judged_output == test.result and not judged.step)
+    return test.result in point.figures and is_plainly_judged
+
+
+def _cell(test: Definition, point: PointResult, voice: Voice) -> Cell:
+    figure, judgement = point.figures[test.result], point.judgement
+    limits = with_unit(limits_text(judgement, voice), figure.unit) if judgement else ""
+    return Cell(result_text(figure, voice), limits, verdict_status(point.verdict or ""))
+
+
+def _cells(dossier: Dossier, voice: Voice) -> dict[tuple[str, str], Cell] | None:
+    """By each point's key and name. None where one figure for each would not tell the whole."""
+    results, cells = dossier.results, {}
+    if results.curves or results.reports or marks_scope(results):
+        return None
+    groups = point_groups(dossier.definition, dossier.measurement, results)
+    for group in groups:
+        for point in group.points:
+            if not _is_one_figure(group.test, point):
+                return None
+            name = listed([group.name_of(point), group.title if len(groups) > 1 else Text()])
+            cells[point.key, voice.plain(name)] = _cell(group.test, point, voice)
+    return cells
+
+
+def _shared(lists: Sequence[Sequence[T]]) -> list[T]:
+    return [item for item in lists[0] if all(item in other for other in lists[1:])]
+
+
+def _line(row: Row, cells: list[Cell | None], facts: Facts, notes: list[Note]) -> Line:
+    dossier = row.dossier
+    shown = (dossier.measurement, dossier.results, Voice.active())
+    return Line(
+        row=row,
+        cells=cells,
+        tables=[] if cells else result_tables(dossier.definition, *shown),
+        curves=curve_sections(*shown),
+        facts=[fact for fact in row.facts if fact not in facts],
+        notes=[note for note in row.notes if note not in notes],
+    )
+
+
+def setup_table(rows: Sequence[Row]) -> SetupTable:
+    voice, definition = Voice.active(), rows[0].dossier.definition
+    cells = [_cells(row.dossier, voice) for row in rows]
+    columns = list(dict.fromkeys(column for own in cells for column in own or ()))
+    if None in cells or len(columns) > _MOST_COLUMNS:
+        columns = []
+    facts, notes = _shared([row.facts for row in rows]), _shared([row.notes for row in rows])
+    result = named(definition.outputs, definition.result)
+    return SetupTable(
+        title=procedure_name(rows[0].dossier),
+        facts=facts,
+        notes=notes,
+        statements=_shared([row.statements for row in rows]),
+        result_title=voice.plain(result.title) if result else "",
+        columns=[name for _key, name in columns],
+        lines=[
+            _line(row, [(own or {}).get(column) for column in columns], facts, notes)
+            for row, own in zip(rows, cells, strict=True)
+        ],
+    )
