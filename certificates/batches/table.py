@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TypeVar
 
 from budgets.procedures.definition import Definition, named
@@ -29,7 +30,10 @@ _MOST_COLUMNS = 6
 
 @dataclass(frozen=True)
 class Cell:
+    """`rounded` is the figure that was judged, where rounding made it another."""
+
     result: str
+    rounded: str
     limits: str
     verdict: Status | None
 
@@ -61,15 +65,21 @@ def _is_one_figure(test: Definition, point: PointResult) -> bool:
     """Whether its result, with limits for that very figure, is all that its verdict rests on."""
     if point.test or point.further or point.pairings or point.outcome or point.values:
         return False
-    judged = point.judgement
-    is_plainly_judged = not judged or (test.judged_output == test.result and not judged.step)
+    is_plainly_judged = not point.judgement or test.judged_output == test.result
     return test.result in point.figures and is_plainly_judged
 
 
 def _cell(test: Definition, point: PointResult, voice: Voice) -> Cell:
     figure, judgement = point.figures[test.result], point.judgement
-    limits = with_unit(limits_text(judgement, voice), figure.unit) if judgement else ""
-    return Cell(result_text(figure, voice), limits, verdict_status(point.verdict or ""))
+    if judgement is None:
+        return Cell(result_text(figure, voice), "", "", None)
+    is_rounded = Decimal(judgement.value) != Decimal(figure.value)
+    return Cell(
+        result=result_text(figure, voice),
+        rounded=voice.number(judgement.value, figure.unit) if is_rounded else "",
+        limits=with_unit(limits_text(judgement, voice), figure.unit),
+        verdict=verdict_status(judgement.verdict),
+    )
 
 
 def _cells(dossier: Dossier, voice: Voice) -> dict[tuple[str, str], Cell] | None:
