@@ -80,7 +80,7 @@ def test_each_instrument_has_its_own_results_and_what_they_share_is_said_once(la
     assert high.startswith("(0.5")
     assert "<b>Bent</b>" in words(page, f"//tbody[@id='run-{runs[1].pk}']")[0]
     whole = words(page, "//main")[0]
-    assert whole.count("Bent") == whole.count("KL-30") == whole.count("Calibrated by") == 1
+    assert whole.count("Bent") == whole.count("L-01") == whole.count("Calibrated by") == 1
 
 
 def test_a_run_that_changed_since_the_page_was_shown_is_left_out_and_named(lab, manager):
