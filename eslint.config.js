@@ -11,7 +11,6 @@ const UNCHECKED = [
   "static/budgets/sheet/store.js",
   "static/calculator/calculator.js",
   "static/calibration_lab/search.js",
-  "static/calibration_lab/site.js",
   "static/calibration_lab/units.js",
   "static/certificates/verify.js",
   "static/editor/editor.js",

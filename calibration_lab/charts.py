@@ -101,8 +101,12 @@ def chart_svg(
     y_label: str,
     language: str | None = None,
     size: tuple[float, float] = (6.7, 2.7),
+    margins: tuple[float, float, float, float] = (0.8, 0.45, 0.15, 0.3),
 ) -> SafeString:
-    """`size` is in inches. Labelled series get a legend above the plot."""
+    """`size` and `margins` (left, bottom, right, top) are in inches.
+
+    Labelled series get a legend above the plot.
+    """
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter
 
@@ -110,11 +114,13 @@ def chart_svg(
         return format_number(significant(round(value, 12), 10, keep_zeros=False), language)
 
     width, height = size
+    left, bottom, right, top = margins
+    plot = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
     with _LOCK:
         _configure()
         figure = Figure(figsize=size)
         # Fixed margins, because an automatic layout draws the figure twice.
-        axes = figure.add_axes((0.8 / width, 0.45 / height, 1 - 0.95 / width, 1 - 0.75 / height))
+        axes = figure.add_axes(plot)
         # A fixed place for the empty title spares measuring the axes to find one.
         axes.set_title("", y=1)
         axes.set(xlabel=x_label, ylabel=y_label)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -9,15 +10,18 @@ from django.utils.translation import gettext_lazy as _
 from budgets.procedures.presentation.words import VERDICTS
 from budgets.runs.models import Run
 from calibration_lab.audit.presentation import Difference, json_differences, word_changes
+from calibration_lab.pages.home import Line, Watch, joined, own_panel
 from calibration_lab.pages.parts import Action, buttons
 from calibration_lab.pages.slots import add_link, panel
-from calibration_lab.people.access import Permission
+from calibration_lab.people.access import Permission, may
+from calibration_lab.people.models import Role
 from instruments.customers.models import Customer
 
 from .first_steps import first_steps
-from .listings import CERTIFICATES, OF_ONE_CUSTOMER, certificates_for
+from .listings import CERTIFICATES, OF_ONE_CUSTOMER, verdict_word
 from .models import Certificate, Withdrawal
 from .review import approval_panel, statements_panel
+from .turnaround import this_month
 from .views import visible_certificates
 
 
@@ -33,7 +37,16 @@ def _inspection_changes(old: Any, new: Any) -> list[Difference]:
 
 word_changes(Certificate, "verdict", _verdict_changes)
 word_changes(Run, "checks", _inspection_changes)
-add_link("work", _("Certificates"), "certificates", Permission.SIGNED_IN, order=30)
+add_link(
+    "work",
+    _("Certificates"),
+    "certificates",
+    Permission.SIGNED_IN,
+    order=30,
+    icon="file-badge",
+    leads=[Role.MANAGER, Role.AUDITOR, Role.CUSTOMER],
+)
+panel("home:output", Permission.MANAGE)(this_month)
 panel("home", Permission.EDIT_REGISTERS, order=4)(first_steps)
 panel("runs.review", order=10)(statements_panel)
 panel("runs.review", Permission.MANAGE)(approval_panel)
@@ -69,21 +82,45 @@ def fate_of_a_run(request: HttpRequest, run: Run) -> str | None:
     return fate(request, certificate) if certificate else ""
 
 
-@panel("home", Permission.MANAGE, order=11)
-def withdrawals_to_review(request: HttpRequest, subject: None) -> str:
+def _withdrawals(request: HttpRequest) -> QuerySet[Certificate]:
     waiting = Certificate.objects.filter(withdrawal_request__isnull=False, replacement=None)
-    return CERTIFICATES.panel(request, waiting.order_by("pk"), title=_("Withdrawals to review"))
+    return waiting.order_by("pk")
 
 
-@panel("home", Permission.SIGNED_IN, order=70)
+_WITHDRAWALS = Watch(
+    "withdrawals", _("Withdrawals to review"), CERTIFICATES, _withdrawals, name=None
+)
+
+
+@panel("home:work", Permission.MANAGE, order=40)
+def withdrawals_to_review(request: HttpRequest, subject: None) -> str:
+    return _WITHDRAWALS.line(request)
+
+
+def _line(certificate: Certificate) -> Line:
+    """A certificate that no longer holds says so, in place of its verdict."""
+    verdict = verdict_word(certificate.verdict, certificate.verdict_is_partial)
+    return Line(
+        certificate.number,
+        certificate.get_absolute_url(),
+        joined(certificate.instrument_name, certificate.serial_number),
+        icon="file-badge",
+        aside=verdict if certificate.status == "valid" else certificate.status_word,
+    )
+
+
+@panel("home:output", Permission.SIGNED_IN, order=70)
 def latest_certificates(request: HttpRequest, subject: None) -> str:
-    return certificates_for(request).panel(
-        request,
-        visible_certificates(request).order_by("-position"),
-        title=_("Latest certificates"),
-        empty=CERTIFICATES.empty,
+    """A manager has the month's chart in their place."""
+    if may(request.user, Permission.MANAGE):
+        return ""
+    limit = 6 if may(request.user, Permission.EDIT_REGISTERS) else 12
+    return own_panel(
+        _("Latest certificates"),
+        [_line(one) for one in visible_certificates(request).order_by("-position")[:limit]],
+        icon="file-badge",
         more=reverse("certificates"),
-        limit=5,
+        empty=CERTIFICATES.empty,
     )
 
 

@@ -60,6 +60,15 @@ def crawl(client, user, ends):
                 waiting.append((target, url))
 
 
+def form_faults(response):
+    if "---------" in response.text:
+        yield "a choice of dashes"
+    marked = "//div[contains(@class, 'field ') and contains(@class, ' required')]"
+    for field in lxml.html.fromstring(response.text).xpath(marked):
+        if not field.xpath(".//*[@required or @aria-required] | fieldset[@aria-describedby]"):
+            yield f"required only for the eye: {field.text_content().split()[0]}"
+
+
 def assets_of(response):
     return lxml.html.fromstring(response.text).xpath("//link/@href | //script/@src")
 
@@ -89,6 +98,8 @@ def test_every_linked_page_answers_fits_and_is_accessible(page, client, live_ser
             if response.status_code != 200:
                 faults.append(f"{name}: {url}, linked from {source}: {response.status_code}")
                 continue
+            if is_page(response):
+                faults += [f"{name}: {url}: {fault}" for fault in form_faults(response)]
             template = response.templates[0].name if is_page(response) else None
             if template in (None, "calibration_lab/form.html"):
                 ends.add(kind_of(url))

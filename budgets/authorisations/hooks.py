@@ -1,8 +1,8 @@
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.pages.home import Watch
 from calibration_lab.pages.parts import notice
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission, may, user_of
@@ -16,7 +16,14 @@ from .checks import (
 )
 from .views import AUTHORISATIONS, authorisations, ending_soon
 
-add_link("quality", _("Authorisations"), "authorisations", order=20)
+add_link("quality", _("Authorisations"), "authorisations", order=20, icon="user-check")
+_ENDING = Watch(
+    "authorisations",
+    _("Authorisations that end within 30 days"),
+    AUTHORISATIONS,
+    lambda request: ending_soon(),
+    name=lambda authorisation: authorisation.user,
+)
 
 
 @panel("runs.run:notices", Permission.MEASURE, order=20)
@@ -33,10 +40,9 @@ def lacking_authorisation(request: HttpRequest, run: Run) -> str | None:
     return None
 
 
-@panel("home", Permission.MANAGE, order=42)
+@panel("home:blocks", Permission.MANAGE, order=70)
 def authorisations_ending(request: HttpRequest, subject: None) -> str:
-    title, more = _("Authorisations that end within 30 days"), reverse("authorisations")
-    return AUTHORISATIONS.panel(request, ending_soon(), title=title, more=more)
+    return _ENDING.line(request)
 
 
 @panel("people.user", order=40)

@@ -8,7 +8,7 @@ from calibration_lab.pages.slots import add_link, panel
 from ..procedures.results import PointResult
 from ..runs.models import Run
 
-add_link("work", _("Uncertainty calculator"), "calculator", order=80)
+add_link("work", _("Uncertainty calculator"), "calculator", order=80, icon="calculator")
 
 
 @panel("runs.point")

@@ -1,11 +1,13 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.presentation import word_changes
+from calibration_lab.pages.home import Watch
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import panel
@@ -56,14 +58,20 @@ def _upgrade_notice(version: ProcedureVersion) -> str:
     return _linked(url, text % {"procedure": version.procedure})
 
 
-@panel("home", MANAGE, order=30)
-def waiting(request: HttpRequest, subject: None) -> str:
+def _in_preparation(request: HttpRequest) -> QuerySet[ProcedureVersion]:
     """What another manager has submitted, and this one's own unfinished versions."""
     unfinished = ProcedureVersion.objects.exclude(state=State.APPROVED).defer("content")
     own = unfinished.filter(author_ids__contains=[user_of(request).pk])
     rows = (own | unfinished.filter(state=State.SUBMITTED)).order_by("-state", "pk")
-    rows = rows.select_related("procedure", "submitted_by")
-    return WAITING.panel(request, rows, title=WAITING.title, more=reverse("procedures"))
+    return rows.select_related("procedure", "submitted_by")
+
+
+_PREPARED = Watch("procedures", WAITING.title, WAITING, _in_preparation, "active", None)
+
+
+@panel("home:work", MANAGE, order=50)
+def waiting(request: HttpRequest, subject: None) -> str:
+    return _PREPARED.line(request)
 
 
 @panel("procedures:actions", MANAGE)

@@ -1,47 +1,97 @@
+from dataclasses import replace
+
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.pages.home import Line, Watch, counted, group
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
-from calibration_lab.people.access import Permission
+from calibration_lab.people.access import Permission, may
+from calibration_lab.people.models import Role
 from instruments.equipment.models import Equipment
 
 from ..procedures.editions import approved_versions
+from .home_lines import by_setup, line_of
 from .listings import RUNS, WAITING_RUNS, listed_runs
 from .models import Run
 
-add_link("work", _("Runs"), "runs", order=20)
+add_link("work", _("Runs"), "runs", order=20, icon="activity", leads=[Role.TECHNICIAN])
+add_link(
+    "work",
+    _("To review"),
+    "runs",
+    Permission.MANAGE,
+    order=1,
+    icon="clipboard-check",
+    leads=[Role.MANAGER],
+    query="state=submitted",
+)
 
 
-@panel("home", Permission.MANAGE, order=10)
-def review_queue(request: HttpRequest, subject: None) -> str:
-    waiting = listed_runs().filter(state__in=[Run.State.SUBMITTED, Run.State.APPROVED])
-    return WAITING_RUNS.panel(
-        request,
-        waiting.order_by("submitted_at"),
-        title=_("Waiting for review"),
-        empty=_("No run is waiting for review."),
-        more=f"{reverse('runs')}?state=submitted",
-    )
+def _waiting(request: HttpRequest) -> QuerySet[Run]:
+    waiting = listed_runs().filter(state__in=Run.WAITING)
+    return waiting.order_by("submitted_at", "pk")
 
 
-@panel("home", Permission.MEASURE, order=12)
-def returned(request: HttpRequest, subject: None) -> str:
+def _returned(request: HttpRequest) -> QuerySet[Run]:
     mine = listed_runs().filter(state=Run.State.DRAFT, submitted_by=request.user.pk)
-    return RUNS.panel(request, mine.exclude(comment="").order_by("pk"), title=_("Returned to you"))
+    return mine.exclude(comment="").order_by("pk")
 
 
-@panel("home", Permission.MEASURE, order=15)
+_WAITING = Watch("review", _("Waiting for review"), WAITING_RUNS, _waiting)
+_RETURNED = Watch("returned", _("Returned to you"), RUNS, _returned)
+
+
+def _more(watch: Watch, rows: QuerySet[Run], shown: list[list[Run]]) -> Line | None:
+    count = counted(rows) if shown else 0
+    return Line(_("Show all"), watch.url, count=count) if count > sum(map(len, shown)) else None
+
+
+@panel("home:work", Permission.MANAGE, order=10)
+def review_queue(request: HttpRequest, subject: None) -> str:
+    rows, lines = _waiting(request), []
+    for together in (shown := by_setup(rows, 5)):
+        line = line_of(together, icon="clipboard-check", tone="warning")
+        table = f"{reverse('batch_new')}?setup={together[0].setup_id}"
+        lines.append(replace(line, url=table) if together[1:] else line)
+    empty = _("No run is waiting for review.")
+    return group(_WAITING.title, lines, more=_more(_WAITING, rows, shown), empty=empty)
+
+
+@panel("home:work", Permission.MEASURE, order=12)
+def returned(request: HttpRequest, subject: None) -> str:
+    rows = _returned(request)
+    shown = by_setup(rows, 1 if may(request.user, Permission.MANAGE) else 3)
+    lines = [
+        line_of(together, icon="undo-2", tone="bad", detail=lambda runs: runs[0].comment)
+        for together in shown
+    ]
+    return group(_RETURNED.title, lines, more=_more(_RETURNED, rows, shown))
+
+
+@panel("home:work", Permission.MEASURE, order=15)
 def drafts(request: HttpRequest, subject: None) -> str:
-    return RUNS.panel(
-        request,
-        listed_runs().filter(state=Run.State.DRAFT).order_by("-pk"),
-        title=_("Drafts"),
-        empty=_("There are no drafts. Start a run to calibrate an instrument."),
-        more=f"{reverse('runs')}?state=draft",
-        actions=[Action(_("New run"), reverse("run_new"), Permission.MEASURE, primary=True)],
+    """Those that this person started or has worked on. A link leads to everyone's."""
+    user, is_manager = request.user.pk, may(request.user, Permission.MANAGE)
+    everyones = listed_runs().filter(state=Run.State.DRAFT)
+    mine = everyones.filter(Q(started_by=user) | Q(measured_by__contains=[user]))
+    mine = mine.filter(Q(comment="") | ~Q(submitted_by=user))
+    shown = by_setup(mine.order_by("-pk"), 2 if is_manager else 5)
+    count = counted(everyones)
+    more = Line(_("Everyone's drafts"), f"{reverse('runs')}?state=draft", count=count)
+    return group(
+        _("My drafts"),
+        [line_of(together, icon="pencil-line", tone="active") for together in shown],
+        more=more if count > sum(map(len, shown)) else None,
+        empty=_("You have no drafts."),
     )
+
+
+@panel("home:actions", Permission.MEASURE)
+def new_run(request: HttpRequest, subject: None) -> str:
+    return buttons(request, Action(_("New run"), reverse("run_new"), primary=True))
 
 
 @panel("equipment.equipment:actions", Permission.MEASURE)

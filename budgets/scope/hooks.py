@@ -1,11 +1,10 @@
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.imports.importers import register
-from calibration_lab.pages.parts import notice
+from calibration_lab.pages.home import Line
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 from calibration_lab.periods import valid_on
@@ -16,16 +15,16 @@ from .importer import SCOPE as IMPORTER
 from .unknown_kinds import are_any_unknown
 from .views import SCOPE
 
-add_link("quality", _("Accredited scope"), "scope", order=10)
+add_link("quality", _("Accredited scope"), "scope", order=10, icon="badge-check")
 register(IMPORTER)
 
 
-@panel("home", Permission.MANAGE, order=5)
+@panel("home:blocks", Permission.MANAGE, order=60)
 def kinds_to_set(request: HttpRequest, subject: None) -> str:
     if not are_any_unknown():
         return ""
     text = _("Some records do not say what they measure. Set their kinds of quantity.")
-    return notice(format_html('<a href="{}">{}</a>', reverse("unknown_kinds"), text))
+    return Line(text, reverse("unknown_kinds"), tone="warning").html()
 
 
 @panel("procedures.procedure", order=60)

@@ -8,7 +8,7 @@ from calibration_lab.pages.slots import add_link
 
 from .models import Study
 
-add_link("quality", _("Studies"), "studies", order=60)
+add_link("quality", _("Studies"), "studies", order=60, icon="chart-line")
 
 
 def _exclusion_changes(old: Any, new: Any) -> list[Difference]:

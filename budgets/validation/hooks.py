@@ -1,25 +1,24 @@
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.pages.parts import notice
+from calibration_lab.pages.home import Line
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 
 from .models import Validation
 from .services import is_due
 
-add_link("quality", _("Software validation"), "validations", order=86)
+add_link("quality", _("Software validation"), "validations", order=86, icon="shield-check")
 
 
-@panel("home", Permission.MANAGE, order=3)
+@panel("home:blocks", Permission.MANAGE, order=50)
 def reminder(request: HttpRequest, subject: None) -> str:
     last = Validation.objects.defer("findings").order_by("pk").last()
     if last and not last.passed:
         text, tone = _("The last validation of the software failed."), "bad"
     elif is_due(last):
-        text, tone = _("This release has not been validated on this installation yet."), ""
+        text, tone = _("This release has not been validated on this installation yet."), "warning"
     else:
         return ""
-    return notice(format_html('<a href="{}">{}</a>', reverse("validations"), text), tone)
+    return Line(text, reverse("validations"), tone=tone).html()

@@ -9,6 +9,7 @@ add_link(
     "own_tokens",
     Permission.SIGNED_IN,
     order=30,
+    icon="plug",
     about=_("Let a program work here in your name."),
 )
 add_link(
@@ -17,5 +18,6 @@ add_link(
     "tokens",
     Permission.ADMINISTER,
     order=60,
+    icon="plug",
     about=_("Which programs have access, and in whose name."),
 )

@@ -10,27 +10,46 @@ from django.utils.translation import gettext as _
 
 from ..laboratory.models import Laboratory
 from ..people.access import Permission, may
-from .slots import links
+from .slots import Link, links
+
+
+def _groups(user: Any) -> dict[str, list[Link]]:
+    """The daily work of the user's roles comes first, without a title."""
+    titles = {"work": _("Work"), "registers": _("Registers"), "quality": _("Quality")}
+    offered = {group: links(group, user) for group in (*titles, "settings")}
+    roles = set(getattr(user, "roles", ()))
+    daily = [link for group in offered.values() for link in group if roles & set(link.leads)]
+    others = {
+        title: [link for link in offered[group] if link not in daily]
+        for group, title in titles.items()
+    }
+    return {"": daily, **others}
 
 
 def _menu(request: HttpRequest, user: Any) -> list[dict[str, Any]]:
-    titles = {"work": _("Work"), "registers": _("Registers"), "quality": _("Quality")}
     groups = {
-        title: [(link.label, reverse(link.url_name)) for link in links(group, user)]
-        for group, title in titles.items()
+        title: [
+            (link, reverse(link.url_name) + (link.query and f"?{link.query}")) for link in found
+        ]
+        for title, found in _groups(user).items()
     }
-    urls = [url for entries in groups.values() for _label, url in entries]
-    current = max((url for url in urls if request.path.startswith(url)), key=len, default=None)
+    urls = [url for entries in groups.values() for _link, url in entries]
+    here = request.get_full_path()
+    current = max((url for url in urls if here.startswith(url)), key=len, default=None)
     return [
-        {"title": title, "links": [(label, url, url == current) for label, url in entries]}
+        {"title": title, "links": [(link, url, url == current) for link, url in entries]}
         for title, entries in groups.items()
-        if entries
+        if entries or not title
     ]
 
 
 def _in_settings(request: HttpRequest, user: Any) -> bool:
+    """Unless the page has a link of its own in the menu."""
     names = ["settings", *(link.url_name for link in links("settings", user))]
-    return request.path.startswith(tuple(map(reverse, names)))
+    daily = tuple(reverse(link.url_name) for link in _groups(user)[""])
+    return request.path.startswith(tuple(map(reverse, names))) and not request.path.startswith(
+        daily
+    )
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:

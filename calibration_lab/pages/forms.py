@@ -20,7 +20,24 @@ from ..units import describe_unit
 Form = TypeVar("Form", bound=forms.BaseForm)
 
 
+class MarkedField(forms.BoundField):
+    """Tells a screen reader of a required field also where the browser does not enforce it."""
+
+    def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
+        attrs = super().build_widget_attrs(attrs, widget)
+        is_single = not (self.use_fieldset or (widget or self.field.widget).is_hidden)
+        if self.is_required and is_single and not attrs.get("required"):
+            attrs["aria-required"] = "true"
+        return attrs
+
+    @property
+    def is_required(self) -> bool:
+        """Not in a spare row of a table, which may stay empty."""
+        return self.field.required and not (self.field.disabled or self.form.empty_permitted)
+
+
 class Renderer(TemplatesSetting):
+    bound_field_class = MarkedField
     form_template_name = "calibration_lab/form_fields.html"
     field_template_name = "calibration_lab/form_field.html"
 

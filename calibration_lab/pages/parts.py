@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.db import models
 from django.http import HttpRequest, HttpResponse
@@ -18,6 +19,21 @@ from django.utils.translation import gettext as _
 from ..numbers import NBSP, format_date, format_number
 from ..people.access import Permission, may
 
+# By the last word of a button's address, so that one kind of action looks the same everywhere.
+_ICONS = {
+    "new": "plus",
+    "edit": "pencil",
+    "delete": "trash-2",
+    "remove": "trash-2",
+    "import": "upload",
+    "export": "download",
+    "pdf": "download",
+    "dcc": "download",
+    "label": "tag",
+    "labels": "tag",
+    "preview": "eye",
+}
+
 
 @dataclass(frozen=True)
 class Action:
@@ -28,6 +44,10 @@ class Action:
     permission: Permission = Permission.READ
     primary: bool = False
     posts: bool = False
+
+    @property
+    def icon(self) -> str:
+        return _ICONS.get(urlsplit(self.url).path.rstrip("/").rpartition("/")[2], "")
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,12 @@ Panel = Callable[[HttpRequest, Any], str | None]
 
 # Each slot, with the subject that its panels get.
 SLOTS = (
-    "home",  # None
+    # None. The home page: whole panels at its top, then lines (see `home.py`) in three columns.
+    "home",
+    "home:work",
+    "home:late",
+    "home:blocks",
+    "home:output",  # Whole panels about what the laboratory has issued.
     "header",  # None
     "runs.run:brief",  # The run, in a line of its order.
     "runs.point",  # The run and a point's result, beside its budget.
@@ -30,6 +35,7 @@ SLOTS = (
     "customers:actions",
     "equipment_list:actions",
     "equipment_types:actions",
+    "home:actions",
     "procedures:actions",
     "scope:actions",
 )
@@ -47,6 +53,9 @@ class Link:
     order: int
     about: Any
     unless: Permission | None
+    icon: str = "dot"
+    leads: Collection[str] = ()
+    query: str = ""
 
 
 _LINKS: defaultdict[str, list[Link]] = defaultdict(list)
@@ -83,13 +92,19 @@ def add_link(
     order: int = 50,
     about: Any = "",
     unless: Permission | None = None,
+    icon: str = "dot",
+    leads: Collection[str] = (),
+    query: str = "",
 ) -> None:
     """A group such as `runs.run:tabs` adds a tab to those records; its route takes their key.
 
-    The link is hidden from those who have the permission `unless`.
+    The link is hidden from those who have the permission `unless`. For the roles in `leads` it is
+    daily work, and stands at the top of the menu. A menu link may add a `query` to its address.
     """
     _require_group(group)
-    _LINKS[group].append(Link(label, url_name, permission, order, about, unless))
+    _LINKS[group].append(
+        Link(label, url_name, permission, order, about, unless, icon, leads, query)
+    )
 
 
 def links(group: str, user: Any) -> list[Link]:

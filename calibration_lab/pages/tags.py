@@ -6,10 +6,13 @@ from functools import cache
 from typing import Any
 
 from django import template
+from django.db.models import BLANK_CHOICE_DASH
+from django.forms.utils import flatatt
 from django.urls import reverse
 from django.utils.html import conditional_escape, escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 from lucide.templatetags.lucide import lucide
 
 from .. import numbers
@@ -21,6 +24,7 @@ register.filter("display", parts.display)
 register.filter("number", numbers.format_number)
 register.filter("day", numbers.format_date)
 register.filter("unit", numbers.with_unit)
+register.filter("attributes", flatatt)
 
 
 @register.filter
@@ -65,6 +69,20 @@ def uses_folded(form: Any) -> bool:
     fields = (form[name] for name in form.folded if name in form.fields)
     usual = ((f.value(), f.field.prepare_value(f.field.initial)) for f in fields)
     return bool(form.errors) or any(value and value != initial for value, initial in usual)
+
+
+@register.filter
+def choice_label(label: Any, widget: dict[str, Any]) -> Any:
+    """Words for the empty choice of a list, where Django would show dashes."""
+    if label != BLANK_CHOICE_DASH[0][1]:
+        return label
+    is_required = widget["attrs"].get("required") or widget["attrs"].get("aria-required")
+    return _("Choose…") if is_required else _("not chosen")
+
+
+@register.filter
+def tone(message_level: str) -> str:
+    return {"success": "good", "error": "bad"}.get(message_level, "warning")
 
 
 @register.filter

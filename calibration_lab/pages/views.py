@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 from django.db import DatabaseError, connection
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from ..people.access import Permission, may, requires
+from .home import WATCHES
 
 
 @requires(Permission.SIGNED_IN)
@@ -11,6 +14,16 @@ def home(request: HttpRequest) -> HttpResponse:
     works_here = any(may(request.user, p) for p in (Permission.MEASURE, Permission.MANAGE))
     title = _("Waiting for you") if works_here else _("Overview")
     return render(request, "calibration_lab/home.html", {"title": title})
+
+
+@requires(Permission.READ)
+def watched(request: HttpRequest, key: str) -> HttpResponse:
+    """The records that a line of the home page counts."""
+    if (watch := WATCHES.get(key)) is None:
+        raise Http404
+    empty = _("Nothing is left on this list.")
+    listing = replace(watch.listing, title=watch.title, filters=None, empty=empty)
+    return listing.page(request, watch.rows(request))
 
 
 @requires(Permission.READ)

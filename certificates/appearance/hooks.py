@@ -8,6 +8,7 @@ add_link(
     _("Appearance of certificates"),
     "appearance",
     order=29,
+    icon="palette",
     about=_("Stamp and wording, with a sample certificate."),
 )
 add_link(
@@ -15,5 +16,6 @@ add_link(
     _("Signature"),
     "signature",
     Permission.MEASURE,
+    icon="signature",
     about=_("It is printed on the certificates that you calibrate or approve."),
 )

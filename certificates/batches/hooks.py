@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
+from calibration_lab.pages.home import Line
 from calibration_lab.pages.parts import Action, buttons
 from calibration_lab.pages.slots import panel
 from calibration_lab.people.access import Permission, user_of
@@ -29,7 +30,8 @@ def companions(request: HttpRequest, run: Run) -> str:
     return buttons(request, Action(label, url, primary=True)) if count > 1 else ""
 
 
-@panel("home", Permission.MANAGE, order=9)
+@panel("home:work", Permission.MANAGE, order=30)
 def reviewed(request: HttpRequest, subject: None) -> str:
     count = reviews_by(user_of(request)).count()
-    return render_to_string("certificates/reviewed.html", {"count": count}) if count else ""
+    line = Line(_("Runs that you have reviewed"), reverse("batch_new"), count=count, tone="warning")
+    return line.html() if count else ""

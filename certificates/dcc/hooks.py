@@ -14,6 +14,7 @@ add_link(
     _("Digital Calibration Certificate"),
     "dcc_settings",
     order=32,
+    icon="file-code",
     about=_("The country that the machine-readable certificates state."),
 )
 

@@ -1,17 +1,19 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import format_number, with_unit
+from calibration_lab.pages.home import Watch
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
+from calibration_lab.people.models import Role
 from instruments.equipment.models import Equipment
 from instruments.standards.models import StandardCertificate
 
@@ -23,9 +25,9 @@ from .listings import RECALLS, recalls
 from .models import Finding
 from .suspicion import disagreements
 
-add_link("quality", _("Recalls"), "recalls", order=30)
-add_link("quality", _("Effect of corrections"), "affected_certificates", order=31)
-panel("home", Permission.MANAGE, order=11)(corrections_of_the_release)
+add_link("quality", _("Recalls"), "recalls", order=30, icon="siren", leads=[Role.AUDITOR])
+add_link("quality", _("Effect of corrections"), "affected_certificates", order=31, icon="file-diff")
+panel("home:blocks", Permission.MANAGE, order=40)(corrections_of_the_release)
 panel("certificates.certificate:notices", order=33)(would_change)
 
 
@@ -60,8 +62,7 @@ _VOID = Listing[StandardCertificate](
 )
 
 
-@panel("home", Permission.MEASURE, order=20)
-def unexamined_doubts(request: HttpRequest, subject: None) -> str:
+def _unexamined(request: HttpRequest) -> QuerySet[StandardCertificate]:
     """Until a recall of the standard has listed that work."""
     examined = Finding.objects.filter(
         Q(recall__channel=None) | Q(recall__channel=OuterRef("standard_certificate__channel")),
@@ -74,25 +75,50 @@ def unexamined_doubts(request: HttpRequest, subject: None) -> str:
     void = StandardCertificate.objects.filter(
         Exists(standing.exclude(Exists(examined))), is_void=True
     )
-    return _VOID.panel(request, void.select_related("channel__equipment"), title=_VOID.title)
+    return void.select_related("channel__equipment").order_by("pk")
 
 
-@panel("home", order=21)
-def recalls_under_way(request: HttpRequest, subject: None) -> str:
-    rows = recalls().filter(concluded_on=None).order_by("pk")
-    return RECALLS.panel(request, rows, title=_("Recalls under way"), more=reverse("recalls"))
+def _under_way(request: HttpRequest) -> QuerySet[Any]:
+    return recalls().filter(concluded_on=None).order_by("pk")
 
 
-@panel("home", Permission.MANAGE, order=21)
-def wrongly_cleared(request: HttpRequest, subject: None) -> str:
+def _to_repeat(request: HttpRequest) -> QuerySet[Any]:
     """Until a later recall of the standard has listed that work."""
     listed_again = Finding.objects.filter(
         run=OuterRef("run"), recall__equipment=OuterRef("recall__equipment"), was_cleared=False
     )
     cleared = Finding.objects.filter(was_cleared=True, outcome=Outcome.UNKNOWN)
     rows = recalls().filter(pk__in=cleared.exclude(Exists(listed_again)).values("recall"))
-    title = _("Recalls that cleared work without recomputing it, and have to be repeated")
-    return RECALLS.panel(request, rows.order_by("pk"), title=title, more=reverse("recalls"))
+    return rows.order_by("pk")
+
+
+_UNEXAMINED = Watch("void-certificates", _VOID.title, _VOID, _unexamined, "bad", None)
+_UNDER_WAY = Watch(
+    "recalls", _("Recalls under way"), RECALLS, _under_way, "bad", lambda recall: recall.subject
+)
+_TO_REPEAT = Watch(
+    "recalls-to-repeat",
+    _("Recalls that cleared work without recomputing it, and have to be repeated"),
+    RECALLS,
+    _to_repeat,
+    "bad",
+    None,
+)
+
+
+@panel("home:blocks", Permission.MEASURE, order=20)
+def unexamined_doubts(request: HttpRequest, subject: None) -> str:
+    return _UNEXAMINED.line(request)
+
+
+@panel("home:blocks", order=21)
+def recalls_under_way(request: HttpRequest, subject: None) -> str:
+    return _UNDER_WAY.line(request)
+
+
+@panel("home:blocks", Permission.MANAGE, order=22)
+def wrongly_cleared(request: HttpRequest, subject: None) -> str:
+    return _TO_REPEAT.line(request)
 
 
 @panel("equipment.equipment", order=12)

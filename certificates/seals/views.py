@@ -49,16 +49,22 @@ KEYS = Listing[SealKey](
 )
 
 
-def expiry_notice(key: SealKey | None) -> str:
+def expiry_warning(key: SealKey | None) -> tuple[str, str] | None:
+    """Its text and its tone."""
     if key is None or key.is_generated:
-        return ""
+        return None
     if problem := services.key_problem(key):
         stopped = _("No certificate can be issued until an administrator uploads a key.")
-        return notice(f"{problem} {stopped}", "bad")
+        return f"{problem} {stopped}", "bad"
     if key.valid_until - timezone.now() < _WARNING_PERIOD:
         text = _("The seal's key expires on %(day)s. After that no certificate can be issued.")
-        return notice(text % {"day": display(key.valid_until)})
-    return ""
+        return text % {"day": display(key.valid_until)}, "warning"
+    return None
+
+
+def expiry_notice(key: SealKey | None) -> str:
+    warning = expiry_warning(key)
+    return notice(*warning) if warning else ""
 
 
 @requires(Permission.READ)

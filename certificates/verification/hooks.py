@@ -13,6 +13,7 @@ add_link(
     _("Verification of certificates"),
     "verification",
     order=31,
+    icon="qr-code",
     about=_("The public address that QR codes on certificates and labels point to."),
 )
 

@@ -5,7 +5,7 @@ from calibration_lab.search.sources import SOURCES, Source
 
 from .models import Customer
 
-add_link("registers", _("Customers"), "customers", order=10)
+add_link("registers", _("Customers"), "customers", order=10, icon="contact")
 SOURCES.append(
     Source(
         key="customer",

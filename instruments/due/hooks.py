@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import format_date, format_number
+from calibration_lab.pages.home import Watch
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
@@ -18,13 +19,32 @@ from .services import counted_uses, hours_since_calibration
 
 _EDIT = Permission.EDIT_REGISTERS
 
-add_link("work", _("Due dates"), "due", order=60)
+add_link("work", _("Due dates"), "due", order=60, icon="calendar-clock")
 
 
-@panel("home", order=45)
+_OVERDUE = Watch(
+    "overdue-instruments",
+    _("Instruments overdue for calibration"),
+    DUE,
+    lambda request: due_rows(-1).order_by("due_on", "pk"),
+    "bad",
+)
+_DUE_SOON = Watch(
+    "due-instruments",
+    _("Instruments due within 30 days"),
+    DUE,
+    lambda request: due_rows().filter(due_on__gte=timezone.localdate()).order_by("due_on", "pk"),
+)
+
+
+@panel("home:late", order=20)
+def overdue_instruments(request: HttpRequest, subject: None) -> str:
+    return _OVERDUE.line(request)
+
+
+@panel("home:late", order=60)
 def soonest_due(request: HttpRequest, subject: None) -> str:
-    rows = due_rows().order_by("due_on", "pk")
-    return DUE.panel(request, rows, title=_("Due for calibration"), more=reverse("due"), limit=5)
+    return _DUE_SOON.line(request)
 
 
 @panel("customers.customer", order=7)

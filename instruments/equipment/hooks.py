@@ -17,8 +17,8 @@ from .listings import EQUIPMENT, SUSPENSIONS, channels, parts, properties
 from .models import Equipment, EquipmentType, Part
 from .property_columns import fill_in
 
-add_link("registers", _("Instruments and equipment"), "equipment_list", order=20)
-add_link("registers", _("Catalogue of types"), "equipment_types", order=22)
+add_link("registers", _("Instruments and equipment"), "equipment_list", order=20, icon="gauge")
+add_link("registers", _("Catalogue of types"), "equipment_types", order=22, icon="library")
 SOURCES.append(
     Source(
         key="equipment_type",

@@ -2,17 +2,19 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.pages.parts import Action
+from calibration_lab.pages.parts import Action, buttons
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
+from calibration_lab.people.models import Role
 from calibration_lab.search.sources import SOURCES, Source
 
 from ..customers.models import Customer
 from ..equipment.models import Equipment
+from .home_lines import IN_THE_LABORATORY, LATE, READY, to_start
 from .listings import ORDERS, VISITS, orders
 from .models import Order
 
-add_link("work", _("Orders"), "orders", order=5)
+add_link("work", _("Orders"), "orders", order=5, icon="package", leads=[Role.TECHNICIAN])
 SOURCES.append(
     Source(
         key="order",
@@ -26,15 +28,22 @@ SOURCES.append(
 )
 
 
-@panel("home", order=35)
+panel("home:work", Permission.MEASURE, order=20)(to_start)
+
+
+@panel("home:work", Permission.EDIT_REGISTERS, order=60)
 def open_orders(request: HttpRequest, subject: None) -> str:
-    return ORDERS.panel(
-        request,
-        orders().filter(closed_on=None).order_by("promised_on", "pk"),
-        title=_("Orders in the laboratory"),
-        more=f"{reverse('orders')}?status=open",
-        actions=[Action(_("New order"), reverse("order_new"), Permission.EDIT_REGISTERS)],
-    )
+    return READY.line(request) + IN_THE_LABORATORY.line(request)
+
+
+@panel("home:late", order=10)
+def late_orders(request: HttpRequest, subject: None) -> str:
+    return LATE.line(request)
+
+
+@panel("home:actions", Permission.EDIT_REGISTERS, order=10)
+def new_order(request: HttpRequest, subject: None) -> str:
+    return buttons(request, Action(_("New order"), reverse("order_new")))
 
 
 @panel("customers.customer", order=5)

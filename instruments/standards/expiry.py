@@ -57,12 +57,25 @@ def _extent(channel: Any) -> str:
     return str(channel.range_text)
 
 
+_TROUBLED = (
+    Q(valid_until=None)
+    | Q(equipment__status=Equipment.Status.SUSPENDED)
+    | Q(equipment__failed_on__isnull=False)
+)
+
+
 def needing_attention() -> QuerySet[Any]:
     soon = timezone.localdate() + timedelta(days=WARNING_DAYS)
-    troubled = Q(valid_until=None) | Q(equipment__status=Equipment.Status.SUSPENDED)
-    troubled |= Q(equipment__failed_on__isnull=False)
-    rows = listed_channels().filter(troubled | Q(valid_until__lte=soon))
+    rows = listed_channels().filter(_TROUBLED | Q(valid_until__lte=soon))
     return rows.order_by(F("valid_until").asc(nulls_first=True), "pk")
+
+
+def unusable() -> QuerySet[Any]:
+    return needing_attention().filter(_TROUBLED | Q(valid_until__lt=timezone.localdate()))
+
+
+def expiring() -> QuerySet[Any]:
+    return needing_attention().filter(~_TROUBLED, valid_until__gte=timezone.localdate())
 
 
 def readiness(channel: Any) -> Status:

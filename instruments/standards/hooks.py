@@ -1,21 +1,24 @@
+from typing import Any
+
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.pages.home import Watch
 from calibration_lab.pages.parts import Action
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 from calibration_lab.search.sources import SOURCES, Source
 
 from ..equipment.models import Equipment
-from .expiry import STANDARDS, needing_attention
+from .expiry import STANDARDS, expiring, readiness, unusable
 from .history import history_panel
 from .models import StandardCertificate
 from .pieces import may_be_set
 from .set_table import pieces_panel
 from .views import CERTIFICATES
 
-add_link("registers", _("Standards"), "standards", order=25)
+add_link("registers", _("Standards"), "standards", order=25, icon="ruler")
 SOURCES.append(
     Source(
         key="standard_certificate",
@@ -32,10 +35,35 @@ panel("equipment.equipment", order=9)(pieces_panel)
 panel("equipment.equipment", order=11)(history_panel)
 
 
-@panel("home", order=40)
+def _with_readiness(channel: Any) -> str:
+    return f"{channel.equipment}: {readiness(channel)}"
+
+
+_UNUSABLE = Watch(
+    "unusable-standards",
+    _("Standards that cannot be used"),
+    STANDARDS,
+    lambda request: unusable(),
+    "bad",
+    _with_readiness,
+)
+_EXPIRING = Watch(
+    "expiring-standards",
+    _("Standards that expire within 60 days"),
+    STANDARDS,
+    lambda request: expiring(),
+    name=_with_readiness,
+)
+
+
+@panel("home:blocks", order=10)
+def unusable_standards(request: HttpRequest, subject: None) -> str:
+    return _UNUSABLE.line(request)
+
+
+@panel("home:late", order=40)
 def expiring_standards(request: HttpRequest, subject: None) -> str:
-    title, more = _("Standards that need attention"), reverse("standards")
-    return STANDARDS.panel(request, needing_attention(), title=title, more=more)
+    return _EXPIRING.line(request)
 
 
 @panel("equipment.equipment", order=10)

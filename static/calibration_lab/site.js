@@ -44,12 +44,20 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches("[data-chooser]")) event.preventDefault();
 });
 
-document.querySelector("[data-unfolds]")?.addEventListener("click", ({ target }) => {
-  target.setAttribute("aria-expanded", target.getAttribute("aria-expanded") !== "true");
+const menuButton = document.querySelector("[data-opens-menu]");
+const isMenuOpen = () => menuButton?.getAttribute("aria-expanded") === "true";
+const showMenu = (isOpen) => menuButton.setAttribute("aria-expanded", isOpen);
+menuButton?.addEventListener("click", () => {
+  showMenu(!isMenuOpen());
+  if (isMenuOpen()) document.querySelector("#menu a").focus();
 });
-
-document.querySelector("[data-opens-menu]")?.addEventListener("click", ({ currentTarget: button }) => {
-  button.setAttribute("aria-expanded", button.getAttribute("aria-expanded") !== "true");
+document.addEventListener("click", ({ target }) => {
+  if (isMenuOpen() && !target.closest("#menu, [data-opens-menu]")) showMenu(false);
+});
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape" || !isMenuOpen()) return;
+  showMenu(false);
+  menuButton.focus();
 });
 
 const DOUBLE_CLICK_MS = 1500;

@@ -92,7 +92,7 @@ def test_the_list_outlives_adoption_and_leads_to_a_replacement(lab, ship, client
 
     client, api = client_as(manager), Api(manager, may_approve=True)
     url = f"/affected-certificates/{certificate.pk}/"
-    assert 'id="editions"' in client.get("/").text
+    assert "would change, to be assessed" in client.get("/").text
     for source in ("/affected-certificates/?effect=u_grows", certificate.get_absolute_url()):
         assert url in client.get(source).text
     assert "056" in client.get(url).text
@@ -110,7 +110,7 @@ def test_the_list_outlives_adoption_and_leads_to_a_replacement(lab, ship, client
     assert listed["results"][0]["new_expanded_uncertainty"] == "0.056"
     assessed = api.post(f"{listed['url']}assess/", {"assessment": "To be replaced"}, expect=200)
     assert assessed["assessment"] == "To be replaced"
-    assert 'id="editions"' not in client_as(manager).get("/").text
+    assert "would change, to be assessed" not in client_as(manager).get("/").text
     pages = (client.get(f"/affected-certificates/?is_assessed={x}") for x in ("yes", "no", ""))
     assert [url in page.text for page in pages] == [True, False, True]
 

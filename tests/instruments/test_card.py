@@ -74,8 +74,9 @@ def test_the_home_page_warns_before_a_standard_expires(lab, technician, days_lef
     standard = lab.records["reference_thermometer"]
     add_certificate(lab, standard, "NEW", days_ago=100, valid_until=until, points=POINTS)
     home = technician.get("/").text
-    assert ("Standards that need attention" in home) == bool(warning)
-    assert not warning or f">{warning}<" in home
+    assert ("Standards that expire within" in home) == (0 <= days_left <= 60)
+    assert ("Standards that cannot be used" in home) == (days_left < 0)
+    assert not warning or f"{standard}: {warning}<" in home
 
 
 def test_a_void_certificate_no_longer_counts_as_the_last_calibration(lab):

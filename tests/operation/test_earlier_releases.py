@@ -55,8 +55,9 @@ def adopt_the_corrected_editions(lab, file):
     }
     manager = Visitor(lab.url).log_in("manager")
     manager.send_form("/language/", {"language": "cs", "next": "/"})
-    home = manager.get("/").text
-    assert faults and [fault for fault in faults if fault not in home] == []
+    assert "/procedures/upgrades/" in manager.get("/").text
+    offered = manager.get("/procedures/upgrades/").text
+    assert faults and [fault for fault in faults if fault not in offered] == []
     listed = "SELECT run_id, effects FROM recall_impact WHERE outcome NOT IN ('same', 'pending')"
     affected = sorted(lab.query(listed))
     assert affected
@@ -65,8 +66,8 @@ def adopt_the_corrected_editions(lab, file):
     assert as_stored(lab, *findings) == as_released(file, *findings)
 
     assert manager.send_form("/procedures/upgrades/", {"password": PASSWORD}).status_code == 302
-    home = manager.get("/").text
-    assert [fault for fault in faults if fault in home] == []
+    offered = manager.get("/procedures/upgrades/").text
+    assert [fault for fault in faults if fault in offered] == []
     assert as_stored(lab, *versions) > stored
     lab.succeed("verify_archive")
     assert sorted(lab.query(listed)) == affected

@@ -1,35 +1,56 @@
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.pages.home import Watch
 from calibration_lab.pages.parts import Action
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
 from instruments.equipment.models import Equipment
 
+from .models import CheckPlan
 from .overdue import overdue_checks  # noqa: F401 (released here)
 from .report import SOON_DAYS
 from .services import scheduled
 from .views import PLANS
 
-add_link("quality", _("Intermediate checks"), "check_plans", order=55)
+add_link("quality", _("Intermediate checks"), "check_plans", order=55, icon="calendar-check")
 add_link(
     "studies",
     _("Intermediate checks"),
     "check_plans",
     order=40,
+    icon="calendar-check",
     about=_("The schedule of checks and maintenance, with a control chart for each."),
 )
 
 
-@panel("home", order=42)
+def _overdue(request: HttpRequest) -> QuerySet[CheckPlan]:
+    return scheduled().filter(due_on__lt=timezone.localdate()).order_by("due_on")
+
+
+def _due_soon(request: HttpRequest) -> QuerySet[CheckPlan]:
+    today = timezone.localdate()
+    due = scheduled().filter(due_on__range=(today, today + timedelta(days=SOON_DAYS)))
+    return due.order_by("due_on")
+
+
+_OVERDUE = Watch("overdue-checks", _("Checks and maintenance overdue"), PLANS, _overdue, "bad")
+_DUE_SOON = Watch("due-checks", _("Checks and maintenance due soon"), PLANS, _due_soon)
+
+
+@panel("home:late", order=30)
+def checks_overdue(request: HttpRequest, subject: None) -> str:
+    return _OVERDUE.line(request)
+
+
+@panel("home:late", order=50)
 def checks_due(request: HttpRequest, subject: None) -> str:
-    due = scheduled().filter(due_on__lte=timezone.localdate() + timedelta(days=SOON_DAYS))
-    title = _("Checks and maintenance due")
-    return PLANS.panel(request, due.order_by("due_on"), title=title, more=reverse("check_plans"))
+    return _DUE_SOON.line(request)
 
 
 @panel("equipment.equipment", order=15)

@@ -7,5 +7,6 @@ add_link(
     _("Comparisons"),
     "comparisons",
     order=30,
+    icon="git-compare-arrows",
     about=_("Between laboratories, or of any two results or methods, by Eₙ and by overlap."),
 )

@@ -8,5 +8,6 @@ add_link(
     _("Drift and intervals"),
     "drift_studies",
     order=20,
+    icon="trending-up",
     about=_("Error against time, when it will leave tolerance, and a suggested interval."),
 )

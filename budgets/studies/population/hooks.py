@@ -11,6 +11,7 @@ add_link(
     _("Population studies"),
     "population_studies",
     order=10,
+    icon="chart-scatter",
     about=_("The scatter of many calibration curves of one type, such as current meters."),
 )
 add_link(
@@ -18,6 +19,7 @@ add_link(
     _("Random part of the uncertainty"),
     "published_statement",
     order=50,
+    icon="sigma",
     about=_(
         "A current meter's uncertainty at any speed, from a published model and its certificate."
     ),

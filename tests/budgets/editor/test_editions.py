@@ -1,5 +1,6 @@
 """A corrected edition says what was wrong, and is adopted in one step."""
 
+import lxml.html
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.urls import reverse
@@ -97,9 +98,11 @@ def test_the_home_page_puts_the_most_used_procedure_first(lab, manager, ship, cl
     ship(*(first_gauge(code=code, title=both(f"Gauge-{code}", f"Gauge-{code}")) for code in "abcd"))
     gauge_run(lab)
     ship(*(corrected_gauge(code=code) for code in codes))
-    unfolded, folded = page(client_as(manager), "/").split('id="editions"')[1].split("<details>")
-    assert "Tlakoměr" in unfolded
-    assert (unfolded.count(IN_CZECH), folded.count(IN_CZECH)) == (1, 4)
+    home = lxml.html.fromstring(page(client_as(manager), "/"))
+    (line,) = home.xpath("//a[@href=$url]", url=reverse("procedure_upgrades"))
+    count, _text, names = line.xpath(".//span[not(*)]/text()")
+    assert count.strip() == "5" and names.startswith("Tlakoměr")
+    assert page(client_as(manager), line.get("href")).count(IN_CZECH) == 5
 
 
 def test_one_manager_adopts_it_with_their_password(lab, manager, ship, client_as):
@@ -116,7 +119,7 @@ def test_one_manager_adopts_it_with_their_password(lab, manager, ship, client_as
     assert (second.number, second.approved_by) == (2, manager)
     assert second.definition == library_definition(CODE)
     assert AuditEvent.objects.filter(actor_id=manager.pk).exclude(reason="").exists()
-    assert 'id="editions"' not in client.get("/").text
+    assert reverse("procedure_upgrades") not in client.get("/").text
     assert uncertainty_of(gauge_run(lab)) == "0.056"
     with pytest.raises(Conflict, match="no newer edition"):
         adopt_edition(by=manager, procedure=procedure)

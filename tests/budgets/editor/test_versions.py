@@ -190,7 +190,8 @@ def test_an_upgrade_offers_the_new_edition_and_alters_nothing(upgraded, author, 
     procedure, client = upgraded.procedure, client_as(manager)
     assert [version.content for version in procedure.versions.all()] == [upgraded.content]
     offer = reverse("procedure_upgrade", args=[procedure.pk])
-    assert offer in client.get("/").text
+    assert reverse("procedure_upgrades") in client.get("/").text
+    assert offer in client.get(reverse("procedure_upgrades")).text
     assert "<td>75</td><td>70</td>" in client.get(offer).text
     client_as(author).post(reverse("procedure_adopt", args=[procedure.pk]))
     assert procedure.current_version() == upgraded
