@@ -10,7 +10,7 @@ from .messages import N_, refusal
 DEFAULT_MARGIN = 0.01
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class CertifiedPoint:
     indication: float
     correction: float

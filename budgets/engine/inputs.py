@@ -27,7 +27,8 @@ _UNROUNDED = Context(prec=80, Emin=-500, Emax=500, traps=[Inexact, InvalidOperat
 _ZERO = Decimal(0)
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Input:
     """`count` is set for a type A input, and `readings` too where they are known."""
 

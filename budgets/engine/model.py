@@ -1,6 +1,5 @@
 """A compiled measurement model: its values and exact sensitivities, over any number of points."""
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import count
@@ -11,10 +10,10 @@ import numpy as np
 from . import limits
 from .arrays import Floats
 from .messages import N_, BudgetError, Message, input_refusal, message, refusal
-from .scalar import PlainSteps, is_plain
+from .scalar import scalar_function
 from .syntax import Equation, free_names, is_name, names_in, parse_formula, parse_model
 from .tape import Step, Tape
-from .unit_reading import UnitReading, cached_by_reading, current_reading
+from .unit_reading import cached_by_reading
 from .units import Unit, parse_unit
 
 CELSIUS_SUSPICION_KELVINS = 150
@@ -86,10 +85,8 @@ class Model:
         hidden = {slot for step in hiding for slot in step.arguments} - self._constants
         self._checked = [self.slot] if self._branches else [self.slot, *sorted(hidden)]
         self.is_linear = all(self._keeps_linear(step) for step in self.steps)
-        self._plain = None
-        if is_plain(self.steps):
-            rest = range(len(inputs), tape.size)
-            self._plain = PlainSteps(self.steps, tape.constants, rest, self.slot)
+        rest = [tape.constants.get(slot, 0.0) for slot in range(len(inputs), tape.size)]
+        self._scalar = scalar_function(self.steps, rest, self.slot)
 
     @property
     def text_to_result(self) -> str:
@@ -155,13 +152,8 @@ class Model:
 
     def value_at(self, values: list[float]) -> float:
         """As `evaluate`, to the last bit, but quicker for a single point."""
-        if self._plain and (found := self._plain.value(values)) is not None:
-            return found
-        with np.errstate(all="ignore"):
-            slots = self.trace([np.asarray(value, dtype=np.float64) for value in values])
-        if not all(math.isfinite(slots[slot]) for slot in self._checked):
-            self.require_finite(slots)
-        return float(slots[self.slot])
+        found = self._scalar(values)
+        return float(self.evaluate(values)) if found is None else found
 
     def require_finite(self, slots: list[Any]) -> None:
         bad = next((slots[s] for s in self._checked if not np.isfinite(slots[s]).all()), None)
@@ -253,17 +245,3 @@ def evaluate_formula(
     names = needed if all(name in quantities for name in needed) else tuple(quantities)
     formula = compile_formula(text, tuple((name, quantities[name][1]) for name in names), unit=unit)
     return formula.value_at([quantities[name][0] + 0.0 for name in names])
-
-
-def formula_value(text: str, operands: Sequence[tuple[float, str]], unit: str) -> float:
-    """As `evaluate_formula`, with a value and a unit for each of the `formula_names` in turn."""
-    values, units = [], []
-    for value, own in operands:
-        values.append(value + 0.0)
-        units.append(own)
-    return _for_units(current_reading(), text, unit, *units).value_at(values)
-
-
-@lru_cache(maxsize=2048)
-def _for_units(_reading: UnitReading, text: str, unit: str, *units: str) -> Model:
-    return compile_formula(text, tuple(zip(formula_names(text), units, strict=True)), unit=unit)

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,11 +11,11 @@ from .tape import Step
 
 def _least(a: float, b: float) -> float:
     # Which of two zeros with different signs is taken is NumPy's choice.
-    return float(np.minimum(a, b)) if a == b == 0 else min(a, b)
+    return float(np.minimum(a, b)) if a == b == 0 else a if a < b else b
 
 
 def _greatest(a: float, b: float) -> float:
-    return float(np.maximum(a, b)) if a == b == 0 else max(a, b)
+    return float(np.maximum(a, b)) if a == b == 0 else a if a > b else b
 
 
 # Only what IEEE 754 defines to the last bit, so that Python and NumPy agree on finite numbers.
@@ -40,29 +40,39 @@ _EXACT: dict[str, Callable[..., float]] = {
 }
 
 
-def is_plain(steps: Sequence[Step]) -> bool:
-    return all(step.name in _EXACT for step in steps)
+def _on_floats(step: Step) -> Callable[..., float]:
+    if step.name in _EXACT:
+        return _EXACT[step.name]
+    function = step.function.value
+
+    def by_numpy(*arguments: float) -> float:
+        with np.errstate(all="ignore"):
+            return float(function(*map(np.float64, arguments)))
+
+    return by_numpy
 
 
-class PlainSteps:
-    """Steps that are all plain arithmetic, with the constants that follow the inputs' slots."""
+def scalar_function(
+    steps: Sequence[Step], rest: list[float], result: int
+) -> Callable[[list[float]], float | None]:
+    """The value in the slot `result` as a function of the inputs, whose slots `rest` follows.
 
-    def __init__(
-        self, steps: Sequence[Step], constants: Mapping[int, float], slots: range, result: int
-    ) -> None:
-        self._steps = [(step.slot, _EXACT[step.name], step.arguments) for step in steps]
-        self._rest = [constants.get(slot, 0.0) for slot in slots]
-        self._result = result
+    It gives None if any figure on the way is not finite, which only the general way can judge.
+    """
+    program = [(step.slot, _on_floats(step), step.arguments, len(step.arguments)) for step in steps]
 
-    def value(self, values: list[float]) -> float | None:
-        """None if any figure on the way is not finite, which only the general way can judge."""
-        slots = values + self._rest
+    def value(inputs: list[float]) -> float | None:
+        slots = inputs + rest
         try:
-            for slot, function, arguments in self._steps:
-                if len(arguments) == 2:
+            for slot, function, arguments, count in program:
+                if count == 2:
                     slots[slot] = function(slots[arguments[0]], slots[arguments[1]])
+                elif count == 1:
+                    slots[slot] = function(slots[arguments[0]])
                 else:
-                    slots[slot] = function(*[slots[index] for index in arguments])
+                    slots[slot] = function(*map(slots.__getitem__, arguments))
         except (ZeroDivisionError, ValueError):
             return None
-        return slots[self._result] if math.isfinite(sum(slots)) else None
+        return slots[result] if math.isfinite(sum(slots)) else None
+
+    return value

@@ -52,7 +52,8 @@ def bounded(
     """`inside` takes the formula's arguments and says where it holds."""
 
     def value(*arguments: Any) -> Any:
-        return np.where(inside(*arguments), formula(*arguments), np.nan)
+        holds, found = inside(*arguments), formula(*arguments)
+        return found if holds is np.True_ else np.where(holds, found, np.nan)
 
     def partial(index: int) -> Formula:
         return lambda y, *arguments: slope(formula, index, *arguments)

@@ -45,4 +45,4 @@ def share_among(points: Iterable[Quantities]) -> None:
             )
             common = Common(stand_in)
             for one in (first, *others):
-                one.common = common
+                one.share(common)

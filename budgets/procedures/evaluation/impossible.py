@@ -370,7 +370,7 @@ def impossible_figures(quantities: Quantities) -> dict[str, list[Blocked]]:
         if refusal := _typed_value_refusal(quantities, parameter):
             found[parameter.name] = [refusal]
             # What the points have in common is worked out without regard to this.
-            quantities.common = None
+            quantities.share(None)
     if refusal := _nominal_refusal(quantities):
         found["nominal"] = [refusal]
     for item in quantities.names.read_inputs:

@@ -1,8 +1,9 @@
-"""What a test declares, by name."""
+"""What a test declares, by name, and its formulas as they were compiled for one evaluation."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
+from ...engine.model import Model
 from ..definition import Definition, Input, N
 
 
@@ -19,6 +20,8 @@ class Names:
         self.formulas = _by_name(definition.formulas)
         self.inputs = _by_name(definition.inputs)
         self.links = _by_name(definition.links)
+        # By a formula's text, the unit asked for and the units of its names.
+        self.compiled: dict[tuple[str, ...], Model] = {}
 
     @cached_property
     def columns(self) -> dict[str, Input]:

@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from decimal import Decimal
 
 from calibration_lab.numbers import parse_number
@@ -57,14 +57,9 @@ class Problems:
     def has(self, code: str, point: str) -> bool:
         return any(one[0] == code and one[3] == point for one in self.noted)
 
-    @contextmanager
-    def caught(self, point: str | None = None) -> Iterator[None]:
-        try:
-            yield
-        except Blocked as error:
-            self.add(error.code, "block", error.text, point)
-        except BudgetError as error:
-            self.add(error.message.code, "block", from_engine(error.message), point)
+    def caught(self, point: str | None = None) -> AbstractContextManager[None]:
+        """Notes a refusal as a problem that blocks the run, and goes on."""
+        return _Catching(self, point)
 
     def listed(self) -> list[Problem]:
         found: dict[tuple[str, Severity, Text], dict[str, None]] = {}
@@ -76,3 +71,22 @@ class Problems:
             Problem(code=code, severity=severity, text=text, points=list(points))
             for (code, severity, text), points in found.items()
         ]
+
+
+class _Catching:
+    """Written out, as `contextmanager` takes three times as long at every point."""
+
+    def __init__(self, problems: Problems, point: str | None) -> None:
+        self._problems, self._point = problems, point
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        if error is None:
+            return False
+        if isinstance(error, Blocked):
+            self._problems.add(error.code, "block", error.text, self._point)
+        elif isinstance(error, BudgetError):
+            self._problems.add(error.message.code, "block", from_engine(error.message), self._point)
+        return isinstance(error, Blocked | BudgetError)

@@ -10,7 +10,7 @@ from ...engine.corrections import CertifiedPoint, interpolate
 from ...engine.curved_table import Interpolated, along_curve
 from ...engine.inputs import expected_range, mean_and_deviation
 from ...engine.messages import N_, BudgetError
-from ...engine.model import evaluate_formula, formula_names, formula_value
+from ...engine.model import compile_formula, evaluate_formula, formula_names
 from ...engine.syntax import Call, Name, names_in, parse_formula
 from ...engine.units import compatible, conversion_factor, convert_reading
 from ..definition import (
@@ -86,6 +86,7 @@ class Quantities:
         self.rules, self.names = rules, names or Names(definition)
         # What it has in common with other points: see `sharing.py`.
         self.common: Common | None = None
+        self._common_figures: Mapping[str, tuple[float, str]] = {}
         self.neighbours = neighbours or Neighbours()
         self.index = len(self.neighbours.points)
         self.neighbours.points.append(self)
@@ -106,13 +107,18 @@ class Quantities:
         self._statistics: dict[str, tuple[float, float]] = {}
         self._converted: dict[tuple[str, float], float] = {}
 
+    def share(self, common: Common | None) -> None:
+        self.common, self._common_figures = common, common.figures if common else {}
+
     def unit(self, declared: str) -> str:
         if declared != CHANNEL:
             return declared
         return self.channel.unit or next(iter(self.definition.instrument_units), "")
 
     def __getitem__(self, name: str) -> tuple[float, str]:
-        found = self._known.get(name) or (self.common and self.common.figure(name))
+        found = self._known.get(name) or self._common_figures.get(name)
+        if found is None and self.common and name not in self.common.varying:
+            found = self.common.figure(name)
         if found is None:
             if name in self._pending:
                 circle = " → ".join([*self._pending[self._pending.index(name) :], name])
@@ -135,11 +141,16 @@ class Quantities:
     ) -> float:
         """`known` are further names, which come before the point's own."""
         try:
-            operands = []
-            for name in formula_names(text):
+            values, signature = [], [text, unit]
+            for name in (names := formula_names(text)):
                 found = known[name] if known and name in known else self._known.get(name)
-                operands.append(found or self.operand(name, text))
-            return formula_value(text, operands, unit)
+                value, own = found or self._common_figures.get(name) or self.operand(name, text)
+                values.append(value + 0.0)
+                signature.append(own)
+            if (model := self.names.compiled.get(key := tuple(signature))) is None:
+                inputs = tuple(zip(names, signature[2:], strict=True))
+                model = self.names.compiled[key] = compile_formula(text, inputs, unit=unit)
+            return model.value_at(values)
         except BudgetError as error:
             raise refusal_about(label, error) from None
 

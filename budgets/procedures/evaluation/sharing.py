@@ -5,6 +5,7 @@ these points have in common, and refuses whatever is a point's own. What the sta
 for them all. Anything else, a refusal too, is worked out at each point.
 """
 
+import operator
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Protocol, TypeVar
@@ -22,8 +23,8 @@ class Common:
 
     def __init__(self, stand_in: Any) -> None:
         self._stand_in = stand_in
-        # None for what differs from point to point.
-        self.figures: dict[str, tuple[float, str] | None] = {}
+        self.figures: dict[str, tuple[float, str]] = {}
+        self.varying: set[str] = set()
         # Each result, or nothing, and the part that it is for, whose `id` is thereby kept in use.
         self.found: dict[tuple[object, object], tuple[tuple[Any, ...], object]] = {}
 
@@ -34,9 +35,11 @@ class Common:
             return ()
 
     def figure(self, name: str) -> tuple[float, str] | None:
-        if name not in self.figures:
-            self.figures[name] = next(iter(self.attempt(lambda one, key: one[key], name)), None)
-        return self.figures[name]
+        """None if it differs from point to point."""
+        for found in self.attempt(operator.getitem, name):
+            return self.figures.setdefault(name, found)
+        self.varying.add(name)
+        return None
 
 
 class Sharing(Protocol):
