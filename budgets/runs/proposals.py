@@ -8,15 +8,17 @@ from calibration_lab.numbers import canonical, significant
 
 from ..engine.unit_reading import reading_units
 from ..engine.units import compatible, convert_reading
-from ..procedures.definition import CHANNEL, Definition
+from ..procedures.definition import CHANNEL, Definition, named
 from ..procedures.evaluation.conditions import same_unit
 from ..procedures.evaluation.problems import Problems
 from ..procedures.evaluation.quantities import Quantities
 from ..procedures.measurement import Device, MeasuredPoint, Measurement
 from ..procedures.single_tests import applies, single_tests
 from .entry import PointEntry
+from .needed_readings import needed_readings
 
 _MOST = 30
+_USUAL_HERTZ = [Decimal(one) for one in (50, 1000, 10_000, 100_000, 1_000_000)]
 
 
 @reading_units(stored=True)
@@ -74,7 +76,7 @@ def _is_equipped(test: Definition, roles: Collection[str]) -> bool:
     return all(item.measured_with in roles for item in test.inputs if item.measured_with)
 
 
-def _tests_for(
+def usual_tests(
     definition: Definition, channel: Device, roles: Collection[str]
 ) -> dict[str, Definition]:
     """Tests with a result for the channel's kind are ways to one end, so one serves: the first
@@ -90,12 +92,44 @@ def _tests_for(
     return {name: test for name, test in tests.items() if name not in spare}
 
 
-def _entries(name: str, test: Definition, channel: Device, points: list[str]) -> list[PointEntry]:
-    """Every other series runs backwards."""
-    return [
+def _frequencies(test: Definition, channel: Device) -> list[str]:
+    """One in each band of the channel's limits, or else the first of the usual ones."""
+    parameter = named(test.typed_values, test.frequency)
+    if parameter is None or parameter.per != "point" or not compatible(parameter.unit, "Hz"):
+        return []
+    if parameter.optional or parameter.default or parameter.source:
+        return []
+    found: set[Decimal] = set()
+    for row in channel.limits:
+        if row.frequency_low or row.frequency_high:
+            low, high = Decimal(row.frequency_low or 0), Decimal(row.frequency_high or "inf")
+            # Where two bands meet, a frequency belongs to only one of them.
+            inside = [one for one in _USUAL_HERTZ if low < one <= high]
+            found.add(inside[0] if inside else high if high.is_finite() else low)
+    hertz = sorted(found) or _USUAL_HERTZ[:1]
+    return [canonical(convert_reading(one, "Hz", parameter.unit)) for one in hertz]
+
+
+def _entries(
+    name: str, test: Definition, channel: Device, points: list[str], values: Mapping[str, str]
+) -> list[PointEntry]:
+    """In the series that the run's values call for, of which every other runs backwards."""
+    measurement = Measurement(channels=[channel], values=dict(values))
+    needed = needed_readings(Quantities(test, measurement, MeasuredPoint()))
+    entries = [
         PointEntry(nominal=nominal, test=name, channel=channel.channel_id, series=series)
         for number, series in enumerate([one.name for one in test.series] or [""])
         for nominal in (reversed(points) if number % 2 else points)
+        if series in needed or not series
+    ]
+    if not (frequencies := _frequencies(test, channel)):
+        return entries
+    # What alternates is stated by its size, and has no zero to be checked.
+    return [
+        {**entry, "values": {test.frequency: frequency}}
+        for frequency in frequencies
+        for entry in entries
+        if Decimal(entry["nominal"]) > 0
     ]
 
 
@@ -110,9 +144,12 @@ def proposed_entries(
     point, and no side tests of its own. `roles` are those for which equipment is chosen."""
     found: dict[str, list[PointEntry]] = {name: [] for name in single_tests(definition)}
     for channel in channels:
-        for name, test in _tests_for(definition, channel, roles).items():
+        for name, test in usual_tests(definition, channel, roles).items():
             if channel.nominal_value and test.result:
-                found[name] += _entries(name, test, channel, _of_a_piece(test, channel))
+                points = _of_a_piece(test, channel)
             elif not (channel.nominal_value and found[name]):
-                found[name] += _entries(name, test, channel, proposed_points(test, channel, values))
+                points = proposed_points(test, channel, values)
+            else:
+                continue
+            found[name] += _entries(name, test, channel, points, values or {})
     return [entry for entries in found.values() for entry in entries]

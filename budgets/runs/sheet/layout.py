@@ -213,7 +213,8 @@ class Layout:
         channels = [device_on(channel, day) for channel in self._channels]
         roles, found = set(map(role_of, self.dossier.measurement.equipment)), []
         for entry in proposed_entries(self.definition, channels, values, roles):
-            cells = {name: str(text) for name, text in entry.items()}
+            cells = {name: str(text) for name, text in entry.items() if name != "values"}
+            cells |= {f"values/{name}": text for name, text in entry.get("values", {}).items()}
             cells["nominal"] = format_number(entry["nominal"]).replace("−", "-")
             if entry["channel"] == self.run.channel_id:
                 del cells["channel"]

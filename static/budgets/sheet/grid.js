@@ -1,250 +1,269 @@
-// The table of points and readings. It only ever grows, so that the focus is never lost.
+// The tables of points and readings, kept in step with the store's cells.
+// A table has lines, and a line has a point, or one for each series where they stand side by side.
+// An empty point is stored only once it is typed in, and then gets the cells that say where it is.
 
-import { button, element, troubleText, words } from "./elements.js";
-import { showEquipment } from "./equipment.js";
-import { shapeOf, shownColumns } from "./shapes.js";
+import { Adding } from "./adding.js";
+import { Arrangement, byRank, isSameValue } from "./arrangement.js";
+import { Contents, PLACE_PATHS, addressOf, parseAddress } from "./contents.js";
+import { words } from "./elements.js";
+import { Point } from "./point.js";
+import { PointDialog } from "./point_dialog.js";
+import { Table } from "./table.js";
 
-const FEWEST_ROWS = 3;
-const STEP = /(?:^|\/)step\/([\w-]+)\//;
-
-// Gives a list the choices of the point's test, and keeps among them what is chosen.
-function offer(select, choices, chosen) {
-  const stray = chosen && !choices.some(([value]) => value === chosen);
-  const wanted = stray ? [...choices, [chosen, chosen]] : choices;
-  if (select.dataset.offered === JSON.stringify(wanted)) return;
-  select.dataset.offered = JSON.stringify(wanted);
-  select.replaceChildren(...wanted.map(([value, label]) => new Option(label, value)));
-  select.value = chosen;
-}
+// The points of a line have these in common.
+const isOfTheLine = (path) => path === "nominal" || path.startsWith("equipment/");
 
 export class Grid {
   constructor(box, layout, store, say) {
-    const table = element("table", { class: "grid", "aria-label": words.readings });
-    Object.assign(this, { box, table, layout, store, say });
-    box.append(table);
-    document.getElementById("propose").addEventListener("click", () => {
-      this.addProposed(store.state.proposed);
-      store.announce("state");
-    });
-    // By key, in order: the point's elements, and `rows`, each a list of inputs.
+    Object.assign(this, { box, layout, store, say });
+    // By key, in the order of the screen: table by table, and in each, series by series.
     this.points = new Map();
-    this.headings = layout.columns.map(({ whose, label }) =>
-      element("th", { scope: "col" }, element("small", {}, whose), label));
-    table.append(element("thead", {}, element("tr", {},
-      element("th", { scope: "col" }, layout.nominal.label),
-      element("th", { scope: "col" }, element("span", { class: "unseen" }, words.row)),
-      ...this.headings,
-      element("th", { scope: "col" }, words.result))));
-    this.grow();
+    this.tables = new Map();
+    this.contents = new Contents(layout.instruments.map(({ id }) => id));
+    // The keys of the points whose cells have changed since the tables last followed them.
+    this.changed = new Set();
+    this.adding = new Adding(this);
+    this.dialog = new PointDialog(this);
+    store.addEventListener("set", ({ detail }) => this.noteEdit(detail.address, detail.text));
+    this.show();
   }
 
   // After every answer of the server.
   show() {
-    this.relabel(this.store.state.columns);
+    const { state } = this.store;
+    for (const column of this.layout.columns) {
+      const now = state.columns.find(({ input, run }) => input === column.input && run === column.run);
+      Object.assign(column, now ?? { editable: false });
+    }
+    this.arrangement = new Arrangement(this.layout, state.tests);
+    this.invalid = new Set(state.invalid);
+    this.contents.rescan(this.store);
+    this.changed = new Set([...this.contents.byKey.keys(), ...this.points.keys()]);
+    this.isRearranged = true;
     this.grow();
-    this.showEquipment();
-    this.showResults();
-    document.getElementById("propose").hidden = !this.store.state.proposed.length || this.usedRows().size > 0;
-  }
-
-  async removePoint(point) {
-    const trouble = await this.store.command({ remove: point.key });
-    this.say(troubleText(trouble));
-    if (!trouble) this.dropPoint(point);
-  }
-
-  // Choosing a standard that is read in ohms or microvolts changes its column's unit.
-  relabel(columns) {
-    this.layout.columns.forEach((column, index) => {
-      const { label, unit } = columns.find((c) => c.input === column.input && c.run === column.run) ?? column;
-      if (label === column.label) return;
-      for (const { rows } of this.points.values()) {
-        for (const inputs of rows) {
-          inputs[index].ariaLabel = inputs[index].ariaLabel.replace(column.label, () => label);
-          inputs[index].dataset.label = label;
-        }
-      }
-      Object.assign(column, { label, unit });
-      this.headings[index].lastChild.textContent = label;
-    });
-  }
-
-  readingAddress(key, column, row) {
-    return `${column.run ? `run/${column.run}/` : ""}step/${key}/readings/${column.input}/${row + 1}`;
-  }
-
-  fieldAddress(key, field) {
-    return `${field.shared ? "" : `run/${this.layout.run}/`}step/${key}/${field.path}`;
-  }
-
-  // By key, how many rows hold readings; a point that holds nothing at all is absent.
-  usedRows() {
-    const used = new Map();
-    for (const address of this.store.addresses()) {
-      const key = address.match(STEP)?.[1];
-      if (!key || !this.store.get(address)) continue;
-      const row = Number(address.match(/\/readings\/[^/]+\/(\d+)$/)?.[1] ?? 0);
-      used.set(key, Math.max(used.get(key) ?? 0, row));
+    for (const table of this.tables.values()) {
+      table.showVerdicts();
+      for (const line of table.lines) line.showState();
     }
-    return used;
   }
 
-  // Keeps an empty row under each point's readings, and an empty point at the end.
+  // Adds the rows, points and tables that the edits since the last call ask for.
   grow() {
-    const used = this.usedRows();
-    for (const key of [...this.store.state.steps, ...used.keys()]) {
-      if (!this.points.has(key)) this.addPoint(key);
+    if (!this.changed.size && !this.isRearranged) return;
+    const focused = this.box.contains(document.activeElement) ? document.activeElement : null;
+    const { selectionStart, selectionEnd } = focused ?? {};
+    const lines = this.placeChanged();
+    const isUsedAnew = [...lines].some((line) => line.wasEmpty !== line.isEmpty);
+    if (this.isRearranged || isUsedAnew) this.chooseTables();
+    const tables = this.isRearranged ? this.tables.values() : new Set([...lines].map(({ table }) => table));
+    for (const table of tables) {
+      table.keepSpare(this.store.state.sharedIsOpen);
+      table.layOut();
+      for (const line of table.lines.filter((one) => lines.has(one) || one.version !== table.version)) {
+        line.update();
+        line.wasEmpty = line.isEmpty;
+      }
     }
-    const last = [...this.points.keys()].at(-1);
-    if (!last || (used.has(last) && this.store.state.sharedIsOpen)) this.addPoint();
-    for (const [key, point] of this.points) {
-      this.ensureRows(point, used.has(key) ? Math.max(used.get(key) + 1, FEWEST_ROWS) : 1);
-      this.reshape(point);
-    }
+    if (this.isRearranged || isUsedAnew) this.putInOrder();
+    if (!focused?.isConnected || focused === document.activeElement) return;
+    focused.focus({ preventScroll: true });
+    focused.setSelectionRange?.(selectionStart, selectionEnd);
   }
 
-  placeAddress(key, path) {
-    return this.fieldAddress(key, { path, shared: path !== "channel" });
-  }
-
-  // The point's test and channel, and the units that follow from them.
-  shape(point) {
-    const [test, channel] = ["test", "channel"].map((path) => this.store.get(this.placeAddress(point.key, path)));
-    return shapeOf(this.store.state.tests, this.layout.channels, test, channel);
-  }
-
-  // The indices of the columns that the point's test has.
-  columnsOf(point) {
-    return shownColumns(this.layout.columns, this.shape(point));
-  }
-
-  // Shows what the point's test has. Anything else stays in sight only while it holds an entry.
-  reshape(point) {
-    const shape = this.shape(point);
-    const fit = (control, box, belongs) => {
-      box.hidden = !belongs && !this.store.get(control.dataset.cell) && control !== document.activeElement;
-      control.toggleAttribute("data-stray", !belongs);
-    };
-    for (const inputs of point.rows) {
-      inputs.forEach((input, index) => fit(input, input, this.layout.columns[index].input in shape.test.inputs));
-    }
-    for (const [path, label] of point.fields) {
-      const own = shape.test.fields[path];
-      const control = label.lastChild;
-      if (path === "test") control.options[0].text = this.store.state.tests[shape.channel.test].label;
-      else if (path === "channel") control.options[0].text = shape.usualChannel.label;
-      else fit(control, label, Boolean(own));
-      if (own) label.firstChild.textContent = own.title ? shape.named(own.title, own.unit) : own.label;
-      if (own?.choices) offer(control, own.choices, this.store.get(control.dataset.cell));
-    }
-    this.showUnits(point, shape);
-  }
-
-  // Where a heading cannot name the unit or the quantity, each point does.
-  showUnits(point, { test, named: withUnit }) {
-    if (!point.fields.has("test") && !point.fields.has("channel")) return;
-    const named = ({ label, unit }) => withUnit(label, unit);
-    point.nominal.dataset.label = named(test.nominal);
-    point.caption.textContent = named(test.nominal) === this.layout.nominal.label ? "" : named(test.nominal);
-    this.layout.columns.forEach((column, index) => {
-      const input = test.inputs[column.input];
-      if (!input || (column.run && column.run !== this.layout.run)) return;
-      for (const inputs of point.rows) inputs[index].dataset.label = named(input);
-      point.rows[0][index].placeholder = named(input) === column.label ? "" : named(input);
+  // Puts each changed point where its cells say, and returns the lines that this concerns.
+  placeChanged() {
+    const beside = [...this.changed].flatMap((key) => [...this.points.get(key)?.line.points.values() ?? []]);
+    const keys = new Set([...this.changed, ...beside.map(({ key }) => key)]);
+    this.changed.clear();
+    const points = [...keys].flatMap((key) => {
+      const content = this.contents.of(key);
+      const place = content.isEmpty ? null : this.arrangement.placeOf(content);
+      const point = this.points.get(key) ?? (place && this.makePoint(key, place));
+      if (!point) return [];
+      point.place = place ?? point.table.placeIn(point.line.seriesOf(point));
+      point.survey();
+      return [point];
     });
-  }
-
-  // Takes the first point that holds nothing, or a new one, for each of these cells by path.
-  addProposed(proposals) {
-    const free = [...this.points.values()];
-    for (const cells of proposals) {
-      const { key } = free.shift() ?? this.addPoint();
-      for (const [path, text] of Object.entries(cells)) this.store.set(this.placeAddress(key, path), text);
+    const lines = new Set();
+    for (const point of points.filter(({ key }) => this.points.has(key))) {
+      if (point.line) lines.add(point.line);
+      if (!point.isEmpty && !this.isInPlace(point)) this.putInPlace(point);
+      lines.add(point.line);
     }
+    return lines;
   }
 
-  control(key, field) {
-    const address = this.fieldAddress(key, field);
-    const control = field.choices
-      ? element("select", { "data-cell": address }, ...field.choices.map(([value, label]) => new Option(label, value)))
-      : element("input", { "data-cell": address, class: "number", autocomplete: "off" });
-    return element("label", {}, field.label, control);
+  isInPlace(point) {
+    const { line, place } = point;
+    if (!line || line.table.spec.id !== this.arrangement.tableOf(place).id) return false;
+    const [own, shown] = [point, line.lead].map(({ content }) => content.text("nominal"));
+    return line.seriesOf(point) === place.series && isSameValue(own, shown);
   }
 
-  addPoint(key = [...crypto.getRandomValues(new Uint32Array(2))].map((n) => n.toString(36)).join("")) {
-    const { fields, nominal } = this.layout;
-    const rare = fields.filter((field) => field.rare);
-    const point = { key, rows: [], name: `${words.point} ${this.points.size + 1}` };
-    point.nominal = element("input", {
-      "data-cell": `step/${key}/nominal`, class: "number", inputmode: "decimal", autocomplete: "off",
-      "aria-label": `${point.name}, ${nominal.label}`, "data-label": nominal.label, placeholder: point.name,
-    });
-    point.fields = new Map(fields.map((field) => [field.path, this.control(key, field)]));
-    point.caption = element("small", { "aria-hidden": "true" });
-    point.equipment = element("div", { class: "used" });
-    const more = element("details", {}, element("summary", {}, words.more),
-      ...rare.map((field) => point.fields.get(field.path)), button(words.remove, () => this.removePoint(point)));
-    more.open = rare.some((field) => this.store.get(this.fieldAddress(key, field)));
-    point.head = element("td", { class: "point" }, point.caption, point.nominal,
-      ...fields.filter((field) => !field.rare).map((field) => point.fields.get(field.path)), point.equipment, more);
-    point.result = element("td", { class: "result" });
-    // The last row takes up the height that the point's own fields need beyond its readings.
-    point.filler = element("tr", {}, element("td", { colspan: this.layout.columns.length + 1, style: "height: 100%" }));
-    point.body = element("tbody", { "data-step": key }, point.filler);
+  putInPlace(point) {
+    const { line } = point;
+    line?.release(point);
+    if (line?.isEmpty) line.table.dropLine(line);
+    this.tableFor(this.arrangement.tableOf(point.place)).take(point);
+  }
+
+  makePoint(key, place) {
+    const point = new Point(this, key, place);
+    point.survey();
     this.points.set(key, point);
-    this.table.append(point.body);
-    this.ensureRows(point, 1);
     return point;
   }
 
-  ensureRows(point, count) {
-    const wanted = this.layout.columns.length ? count : 1;
-    while (point.rows.length < wanted) {
-      const row = point.rows.length;
-      const inputs = this.layout.columns.map((column) => element("input", {
-        "data-cell": this.readingAddress(point.key, column, row), class: "number", inputmode: "decimal",
-        autocomplete: "off", "aria-label": `${point.name}, ${[column.whose, column.label].join(" ").trim()}, ${row + 1}`,
-        "data-label": column.label,
-        ...(column.editable ? {} : { "data-closed": "" }),
-      }));
-      const cells = [element("td", { class: "count" }, inputs.length ? row + 1 : ""),
-        ...inputs.map((input) => element("td", { class: "reading" }, input))];
-      point.filler.before(element("tr", { style: "height: 1px" }, ...(row ? cells : [point.head, ...cells, point.result])));
-      point.rows.push(inputs);
-      point.head.rowSpan = point.result.rowSpan = row + 2;
+  tableFor(spec) {
+    if (!this.tables.has(spec.id)) {
+      this.tables.set(spec.id, new Table(this, spec));
+      this.isRearranged = true;
+    }
+    return this.tables.get(spec.id);
+  }
+
+  // A table without points is there if the procedure expects it, or if somebody is about to use it.
+  chooseTables() {
+    const used = [...this.tables.values()].filter((table) => table.isUsed).map(({ spec }) => spec);
+    const isOpen = this.store.state.sharedIsOpen || !used.length;
+    const wanted = [...used, ...(isOpen ? this.arrangement.expectedTables(used) : [])].map((one) => this.tableFor(one));
+    for (const table of this.tables.values()) {
+      const isInUse = table.isAskedFor || (!table.spec.stage && table.box.contains(document.activeElement));
+      if (wanted.includes(table) || isInUse) continue;
+      for (const line of [...table.lines]) table.dropLine(line);
+      table.box.remove();
+      this.tables.delete(table.spec.id);
     }
   }
 
-  dropPoint(point) {
-    point.body.remove();
-    this.points.delete(point.key);
+  openTable(spec) {
+    const table = this.tableFor(spec);
+    table.isAskedFor = true;
     this.grow();
+    return table;
+  }
+
+  // Orders the tables and the map of points, and numbers the lines.
+  putInOrder() {
+    const tables = [...this.tables.values()].sort((a, b) => byRank(a.spec, b.spec));
+    this.tables = new Map(tables.map((table) => [table.spec.id, table]));
+    this.isAdjusted = tables.some(({ spec }) => spec.stage);
+    this.points.clear();
+    let [number, previous] = [0, this.adding.offer];
+    for (const table of tables) {
+      if (previous.nextElementSibling !== table.box) previous.after(table.box);
+      previous = table.box;
+      table.showTitle(this.isAdjusted);
+      for (const point of table.points) this.points.set(point.key, point);
+      for (const line of table.lines) {
+        line.name = `${words.point} ${++number}`;
+        line.label();
+      }
+    }
+    this.box.classList.toggle("narrow-tables", tables.every((table) => table.isNarrow && table.shownTitle));
+    this.isRearranged = false;
+    this.adding.show();
+  }
+
+  // Every edit comes by here, whoever makes it.
+  noteEdit(address, text) {
+    const cell = parseAddress(address);
+    if (!cell) return;
+    const { key, path, run } = cell;
+    const [point, before] = [this.points.get(key), this.contents.of(key)];
+    const [wasEmpty, wasAbsent] = [before.isEmpty, run && !before.runs.has(run)];
+    this.contents.put(cell, text);
+    this.changed.add(key);
+    if (!point || PLACE_PATHS.includes(path)) return;
+    if (text.trim() && wasEmpty) this.begin(point);
+    if (text.trim() && wasAbsent) this.nameChannel(point, run);
+    if (point !== point.line.lead || !isOfTheLine(path)) return;
+    for (const other of point.line.points.values()) {
+      if (other !== point && !other.content.isEmpty) this.store.set(addressOf(other.key, path), text);
+    }
+    if (path === "nominal") this.findPiece(point.line, text);
+  }
+
+  // The first entry in an empty point brings its table's cells along, and those of its line.
+  begin(point) {
+    const { lead } = point.line;
+    point.place = { ...lead.place, series: point.place.series };
+    const shared = lead.content.list.filter(({ path }) => point !== lead && isOfTheLine(path));
+    for (const [address, text] of this.arrangement.cellsFor(point.key, point.place)) this.store.set(address, text);
+    for (const { path, text } of shared) this.store.set(addressOf(point.key, path), text);
+  }
+
+  nameChannel({ key, place, content }, run) {
+    const text = this.arrangement.channelText(place, run, content.text("test"));
+    if (text) this.store.set(addressOf(key, "channel", run), text);
+  }
+
+  // Among the pieces of a set, the nominal value tells which is meant, until it has been read.
+  findPiece(line, nominal) {
+    const points = [...line.points.values()].filter(({ content }) => !content.isEmpty);
+    if (points.some(({ content }) => content.lastPosition)) return;
+    const others = line.table.lines.filter((other) => other !== line && other.lead.content.text("nominal"));
+    const taken = others.map(({ lead }) => lead.place.counterparts);
+    const counterparts = this.arrangement.pieceFor(line.table.spec, nominal, taken);
+    if (counterparts !== undefined) for (const point of points) this.movePoint(point, { ...point.place, counterparts });
+  }
+
+  // An instrument's channel stays as it is, unless the point goes to another test or channel.
+  movePoint(point, place) {
+    const keepsChannel = place.test === point.place.test && place.counterparts === point.place.counterparts;
+    for (const [address, text] of this.arrangement.cellsFor(point.key, place, point.content.runs)) {
+      if (!keepsChannel || /\/(?:series|stage)$/.test(address)) this.store.set(address, text);
+    }
+    point.place = place;
+  }
+
+  // What follows is for the code that edits. Rows and columns are logical, whatever is on screen.
+
+  readingAddress(key, column, row) {
+    return addressOf(key, `readings/${column.input}/${row + 1}`, column.run);
+  }
+
+  placeAddress(key, path) {
+    return addressOf(key, path, path === "channel" ? this.layout.run : null);
+  }
+
+  // The point's test and channel, and the units that follow from them.
+  shape(point, run = this.layout.run) {
+    return point.shapeFor(run);
+  }
+
+  // The indices of the columns that the point's table shows for it.
+  columnsOf(point) {
+    const series = point.line.seriesOf(point);
+    return point.table.columns.filter((one) => one.kind === "reading" && one.series === series).map((one) => one.index);
+  }
+
+  // A further empty point under those of `like`: in its table and series, or else where the focus is.
+  addPoint(like = this.pointAt(document.activeElement) ?? this.points.values().next().value) {
+    const line = like.table.addLine();
+    line.update();
+    this.putInOrder();
+    return line.points.get(like.line.seriesOf(like));
+  }
+
+  ensureRows(point, count) {
+    if (this.layout.columns.length) point.line.growTo(count);
+  }
+
+  reshape(point) {
+    point.line.label();
+  }
+
+  pointAt(node) {
+    return this.points.get(node?.closest?.("#grid [data-step]")?.dataset.step);
   }
 
   // Where an input is: its point, row and column. The nominal value is column −1.
   locate(input) {
-    for (const point of this.points.values()) {
-      if (!point.body.contains(input)) continue;
-      if (input === point.nominal) return { point, row: 0, column: -1 };
-      const row = point.rows.findIndex((inputs) => inputs.includes(input));
-      return row < 0 ? null : { point, row, column: point.rows[row].indexOf(input) };
-    }
-    return null;
-  }
-
-  showEquipment() {
-    for (const point of this.points.values()) showEquipment(point, this.shape(point).test.roles, this.store);
-  }
-
-  showResults() {
-    for (const [key, point] of this.points) {
-      const { result = "", verdict = "", note = "", budget } = this.store.state.points[key] ?? {};
-      const signature = result + verdict + note + budget;
-      if (point.shown === signature) continue;
-      point.shown = signature;
-      const badge = element("span");
-      badge.innerHTML = verdict;
-      point.result.replaceChildren(element("strong", result.includes("±") ? {} : { class: "plain" }, result), badge, element("p", {}, note));
-    }
+    const point = this.pointAt(input);
+    if (!point) return null;
+    if (input === point.nominal) return { point, row: 0, column: -1 };
+    const row = point.rows.findIndex((inputs) => inputs.includes(input));
+    return row < 0 ? null : { point, row, column: point.rows[row].indexOf(input) };
   }
 }
