@@ -47,3 +47,19 @@ def test_a_forgotten_degree_sign_is_not_taken_for_the_coulomb():
     with pytest.raises(ValidationError, match="Write °C"):
         validate_unit("C")
     assert compatible("A·s", "mC")
+
+
+@pytest.mark.parametrize(
+    ("texts", "digits"),
+    [
+        (["1,50", "-2.0", "3"], ["1.50", "-2.0", "3"]),
+        (["1", " −1 000,5 ", "2e3"], ["1", "-1000.5", "2E+3"]),
+        ([], []),
+        (["1;2"], None),
+        (["1", ""], None),
+        (["1_000"], None),
+    ],
+)
+def test_a_column_is_read_whole_or_not_at_all(texts, digits):
+    found = numbers.parse_numbers(texts)
+    assert (found and [str(number) for number in found]) == digits
