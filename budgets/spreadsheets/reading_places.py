@@ -59,13 +59,14 @@ def _spelled(name: str) -> str:
 
 
 class Places:
-    def __init__(self, run: Run, sheet: Sheet) -> None:
+    def __init__(self, run: Run, sheet: Sheet, only: str = "") -> None:
+        """`only` is the key of the one step that may be taken."""
         self.run, self.sheet, self.definition = run, sheet, run.setup.definition
         self.tests = single_tests(self.definition)
         self.channels = {channel.pk: channel for channel in run.equipment.channels.all()}
         standards = standards_of(run)
         self._units = {name: declared_units(test, standards) for name, test in self.tests.items()}
-        self._free = list(sheet.steps.values())
+        self._free = [step for key, step in sheet.steps.items() if only in ("", key)]
 
     def _usual_channel(self, test: str) -> Channel:
         own = self.channels[self.run.channel_id]

@@ -213,8 +213,14 @@ def _note_changed_values(batch: Batch, entry: dict[str, Any], sheet: Sheet, run:
             batch.note_change(step.nominal, {parameter.title: (old, text)})
 
 
-def check(table: Table) -> None:
-    if table.column_of("nominal") is None:
+def _drop_shared_readings(entries: list[dict[str, Any]], definition: Definition) -> None:
+    shared = [item.name for item in all_read_inputs(definition) if item.is_shared]
+    for entry in entries:
+        entry["readings"] = {n: texts for n, texts in entry["readings"].items() if n not in shared}
+
+
+def check(table: Table, *, needs_nominal: bool = True) -> None:
+    if needs_nominal and table.column_of("nominal") is None:
         table.refuse(
             _("No column is recognised as “%(field)s”.") % {"field": table.fields[0].label}
         )
@@ -227,17 +233,25 @@ def check(table: Table) -> None:
 
 
 def save(batch: Batch) -> None:
+    enter(batch)
+
+
+def enter(batch: Batch, *, step: str = "", with_shared: bool = True) -> None:
+    """`step` is the key of the only point that the table may go to. Without `with_shared`, the
+    standard's readings are checked but not entered, as they came with another instrument."""
     assert batch.by is not None
     table = batch.table
     if not table.is_sound:  # With a row missing, the others could fall to the wrong point.
         return
     run = locked_run(batch.target, Run.State.DRAFT)
     sheet = Sheet(run.setup)
-    places = Places(run, sheet)
+    places = Places(run, sheet, step)
     blocks = _join_repeated(table, places.blocks(table))
     entries = [_entry(table, block, places.take_step(block.place), places) for block in blocks]
     if not table.is_sound:
         return
+    if not with_shared:
+        _drop_shared_readings(entries, run.setup.definition)
     _reconcile(batch, entries, sheet, run)
     for entry in entries:
         if "key" in entry:

@@ -1,0 +1,61 @@
+// Blocks of cells as the text that spreadsheets put on the clipboard, and take from it.
+
+const NUMBER = /^[-+−–]?(?:\d+(?:\s\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?$/;
+const THOUSANDS = /^[-+−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
+const FORMULA_LIKE = /^[\s']*[=+\-@]/;
+const UNSEEN = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
+
+export const isNumber = (text) => NUMBER.test(text.trim());
+const plain = (text) => text.replace(/[−–]/g, "-").replace(/\s/g, "");
+export const numberOf = (text) => (isNumber(text) ? Number(plain(text).replace(",", ".")) : NaN);
+
+// A number gets the minus that Excel knows. Other text must not be taken for a formula.
+function cellText(text) {
+  if (isNumber(text)) return plain(text);
+  const line = text.replace(/\s+/g, " ").trim();
+  const guarded = FORMULA_LIKE.test(line) ? `'${line}` : line;
+  return guarded.includes('"') ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+}
+
+export function blockText(rows) {
+  return rows.map((cells) => cells.map(cellText).join("\t")).join("\r\n");
+}
+
+function split(line, mark) {
+  const cell = new RegExp(`${mark} *(?:"((?:[^"]|"")*)" *(?=${mark}|$)|([^${mark}]*))`, "g");
+  return [...`${mark}${line}`.matchAll(cell)].map(([, quoted, bare]) => {
+    const text = (quoted?.replaceAll('""', '"') ?? bare).trim();
+    return text.startsWith("'") && FORMULA_LIKE.test(text) ? text.slice(1) : text;
+  });
+}
+
+// A comma separates only where it can be neither a decimal comma nor a mark of thousands.
+// Null where there is no telling.
+function separatorOf(lines) {
+  for (const mark of ["\t", ";"]) if (lines.some((line) => line.includes(mark))) return mark;
+  const withCommas = lines.map((line) => line.trim()).filter((line) => line.includes(","));
+  const separates = (line) => /",|,"|\d, +[-−\d]|^,.*,|,,/.test(line) || (line.includes(".") && !THOUSANDS.test(line));
+  const isOneCell = (line) => /^"[^"]*"$/.test(line) || !/,.*[,.]|\..*,/.test(line);
+  if (withCommas.every((line) => isOneCell(line) && !separates(line))) return "\t";
+  if (!withCommas.some(separates)) return null;
+  // One column in which someone mixed both marks, or a European 1.234,5, is no table of commas.
+  const widths = new Set(lines.filter((line) => line.trim()).map((line) => split(line, ",").length));
+  const isGrouped = withCommas.every((line) => /^[-+−]?\d{1,3}(?:\.\d{3})+,\d+$/.test(line));
+  return widths.size === 1 && !isGrouped ? "," : null;
+}
+
+// The rows of cells, or null if the commas are ambiguous.
+export function readBlock(text) {
+  const lines = text.replace(UNSEEN, "").replace(/(?:\r\n|\r|\n)+$/, "").split(/\r\n|\r|\n/);
+  const mark = separatorOf(lines);
+  return mark && lines.map((line) => split(line, mark));
+}
+
+// Whether several lines have a word among them, or begin with a line of serial numbers.
+export function mayHaveHeadings(text, serials) {
+  const lines = text.replace(UNSEEN, "").split(/[\r\n]+/).filter((line) => line.trim());
+  if (lines.length < 2) return false;
+  const first = lines[0].split(/[\t;]/).map((cell) => cell.trim()).filter(Boolean);
+  if (first.length > 1 && first.every((cell) => serials.includes(cell))) return true;
+  return lines.some((line) => /(?:^|[\t;,|])[\s"'#([]*\p{L}/u.test(line));
+}
