@@ -4,9 +4,7 @@ import globals from "globals";
 // Written before this check. The list only shrinks: a file leaves it when it is rewritten.
 const UNCHECKED = [
   "static/api/browser.js",
-  "static/budgets/sheet/keys.js",
   "static/budgets/sheet/leftovers.js",
-  "static/budgets/sheet/paste.js",
   "static/budgets/sheet/store.js",
   "static/calculator/calculator.js",
   "static/calibration_lab/search.js",

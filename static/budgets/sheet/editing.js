@@ -1,61 +1,109 @@
-// What the keyboard, the pointer and the clipboard do in the grid.
+// Makes the grid behave as a spreadsheet: ties the keys, the pointer and the buttons to the editor.
 
-import { showCells } from "./controls.js";
-import { troubleText, words } from "./elements.js";
-import { targetOfKey } from "./keys.js";
-import { pasteBlock } from "./paste.js";
+import { GridClipboard } from "./clipboard.js";
+import { Editor } from "./editor.js";
+import { byId } from "./elements.js";
+import { offerKeypad } from "./keypad.js";
+import { Keys } from "./keys.js";
+import { dismiss } from "./notices.js";
+import { followPointer } from "./pointer.js";
+import { offerStriking } from "./striking.js";
+import { cellOf } from "./tables.js";
 
-const byId = (id) => document.getElementById(id);
-
-export function makeEditable(grid, store, say) {
-  let lastReading = null;
-
-  grid.box.addEventListener("input", ({ target }) => {
-    if (!target.dataset.cell) return;
-    say("");
-    store.set(target.dataset.cell, target.value);
-    grid.grow();
-  });
-
-  grid.box.addEventListener("keydown", (event) => {
-    const target = targetOfKey(grid, event, byId("follow-order")?.checked);
-    if (!target) return;
-    event.preventDefault();
-    target.focus();
-    target.select?.();
-  });
+function followTyping(editor, say) {
+  const { grid, store, selection } = editor;
 
   grid.box.addEventListener("focusin", ({ target }) => {
-    if (target.dataset.cell?.includes("/readings/")) lastReading = target;
+    // Coming back from another window changes nothing.
+    if (cellOf(target) === selection.start?.cell) return;
+    selection.follow(cellOf(target));
+    editor.mode = "chosen";
   });
 
-  grid.box.addEventListener("paste", (event) => {
-    const place = grid.locate(event.target);
-    if (!place) return;
-    try {
-      if (!pasteBlock(grid, place, event.clipboardData.getData("text/plain"))) return;
-      say("");
-    } catch (error) {
-      say(error.message);
-    }
+  grid.box.addEventListener("beforeinput", (event) => {
+    if (event.inputType.startsWith("history")) {
+      event.preventDefault();
+      editor[event.inputType === "historyUndo" ? "undo" : "redo"]();
+    } else if (editor.mode === "chosen" && event.target === selection.control) event.target.select();
+  });
+
+  grid.box.addEventListener("input", ({ target }) => {
+    const address = target.dataset.cell;
+    if (!address) return;
+    say("");
+    dismiss();
+    selection.collapse();
+    if (editor.mode === "chosen" && target === document.activeElement) editor.mode = "typing";
+    const hadText = Boolean(store.get(address).trim());
+    store.set(address, target.value);
+    if (target.options || hadText !== Boolean(target.value.trim())) grid.grow();
+  });
+}
+
+// A gesture ends with a click, or when the focus moves. A field outside the grid has the browser's undo.
+function keepHistory({ grid, store, history }) {
+  store.addEventListener("set", ({ detail }) => {
+    const field = document.activeElement;
+    if (grid.box.contains(field) || !field.matches("[data-cell]")) history.record(detail);
+  });
+  document.addEventListener("focusin", () => history.close(), true);
+  document.addEventListener("click", ({ target }) => {
+    if (!target.closest("[data-cell], #keypad")) history.close();
+  }, true);
+}
+
+function followClipboard(editor, clipboard) {
+  const { selection } = editor;
+  const isOurs = () => selection.active?.cell.contains(document.activeElement);
+  for (const name of ["copy", "cut"]) {
+    document.addEventListener(name, (event) => {
+      if (isOurs() && editor.mode !== "editing") clipboard.copy(event);
+    });
+  }
+  document.addEventListener("paste", (event) => {
+    const text = event.clipboardData.getData("text/plain");
+    if (!isOurs() || (editor.mode !== "chosen" && !/[\t\n;]/.test(text.trim()))) return;
     event.preventDefault();
-    grid.grow();
-    showCells(store);
+    clipboard.paste(text);
   });
+}
 
-  byId("strike").disabled = false;
-  byId("strike").addEventListener("click", () => {
-    if (!lastReading?.value) return say(words.chooseReading);
-    byId("strike-reading").textContent = lastReading.value;
-    byId("strike-dialog").returnValue = "";
-    return byId("strike-dialog").showModal();
+function offerButtons(editor, clipboard) {
+  const actions = {
+    undo: () => editor.undo(),
+    redo: () => editor.redo(),
+    // Unlike navigator.clipboard, these work without HTTPS.
+    cut: () => document.execCommand("cut"),
+    copy: () => document.execCommand("copy"),
+    paste: () => clipboard.pasteByButton(),
+    clear: () => editor.fillWith(""),
+    fill: () => editor.fillDown(),
+    extend: () => editor.extend(!editor.isExtending),
+  };
+  for (const control of byId("editing").querySelectorAll("button")) control.disabled = false;
+  // The focus stays in the cell, and a touch screen's keyboard stays open.
+  byId("editing").addEventListener("mousedown", (event) => event.preventDefault());
+  byId("editing").addEventListener("click", ({ target }) => {
+    const action = actions[target.closest("[data-action]")?.dataset.action];
+    if (!action) return;
+    editor.settle();
+    editor.selection.focus();
+    action();
   });
+}
 
-  byId("strike-dialog").addEventListener("close", async ({ target }) => {
-    if (!target.returnValue) return;
-    const address = lastReading.dataset.cell;
-    const action = address in store.state.struck ? "restore" : "strike";
-    say(troubleText(await store.command({ [action]: address, reason: byId("strike-reason").value })));
-    byId("strike-reason").value = "";
-  });
+export function makeEditable(grid, store, say) {
+  const editor = new Editor(grid, store);
+  const clipboard = new GridClipboard(editor);
+  followTyping(editor, say);
+  keepHistory(editor);
+  followPointer(editor);
+  followClipboard(editor, clipboard);
+  new Keys(editor).listen();
+  offerButtons(editor, clipboard);
+  offerStriking(editor, say);
+  offerKeypad(byId("keypad"));
+  // Out of the tab of the readings, as "All pass" can be undone in another.
+  document.querySelector("main").append(byId("editing-notice"));
+  store.addEventListener("state", () => queueMicrotask(() => editor.removeUnmade()));
 }

@@ -1,129 +1,135 @@
-// A block pasted from a spreadsheet or a CSV file, with or without headings.
+// A block of figures without headings goes into the cells as they lie on the screen.
 
 import { withoutOwnUnit } from "../../calibration_lab/units.js";
+import { isNumber, numberOf } from "./blocks.js";
+import { Refusal } from "./editor.js";
 import { fill, words } from "./elements.js";
+import { listed } from "./notices.js";
+import { isStacked } from "./order.js";
+import { cellOf, controlIn } from "./tables.js";
 
-const UNIT = /\s*[[(]([^\])]*)[\])]\s*$/;
-const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
-const isFigures = (cells) => cells.some(Boolean) && cells.every((cell) => /^(?:[-+−]?[\d\s]*[.,]?\d+)?$/.test(cell));
-const sameValue = (a, b) => Number(a.replace(",", ".")) === Number(b.replace(",", "."));
+const isReading = (control) => control.dataset.cell.includes("/readings/");
+const isNominal = (control) => control.dataset.cell.endsWith("/nominal");
+const isSame = (a, b) => a === b || numberOf(a) === numberOf(b);
 
-// A comma separates only where it cannot be a decimal comma.
-function separator(lines) {
-  for (const mark of ["\t", ";"]) if (lines.some((line) => line.includes(mark))) return mark;
-  const filled = lines.filter(Boolean);
-  const hasHeadings = filled.some((line) => /\p{L}.*,.*\p{L}/u.test(line));
-  return hasHeadings || filled.every((line) => line.split(",").length > 2) ? "," : null;
+// The controls to the right of one, in its first row.
+function rightOf({ tables }, control) {
+  const spot = tables.spot(cellOf(control));
+  return [...tables.geometry(spot.cell).line(spot, 0, 1)].map(({ cell }) => controlIn(cell)).filter(Boolean);
 }
 
-function split(line, mark) {
-  if (!mark) return [line.trim()];
-  const cell = new RegExp(`(?:^|${mark})(?:"((?:[^"]|"")*)"|([^${mark}]*))`, "g");
-  const padded = line.startsWith(mark) ? ` ${line}` : line;
-  return [...padded.matchAll(cell)].map(([, quoted, bare]) => (quoted ?? bare).trim());
-}
-
-// The grid's column for a heading: its index, −1 for the nominal value, or undefined.
-function columnOf(layout, heading) {
-  const name = fold(heading.replace(UNIT, ""));
-  const matches = ({ names }) => name && names.some((known) => fold(known) === name);
-  if (matches(layout.nominal)) return -1;
-  const index = layout.columns.findIndex((c) => matches(c) && (!c.run || c.run === layout.run));
-  return index < 0 ? undefined : index;
-}
-
-function mapHeadings(layout, headings) {
-  return headings.map((heading, index) => {
-    const column = columnOf(layout, heading);
-    const isRepeated = column !== undefined && headings.slice(0, index).some((h) => columnOf(layout, h) === column);
-    if (isRepeated) throw new Error(fill(words.repeatedColumn, { name: heading }));
-    if (column === undefined && heading) throw new Error(fill(words.unknownColumn, { name: heading }));
-    return column;
-  });
-}
-
-// A column's unit may differ from point to point.
-function requireUnits(grid, point, headings) {
-  const { test, unitOf } = grid.shape(point);
-  for (const heading of headings) {
-    const column = grid.layout.columns[columnOf(grid.layout, heading)];
-    const unit = column ? unitOf(test.inputs[column.input]?.unit ?? column.unit) : unitOf(test.nominal.unit);
-    const stated = heading.match(UNIT)?.[1].trim();
-    if (stated && stated !== unit) throw new Error(fill(words.otherUnit, { name: heading, unit }));
-  }
-}
-
-// Rows with one nominal value, or none, after one another make one point.
-function byPoint(rows, at) {
-  const groups = [];
-  for (const row of rows.filter((cells) => cells.some(Boolean))) {
-    const last = groups.at(-1);
-    if (last && (!row[at] || row[at] === last.nominal || sameValue(row[at], last.nominal))) last.rows.push(row);
-    else groups.push({ nominal: row[at] ?? "", rows: [row] });
-  }
-  return groups;
-}
-
-// A block that names its points never overwrites readings: it takes a free point with that nominal
-// value, for choice one of the same test, or else a point that has none yet.
-function pointFor(grid, from, nominal, columnsAt, taken) {
-  const points = [...grid.points.values()];
-  const text = (input) => grid.store.get(input.dataset.cell);
-  const isFree = (point) => point.rows.every((inputs) => columnsAt(point).every((c) => !inputs[c] || !text(inputs[c])));
-  const free = points.slice(points.indexOf(from)).filter((point) => !taken.includes(point) && isFree(point));
-  const planned = free.filter((point) => text(point.nominal) && sameValue(text(point.nominal), nominal));
-  return planned.find((point) => grid.shape(point).name === grid.shape(from).name) ?? planned[0]
-    ?? free.find((point) => !text(point.nominal)) ?? grid.addPoint();
-}
-
-// A point of which nothing is said yet becomes one of the test and channel where the block starts.
-function modelOf(grid, point, from) {
-  const isBlank = ["nominal", "test", "channel"].every((path) => !grid.store.get(grid.placeAddress(point.key, path)));
-  return isBlank ? from : point;
-}
-
-function write(grid, point, firstRow, rows, columns) {
-  grid.ensureRows(point, firstRow + rows.length);
-  grid.reshape(point);
-  rows.forEach((cells, row) => cells.forEach((text, index) => {
-    const input = point.rows[firstRow + row]?.[columns[index]];
-    if (input) grid.store.set(input.dataset.cell, withoutOwnUnit(input, text));
+// Each text of some rows with its address, where the first row goes into `controls` and the others
+// are further readings beneath. Whatever else a point has, it has once.
+function entriesOf({ grid }, controls, rows) {
+  const places = controls.map((control) => control && isReading(control) && grid.locate(control));
+  return rows.flatMap((texts, below) => texts.flatMap((text, index) => {
+    const [control, place] = [controls[index], places[index]];
+    if (!control && text) throw new Refusal(words.tooWide);
+    if (below && control && !place && text && text !== rows[0][index]) throw new Refusal(words.tooLong);
+    if (!control || (below && !place)) return [];
+    if (!place) return [{ control, text }];
+    const address = grid.readingAddress(place.point.key, grid.layout.columns[place.column], place.row + below);
+    return [{ address, text: withoutOwnUnit(control, text) }];
   }));
 }
 
-// False for a single value, which the browser pastes itself. Throws an Error to refuse a block.
-export function pasteBlock(grid, place, text) {
-  const lines = text.replace(/^\ufeff/, "").replace(/[\r\n]+$/, "").split(/\r\n|\r|\n/);
-  const mark = separator(lines);
-  let rows = lines.map((line) => split(line, mark));
-  if (rows.length === 1 && rows[0].length === 1) return false;
-  const headed = rows.findIndex((cells) => cells.some((cell) => columnOf(grid.layout, cell) !== undefined));
-  const headings = rows[headed] ?? [];
-  const named = mapHeadings(grid.layout, headings);
-  if (rows.slice(0, Math.max(headed, 0)).some(isFigures)) throw new Error(words.aboveHeadings);
-  rows = rows.slice(headed + 1);
-  // Without headings, cells go to the columns that the point's test has.
-  const columnsAt = (point) => (headed >= 0 ? named
-    : [place.column, ...grid.columnsOf(modelOf(grid, point, place.point)).filter((c) => c > place.column)]);
-  const at = columnsAt(place.point).indexOf(-1);
-  if (at >= 0) for (const cells of rows) cells[at] &&= withoutOwnUnit(place.point.nominal, cells[at]);
-  const groups = at < 0 ? [{ rows }] : byPoint(rows, at);
-  const points = [];
-  for (const group of groups) {
-    const point = at < 0 ? place.point : pointFor(grid, place.point, group.nominal, columnsAt, points);
-    requireUnits(grid, modelOf(grid, point, place.point), headings);
-    if (group.rows.some((cells) => cells.some((cell, index) => cell && columnsAt(point)[index] === undefined))) {
-      throw new Error(words.tooWide);
-    }
-    points.push(point);
+function write(editor, entries) {
+  for (const { control, address, text } of entries) {
+    if (address) editor.set(address, text);
+    else editor.write(control, text);
   }
-  points.forEach((point, index) => {
-    const model = modelOf(grid, point, place.point);
-    for (const path of ["test", "channel"]) {
-      grid.store.set(grid.placeAddress(point.key, path), grid.store.get(grid.placeAddress(model.key, path)));
-    }
-    if (groups[index].nominal) grid.store.set(point.nominal.dataset.cell, groups[index].nominal);
-    write(grid, point, at < 0 ? place.row : 0, groups[index].rows, columnsAt(point));
+}
+
+// From a reading or a field, a block overwrites as in a spreadsheet. The grid grows to take it.
+function pasteCells(editor, start, rows) {
+  const { grid, tables } = editor;
+  const first = [start, ...rightOf(editor, start)];
+  write(editor, entriesOf(editor, first, rows.slice(0, 1)));
+  grid.grow();
+  const reading = first.find(isReading);
+  if (reading && isStacked(editor, reading)) return write(editor, entriesOf(editor, first, rows));
+  let spot = tables.spot(cellOf(start));
+  for (const texts of rows.slice(1)) {
+    if (!tables.next(spot, 1, 0)) grid.grow();
+    spot = tables.next(spot, 1, 0);
+    if (!spot) throw new Refusal(words.tooLong);
+    const controls = first.map((control) => {
+      const { column } = tables.spot(cellOf(control));
+      return controlIn(tables.geometry(spot.cell).at(spot.row, column));
+    });
+    write(editor, entriesOf(editor, controls, [texts]));
+  }
+  return undefined;
+}
+
+// Each row with its nominal value, where an empty one continues the point above.
+function withNominals(start, rows) {
+  let above = "";
+  return rows.flatMap(([typed, ...texts], index) => {
+    if (!typed && !texts.some(Boolean)) return [];
+    above = withoutOwnUnit(start, typed) || above;
+    if (!isNumber(above)) throw new Refusal(fill(words.noNominal, { row: index + 1 }));
+    return [{ nominal: above, rows: [texts] }];
   });
-  return true;
+}
+
+function joined(lines) {
+  const points = [];
+  for (const { nominal, rows } of lines) {
+    if (points.length && isSame(points.at(-1).nominal, nominal)) points.at(-1).rows.push(...rows);
+    else points.push({ nominal, rows });
+  }
+  return points;
+}
+
+// The nominal values of the table, beginning at `start` and going round.
+function nominalsFrom({ tables }, start) {
+  const spot = tables.spot(cellOf(start));
+  const along = (way) => [...tables.geometry(spot.cell).line(spot, way, 0)]
+    .map(({ cell }) => controlIn(cell)).filter((control) => control && isNominal(control));
+  return { below: [start, ...along(1)], above: along(-1).reverse() };
+}
+
+// From a nominal value, a block names its points and never overwrites: each takes the prepared point
+// with that value, or else an empty one.
+function pastePoints(editor, start, rows, notes) {
+  const { grid, store } = editor;
+  const textOf = (control) => store.get(control.dataset.cell);
+  const lines = withNominals(start, rows);
+  const isAnew = !textOf(start);
+  const { below, above } = nominalsFrom(editor, start);
+  if (lines.length && ![...below, ...above].some(textOf)) editor.write(start, lines[0].nominal);
+  grid.grow();
+  const sample = rightOf(editor, [...below, ...above].find(textOf) ?? start).find(isReading);
+  const [taken, again] = [new Set(), []];
+  for (const point of sample && isStacked(editor, sample) ? joined(lines) : lines) {
+    const entries = (nominal) => entriesOf(editor, rightOf(editor, nominal), point.rows).filter(({ text }) => text);
+    const fits = (nominal) => entries(nominal).every(({ control, address, text }) => {
+      const present = address ? store.get(address) : textOf(control);
+      return !present || (present === text && !(address && isAnew)) || (!address && isLike(control, text));
+    });
+    const free = () => nominalsFrom(editor, start).below.find((one) => !taken.has(one) && !textOf(one) && fits(one));
+    const alike = [...below, ...above].filter((one) => !taken.has(one) && isSame(textOf(one), point.nominal));
+    let nominal = alike.find(fits);
+    if (!nominal) {
+      if (!free()) grid.grow();
+      nominal = free();
+      if (!nominal) throw new Refusal(words.tooLong);
+      if (alike.length) again.push(point.nominal);
+      editor.write(nominal, point.nominal);
+    }
+    taken.add(nominal);
+    write(editor, entries(nominal));
+  }
+  if (again.length) notes.push(fill(words.addedAgain, { points: listed(again) }));
+}
+
+function isLike(control, text) {
+  return control.options ? control.selectedOptions[0].text === text : isSame(control.value, text);
+}
+
+// Throws a Refusal for a block that does not fit.
+export function pasteBlock(editor, start, rows, notes) {
+  if (isNominal(start)) pastePoints(editor, start, rows, notes);
+  else pasteCells(editor, start, rows);
 }

@@ -1,0 +1,111 @@
+// Copying, cutting and pasting, by the keys and by the buttons.
+
+import { blockText, isNumber, mayHaveHeadings, readBlock } from "./blocks.js";
+import { Refusal } from "./editor.js";
+import { byId, fill, troubleText, words } from "./elements.js";
+import { ask, tell } from "./notices.js";
+import { pasteBlock } from "./paste.js";
+import { post } from "./store.js";
+import { controlIn } from "./tables.js";
+
+function textOf(cell) {
+  const control = controlIn(cell);
+  if (!control) return cell && !cell.querySelector("button, summary") ? cell.innerText : "";
+  return control.options ? (control.value && control.selectedOptions[0].text) : control.value;
+}
+
+// Pasted back into the grid, results must not become readings.
+function withoutResults(rows) {
+  const kept = rows.filter((cells) => cells.some(controlIn));
+  const isTyped = (_, index) => kept.some((cells) => controlIn(cells[index]));
+  return kept.map((cells) => cells.filter(isTyped).map((cell) => (controlIn(cell) ? textOf(cell) : "")));
+}
+
+export class GridClipboard {
+  constructor(editor) {
+    Object.assign(this, { editor, store: editor.store, selection: editor.selection, copied: null });
+  }
+
+  copy(event) {
+    const rows = this.selection.rows().filter((cells) => cells.some((cell) => controlIn(cell) || textOf(cell)));
+    const text = blockText(rows.map((cells) => cells.map(textOf)));
+    this.copied = { text, rows: withoutResults(rows) };
+    event.clipboardData.setData("text/plain", text);
+    event.preventDefault();
+    if (event.type === "cut") this.editor.fillWith("");
+    else tell(fill(words.copied, { number: rows.flat().filter(Boolean).length }));
+  }
+
+  // Browsers let a button read the clipboard only over HTTPS, and only if the user agrees.
+  async pasteByButton() {
+    const text = await navigator.clipboard?.readText().catch(() => null);
+    if (typeof text === "string") await this.paste(text);
+    else tell(words.useOwnPaste, [], "warning");
+  }
+
+  async paste(text) {
+    const lines = (one) => one.replace(/\r\n/g, "\n").replace(/\n+$/, "");
+    if (this.copied?.rows.length && lines(text) === lines(this.copied.text)) return this.#pasteRows(this.copied.rows);
+    if (!text) return tell(words.nothingChanged);
+    const labels = Object.values(this.store.state.runs).map((run) => run.label);
+    if (!mayHaveHeadings(text, labels)) return this.#pasteRows(readBlock(text));
+    return this.#pasteTable(text);
+  }
+
+  #pasteRows(rows, start = this.selection.controls()[0]) {
+    if (rows?.length === 1 && rows[0].length === 1) return this.editor.fillWith(rows[0][0]);
+    return this.editor.change((notes) => {
+      if (!rows) throw new Refusal(words.doubtfulCommas);
+      if (!start?.isConnected) throw new Refusal(words.chooseCell);
+      pasteBlock(this.editor, start, rows, notes);
+    });
+  }
+
+  // What the point under the cursor is, for a table that does not say.
+  #cursor(start) {
+    const { grid } = this.editor;
+    const key = start?.closest("[data-step]")?.dataset.step;
+    if (!key) return {};
+    const cells = ["nominal", "test", "channel", "stage", "series"]
+      .map((path) => [path, this.store.get(grid.placeAddress(key, path))]);
+    return { key, ...Object.fromEntries(cells) };
+  }
+
+  async #pasteTable(text) {
+    const start = this.selection.controls()[0];
+    const request = { text, cursor: this.#cursor(start), answers: {} };
+    tell(words.readingTable);
+    await this.store.flush();
+    if (this.store.sendable().length && !this.store.trouble) await this.store.flush();
+    for (;;) {
+      const { state: answer, trouble } = this.store.sendable().length
+        ? { trouble: this.store.trouble ?? { message: words.changedMeanwhile } }
+        : await post(byId("editing").dataset.url, request);
+      if (trouble) {
+        return tell(words.notPasted, [trouble.kind === "offline" ? words.needsServer : troubleText(trouble)], "bad");
+      }
+      if (!answer.has_headings) return this.#pasteWords(text, start);
+      if (answer.problems.length) return tell(words.notPasted, [...answer.problems.slice(0, 8), ...answer.notes], "bad");
+      const [question] = answer.questions;
+      if (!question) return this.#take(answer);
+      request.answers[question.key] = await ask(question);
+      if (!request.answers[question.key]) return tell(words.notPasted);
+    }
+  }
+
+  // No headings after all, but an overload or a list's option among figures, which is kept as it is.
+  #pasteWords(text, start) {
+    const rows = readBlock(text);
+    if (!rows || start?.options || rows[0].some(isNumber)) return this.#pasteRows(rows, start);
+    return tell(words.notPasted, [words.unknownHeadings], "bad");
+  }
+
+  #take({ cells, notes }) {
+    this.editor.change((said) => {
+      const isStale = ([address, , seen]) => this.store.get(address) !== seen;
+      if (cells.some(isStale)) throw new Refusal(words.notPasted, [words.changedMeanwhile]);
+      for (const [address, text] of cells) this.editor.set(address, text);
+      said.push(...notes);
+    });
+  }
+}
