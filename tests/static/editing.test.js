@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { blockText, mayHaveHeadings, numberOf, readBlock } from "../../static/budgets/sheet/blocks.js";
+import {
+  blockText, doubtfulNumber, mayHaveHeadings, numberOf, readBlock,
+} from "../../static/budgets/sheet/blocks.js";
 import { Geometry } from "../../static/budgets/sheet/geometry.js";
 import { UndoHistory } from "../../static/budgets/sheet/history.js";
 import { withOtherSign } from "../../static/budgets/sheet/keypad.js";
@@ -44,7 +46,15 @@ test("a comma separates cells only where it can be nothing else", () => {
   assert.deepEqual(readBlock("40,1;40,2\n;1"), [["40,1", "40,2"], ["", "1"]]);
   assert.deepEqual(readBlock("40,40.1\n50,50"), [["40", "40.1"], ["50", "50"]]);
   assert.deepEqual(readBlock('"40,1","40,2"'), [["40,1", "40,2"]]);
-  for (const text of ["40,01,40,02", "1,234.5\n2,345.6", "1.234,5", "999.5\n1.000,5"]) assert.equal(readBlock(text), null);
+  for (const text of ["40,01,40,02", "1,234.5\n2,345.6", "1.234,5", "999.5\n1.000,5"]) {
+    assert.equal(readBlock(text), null);
+  }
+});
+
+test("a mark that may mean thousands is found only among numbers with the other mark", () => {
+  assert.equal(doubtfulNumber([["999.5", "1,100"]]), "1,100");
+  assert.equal(doubtfulNumber([["25,002", "25,1"], ["25.5", "25.003"]]), undefined);
+  assert.equal(doubtfulNumber([["25", "25,002"]]), undefined);
 });
 
 test("words and serial numbers may be headings, but units and typing errors are not", () => {

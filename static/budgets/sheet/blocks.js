@@ -2,6 +2,7 @@
 
 const NUMBER = /^[-+−–]?(?:\d+(?:\s\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?$/;
 const THOUSANDS = /^[-+−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
+const SEPARATING_COMMA = /",|,"|\d, +[-−\d]|^,.*,|,,/;
 const FORMULA_LIKE = /^[\s']*[=+\-@]/;
 const UNSEEN = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
 
@@ -34,7 +35,7 @@ function split(line, mark) {
 function separatorOf(lines) {
   for (const mark of ["\t", ";"]) if (lines.some((line) => line.includes(mark))) return mark;
   const withCommas = lines.map((line) => line.trim()).filter((line) => line.includes(","));
-  const separates = (line) => /",|,"|\d, +[-−\d]|^,.*,|,,/.test(line) || (line.includes(".") && !THOUSANDS.test(line));
+  const separates = (line) => SEPARATING_COMMA.test(line) || (line.includes(".") && !THOUSANDS.test(line));
   const isOneCell = (line) => /^"[^"]*"$/.test(line) || !/,.*[,.]|\..*,/.test(line);
   if (withCommas.every((line) => isOneCell(line) && !separates(line))) return "\t";
   if (!withCommas.some(separates)) return null;
@@ -49,6 +50,15 @@ export function readBlock(text) {
   const lines = text.replace(UNSEEN, "").replace(/(?:\r\n|\r|\n)+$/, "").split(/\r\n|\r|\n/);
   const mark = separatorOf(lines);
   return mark && lines.map((line) => split(line, mark));
+}
+
+// A number such as 1,100 among others that all have the other decimal mark. It may mean thousands.
+export function doubtfulNumber(rows) {
+  const isDoubtful = (text) => /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/.test(text);
+  const markOf = (text) => text.match(/[.,]/)?.[0];
+  const numbers = rows.flat().filter(isNumber);
+  const marks = new Set(numbers.filter((text) => !isDoubtful(text)).map(markOf).filter(Boolean));
+  return numbers.find((text) => isDoubtful(text) && marks.size && !marks.has(markOf(text)));
 }
 
 // Whether several lines have a word among them, or begin with a line of serial numbers.

@@ -1,12 +1,14 @@
 // Copying, cutting and pasting, by the keys and by the buttons.
 
-import { blockText, isNumber, mayHaveHeadings, readBlock } from "./blocks.js";
+import { blockText, doubtfulNumber, isNumber, mayHaveHeadings, readBlock } from "./blocks.js";
 import { Refusal } from "./editor.js";
 import { byId, fill, troubleText, words } from "./elements.js";
 import { ask, tell } from "./notices.js";
 import { pasteBlock } from "./paste.js";
 import { post } from "./store.js";
 import { controlIn } from "./tables.js";
+
+const MOST_PROBLEMS = 8;
 
 function textOf(cell) {
   const control = controlIn(cell);
@@ -58,6 +60,8 @@ export class GridClipboard {
       if (!rows) throw new Refusal(words.doubtfulCommas);
       if (!start?.isConnected) throw new Refusal(words.chooseCell);
       pasteBlock(this.editor, start, rows, notes);
+      const text = doubtfulNumber(rows);
+      if (text) notes.push(fill(words.doubtfulMark, { text }));
     });
   }
 
@@ -85,7 +89,8 @@ export class GridClipboard {
         return tell(words.notPasted, [trouble.kind === "offline" ? words.needsServer : troubleText(trouble)], "bad");
       }
       if (!answer.has_headings) return this.#pasteWords(text, start);
-      if (answer.problems.length) return tell(words.notPasted, [...answer.problems.slice(0, 8), ...answer.notes], "bad");
+      const problems = answer.problems.slice(0, MOST_PROBLEMS);
+      if (problems.length) return tell(words.notPasted, [...problems, ...answer.notes], "bad");
       const [question] = answer.questions;
       if (!question) return this.#take(answer);
       request.answers[question.key] = await ask(question);

@@ -6,6 +6,7 @@ import { afterEnter, afterTabs } from "./order.js";
 import { cellOf, controlIn } from "./tables.js";
 
 const ARROWS = { ArrowDown: [1, 0], ArrowUp: [-1, 0], ArrowRight: [0, 1], ArrowLeft: [0, -1] };
+const MOVES = [...Object.keys(ARROWS), "Home", "End", "PageUp", "PageDown"];
 const PAGE_ROWS = 15;
 // The arrows also stop at a point's buttons, which Tab passes by.
 const isStop = (cell) => controlIn(cell) || cell.querySelector("button, summary");
@@ -30,9 +31,9 @@ export class Keys {
       if (relatedTarget && !box.contains(relatedTarget)) announce(words.howToLeave);
     });
     document.addEventListener("keydown", (event) => {
-      const isField = event.target.matches("input, textarea, select") && !box.contains(event.target);
-      const name = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key.toLowerCase()];
-      if (!name || !(event.ctrlKey || event.metaKey) || event.altKey || isField || event.target.closest("dialog")) return;
+      const hasOwnUndo = event.target.closest("input, textarea, dialog") && !box.contains(event.target);
+      const name = { z: event.shiftKey ? "redo" : "undo", y: "redo" }[event.key?.toLowerCase()];
+      if (!name || !(event.ctrlKey || event.metaKey) || event.altKey || hasOwnUndo) return;
       event.preventDefault();
       this.editor[name]();
     });
@@ -65,7 +66,7 @@ export class Keys {
     if (key === "Enter") return isField && this.#enter(shiftKey);
     if (key === "F2") return this.#edit();
     if (editor.mode === "editing" && !["ArrowUp", "ArrowDown"].includes(key)) return false;
-    if (key in ARROWS || ["Home", "End", "PageUp", "PageDown"].includes(key)) return this.#go(key, shiftKey, withControl);
+    if (MOVES.includes(key)) return this.#go(key, shiftKey, withControl);
     if (withControl && key.toLowerCase() === "d") editor.fillDown();
     else if (editor.mode !== "chosen") return false;
     else if (withControl && key.toLowerCase() === "a") this.selection.selectAll();

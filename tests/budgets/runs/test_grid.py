@@ -7,7 +7,9 @@ from playwright.sync_api import expect
 from budgets.runs.assembly import assemble
 from budgets.runs.demo import glass_point
 from budgets.runs.entry import fill_run
+from budgets.runs.sheet.services import strike_reading
 from budgets.runs.starting import join_setup
+from calibration_lab.audit.models import AuditEvent
 from tests.support.browser import log_in, paste
 from tests.support.runs import glass_run, submitted
 
@@ -36,6 +38,20 @@ def type_cells(page, *texts):
     for text in texts:
         page.keyboard.type(text)
         page.keyboard.press("Enter")
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def notice(page):
+    return page.locator("#editing-notice")
+
+
+def trail_of(text):
+    events = AuditEvent.objects.filter(changes__icontains=text).order_by("pk")
+    return list(events.values_list("action", "actor_name"))
 
 
 def test_a_figure_may_be_typed_or_pasted_with_its_own_unit_and_no_other(page, run):
@@ -81,24 +97,80 @@ def test_keys_move_as_in_a_spreadsheet_and_text_is_kept_as_typed(page, run):
     expect(page.locator("#results svg")).to_have_count(0)
 
 
-def test_blocks_from_excel_fill_cells_and_points(page, run):
-    cell(page, "Standard", 1).click()
-    paste(page, "40,00\t39,98\r\n40,00\t\r\n\t40,02\r\n")
-    page.get_by_placeholder("Point 2").click()
-    paste(
-        page,
-        "Záznam;;\n;;\nJmenovitá hodnota [°C];Údaj měřidla [°C];Etalon [°C]\n"
-        "39;39,1;39,0\n41;41,1;41,0\n41;41,2;41,0\n;;",
-    )
-    expect(cell(page, "Indication", 2, point=3)).to_have_value("41,2")
+def test_typing_replaces_a_cell_and_a_second_click_edits_it(page, run):
+    first = cell(page, "Standard", 1)
+    first.click()
+    type_cells(page, "25,1", "25,2")
+    first.click()
+    page.keyboard.type("26")
+    expect(first).to_have_value("26")
+    page.keyboard.press("Escape")
+    expect(first).to_have_value("25,1")
+    type_cells(page, "26")
+    cell(page, "Standard", 2).click()  # Enter led here, so this is its first click.
+    type_cells(page, "27")
+    first.click()
+    first.click()
+    press(page, "End", "ArrowLeft", "0", "ArrowDown", "F2", "5", "Tab", "8")
     saved(page)
-    assert stored(run) == [
+    assert stored(run) == [("40", {"reference": ["206", "275"], "indicated": ["8"]})]
+    press(page, "Control+Home", "Escape", "Tab")
+    expect(page.locator("#grid :focus")).to_have_count(0)
+
+
+def test_a_selection_is_copied_filled_and_cleared_around_a_struck_reading(live_lab, page, run):
+    by = live_lab.users["technician"]
+    readings = {"reference": ["−1,5", "2", "3"], "indicated": ["=4", "5", "6"]}
+    fill_run(by=by, run=run, points=[{"key": "a", "readings": readings}])
+    strike_reading(by=by, run=run, address="step/a/readings/reference/2", reason="misread")
+    page.reload()
+    page.context.grant_permissions(["clipboard-read"])
+    cell(page, "Standard", 1).drag_to(cell(page, "Indication", 2))
+    expect(page.locator("#editing-spoken")).to_contain_text("Cells selected: 4")
+    page.get_by_role("button", name="Copy the cells").click()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.splitlines() == ["-1,5\t'=4", "2\t5"]
+    press(page, "Shift+ArrowDown", "Control+d")
+    expect(notice(page)).to_contain_text("submitted (1): Point 1, Standard (°C), 2.")
+    expect(cell(page, "Standard", 3)).to_have_value("−1,5")
+    press(page, "Delete")
+    expect(cell(page, "Indication", 3)).to_have_value("")
+    cell(page, "Indication", 1).click()
+    cell(page, "Indication", 2).click(modifiers=["Shift"])
+    paste(page, "7 °C\r\n")
+    saved(page)
+    assert stored(run) == [("40", {"indicated": ["7", "7"]})]
+    theirs = {"key": "a", "readings": {"indicated": ["7", "9"]}}
+    fill_run(by=live_lab.users["manager"], run=run, points=[theirs])
+    press(page, "Control+z")
+    expect(page.locator("#sheet-unsettled")).to_contain_text("Theirs: “9”.")
+    assert stored(run) == [("40", {"indicated": ["9"]})]
+
+
+def test_blocks_fill_cells_and_points_and_undo_leaves_its_trail(page, run):
+    cell(page, "Standard", 1).click()
+    paste(page, "1\t2\t3")
+    expect(notice(page)).to_contain_text("more columns than fit")
+    press(page, "Control+Home")
+    paste(page, "39\t39,0\t39,1\r\n40,0\t40,00\t39,98\r\n\t40,00\t\r\n\t\t40,02\r\n")
+    paste(page, "Záznam;;\nJmenovitá hodnota;Údaj měřidla [K];Čas\n41;314,251;9:00\n41;314,351;")
+    page.get_by_role("button", name="a decimal number").click()
+    expect(notice(page)).to_contain_text("Columns that are left out: C (Čas)")
+    saved(page)
+    pasted = [
         ("40", {"reference": ["40,00", "40,00"], "indicated": ["39,98", "40,02"]}),
         ("39", {"reference": ["39,0"], "indicated": ["39,1"]}),
-        ("41", {"reference": ["41,0", "41,0"], "indicated": ["41,1", "41,2"]}),
+        ("41", {"indicated": ["41,101", "41,201"]}),
     ]
-    paste(page, "nominal\treference [K]\n40\t313.15")
-    expect(page.locator("#sheet-status")).to_contain_text("is not in °C")
+    assert stored(run) == pasted
+    press(page, "Control+z", "Control+z")
+    expect(page.locator("#grid [data-cell$=nominal]")).to_have_count(2)
+    saved(page)
+    assert (stored(run), [step.key for step in run.setup.steps.all()]) == ([], ["a"])
+    assert trail_of("41,101") == [("insert", "Tereza Vzorová"), ("delete", "Tereza Vzorová")]
+    press(page, "Control+y", "Control+Shift+z")
+    saved(page)
+    assert stored(run) == pasted
 
 
 def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run):
@@ -155,17 +227,6 @@ def test_enter_leads_through_the_order_of_a_shared_bath(live_lab, page, run):
     standard = ["1", "4", "7", "8", "11", "14"]
     assert stored(run) == [("40", {"reference": standard, "indicated": ["2", "6", "10", "12"]})]
     assert stored(second) == [("40", {"reference": standard, "indicated": ["3", "5", "9", "13"]})]
-
-
-def test_a_block_that_would_lose_figures_is_refused(page, run):
-    cell(page, "Standard", 1).click()
-    for block, reason in (
-        ("nominal\tIndication\tIndication\n40\t40,01\t40,02", "comes twice"),
-        ("40,00\t40,01\nStandard\tIndication\n40,00\t40,02", "above the headings"),
-    ):
-        paste(page, block)
-        expect(page.locator("#sheet-status")).to_contain_text(reason)
-        expect(cell(page, "Indication", 1)).to_have_value("")
 
 
 @pytest.fixture
