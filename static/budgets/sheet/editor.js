@@ -172,6 +172,16 @@ export class Editor {
       if (!trouble && point && !this.#usedKeys().has(key)) this.#drop(point);
     }
     this.isRemoving = false;
+    this.#dropSpare();
+  }
+
+  // The grid has put an empty point after each that is gone. It adds again the ones that it needs.
+  #dropSpare() {
+    const kept = new Set([...this.#usedKeys(), ...this.store.state.steps]);
+    const active = this.selection.control?.closest("[data-step]")?.dataset.step;
+    for (const point of [...this.grid.points.values()].reverse()) {
+      if (!kept.has(point.key) && point.key !== active) this.#drop(point);
+    }
   }
 
   #drop(point) {

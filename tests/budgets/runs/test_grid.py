@@ -55,8 +55,10 @@ def trail_of(text):
 
 
 def test_a_figure_may_be_typed_or_pasted_with_its_own_unit_and_no_other(page, run):
+    page.get_by_role("tab", name="Set-up").click()
     page.get_by_label("humidity (%)").fill("47,5 %")
     page.get_by_label("Permissible error").fill("±0,2 °C")
+    page.get_by_role("tab", name="Readings").click()
     cell(page, "Standard", 1).click()
     type_cells(page, "40,00 °C", "−0,10°C", "313,15 K")
     cell(page, "Indication", 1).click()
@@ -86,12 +88,11 @@ def test_keys_move_as_in_a_spreadsheet_and_text_is_kept_as_typed(page, run):
     typed = {"reference": ["40,00", "40.00", "40,0", "40"], "indicated": ["39,98", "4O,01"]}
     assert stored(run) == [("40", typed)]
     page.keyboard.type("40,02")
-    page.keyboard.press("Home")
     page.keyboard.press("ArrowLeft")
     expect(cell(page, "Standard", 2)).to_be_focused()
     # u² = 0.02² + 0.005² + (0.01² + 0.0125² + 0.02² + 0.01²)/3 = 0.02602², and k = 4.53 for 2.9 dof
     expect(page.locator("#grid .result").first).to_contain_text("(0.00 ± 0.12) °C")
-    page.get_by_role("button", name="Budget", exact=True).click()
+    page.locator("#point-budget button").click()
     expect(page.locator("details.budget[open]")).to_contain_text("Standard thermometer: drift")
     expect(page.locator("#results table.results").first).to_be_visible()
     expect(page.locator("#results svg")).to_have_count(0)
