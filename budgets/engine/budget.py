@@ -20,7 +20,8 @@ from .reporting import Reported, Rounding, report
 from .sampling import Sampler
 
 
-@dataclass(frozen=True, slots=True)
+# Points, rows and budgets are never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Point:
     """The inputs in the model's order, and what may differ from one point to the next."""
 
@@ -37,7 +38,6 @@ class Rules:
     simultaneous: Sequence[Sequence[str]] = ()
 
 
-# These two are made by the thousand, and a frozen class takes four times as long to make.
 @dataclass(slots=True, unsafe_hash=True)
 class Row:
     input: Input

@@ -41,7 +41,8 @@ class Specification:
             raise refusal("conformity", N_("The rounding step cannot be negative."))
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Conformity:
     verdict: str
     probability: float

@@ -22,7 +22,8 @@ _BATCHES_PER_ROUND = 10
 _ONE_SIGMA = 0.6827
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class FirstOrder:
     """`noise` is the spread that rounding in binary could cause by itself."""
 

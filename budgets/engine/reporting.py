@@ -28,7 +28,8 @@ class Rounding:
             )
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Reported:
     """The digits to print. `place` is the power of ten of the last one."""
 
@@ -62,6 +63,15 @@ def snap(number: float | Decimal, place: int) -> Decimal:
 def round_to_place(number: float | Decimal, place: int, mode: str = ROUND_HALF_UP) -> Decimal:
     """To nearest with ties away from zero, unless `mode` is another of the decimal module's."""
     return snap(number, place).quantize(unit_at(place), mode, WIDE)
+
+
+def digits_to_place(number: float, place: int) -> str:
+    """`round_to_place` as text. Well away from a tie, the float's own digits are the same."""
+    if -20 < place <= 0:
+        units = abs(number) * 10**-place
+        if 1 <= units < 1e9 and abs(units % 1 - 0.5) > 1e-4:
+            return f"{number:.{-place}f}"
+    return plain(round_to_place(number, place))
 
 
 def round_to_step(number: float | Decimal, step: Decimal) -> Decimal:
@@ -100,9 +110,9 @@ def report(
         if raised := floor > rounded:
             rounded, place = floor, floor_place
     return Reported(
-        plain(round_to_place(value, place)),
+        digits_to_place(value, place),
         plain(rounded),
-        plain(round_to_place(coverage_factor, -2)),
+        digits_to_place(coverage_factor, -2),
         place,
         raised,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache, lru_cache
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 from django.utils import translation
 from pydantic import AfterValidator, BaseModel, ConfigDict
@@ -19,6 +19,26 @@ class Schema(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False
     )
+
+    @classmethod
+    def unchecked(cls, fields: dict[str, Any]) -> Self:
+        """For what is made by the thousand, from figures that were checked already. `fields` has
+        every field in order, each of its exact type. `model_construct` is no quicker than
+        validating."""
+        made = object.__new__(cls)
+        _set(made, "__dict__", fields)
+        _set(made, "__pydantic_fields_set__", _field_names(cls))
+        _set(made, "__pydantic_extra__", None)
+        _set(made, "__pydantic_private__", None)
+        return made
+
+
+_set = object.__setattr__
+
+
+@cache
+def _field_names(schema: type[Schema]) -> set[str]:
+    return set(schema.model_fields)
 
 
 def _number(text: str) -> str:

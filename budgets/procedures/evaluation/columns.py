@@ -7,7 +7,7 @@ from decimal import ROUND_UP, Decimal
 from calibration_lab.numbers import significant
 
 from ...engine.messages import N_
-from ...engine.reporting import Reported, as_decimal, plain, round_to_place
+from ...engine.reporting import Reported, as_decimal, digits_to_place, plain, round_to_place
 from ...engine.syntax import is_name
 from ...engine.units import compatible, conversion_factor
 from ..definition import CHANNEL, Output, Report
@@ -42,7 +42,7 @@ def declared_place(quantities: Quantities, output: Output, value: float, unit: s
 def digits_at(value: float, place: int, output: Output) -> str:
     if output.rounding == "up":
         return plain(round_to_place(value, place, ROUND_UP))
-    return plain(round_to_place(value, place))
+    return digits_to_place(value, place)
 
 
 def _usual_place(quantities: Quantities, unit: str, reported: Mapping[str, Reported]) -> int | None:

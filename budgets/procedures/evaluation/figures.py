@@ -12,8 +12,8 @@ from ...engine.messages import N_
 from ...engine.reporting import Reported, Rounding, report, round_uncertainty
 from ...engine.units import conversion_factor
 from ..definition import EXPANDED, Output
-from ..results import Budget, Figure
-from ..schema import worded
+from ..results import Budget, BudgetRow, Figure
+from ..schema import Text, worded
 from .case import Case
 from .columns import declared_place, digits_at
 from .problems import Problems
@@ -21,29 +21,34 @@ from .problems import Problems
 Budgets = Mapping[str, engine.Budget]
 
 
+def _recorded_row(row: engine.Row, label: Text, symbol: str) -> BudgetRow:
+    """The engine has made sure that all its figures are finite."""
+    item, freedom = row.input, row.input.degrees_of_freedom
+    fields = {
+        "name": item.name,
+        "label": label,
+        "symbol": symbol,
+        "unit": item.unit,
+        "value": float(item.value),
+        "distribution": item.distribution,
+        "count": item.count,
+        "standard_uncertainty": float(item.standard_uncertainty),
+        "degrees_of_freedom": float(freedom) if freedom < math.inf else None,
+        "sensitivity": row.sensitivity,
+        "contribution": row.contribution,
+        "share": row.share,
+    }
+    return BudgetRow.unchecked(fields)
+
+
 def _recorded(case: Case, budget: engine.Budget) -> Budget:
-    """With the rows that this output depends on. They are validated with it, in one call."""
-    behind, labels, rows = case.names_behind(budget.name), case.labels, []
-    for row in budget.rows:
-        item = row.input
-        if item.name in behind and item.name in labels:
-            (label, symbol), freedom = labels[item.name], item.degrees_of_freedom
-            rows.append(
-                {
-                    "name": item.name,
-                    "label": label,
-                    "symbol": symbol,
-                    "unit": item.unit,
-                    "value": item.value,
-                    "distribution": item.distribution,
-                    "count": item.count,
-                    "standard_uncertainty": item.standard_uncertainty,
-                    "degrees_of_freedom": freedom if freedom < math.inf else None,
-                    "sensitivity": row.sensitivity,
-                    "contribution": row.contribution,
-                    "share": row.share,
-                }
-            )
+    """With the rows that this output depends on."""
+    behind, labels = case.names_behind(budget.name), case.labels
+    rows = [
+        _recorded_row(row, *labels[name])
+        for row in budget.rows
+        if (name := row.input.name) in behind and name in labels
+    ]
     freedom = budget.degrees_of_freedom
     return Budget(
         value=budget.value,

@@ -13,6 +13,7 @@ from ..schema import Text, worded
 from .conditions import same_unit
 from .problems import Problems
 from .quantities import Quantities
+from .sharing import shared
 from .tolerance import tolerance_of
 
 # Parts of the instrument's span.
@@ -74,23 +75,32 @@ def check_units_of_tests(points: Sequence[Quantities], problems: Problems) -> No
         problems.add("mixed_units", "block", worded(template, units=", ".join(units)))
 
 
+@shared
+def _range(quantities: Quantities, unit: str) -> tuple[Decimal, Decimal, Decimal] | None:
+    """The ends of the channel's range with their margin, and how far a reference value may be from
+    the nominal one. None where there is no range that figures in this unit can be held against."""
+    channel = quantities.channel
+    if not (channel.range_min and channel.range_max and compatible(unit, quantities.unit(CHANNEL))):
+        return None
+    low, high = Decimal(channel.range_min), Decimal(channel.range_max)
+    margin = (high - low) * _BEYOND_THE_RANGE
+    return low - margin, high + margin, (high - low) * _OFF_THE_NOMINAL
+
+
 def check_nominal(quantities: Quantities, point: PointResult, problems: Problems) -> None:
     """The nominal value picks the scope's line, the class's limits and the tables' rows."""
-    channel, unit = quantities.channel, quantities.unit(CHANNEL)
-    if not (point.nominal and channel.range_min and channel.range_max):
+    if not point.nominal or (found := _range(quantities, point.unit)) is None:
         return
-    if not compatible(point.unit, unit):
-        return
-    low, high = Decimal(channel.range_min), Decimal(channel.range_max)
-    at, span = convert_reading(Decimal(point.nominal), point.unit, unit), high - low
-    if not low - span * _BEYOND_THE_RANGE <= at <= high + span * _BEYOND_THE_RANGE:
+    (low, high, furthest), unit = found, quantities.unit(CHANNEL)
+    at = convert_reading(Decimal(point.nominal), point.unit, unit)
+    if not low <= at <= high:
         text = worded(N_("The point is outside the instrument's measuring range."))
         problems.add("outside_range", "warning", text, point.key)
     for output in quantities.definition.outputs:
-        figure = point.figures.get(output.name)
-        if figure and output.meaning == "reference" and compatible(figure.unit, unit):
+        figure = point.figures.get(output.name) if output.meaning == "reference" else None
+        if figure and compatible(figure.unit, unit):
             reference = convert_reading(Decimal(figure.value), figure.unit, unit)
-            if abs(reference - at) > span * _OFF_THE_NOMINAL:
+            if abs(reference - at) > furthest:
                 text = worded(N_("The reference value is far from the nominal value."))
                 problems.add("far_from_nominal", "warning", text, point.key)
 
@@ -113,16 +123,21 @@ def _is_many_tolerances_off(quantities: Quantities, point: PointResult) -> bool:
     return beyond > _MANY_TIMES * tolerance_of(judgement, output) > 0
 
 
+@shared
+def _span(quantities: Quantities, unit: str) -> tuple[float, float] | None:
+    """The channel's span, and the factor that takes an error in this unit into the channel's."""
+    channel, own = quantities.channel, quantities.unit(CHANNEL)
+    if not (channel.range_min and channel.range_max and compatible(unit, own)):
+        return None
+    return float(channel.range_max) - float(channel.range_min), conversion_factor(unit, own)
+
+
 def _exceeds_the_span(quantities: Quantities, point: PointResult) -> bool:
-    channel, unit = quantities.channel, quantities.unit(CHANNEL)
-    if not (channel.range_min and channel.range_max):
-        return False
-    span = float(channel.range_max) - float(channel.range_min)
-    for output in quantities.definition.outputs if span > 0 else ():
+    for output in quantities.definition.outputs:
         figure = point.figures.get(output.name) if output.meaning in _ERRORS else None
-        if figure and compatible(figure.unit, unit):
-            size = abs(float(figure.value)) * conversion_factor(figure.unit, unit)
-            if size > span:
+        if figure and (found := _span(quantities, figure.unit)):
+            span, factor = found
+            if abs(float(figure.value)) * factor > span > 0:
                 return True
     return False
 

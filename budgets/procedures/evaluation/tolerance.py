@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from functools import cache, lru_cache
-from operator import attrgetter
+from functools import cache
 
 from calibration_lab.numbers import significant
 
@@ -12,6 +11,7 @@ from ...engine.conformity import Specification, assess
 from ...engine.messages import N_
 from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap, unit_at
 from ...engine.units import compatible, conversion_factor, convert_reading
+from .. import measurement as measured
 from ..definition import CHANNEL, TOLERANCE_LIMIT, FurtherLimit, Output, named
 from ..measurement import MeasuredPoint, Measurement
 from ..results import Figure, Judgement
@@ -19,17 +19,10 @@ from ..schema import Text, worded
 from .bands import limits_at
 from .problems import Blocked, Problems, concerning, typed_number
 from .quantities import Quantities
+from .sharing import shared
 
 Limits = tuple[float | None, float | None]
 PARTS = ("absolute", "percent_of_reading", "percent_of_range", "percent_of_full_scale", "digits")
-_parts_of = attrgetter(*PARTS)
-# What each part is a multiple of. The absolute one is of nothing.
-_BASES = {
-    "percent_of_reading": "abs({reading}) / 100",
-    "percent_of_range": "span / 100",
-    "percent_of_full_scale": "max(abs(range_min), abs(range_max)) / 100",
-    "digits": "resolution",
-}
 
 
 @cache
@@ -37,23 +30,35 @@ def _label() -> Text:
     return worded(N_("Specification"))
 
 
-@lru_cache(maxsize=64)
 def _typed(text: str) -> float | None:
-    """Every point reads the same specification."""
     return float(typed_number(text, _label())) if text.strip() else None
+
+
+@shared
+def _given_parts(_quantities: Quantities, stated: measured.Specification) -> list[str]:
+    return [part for part in PARTS if getattr(stated, part)]
+
+
+@shared
+def _part(quantities: Quantities, part: str) -> tuple[float, str]:
+    """Its amount, and the formula for what that is a multiple of."""
+    amount = _typed(getattr(quantities.measurement.specification, part)) or 0.0
+    if amount < 0:
+        raise Blocked("specification", N_("No part of a specification can be negative."))
+    bases = {
+        "percent_of_reading": f"abs({quantities.definition.tolerance.reading}) / 100",
+        "percent_of_range": "span / 100",
+        "percent_of_full_scale": "max(abs(range_min), abs(range_max)) / 100",
+        "digits": "resolution",
+    }
+    return amount, bases.get(part, "")
 
 
 def _sum_of_parts(quantities: Quantities, unit: str) -> float:
     total = 0.0
-    for part, text in zip(PARTS, _parts_of(quantities.measurement.specification), strict=True):
-        if not (amount := _typed(text)):
-            continue
-        if amount < 0:
-            raise Blocked("specification", N_("No part of a specification can be negative."))
-        if part in _BASES:
-            base = _BASES[part].format(reading=quantities.definition.tolerance.reading)
-            amount *= quantities.formula(base, unit, _label())
-        total += amount
+    for part in _given_parts(quantities, quantities.measurement.specification):
+        amount, base = _part(quantities, part)
+        total += amount * quantities.formula(base, unit, _label()) if amount and base else amount
     return total
 
 
@@ -103,7 +108,7 @@ def _of_card(quantities: Quantities, unit: str, problems: Problems) -> Limits:
 
 def _limits(quantities: Quantities, unit: str, problems: Problems) -> Limits:
     point, stated = quantities.point, quantities.measurement.specification
-    has_parts = any(_parts_of(stated))
+    has_parts = bool(_given_parts(quantities, stated))
     if bool(stated.tolerance_class) + has_parts + bool(stated.lower or stated.upper) > 1:
         template = N_("Give the specification one way: as a class, as a sum or as two limits.")
         raise Blocked("specification", template)
