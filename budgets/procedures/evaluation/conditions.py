@@ -138,7 +138,9 @@ def stated_values(
 
 
 def _raises_uncertainty(term: str, budget: Budget) -> bool:
-    contribution = sum(row.contribution for row in budget.rows if row.input.name == term)
+    if not term:
+        return False
+    contribution = sum([row.contribution for row in budget.rows if row.input.name == term])
     rest = budget.standard_uncertainty**2 - contribution**2
     return budget.standard_uncertainty**2 > _RAISED**2 * rest
 
