@@ -68,11 +68,9 @@ export class GridClipboard {
   // What the point under the cursor is, for a table that does not say.
   #cursor(start) {
     const { grid } = this.editor;
-    const key = start?.closest("[data-step]")?.dataset.step;
-    if (!key) return {};
-    const cells = ["nominal", "test", "channel", "stage", "series"]
-      .map((path) => [path, this.store.get(grid.placeAddress(key, path))]);
-    return { key, ...Object.fromEntries(cells) };
+    const point = grid.pointAt(start);
+    if (!point) return {};
+    return { key: point.key, nominal: point.content.text("nominal"), ...grid.placeTexts(point) };
   }
 
   async #pasteTable(text) {

@@ -204,6 +204,8 @@ export class Grid {
     if (points.some(({ content }) => content.lastPosition)) return;
     const others = line.table.lines.filter((other) => other !== line && other.lead.content.text("nominal"));
     const taken = others.map(({ lead }) => lead.place.counterparts);
+    const stored = this.arrangement.placeOf(line.lead.content).counterparts;
+    if (!taken.includes(stored) && isSameValue(this.layout.counterparts[stored].piece, nominal)) return;
     const counterparts = this.arrangement.pieceFor(line.table.spec, nominal, taken);
     if (counterparts !== undefined) for (const point of points) this.movePoint(point, { ...point.place, counterparts });
   }
@@ -250,8 +252,18 @@ export class Grid {
     if (this.layout.columns.length) point.line.growTo(count);
   }
 
-  reshape(point) {
-    point.line.label();
+  // For a point that is no longer stored. Its line goes if it is empty, unless it ends the table.
+  dropPoint({ key, line, table }) {
+    if (!this.points.has(key) || !line.isEmpty || line === table.lines.at(-1)) return;
+    table.dropLine(line);
+    this.grow();
+  }
+
+  // The texts that say where a point is, also for one that is not stored yet.
+  placeTexts(point) {
+    const planned = new Map(point.isEmpty ? this.arrangement.cellsFor(point.key, point.place) : []);
+    const addresses = PLACE_PATHS.map((path) => [path, this.placeAddress(point.key, path)]);
+    return Object.fromEntries(addresses.map(([path, one]) => [path, planned.get(one) ?? this.store.get(one)]));
   }
 
   pointAt(node) {

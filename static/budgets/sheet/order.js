@@ -65,11 +65,9 @@ function inStack({ tables }, spot, { point, column }, followsOrder) {
   return (!followsOrder && tables.next(top, 0, 1, takesReading)) || nextPoint(tables, top);
 }
 
-// Down for a point without a series. Every other series runs backwards.
-function wayOf({ grid, store }, point) {
-  const series = store.get(grid.placeAddress(point.key, "series"));
-  const names = (grid.shape(point).test.fields.series?.choices ?? []).map(([name]) => name).filter(Boolean);
-  return series && names.indexOf(series) % 2 === 1 ? -1 : 1;
+// Down, but of series that stand side by side every other runs backwards.
+function wayOf({ place, table }) {
+  return table.spec.lanes && table.test.series.findIndex(([name]) => name === place.series) % 2 === 1 ? -1 : 1;
 }
 
 // Through the point's readings, then along its series, and from the end of that to the next series.
@@ -80,7 +78,7 @@ function inRow(editor, spot, { point }, isNewRow) {
   const beside = tables.next(spot, 0, 1, isOwn);
   if (beside) return beside;
   const first = tables.last(spot, 0, -1, (cell) => isOwn(cell) && controlIn(cell).value);
-  const along = tables.next(first, wayOf(editor, point), 0);
+  const along = tables.next(first, wayOf(point), 0);
   const next = along && beginning(tables, along);
   if (next && (isReading(next.cell) || isNewRow)) return next;
   return tables.next(spot, 0, 1, takesReading) ?? next ?? nextPoint(tables, spot);

@@ -129,15 +129,14 @@ export class PointDialog {
   // The server keeps a point that has readings, so those are asked for before any other goes.
   async remove(points) {
     const { table, line } = points[0];
+    const index = table.lines.indexOf(line);
     const isRead = ({ content }) => content.list.some(({ input, path }) => input || /^outcome|\./.test(path));
     for (const { key } of [...points].sort((a, b) => isRead(b) - isRead(a))) {
       const trouble = await this.store.command({ remove: key });
       this.trouble.textContent = troubleText(trouble) ?? "";
       if (trouble) return;
     }
-    const index = table.lines.indexOf(line);
-    if (index >= 0) table.dropLine(line);
-    this.store.announce("state");
+    this.grid.dropPoint(points[0]);
     this.close((table.lines[index] ?? table.lines.at(-1))?.lead.nominal);
   }
 }

@@ -28,7 +28,7 @@ export function showOverall(box, verdict) {
 export function showResult(cell, { result = "", judged, note = "" } = {}) {
   if (!hasChanged(cell, result, judged, note)) return;
   cell.replaceChildren(element("div", {},
-    element("strong", result.includes("±") ? {} : { class: "plain" }, result),
+    element("strong", result.includes("±") ? {} : { class: "plain" }, result.replaceAll("\n", "; ")),
     ...(judged ? [" ", badge(judged)] : []),
     ...(note ? [" ", element("p", { title: note }, note)] : [])));
 }
