@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from budgets.runs.models import Run
 from calibration_lab.laboratory.models import Laboratory
-from calibration_lab.people.access import Permission, may
-from instruments.customers.models import Customer
-from instruments.equipment.models import Equipment
+from calibration_lab.people.access import Permission, may, requires
+from calibration_lab.people.models import Role, User
+from instruments.equipment.models import Channel, Equipment
 from instruments.standards.models import StandardCertificate
 
 from .models import Certificate
@@ -32,58 +33,69 @@ def _first(role: str) -> Equipment | None:
     return Equipment.objects.filter(roles__contains=[role]).order_by("pk").first()
 
 
+def _proposed_unit() -> dict[str, str]:
+    """The first bath and instrument most likely have the first standard's."""
+    channels = Channel.objects.filter(equipment__roles__contains=[Equipment.Role.STANDARD])
+    unit = channels.order_by("pk").values_list("unit", flat=True).first()
+    return {"unit": unit} if unit else {}
+
+
+def _new_run(user: Any) -> str:
+    if not may(user, Permission.MEASURE):
+        return ""
+    is_first = _first(Equipment.Role.INSTRUMENT) is None
+    return reverse("run_new", query=_proposed_unit() if is_first else {})
+
+
+def _new_auxiliary(user: Any) -> str:
+    query = {"role": Equipment.Role.AUXILIARY, **_proposed_unit()}
+    return reverse("equipment_new", query={**query, "next": _new_run(user) or reverse("home")})
+
+
+def _colleague(user: Any) -> list[Step]:
+    """Only while one person could not both measure and approve."""
+    staff = User.objects.filter(is_active=True, roles__overlap=[Role.TECHNICIAN, Role.MANAGER])
+    roles = list(staff.values_list("roles", flat=True))
+    has_manager = any(Role.MANAGER in own for own in roles)
+    if has_manager and (len(roles) > 1 or Laboratory.current().allows_self_approval):
+        return []
+    about = _("One person measures, and a manager who took no part approves.")
+    url = may(user, Permission.ADMINISTER) and reverse("user_new")
+    return [Step(_("Add a colleague"), about, url, is_done=False)]
+
+
 def _steps(user: Any) -> list[Step]:
-    standard, new = _first(Equipment.Role.STANDARD), reverse("equipment_new")
-    customer = Customer.objects.order_by("pk").first()
+    standard = _first(Equipment.Role.STANDARD)
     run = Run.objects.filter(state__in=Run.OPEN).order_by("pk").first()
+    has_auxiliary = _first(Equipment.Role.AUXILIARY) is not None
+    new_standard = reverse("standard_new", query={"next": reverse("first_steps_onward")})
+    auxiliary = Step(
+        _("Add a bath, furnace or tunnel"),
+        _("Leave this out if your procedure needs none."),
+        not has_auxiliary and _new_auxiliary(user),
+        has_auxiliary,
+    )
     return [
         Step(
-            _("Choose your fields of measurement"),
-            _("Only their procedures are then offered. Leave this out to see all."),
-            may(user, Permission.ADMINISTER) and reverse("laboratory_edit"),
-            bool(Laboratory.chosen_fields()),
-        ),
-        Step(
-            _("Add a standard"),
-            _("The reference that you measure with."),
-            f"{new}?role={Equipment.Role.STANDARD}",
-            standard is not None,
-        ),
-        Step(
-            _("Enter the standard's certificate"),
+            _("Add a standard with its certificate"),
             _("Its corrections and uncertainty go into every budget."),
-            standard and reverse("standard_certificate_new", args=[standard.pk]),
+            standard.get_absolute_url() if standard else new_standard,
             StandardCertificate.objects.exists(),
         ),
-        Step(
-            _("Add a bath, furnace or tunnel"),
-            _("Leave this out if your procedure needs none."),
-            f"{new}?role={Equipment.Role.AUXILIARY}",
-            _first(Equipment.Role.AUXILIARY) is not None,
-        ),
-        Step(
-            _("Add a customer"),
-            _("Leave this out if you calibrate only the laboratory's own instruments."),
-            reverse("customer_new"),
-            customer is not None,
-        ),
-        Step(
-            _("Add the instrument to calibrate"),
-            _("Or import a whole register from a spreadsheet, under Imports."),
-            f"{new}?customer={customer.pk}" if customer else new,
-            _first(Equipment.Role.INSTRUMENT) is not None,
-        ),
+        # Whoever has started a run without one has left it out.
+        *([auxiliary] if has_auxiliary or run is None else []),
         Step(
             _("Start a run"),
-            _("Choose the instrument and a procedure from the library."),
-            may(user, Permission.MEASURE) and reverse("run_new"),
+            _("Describe the instrument and its customer, and choose a procedure."),
+            _new_run(user),
             run is not None,
         ),
+        *_colleague(user),
         Step(
-            _("Type the readings and submit them"),
-            _("A manager's approval then issues the certificate."),
+            _("Measure, submit and approve"),
+            _("The approval issues the certificate."),
             run and run.get_absolute_url(),
-            run is not None and run.state != Run.State.DRAFT,
+            is_done=False,
         ),
     ]
 
@@ -91,4 +103,18 @@ def _steps(user: Any) -> list[Step]:
 def first_steps(request: HttpRequest, subject: None) -> str:
     if Certificate.objects.exists() or Run.objects.filter(state=Run.State.CLOSED).exists():
         return ""
-    return render_to_string("certificates/first_steps.html", {"steps": _steps(request.user)})
+    steps = _steps(request.user)
+    context = {
+        "steps": steps,
+        "next": next((step for step in steps if step.url and not step.is_done), None),
+        "has_fields": bool(Laboratory.chosen_fields()),
+    }
+    return render_to_string("certificates/first_steps.html", context)
+
+
+@requires(Permission.EDIT_REGISTERS)
+def after_the_standard(request: HttpRequest) -> HttpResponse:
+    """The next step's address depends on what was just saved, so no link can name it."""
+    if _first(Equipment.Role.AUXILIARY) is None:
+        return redirect(_new_auxiliary(request.user))
+    return redirect(_new_run(request.user) or "home")

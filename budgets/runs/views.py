@@ -9,14 +9,16 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration_lab.pages.forms import ReasonForm, form_page
+from calibration_lab.pages.onward import onward
 from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.pages.slots import render_panels
 from calibration_lab.people.access import Permission, may, requires, user_of
+from instruments.customers.models import Customer
+from instruments.equipment.models import Equipment
 
 from ..procedures.presentation.page import results_html
 from ..procedures.presentation.voice import Voice
@@ -24,10 +26,11 @@ from . import starting, workflow
 from .assembly import dossier_of
 from .dossier import Dossier
 from .extension import USUAL_PROCEDURE
-from .forms import InstrumentForm, StartForm
+from .forms import InstrumentForm, NewRunForm
 from .listings import RUNS, WAITING_RUNS, listed_runs
 from .models import Run
 from .moving import move_to_current_version
+from .new_instrument import start_run_of_new_instrument
 from .readings_view import record_context
 from .sheet.notes import cautions_html, problems_html
 from .sheet.services import mark_as_left
@@ -121,10 +124,22 @@ def _offered(request: HttpRequest) -> dict[str, Any]:
 
 @requires(Permission.MEASURE)
 def start(request: HttpRequest) -> HttpResponse:
+    def save(form: NewRunForm) -> Run:
+        if form.describes:
+            return _prefilled(request, start_run_of_new_instrument, **form.described)
+        chosen = {name: form.cleaned_data[name] for name in ("equipment", "procedure")}
+        return _prefilled(request, starting.start_run, **chosen)
+
+    instruments = Equipment.objects.filter(roles__contains=[Equipment.Role.INSTRUMENT])
     return form_page(
         request,
-        StartForm,
-        lambda form: _prefilled(request, starting.start_run, **form.cleaned_data),
+        NewRunForm,
+        save,
+        template="budgets/run_new.html",
+        context={
+            "has_instruments": instruments.exists(),
+            "has_customers": Customer.objects.exists(),
+        },
         title=_("New run"),
         submit=_("Start"),
         done=_("The run has been started. Everything that you type is saved by itself."),
@@ -173,8 +188,7 @@ def _with_reason(
 ) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     name = "comment" if act is workflow.return_run else "reason"
-    asked = request.GET.get("next", "")
-    came_from = asked if asked[:1] == "/" and url_has_allowed_host_and_scheme(asked, None) else ""
+    came_from = onward(request)
 
     def save(form: ReasonForm) -> Any:
         changed = act(by=user_of(request), run=run, **{name: form.cleaned_data["reason"]})

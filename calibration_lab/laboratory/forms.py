@@ -66,9 +66,26 @@ class FirstRunForm(RepeatedPasswordForm):
     address = forms.CharField(label=_("Address"), widget=forms.Textarea({"rows": 3}))
     measurement_fields = _measurement_fields()
     full_name = forms.CharField(label=_("Your full name"), max_length=200)
-    username = forms.CharField(label=_("User name"), max_length=150)
+    username = forms.CharField(
+        label=_("User name"),
+        max_length=150,
+        help_text=_("You will log in with it."),
+        widget=forms.TextInput({"data-proposed-from": "full_name", "data-proposed-as": "username"}),
+    )
     password = new_password_field(_("Password"))
     password_again = repeated_password_field()
     measures = forms.BooleanField(
         label=_("I also measure and approve calibrations"), required=False, initial=True
     )
+    works_alone = forms.BooleanField(
+        label=_("One person may both measure a run and approve it"),
+        required=False,
+        help_text=_(
+            "For one-person work. Otherwise a colleague has to approve. The choice is recorded in "
+            "the audit trail, and can be changed in the settings."
+        ),
+    )
+
+
+class MeasurementFieldsForm(forms.Form):
+    measurement_fields = _measurement_fields()

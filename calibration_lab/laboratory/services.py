@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.utils.crypto import salted_hmac
@@ -20,14 +20,21 @@ def first_run_token() -> str:
 
 
 def found_laboratory(
-    *, profile: Mapping[str, Any], administrator: Mapping[str, Any], password: str
+    *,
+    profile: Mapping[str, Any],
+    administrator: Mapping[str, Any],
+    password: str,
+    allows_self_approval: bool = False,
 ) -> User:
     with change(by=None):
         hold_lock("calibration_lab.first_run")
         if Laboratory.objects.exists():
             raise Conflict(_("The laboratory has already been set up."))
         save_record(Laboratory(), profile)
-        return save_user(by=None, values=administrator, password=password)
+        user = save_user(by=None, values=administrator, password=password)
+        if allows_self_approval:  # As a change of its own, so that the trail says who chose it.
+            update_laboratory(by=user, values={"allows_self_approval": True})
+        return user
 
 
 def update_laboratory(
@@ -45,6 +52,13 @@ def update_laboratory(
             for name, content in (images or {}).items()
         }
         return save_record(Laboratory.current(), {**values, **stored}, version=version)
+
+
+def choose_measurement_fields(*, by: User | None, fields: Sequence[str]) -> Laboratory:
+    """They only narrow what forms offer first, so whoever keeps the registers may choose them."""
+    require(by, Permission.EDIT_REGISTERS)
+    with change(by=by):
+        return save_record(Laboratory.current(), {"measurement_fields": list(fields)})
 
 
 def save_scale(

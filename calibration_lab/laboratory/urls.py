@@ -6,6 +6,7 @@ urlpatterns = [
     path("setup/<str:token>/", views.first_run, name="first_run"),
     path("laboratory/", views.profile, name="laboratory"),
     path("laboratory/edit/", views.edit, name="laboratory_edit"),
+    path("laboratory/fields/", views.choose_fields, name="laboratory_fields"),
     path("scales/", scale_views.scales, name="scales"),
     path("scales/new/", scale_views.edit, name="scale_new"),
     path("scales/<int:pk>/edit/", scale_views.edit, name="scale_edit"),

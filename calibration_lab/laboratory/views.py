@@ -7,11 +7,12 @@ from django.utils.translation import gettext as _
 
 from ..numbers import is_czech
 from ..pages.forms import form_page
+from ..pages.onward import onward
 from ..pages.parts import Action, facts, record_page, thumbnail
 from ..people.access import Permission, requires, user_of
 from ..people.models import Role
 from . import services
-from .forms import FirstRunForm, LaboratoryForm
+from .forms import FirstRunForm, LaboratoryForm, MeasurementFieldsForm
 from .measurement_fields import field_label, in_order
 from .models import Laboratory
 
@@ -30,12 +31,21 @@ def first_run(request: HttpRequest, token: str) -> HttpResponse:
             administrator={key: data[key] for key in ("username", "full_name")}
             | {"roles": roles, "language": language},
             password=data["password"],
+            allows_self_approval=data["works_alone"],
         )
         login(request, user, backend=settings.AUTHENTICATION_BACKENDS[-1])
         return reverse("home")
 
     title = _("Set up your laboratory")
-    return form_page(request, FirstRunForm, save, title=title, submit=_("Create the laboratory"))
+    done = _("The laboratory is set up. Your user name is “%(name)s”.")
+    return form_page(
+        request,
+        FirstRunForm,
+        save,
+        title=title,
+        submit=_("Create the laboratory"),
+        done=done % {"name": request.POST.get("username", "").strip()},
+    )
 
 
 @requires(Permission.READ)
@@ -55,7 +65,12 @@ def profile(request: HttpRequest) -> HttpResponse:
         request,
         laboratory,
         facts=[*facts(laboratory, *shown), (_("Fields of measurement"), worked), *images],
-        actions=[Action(_("Edit"), reverse("laboratory_edit"), Permission.ADMINISTER)],
+        actions=[
+            Action(
+                _("Fields of measurement"), reverse("laboratory_fields"), Permission.EDIT_REGISTERS
+            ),
+            Action(_("Edit"), reverse("laboratory_edit"), Permission.ADMINISTER),
+        ],
     )
 
 
@@ -68,3 +83,22 @@ def edit(request: HttpRequest) -> HttpResponse:
 
     laboratory = Laboratory.current()
     return form_page(request, LaboratoryForm, save, instance=laboratory, title=_("Laboratory"))
+
+
+@requires(Permission.EDIT_REGISTERS)
+def choose_fields(request: HttpRequest) -> HttpResponse:
+    back = onward(request) or reverse("laboratory")
+
+    def save(form: MeasurementFieldsForm) -> str:
+        chosen = form.cleaned_data["measurement_fields"]
+        services.choose_measurement_fields(by=user_of(request), fields=chosen)
+        return back
+
+    return form_page(
+        request,
+        MeasurementFieldsForm,
+        save,
+        initial={"measurement_fields": Laboratory.chosen_fields()},
+        title=_("Choose your fields of measurement"),
+        back=back,
+    )

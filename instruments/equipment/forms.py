@@ -13,6 +13,10 @@ from .property_forms import PropertyForm as PropertyForm
 from .property_forms import PropertyNameInput as PropertyNameInput
 
 _FIRST_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
+_RARELY_OF_NEW = (
+    *("status", "interval_hours", "due_at_month_end"),
+    *("last_calibrated", "external_id", "notes"),
+)
 UNIT_WIDGET: dict[str, Any] = {"unit": UnitInput}
 _UNIT_HELP: dict[str, Any] = {"unit": _("As a symbol, such as °C, with its degree sign, or m/s.")}
 
@@ -27,8 +31,17 @@ def offer_kinds(form: forms.BaseForm, *units: str, empty: Any = "—") -> None:
     form.fields["quantity_kind"].widget.choices = [("", empty), *kind_choices(kinds)]
 
 
+def first_channel_fields() -> dict[str, Any]:
+    return forms.fields_for_model(
+        Channel, _FIRST_CHANNEL, widgets=UNIT_WIDGET, help_texts=_UNIT_HELP
+    )
+
+
 class EquipmentForm(RecordForm):
     """New equipment is entered together with its first channel."""
+
+    folded_title = _("Status, due dates and notes")
+    folded: tuple[str, ...] = ()
 
     roles = forms.MultipleChoiceField(
         label=_("Used as"), choices=Equipment.Role.choices, widget=forms.CheckboxSelectMultiple
@@ -61,10 +74,8 @@ class EquipmentForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance._state.adding:
-            first = forms.fields_for_model(
-                Channel, _FIRST_CHANNEL, widgets=UNIT_WIDGET, help_texts=_UNIT_HELP
-            )
-            self.fields.update(first)
+            self.fields.update(first_channel_fields())
+            self.folded = _RARELY_OF_NEW
             self.order_fields([*self.Meta.fields[:8], *_FIRST_CHANNEL])
             offer_kinds(self)
             self.fields["name"].required = not self["equipment_type"].data

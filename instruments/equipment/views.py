@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.choosers import choices_response
 from calibration_lab.pages.forms import ReasonForm, form_page
+from calibration_lab.pages.onward import onward
 from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.units import certain_kind, describe_unit, validate_unit
@@ -17,6 +18,7 @@ from .detail_pages import DetailPages
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
 from .kinds import fitting_kinds, kind_choices
 from .models import Equipment
+from .property_views import by_way_of_properties
 
 _EDIT = Permission.EDIT_REGISTERS
 _DETAIL_FORMS: dict[str, Any] = {"channel": ChannelForm, "part": PartForm, "property": PropertyForm}
@@ -99,26 +101,32 @@ def suspension(request: HttpRequest, pk: int, starts: bool) -> HttpResponse:
 def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     equipment = None if pk is None else get_object_or_404(Equipment, pk=pk)
 
-    def save(form: EquipmentForm) -> Equipment:
-        return services.save_equipment(
+    following = "" if equipment else onward(request)
+
+    def save(form: EquipmentForm) -> Equipment | str:
+        saved = services.save_equipment(
             by=user_of(request),
             equipment=equipment,
             values=form.values,
             channel=form.channel,
             version=form.edited_version,
         )
+        return by_way_of_properties(saved, following) if following else saved
 
     initial = {
+        "unit": request.GET.get("unit"),
         "customer": request.GET.get("customer"),
         "roles": [request.GET.get("role", Equipment.Role.INSTRUMENT)],
     }
+    is_aid = request.GET.get("role") == Equipment.Role.AUXILIARY
     return form_page(
         request,
         EquipmentForm,
         save,
         instance=equipment,
         initial={} if equipment else initial,
-        title=equipment or _("New equipment"),
+        title=equipment or (_("New bath, furnace or tunnel") if is_aid else _("New equipment")),
+        context={"skip": following},
         back=reverse("equipment_list"),
     )
 

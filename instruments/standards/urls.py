@@ -1,9 +1,10 @@
 from django.urls import path
 
-from . import views
+from . import registering, views
 
 urlpatterns = [
     path("standards/", views.standard_list, name="standards"),
+    path("standards/new/", registering.new_standard, name="standard_new"),
     path(
         "equipment/<int:equipment_pk>/certificates/new/",
         views.edit,

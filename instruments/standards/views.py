@@ -73,7 +73,7 @@ CERTIFICATES = Listing[StandardCertificate](
 
 @requires(Permission.READ)
 def standard_list(request: HttpRequest) -> HttpResponse:
-    url = f"{reverse('equipment_new')}?role={Equipment.Role.STANDARD}"
+    url = reverse("standard_new")
     new = Action(_("New standard"), url, Permission.EDIT_REGISTERS, primary=True)
     return expiry.STANDARDS.page(request, expiry.listed_channels(), actions=[new])
 

@@ -37,6 +37,10 @@ async function putFittingFirst(select) {
   group.append(...fittingOptions([...select.options], codes).map((option) => option.cloneNode(true)));
   if (group.children.length) select.options[0].after(group);
   select.value = chosen;
+  // Where one has to be chosen and only one fits, that is it, unless the person has chosen another.
+  if (select.required && (!chosen || chosen === select.dataset.proposed)) {
+    select.value = select.dataset.proposed = group.children.length === 1 ? group.firstChild.value : "";
+  }
 }
 
 export function arrangeProcedures(page) {

@@ -1,11 +1,13 @@
 // What every page has: a menu that folds, choosers that search a large register, and forms that are sent once.
 
 import { arrangeProcedures } from "./procedure_select.js";
+import { proposeFields } from "./proposed_fields.js";
 import { explainUnits } from "./unit_meaning.js";
 import { withoutOwnUnit } from "./units.js";
 
 explainUnits(document);
 arrangeProcedures(document);
+proposeFields(document);
 
 // Only once the field is left: on the way to "5 mm" it holds "5 m".
 document.addEventListener("change", ({ target }) => {

@@ -1,0 +1,34 @@
+"""The few fields that describe new equipment within another page's form."""
+
+from typing import Any
+
+from django import forms
+
+from .forms import first_channel_fields, offer_kinds
+from .models import Equipment
+
+_IDENTITY = ("name", "manufacturer", "type", "serial_number", "inventory_number")
+
+
+class DescribingForm(forms.Form):
+    """None of its fields is required. The others of the equipment's card are filled in there."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        channel = first_channel_fields()
+        self._of_channel = list(channel)
+        self.fields.update({**forms.fields_for_model(Equipment, list(_IDENTITY)), **channel})
+        self.fields["name"].required = False
+        offer_kinds(self)
+
+    @property
+    def describing_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in (*_IDENTITY, *self._of_channel)]
+
+    @property
+    def equipment_values(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in _IDENTITY}
+
+    @property
+    def channel_values(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in self._of_channel}
