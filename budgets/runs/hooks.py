@@ -16,6 +16,7 @@ from ..procedures.editions import approved_versions
 from .home_lines import by_setup, line_of
 from .listings import RUNS, WAITING_RUNS, listed_runs
 from .models import Run
+from .verdicts import tally
 
 add_link("work", _("Runs"), "runs", order=20, icon="activity", leads=[Role.TECHNICIAN])
 add_link(
@@ -54,6 +55,7 @@ def review_queue(request: HttpRequest, subject: None) -> str:
     rows, lines = _waiting(request), []
     for together in (shown := by_setup(rows, 5)):
         line = line_of(together, icon="clipboard-check", tone="warning")
+        line = replace(line, aside=tally([run.submitted_verdict for run in together]) or line.aside)
         table = f"{reverse('batch_new')}?setup={together[0].setup_id}"
         lines.append(replace(line, url=table) if together[1:] else line)
     empty = _("No run is waiting for review.")

@@ -146,6 +146,7 @@ def test_the_list_of_waiting_runs_has_each_verdict_without_evaluating(lab, manag
         page = read(manager.get("/runs/?state=submitted&sort=id"))
     assert words(page, "//tbody/tr/td[last()]") == ["pass", "fail", "pass"]
     assert not any("runs_reading" in query["sql"] for query in queries)
+    assert "fail: 1/3" in words(read(manager.get("/")), "//*[@class='status bad']")
 
 
 def test_a_manager_opens_a_row_returns_a_run_and_sees_the_rest_issued(live_lab, page):
