@@ -77,7 +77,7 @@ class NewRunForm(StartForm, DescribingForm):
     def describes(self) -> bool:
         """Whether anything was typed of a new instrument, beyond what the form proposes."""
         others = ("equipment", "procedure", "received_on", "unit", "quantity_kind")
-        return self.is_bound and any(field.data for field in self if field.name not in others)
+        return any((field.data or "").strip() for field in self if field.name not in others)
 
     def clean(self) -> None:
         data = self.cleaned_data

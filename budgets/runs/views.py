@@ -50,7 +50,8 @@ def _results(request: HttpRequest, run: Run, dossier: Dossier) -> str:
 def run_list(request: HttpRequest) -> HttpResponse:
     new = Action(_("New run"), reverse("run_new"), Permission.MEASURE, primary=True)
     if request.GET.get("state") in Run.WAITING:
-        review = Action(_("Review in one table"), reverse("batch_new"), Permission.MANAGE)
+        label, url = _("Review in one table"), reverse("batch_new")
+        review = Action(label, url, Permission.MANAGE, own_icon="clipboard-check")
         return WAITING_RUNS.page(request, listed_runs(), actions=[review, new])
     return RUNS.page(request, listed_runs(), actions=[new])
 

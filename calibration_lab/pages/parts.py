@@ -44,10 +44,12 @@ class Action:
     permission: Permission = Permission.READ
     primary: bool = False
     posts: bool = False
+    own_icon: str = ""  # Where its address would suggest a wrong one.
 
     @property
     def icon(self) -> str:
-        return _ICONS.get(urlsplit(self.url).path.rstrip("/").rpartition("/")[2], "")
+        ending = urlsplit(self.url).path.rstrip("/").rpartition("/")[2]
+        return self.own_icon or _ICONS.get(ending, "")
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ def companions(request: HttpRequest, run: Run) -> str:
     count = Run.objects.filter(setup=run.setup_id, state__in=Run.WAITING).count()
     label = _("Review all %(count)s of this set-up") % {"count": count}
     url = reverse("batch_new", query={"setup": run.setup_id})
-    return buttons(request, Action(label, url, primary=True)) if count > 1 else ""
+    review = Action(label, url, primary=True, own_icon="clipboard-check")
+    return buttons(request, review) if count > 1 else ""
 
 
 @panel("home:work", Permission.MANAGE, order=30)

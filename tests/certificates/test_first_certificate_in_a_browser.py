@@ -15,7 +15,7 @@ from tests.support.pdf import pdf_text
 from tests.support.steps import Steps
 
 PASSWORD = "a-long-sample-phrase"
-# By nominal value: the standard's correction and its U, and the standard's and instrument's readings.
+# By nominal value: the standard's correction and U, then its readings and the instrument's.
 POINTS = {
     "0": (0.012, 0.020, "0.001 -0.001 0.000 0.000", "0.06 0.05 0.06 0.06"),
     "50": (-0.021, 0.030, "50.002 49.998 50.001 49.999", "50.11 50.12 50.12 50.11"),

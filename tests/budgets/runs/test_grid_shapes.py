@@ -22,7 +22,9 @@ from tests.support.grid import open_sheet, saved, table_of
 @pytest.mark.parametrize(("sequence", "count"), [("A", 4), ("B", 3), ("C", 2), ("", 2)])
 def test_a_gauge_is_proposed_the_series_of_its_sequence(sequence, count):
     gauge = Device(unit="bar", range_min="0", range_max="10", quantity_kind="gauge_pressure")
-    entries = proposed_entries(library_definition("pressure-gauge"), [gauge], {"sequence": sequence})
+    entries = proposed_entries(
+        library_definition("pressure-gauge"), [gauge], {"sequence": sequence}
+    )
     starts = [(entry["series"], entry["nominal"]) for entry in entries[::11]]
     assert starts == [("m1", "0"), ("m2", "10"), ("m3", "0"), ("m4", "10")][:count]
 
