@@ -12,7 +12,6 @@ const UNCHECKED = [
   "static/certificates/verify.js",
   "static/editor/editor.js",
   "static/imports/upload.js",
-  "static/instruments/order.js",
 ];
 
 export default [

@@ -14,6 +14,7 @@ from budgets.authorisations.checks import (
     unauthorised_hands,
 )
 from budgets.intake.departures import departures_from_the_order
+from budgets.intake.last_calibration import last_calibration
 from budgets.intake.offers import procedures_in_use, properties_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
@@ -47,6 +48,7 @@ from instruments.equipment.property_forms import PROPERTY_NAMES
 from instruments.equipment.services import AFTER_SAVING, CALIBRATION_DAYS, OUTCOMES
 from instruments.equipment.wanted_properties import WANTED_PROPERTIES
 from instruments.orders.agreement import METHODS
+from instruments.orders.terms import LAST_CALIBRATION
 from instruments.standards.services import certified_days
 
 from .appearance.services import with_appearance, with_approvers_signature
@@ -70,13 +72,14 @@ AFTER_MIGRATING.register(recompute_issued)
 # 2. Someone logs in.
 user_logged_in.connect(note_activity)
 
-# 3. Equipment is registered and received: `PropertyNameInput`, `all_wanted`, `save_equipment` and
-# `methods`.
+# 3. Equipment is registered and received: `PropertyNameInput`, `all_wanted`, `save_equipment`,
+# `methods` and `last_terms`.
 PROPERTY_NAMES.register(properties_in_use)
 WANTED_PROPERTIES.register(wanted_properties)
 AFTER_SAVING.register(recount_hours)
 METHODS.register(procedures_in_use)
 LATEST_WORK.register(latest_work)
+LAST_CALIBRATION.register(last_calibration)
 
 # 4. A run is started: its page, and `prefill_run`.
 USUAL_PROCEDURE.register(usual_procedure)

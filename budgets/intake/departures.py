@@ -25,10 +25,24 @@ def _is_among(wanted: Decimal, measured: list[Decimal]) -> bool:
     return any(abs(nominal - wanted) <= slack for nominal in measured)
 
 
+def _lacks_points(dossier: Dossier, item: OrderItem) -> bool:
+    """Points that name no channel may be on any."""
+    channels = dossier.measurement.channels
+    measured = [
+        (channels[point.channel].channel_name, nominal)
+        for point in dossier.measurement.points
+        if (nominal := parse_number(point.nominal)) is not None
+    ]
+    wanted: list[tuple[str | None, str]] = [(None, point) for point in item.points]
+    wanted += [(one["channel"], point) for one in item.channel_points for point in one["points"]]
+    return bool(measured) and not all(
+        _is_among(Decimal(point), [at for name, at in measured if channel in (None, name)])
+        for channel, point in wanted
+    )
+
+
 def _departures(run: Run, dossier: Dossier, item: OrderItem) -> Iterator[str]:
-    nominals = (parse_number(point.nominal) for point in dossier.measurement.points)
-    measured = [nominal for nominal in nominals if nominal is not None]
-    if measured and not all(_is_among(Decimal(point), measured) for point in item.points):
+    if _lacks_points(dossier, item):
         yield N_("Not every point that order %(order)s asks for was measured.")
     if item.procedure not in ("", dossier.definition.code):
         yield N_("Order %(order)s agreed on another procedure.")

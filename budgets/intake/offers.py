@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calibration_lab.numbers import labelled
 from instruments.orders.agreement import Method
 
-from ..procedures.definition import CHANNEL, named
+from ..procedures.definition import CHANNEL, Definition, named
 from ..procedures.fitting import fields_of
 from ..procedures.offered import current_definitions
 from ..procedures.single_tests import all_typed_values, single_tests
@@ -20,6 +20,14 @@ def properties_in_use() -> Iterator[tuple[str, str]]:
                 yield name, labelled(parameter.title, unit)
 
 
+def _test_units(definition: Definition) -> Iterator[str]:
+    for test in definition.tests:
+        if test.result:
+            yield from (
+                test.instrument_units if test.nominal.unit == CHANNEL else [test.nominal.unit]
+            )
+
+
 def procedures_in_use() -> Iterator[Method]:
     for definition in current_definitions().values():
         tests = single_tests(definition).values()
@@ -32,5 +40,7 @@ def procedures_in_use() -> Iterator[Method]:
             point_unit=None if units[0] == CHANNEL else units[0],
             limit_unit=None if units[1] == CHANNEL else units[1],
             fields=tuple(fields_of(definition)),
+            rule=definition.tolerance.rule,
+            test_units=tuple(_test_units(definition)),
             **point_vocabulary(definition),
         )

@@ -21,6 +21,8 @@ from ..runs.history import calibrations_of
 from ..runs.models import Assignment, Point, Run
 from ..runs.point_tests import frequency_names, name_of_test_on
 from ..runs.sheet.equipment_cells import role_assigned_as
+from ..runs.sheet.vocabulary import value_is_shared
+from .ordered_points import ordered_points
 from .progress import item_of
 from .usual_work import fitted, known_class, points_of_run, points_of_type
 
@@ -92,14 +94,15 @@ def _can_serve(run: Run, used: Assignment, role: Role) -> bool:
     )
 
 
-def _specification(run: Run, last: Run | None) -> dict[str, str]:
+def specification_after(
+    definition: Definition, equipment: Equipment, last: Run | None
+) -> dict[str, str]:
     """The last calibration's, unless the card or the type has been given limits since then."""
-    definition = run.setup.definition
-    usual = _typed(known_class(definition, usual_specification(run.equipment)))
-    found = run.equipment.equipment_type
+    usual = _typed(known_class(definition, usual_specification(equipment)))
+    found = equipment.equipment_type
     if found and found.procedure not in ("", definition.code) and "limits" not in usual:
         usual = {}
-    if is_limited := has_limits(run.equipment):
+    if is_limited := has_limits(equipment):
         usual = usual or {"limits": CARD}
     if last is None:
         return usual
@@ -127,7 +130,8 @@ def _last_points(run: Run, last: Run, with_limits: bool) -> list[PointEntry]:
 
 
 def _counterpart(theirs: Channel, channels: list[Channel]) -> Channel | None:
-    """The channel itself, or that which follows the same one of the type, in the same unit."""
+    """The channel itself, or that which follows the same one of the type, in the same unit. Failing
+    that, the only one that measures the same, or of several the one of the same name."""
     if theirs in channels:
         return theirs
     alike = [
@@ -136,6 +140,10 @@ def _counterpart(theirs: Channel, channels: list[Channel]) -> Channel | None:
         if theirs.type_channel_id and channel.type_channel_id == theirs.type_channel_id
         if channel.unit == theirs.unit
     ]
+    if not alike:
+        measures = (theirs.unit, theirs.quantity_kind)
+        alike = [one for one in channels if (one.unit, one.quantity_kind) == measures]
+        alike = [one for one in alike if one.name == theirs.name or not alike[1:]]
     return min(alike, key=lambda channel: channel.name != theirs.name, default=None)
 
 
@@ -180,6 +188,16 @@ def _place(definition: Definition, point: Any, channel: Channel) -> tuple[Any, .
     return (parse_number(point["nominal"]), test, *frequencies)
 
 
+def _not_shared(definition: Definition, point: PointEntry) -> PointEntry:
+    """What an instrument brings to a step that is already there."""
+    values = point.get("values", {})
+    return {
+        "lower": point.get("lower", ""),
+        "upper": point.get("upper", ""),
+        "values": {n: t for n, t in values.items() if not value_is_shared(definition, n, "point")},
+    }
+
+
 def _beside_the_others(run: Run, points: list[PointEntry]) -> list[PointEntry]:
     """The set-up's steps, on the channels that are like the others', and the points it lacks."""
     definition, channels = run.setup.definition, list(run.equipment.channels.all())
@@ -189,21 +207,23 @@ def _beside_the_others(run: Run, points: list[PointEntry]) -> list[PointEntry]:
     first = run.setup.runs.select_related("channel").earliest("pk")
     others = Point.objects.filter(step__setup=run.setup).select_related("channel").order_by("-run")
     theirs = {point.step_id: point for point in others}
+    by_id = {channel.pk: channel for channel in channels}
+    places = [_place(definition, p, by_id[p.get("channel", run.channel_id)]) for p in points]
+    mine = {
+        (place, point.get("channel"), point.get("series", "")): point
+        for place, point in zip(places, points, strict=True)
+    }
     shared: list[PointEntry] = []
     present = set()
     for step in steps:
         other = theirs.get(step.pk) or Point()
         channel = other.channel or first.channel
         stated = {**vars(step), "values": {**step.values, **other.values}}
-        present.add(_place(definition, stated, channel))
+        present.add(place := _place(definition, stated, channel))
         if first != run and (own := _counterpart(channel, channels)):
-            shared.append({"key": step.key, "channel": own.pk})
-    by_id = {channel.pk: channel for channel in channels}
-    return shared + [
-        point
-        for point in points
-        if _place(definition, point, by_id[point.get("channel", run.channel_id)]) not in present
-    ]
+            its = _not_shared(definition, mine.get((place, own.pk, step.series), {}))
+            shared.append({**its, "key": step.key, "channel": own.pk})
+    return shared + [p for p, place in zip(points, places, strict=True) if place not in present]
 
 
 def _entered(run: Run, point: PointEntry) -> Any:
@@ -215,18 +235,19 @@ def _entered(run: Run, point: PointEntry) -> Any:
     }
 
 
-def prefill(by: User, run: Run) -> None:
+def prefill(by: User, run: Run, *, in_full: bool = False) -> None:
     """The order goes before the instrument's last calibration, that before its type, and that
     before the last run of the type. Beside other instruments, the run keeps their standards, and
-    adds only the points that they lack."""
+    adds only the points that they lack. See `ordered_points` for `in_full`."""
     item, is_alone = item_of(run.pk), run.setup.runs.count() == 1
     same = {"setup__procedure_version__procedure": run.setup.procedure_version.procedure_id}
     last = calibrations_of(run.equipment_id).filter(**same).first()
-    details: dict[str, Any] = {"specification": _specification(run, last)}
+    stated = specification_after(run.setup.definition, run.equipment, last)
+    details: dict[str, Any] = {"specification": stated}
     if last:
         details |= _bench_details(run, last, is_alone)
         details |= {n: getattr(last, n) for n in ("document", "language", "prints_budgets")}
-        points = _last_points(run, last, not item)
+        points = _last_points(run, last, not item or item.keeps_point_limits)
     else:
         points = _usual_points(run)
     if not last and run.equipment.equipment_type_id:
@@ -236,7 +257,8 @@ def prefill(by: User, run: Run) -> None:
             points = points or _last_points(run, other, with_limits=False)
     if item:
         details |= _ordered_details(run, item)
-        points = [PointEntry(nominal=_as_typed(nominal)) for nominal in item.points] or points
+        ordered = ordered_points(run, item, points, in_full=in_full)
+        points = [{**point, "nominal": _as_typed(point["nominal"])} for point in ordered] or points
     if "limits" in run.specification:  # It started with the card's, which these replace.
         details["specification"] = {"limits": "", **details["specification"]}
     entries = [_entered(run, point) for point in _beside_the_others(run, points)]

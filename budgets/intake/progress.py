@@ -1,7 +1,11 @@
 """Keeps an order's item in step with the runs made for it."""
 
+from typing import Any
+
+from django.db.models import Prefetch, prefetch_related_objects
+
 from calibration_lab.database.records import locked
-from instruments.orders.models import OrderItem
+from instruments.orders.models import Order, OrderItem
 from instruments.orders.services import note_progress
 
 from ..runs.models import Run
@@ -20,6 +24,15 @@ _STATES = {
 
 def item_of(run_id: int) -> OrderItem | None:
     return OrderItem.objects.filter(ordered_runs__run=run_id).select_related("order").first()
+
+
+def runs_on(order: Order) -> dict[int, list[Run]]:
+    """By item. They are read once for all the panels of the order's page."""
+    made = OrderedRun.objects.select_related("run").order_by("run")
+    prefetch_related_objects([order], "items")
+    items: list[Any] = list(order.items.all())
+    prefetch_related_objects(items, Prefetch("ordered_runs", made, to_attr="links"))
+    return {item.pk: [link.run for link in item.links] for item in items}
 
 
 def _item_for(run: Run) -> OrderItem | None:

@@ -34,7 +34,7 @@ def _calibrated_by(definition: Definition, test: Definition) -> Suits:
     )
 
 
-def _serving_as(role: Role, definition: Definition, test: Definition) -> Suits:
+def serving_as(role: Role, definition: Definition, test: Definition) -> Suits:
     """A standard measures what its role needs, and a bath what the points are of."""
     like_the_instrument = _calibrated_by(definition, test)
 
@@ -82,7 +82,7 @@ def _asker(definition: Definition, test: Definition, owner: str) -> dict[str, An
     return {
         "role": Equipment.Role.STANDARD if role.standard else Equipment.Role.AUXILIARY,
         "group": f"{role.title} – {definition.title}",
-        "suits": _serving_as(role, definition, test),
+        "suits": serving_as(role, definition, test),
     }
 
 

@@ -1,12 +1,13 @@
 from typing import Any
 from urllib.parse import urlsplit
 
-from django.db.models import Case, F, Q, When
+from django.db.models import Case, F, Prefetch, Q, When, prefetch_related_objects
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from budgets.intake.progress import runs_on
 from budgets.procedures.evaluation.stages import is_partial
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.results import Results
@@ -104,10 +105,12 @@ def errors_over_time(request: HttpRequest, equipment: Equipment) -> str:
 
 @panel("runs.run:brief")
 def certificate_of_run(request: HttpRequest, run: Run) -> str | None:
-    """With its verdict, as whoever hands the instrument back has to mention a failure."""
+    """Those of the whole order are read at its first row."""
     if run.state != Run.State.ISSUED:
         return None
-    certificate = Certificate.objects.get(run=run)
-    verdict = verdict_word(certificate.verdict, certificate.verdict_is_partial)
-    shown = display(certificate), display(None if run.is_superseded else verdict)
-    return format_html('<div><span class="unbroken">{}</span> {}</div>', *shown)
+    link = getattr(run, "ordered", None)
+    beside = [one for its in runs_on(link.item.order).values() for one in its] if link else []
+    certificates = Prefetch("certificate", Certificate.objects.all(), to_attr="own_certificate")
+    runs: list[Any] = [run, *beside]
+    prefetch_related_objects(runs, certificates)
+    return format_html('<span class="unbroken">{}</span>', display(runs[0].own_certificate))

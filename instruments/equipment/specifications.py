@@ -64,6 +64,8 @@ class Method:
     series: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     point_values: Mapping[str, PointValue] = field(default_factory=dict, kw_only=True)
     frequencies: tuple[str, ...] = field(default=(), kw_only=True)  # Among those values.
+    rule: str = field(default="simple", kw_only=True)  # Unless another is agreed.
+    test_units: tuple[str, ...] = field(default=(), kw_only=True)  # Of further tests' points.
 
     @property
     def settings(self) -> list[str]:
@@ -75,6 +77,10 @@ class Method:
         """Of the points and of the limits, for an instrument in the unit `own`."""
         points, limits = self.point_unit, self.limit_unit
         return own if points is None else points, own if limits is None else limits
+
+    def unit_of_points(self, own: str) -> str:
+        """For one channel of several, which may have a test of its own."""
+        return own if own in self.test_units else self.units(own)[0]
 
 
 # Gives the procedures that can be agreed on, titled in the active language.
@@ -101,7 +107,9 @@ def _figure(key: str, text: Any) -> str:
     return canonical(number)
 
 
-def cleaned_specification(stated: Mapping[str, Any], *, needs_rule: bool = True) -> dict[str, str]:
+def cleaned_specification(
+    stated: Mapping[str, Any], *, needs_rule: bool = True, has_point_limits: bool = False
+) -> dict[str, str]:
     """Only the keys that say something. Empty means no statement of conformity."""
     given = {key: stated[key] for key in KEYS if stated.get(key) not in (None, "")}
     found = {key: _figure(key, text) if key in FIGURES else text for key, text in given.items()}
@@ -112,10 +120,10 @@ def cleaned_specification(stated: Mapping[str, Any], *, needs_rule: bool = True)
         )
     if "limits" in found and (any(ways) or found["limits"] != CARD):
         raise ValidationError(_("Judge either by the limits on the card or by others, not both."))
-    ways.append(found.keys() & ["limits"])
-    if any(ways) and (needs_rule or "rule" in found) and found.get("rule") not in RULES:
+    has_limits = any(ways) or "limits" in found or has_point_limits
+    if has_limits and (needs_rule or "rule" in found) and found.get("rule") not in RULES:
         raise ValidationError(_("A statement of conformity needs an agreed decision rule."))
-    if found and not any(ways):
+    if found and not has_limits:
         raise ValidationError(_("A decision rule needs a specification to judge by."))
     if {"lower", "upper"} <= found.keys() and float(found["lower"]) > float(found["upper"]):
         raise ValidationError(_("The lower limit is above the upper limit."))
@@ -127,8 +135,10 @@ def names_limits(stated: Mapping[str, Any]) -> bool:
     return any(stated.get(key) for key in KEYS if key not in ("rule", "guard"))
 
 
-def check_method(code: str, tolerance_class: str) -> None:
-    offered = methods()
+def check_method(
+    code: str, tolerance_class: str, offered: Mapping[str, Method] | None = None
+) -> None:
+    offered = offered or methods()
     if code and code not in offered:
         problem = _("No procedure in use has the code “%(code)s”.") % {"code": code}
         raise ValidationError({"procedure": problem})

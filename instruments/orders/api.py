@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.http import HttpResponse
+from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.request import Request
 
@@ -23,12 +24,17 @@ from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
 
 from ..customers.api import OwnedByCustomer
+from ..equipment.models import Equipment, EquipmentType
 from ..equipment.serializers import AgreedSpecificationSerializer as AgreedSpecificationSerializer
+from ..equipment.specifications import methods
 from . import services
 from .forms import MOST_ITEMS, ItemForm, OrderForm
+from .group_forms import MOST_GROUPS
 from .listings import ORDERS
 from .models import MOST_POINTS, Order, OrderItem
 from .receipt import receipt_pdf
+from .serial_numbers import LONGEST_NUMBER
+from .terms import TERMS, starting_terms
 
 _TERMS = {
     "condition": "Undamaged",
@@ -36,6 +42,28 @@ _TERMS = {
     "specification": {"absolute": "0.05", "rule": "simple"},
 }
 _PROGRESS = ["state", "returned_on", "returned_to", "return_note"]
+
+
+def _points(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=NumberText(), max_length=MOST_POINTS, **options)
+
+
+def _interval(about: str) -> serializers.IntegerField:
+    return serializers.IntegerField(
+        min_value=1, max_value=1200, required=False, write_only=True, help_text=about
+    )
+
+
+class ChannelPointsSerializer(Serializer):
+    for_customers = ["channel", "points"]
+
+    channel = serializers.CharField(max_length=100, allow_blank=True, help_text="Its name.")
+    points = _points()
+
+
+def _channel_points() -> Any:
+    about = "In place of `points`, for an instrument with several channels."
+    return several(ChannelPointsSerializer, most=MOST_POINTS, required=False, help_text=about)
 
 
 class OrderItemSerializer(RecordSerializer):
@@ -56,19 +84,39 @@ class OrderItemSerializer(RecordSerializer):
         "accessories",
         "procedure",
         "points",
+        "channel_points",
         "specification",
+        "keeps_point_limits",
         "state",
         "returned_on",
         "returned_to",
         "return_note",
     ]
 
-    points = serializers.ListField(child=NumberText(), max_length=MOST_POINTS, required=False)
+    points = _points(required=False)
+    channel_points = _channel_points()
     specification = AgreedSpecificationSerializer(required=False)
+    interval_months = _interval("For an instrument whose card has none.")
+    prefill = serializers.BooleanField(
+        required=False,
+        write_only=True,
+        help_text="The terms that are left out are those of the instrument's last calibration, or "
+        "else of its type, as in the browser.",
+    )
 
     class Meta:
         model = OrderItem
-        fields = ["order", "equipment", *ItemForm.Meta.fields, "specification", *_PROGRESS]
+        fields = [
+            "order",
+            "equipment",
+            *ItemForm.Meta.fields,
+            "channel_points",
+            "specification",
+            "keeps_point_limits",
+            "interval_months",
+            "prefill",
+            *_PROGRESS,
+        ]
         extra_kwargs: dict[str, Any] = {"equipment": {"validators": []}}
 
 
@@ -77,8 +125,66 @@ class ItemOfOrderSerializer(OrderItemSerializer):
         fields = OrderItemSerializer.Meta.fields[1:]
 
 
+class ListedInstrumentSerializer(Serializer):
+    serial_number = serializers.CharField(max_length=LONGEST_NUMBER)
+    inventory_number = serializers.CharField(
+        max_length=LONGEST_NUMBER, required=False, allow_blank=True
+    )
+
+
+class OrderGroupSerializer(Serializer):
+    """Like instruments, each of which becomes an item. A serial number that the customer has is
+    that instrument, and any other is registered from the type. Terms that are left out are each
+    instrument's last, or else the type's."""
+
+    example = {
+        "equipment_type": 1,
+        "serial_numbers": [
+            {"serial_number": "00731", "inventory_number": "DHM-12"},
+            {"serial_number": "00732"},
+        ],
+        "condition": "Undamaged",
+    }
+
+    equipment_type = Reference(
+        queryset=EquipmentType.objects.all(),
+        required=False,
+        help_text="Not needed if the customer has all of them already.",
+    )
+    serial_numbers = several(ListedInstrumentSerializer, most=MOST_ITEMS)
+    condition = serializers.CharField(max_length=500, required=False, allow_blank=True)
+    accessories = serializers.CharField(max_length=500, required=False, allow_blank=True)
+    procedure = serializers.CharField(max_length=60, required=False, allow_blank=True)
+    points = _points(required=False)
+    channel_points = _channel_points()
+    specification = AgreedSpecificationSerializer(required=False)
+    interval_months = _interval("For those whose card has none. The type's, unless given.")
+    keeps_last_terms = serializers.BooleanField(
+        required=False, help_text="A returning instrument's last terms go before those given here."
+    )
+
+
+class ItemTermsQuerySerializer(Serializer):
+    is_query = True
+
+    equipment = Reference(queryset=Equipment.objects.all())
+
+
+class ItemTermsSerializer(Serializer):
+    """What `prefill` would give an item. Without points, its run starts with the usual ones."""
+
+    agreed_on = serializers.DateField(
+        allow_null=True, help_text="Of the last calibration or visit. Null for the usual terms."
+    )
+    procedure = serializers.CharField(allow_blank=True)
+    points = _points()
+    channel_points = ChannelPointsSerializer(many=True)
+    specification = AgreedSpecificationSerializer()
+    keeps_point_limits = serializers.BooleanField()
+
+
 class OrderSerializer(RecordSerializer):
-    """Items come with a new order. Later they change at their own addresses."""
+    """Items come with a new order, singly or in `groups`. Later each has its own address."""
 
     example = {
         "customer": 1,
@@ -104,7 +210,10 @@ class OrderSerializer(RecordSerializer):
         "receipt",
     ]
 
-    items = several(ItemOfOrderSerializer, most=MOST_ITEMS)
+    items = several(
+        ItemOfOrderSerializer, most=MOST_ITEMS, default=list, help_text="Needed without `groups`."
+    )
+    groups = several(OrderGroupSerializer, most=MOST_GROUPS, required=False, write_only=True)
     receipt = Link("orders/{pk}/receipt/")
 
     class Meta:
@@ -116,14 +225,27 @@ class OrderSerializer(RecordSerializer):
             "received_by",
             "closed_on",
             "items",
+            "groups",
             "receipt",
         ]
+
+    def validate(self, attrs: Any) -> Any:
+        if self.instance is not None and "groups" in attrs:
+            raise serializers.ValidationError({"groups": _("This cannot be changed here.")})
+        if self.instance is None and not {"items", "groups"} & self.initial_data.keys():
+            raise serializers.ValidationError({"items": self.error_messages["required"]})
+        return attrs
 
 
 class OrderReturnSerializer(Serializer):
     example = {"items": [1], "returned_to": "Jan Vzorek", "note": "Needed back at once"}
 
-    items = Reference(queryset=OrderItem.objects.all(), many=True)
+    items = Reference(
+        queryset=OrderItem.objects.all(),
+        many=True,
+        required=False,
+        help_text="All that are ready, unless given.",
+    )
     returned_on = serializers.DateField(required=False, help_text="Today, unless given.")
     returned_to = serializers.CharField(max_length=200, required=False, allow_blank=True)
     note = serializers.CharField(
@@ -156,12 +278,18 @@ class Orders(OwnedByCustomer, Exported, Register):
     def save(self, record: Order | None, values: dict[str, Any]) -> Order:
         if record is not None:
             return services.save_order(by=self.user, order=record, values=values)
-        items = values.pop("items")
+        items, groups = values.pop("items"), values.pop("groups", [])
         try:
-            return services.receive_order(by=self.user, values=values, items=items)
+            return services.receive_order(by=self.user, values=values, items=items, groups=groups)
         except services.ItemRefused as refusal:
-            with within("items", refusal.position):
+            key = "groups" if isinstance(refusal, services.GroupRefused) else "items"
+            with within(key, refusal.position):
                 raise refusal.cause from None
+
+    @operation("post", "<int:pk>/groups/", request=OrderGroupSerializer)
+    def add_group(self, request: Request, pk: int) -> Order:
+        """Receive more instruments, by their type and serial numbers."""
+        return services.add_group(by=self.user, order=self.get_object(), values=self.values)
 
     @operation("get", "<int:pk>/receipt/", response=File([PDF]))
     def receipt(self, request: Request, pk: int) -> HttpResponse:
@@ -187,6 +315,19 @@ class OrderItems(OwnedByCustomer, Register):
     def save(self, record: OrderItem | None, values: dict[str, Any]) -> OrderItem:
         item = record or OrderItem(order=values.pop("order"))
         return services.save_item(by=self.user, item=item, values=values)
+
+    @operation(
+        "get",
+        "terms/",
+        Permission.READ,
+        query=ItemTermsQuerySerializer,
+        response=ItemTermsSerializer,
+    )
+    def terms(self, request: Request) -> dict[str, Any]:
+        """Read the terms that an instrument would be received with."""
+        terms = starting_terms(self.query["equipment"], methods())
+        item = OrderItem(**terms.values)
+        return {"agreed_on": terms.day, **{name: getattr(item, name) for name in TERMS}}
 
     @operation("post", "<int:pk>/remove/", request=ReasonSerializer, response=None)
     def remove(self, request: Request, pk: int) -> None:

@@ -1,11 +1,11 @@
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db.models import BLANK_CHOICE_DASH
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -16,11 +16,12 @@ from calibration_lab.pages.forms import DateInput, RecordForm
 from ..customers.models import Customer
 from ..equipment.forms import FROM_THE_TYPE, UNIT_WIDGET, offer_kinds
 from ..equipment.models import Channel, Equipment, EquipmentType
+from ..equipment.models.bases import ChannelBase
 from ..equipment.specifications import FIGURES, KEYS, LIMITS, RULES, Method, method_select
+from .models import MOST_ITEMS as MOST_ITEMS
 from .models import Order, OrderItem
-from .points import FigureField, PointsField
+from .points import FigureField, WantedPointsField, format_channel_points
 
-MOST_ITEMS = 300
 _NEW_EQUIPMENT = [
     "equipment_type",
     "serial_number",
@@ -34,8 +35,22 @@ _AGREED = ["condition", "accessories", "procedure", "points"]
 _WITH_UNIT = ["points", "absolute", "lower", "upper"]
 
 
+def interval_field() -> forms.Field:
+    field = forms.fields_for_model(Equipment, ["interval_months"])["interval_months"]
+    field.help_text = _("For a card that has none. Without one, it never falls due.")
+    return field
+
+
 def _any_filled(fields: list[forms.BoundField]) -> bool:
     return any(field.value() not in (None, "") for field in fields)
+
+
+def chosen_in(form: forms.BaseForm, name: str) -> Any:
+    """The record in one of its fields, before the form is cleaned."""
+    try:
+        return form.fields[name].to_python(form[name].value())
+    except ValidationError:
+        return None
 
 
 class CustomerChoiceForm(forms.Form):
@@ -49,6 +64,7 @@ class CustomerChoiceForm(forms.Form):
 class ChosenForm(forms.Form):
     equipment = forms.ModelChoiceField(Equipment.objects.all(), required=False)
     equipment_type = forms.ModelChoiceField(EquipmentType.objects.all(), required=False)
+    customer = forms.ModelChoiceField(Customer.objects.all(), required=False)
 
 
 class OrderForm(RecordForm):
@@ -66,26 +82,71 @@ class OrderForm(RecordForm):
         ]
 
 
+class NewOrderForm(OrderForm):
+    """With its customer, who is chosen or named here."""
+
+    _NEW_CUSTOMER = ("name", "address", "registration_number", "contact_person", "email")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["customer"] = CustomerChoiceForm().fields["customer"]
+        for name, field in forms.fields_for_model(Customer, self._NEW_CUSTOMER).items():
+            field.required = False
+            self.fields[f"customer_{name}"] = field
+        self.fields["customer_name"].label = _("Name of the customer")
+        self.fields["customer_address"].widget.attrs["rows"] = 2
+        self.fields["customer"].required = not self.describes_customer
+        self.use_required_attribute = False  # The browser cannot know of a new customer.
+
+    @property
+    def customer_fields(self) -> list[forms.BoundField]:
+        return [self[f"customer_{name}"] for name in self._NEW_CUSTOMER]
+
+    @property
+    def describes_customer(self) -> bool:
+        return _any_filled(self.customer_fields)
+
+    @property
+    def chosen_customer(self) -> Customer | None:
+        found: Customer | None = chosen_in(self, "customer")
+        return found
+
+    def clean(self) -> None:
+        if self.describes_customer and self["customer"].data:
+            self.add_error("customer", _("Choose a customer or name a new one, but not both."))
+        elif self.describes_customer and not self.cleaned_data.get("customer_name"):
+            self.add_error("customer_name", self.fields["customer"].error_messages["required"])
+
+    @property
+    def values(self) -> dict[str, Any]:
+        if not self.describes_customer:
+            return {**super().values, "customer": self.cleaned_data["customer"]}
+        new = {name: self.cleaned_data[f"customer_{name}"] for name in self._NEW_CUSTOMER}
+        return {**super().values, "new_customer": new}
+
+
 class _OwnersChooser(Chooser):
-    def __init__(self, customer: Customer) -> None:
+    def __init__(self, customer: Customer | None) -> None:
         super().__init__("equipment_choices")
         self.customer = customer
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         context = super().get_context(name, value, attrs)
-        if context["search_url"]:
-            context["search_url"] += f"?customer={self.customer.pk}"
-        return context
+        # Always with its search box, as a new order's customer can still change.
+        owner = self.customer.pk if self.customer else 0
+        return {**context, "search_url": reverse(self.url_name, query={"customer": owner})}
 
 
 class ItemForm(RecordForm):
     """What was agreed for an instrument. The specification has a field for each of its keys."""
 
     procedure = forms.ChoiceField(label=_("Procedure"), required=False)
-    points = PointsField(
+    points = WantedPointsField(
         label=_("Points wanted"),
         required=False,
-        help_text=_("Such as 0; 20; 40. Empty for the usual."),
+        help_text=_(
+            "Such as 0; 20; 40, or a line for each channel: “RH: 30; 70”. Empty for the usual."
+        ),
     )
     rule = forms.ChoiceField(
         label=_("Decision rule"),
@@ -103,36 +164,48 @@ class ItemForm(RecordForm):
         super().__init__(*args, **kwargs)
         self.offered = offered
         fields: dict[str, Any] = self.fields
-        fields["procedure"].choices = [
-            *BLANK_CHOICE_DASH,
-            *((m.code, m.title) for m in offered.values()),
-        ]
+        fields["procedure"].choices = [("", "—"), *((m.code, m.title) for m in offered.values())]
         about = {"equipment": self.instance.equipment_id} if self.instance.equipment_id else {}
         fields["procedure"].widget = method_select(offered, about)
         classes = [(m.title, list(m.classes.items())) for m in offered.values() if m.classes]
-        fields["tolerance_class"].choices = [*BLANK_CHOICE_DASH, *classes]
+        fields["tolerance_class"].choices = [("", "—"), *classes]
         for key, label in FIGURES.items():
             fields[key] = FigureField(label=label, required=False)
         for key, text in self.instance.specification.items():
             self.initial[key] = Decimal(text) if key in FIGURES else text
+        self.fields.update(forms.fields_for_model(OrderItem, ["keeps_point_limits"]))
+        self.initial["keeps_point_limits"] = self.instance.keeps_point_limits
+        if self.instance.channel_points:
+            self.initial["points"] = format_channel_points(self.instance.channel_points)
 
-    def _channel_units(self) -> set[str]:
-        return {channel.unit for channel in self.instance.equipment.channels.all()}
+    def _channels(self) -> Sequence[ChannelBase]:
+        return list(self.instance.equipment.channels.all())
 
     def full_clean(self) -> None:
         """Figures may be typed with their unit, once the procedure tells which it is."""
         method = self.offered.get(self["procedure"].data) if self.is_bound else None
         if method and re.search(r"[^\d\s.,;−-]", "".join(self[n].data or "" for n in _WITH_UNIT)):
-            own = self._channel_units()
+            channels = self._channels()
+            own = {channel.unit for channel in channels}
             points, limits = method.units(own.pop() if len(own) == 1 else "")
             fields: dict[str, Any] = self.fields
             for name in _WITH_UNIT:
                 fields[name].unit = points if name == "points" else limits
+            fields["points"].channel_units = {
+                channel.name: method.unit_of_points(channel.unit) for channel in channels
+            }
         super().full_clean()
 
     @property
     def agreed_fields(self) -> list[forms.BoundField]:
-        names = ("equipment", *_AGREED, "rule", "limits", "tolerance_class", "absolute")
+        return [
+            self[n]
+            for n in ("procedure", "points", "absolute", "tolerance_class", "limits", "rule")
+        ]
+
+    @property
+    def arrival_fields(self) -> list[forms.BoundField]:
+        names = ("equipment", "condition", "accessories", "interval_months")
         return [self[name] for name in names if name in self.fields]
 
     @property
@@ -147,16 +220,21 @@ class ItemForm(RecordForm):
     def values(self) -> dict[str, Any]:
         stated = {key: self.cleaned_data[key] for key in KEYS}
         figures = {key: canonical(stated[key]) for key in FIGURES if stated[key] is not None}
-        return {**super().values, "specification": stated | figures}
+        values = {**super().values, "specification": stated | figures, "channel_points": []}
+        if any(isinstance(point, dict) for point in values["points"]):
+            values |= {"points": [], "channel_points": values["points"]}
+        return {**values, "keeps_point_limits": self.cleaned_data.get("keeps_point_limits", False)}
 
 
 class NewItemForm(ItemForm):
     """One of the customer's instruments, or a new one that is registered on the way."""
 
-    def __init__(self, *args: Any, customer: Customer, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, customer: Customer | None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        owned = customer.equipment.all() if customer else Equipment.objects.none()
+        self.fields["interval_months"] = interval_field()
         self.fields["equipment"] = forms.ModelChoiceField(
-            customer.equipment.exclude(status=Equipment.Status.RETIRED),
+            owned.exclude(status=Equipment.Status.RETIRED),
             label=_("Instrument"),
             required=False,
             widget=_OwnersChooser(customer),
@@ -168,14 +246,11 @@ class NewItemForm(ItemForm):
         offer_kinds(self)
         self.fields["name"].required = False
 
-    def _channel_units(self) -> set[str]:
-        if self.describes_new:
-            return {(self["unit"].data or "").strip()}
-        try:
-            equipment = self.fields["equipment"].to_python(self["equipment"].data)
-        except ValidationError:
-            equipment = None
-        return {channel.unit for channel in equipment.channels.all()} if equipment else set()
+    def _channels(self) -> Sequence[ChannelBase]:
+        if unit := (self["unit"].data or "").strip():
+            return [Channel(unit=unit)]
+        owner = chosen_in(self, "equipment_type") or chosen_in(self, "equipment")
+        return list(owner.channels.all()) if owner else []
 
     @property
     def new_fields(self) -> list[forms.BoundField]:
@@ -187,7 +262,8 @@ class NewItemForm(ItemForm):
 
     @property
     def values(self) -> dict[str, Any]:
-        values = {**super().values, "equipment": self.cleaned_data["equipment"]}
+        values = super().values
+        values |= {name: self.cleaned_data[name] for name in ("equipment", "interval_months")}
         if self.describes_new:
             channel = {name: self.cleaned_data[name] for name in _NEW_CHANNEL}
             new = {name: self.cleaned_data[name] for name in _NEW_EQUIPMENT}
@@ -219,5 +295,6 @@ class ReturnForm(forms.Form):
         super().__init__(*args, **kwargs)
         field: Any = self.fields["items"]
         field.queryset = order.items.filter(returned_on=None).select_related("equipment")
+        self.fields["returned_to"].initial = order.delivered_by or order.customer.contact_person
         field.initial = [item.pk for item in field.queryset if item.is_ready]
         field.label_from_instance = lambda item: f"{item.equipment}: {item.get_state_display()}"

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -16,10 +16,47 @@ from calibration_lab.people.models import User
 
 from ..customers.models import Customer
 from ..equipment.models import Equipment, validate_day
+from ..equipment.models.bases import ChannelBase
 from .agreement import Method, cleaned_specification, limits_text, rule_text
 from .points import format_points
 
+MOST_ITEMS = 300
 MOST_POINTS = 200
+
+
+def _figures(points: Sequence[Any]) -> list[str]:
+    return [canonical(to_decimal(point)) for point in points]
+
+
+def _points_text(points: Sequence[str], unit: str) -> str:
+    text = format_points(points)
+    return with_unit(f"({text})" if unit and points[1:] else text, unit)
+
+
+def terms_in_words(
+    item: "OrderItem", channels: Sequence[ChannelBase], offered: Mapping[str, Method]
+) -> list[tuple[Any, str]]:
+    """Only the procedure can tell what unit the figures are in."""
+    method, units = offered.get(item.procedure), {one.name: one.unit for one in channels}
+    unit, limit_unit = method.units(channels[0].unit) if method else ("", "")
+    points = [_points_text(item.points, unit)]
+    for one in item.channel_points:
+        own = method.unit_of_points(units.get(one["channel"], "")) if method else ""
+        name = one["channel"] if channels[1:] else ""
+        points.append(f"{name} {_points_text(one['points'], own)}".strip())
+    if len({units.get(one["channel"]) for one in item.channel_points}) > 1:
+        # One figure then stands for as many degrees on one channel as per cent on another.
+        limit_unit = str(_("in the channel's unit"))
+    limits = [limits_text(item.specification, method, limit_unit)]
+    if item.keeps_point_limits:
+        limits.append(str(_("each point's own limits, as at the last calibration")))
+    found = [
+        (_("Procedure"), method.title if method else item.procedure),
+        (_("Points wanted"), ", ".join(filter(None, points))),
+        (_("Specification"), "; ".join(filter(None, limits))),
+        (_("Decision rule"), rule_text(item.specification)),
+    ]
+    return [(label, text) for label, text in found if text]
 
 
 class Order(Identified):
@@ -102,8 +139,17 @@ class OrderItem(models.Model):
     condition = models.CharField(_("condition on receipt"), max_length=500, blank=True)
     accessories = models.CharField(_("accessories"), max_length=500, blank=True)
     points = models.JSONField(_("points wanted"), default=list, blank=True)
+    # In place of `points`, a `ChannelPoints` for each channel that is to be calibrated.
+    channel_points = models.JSONField(
+        _("points wanted, by channel"), default=list, db_default=[], blank=True
+    )
     procedure = models.CharField(_("procedure"), max_length=60, blank=True)
     specification = models.JSONField(_("specification"), default=dict, blank=True)
+    keeps_point_limits = models.BooleanField(
+        _("each point keeps its own limits from the last calibration"),
+        default=False,
+        db_default=False,
+    )
     state = models.CharField(
         _("state"), max_length=20, choices=State, default=State.RECEIVED, editable=False
     )
@@ -129,30 +175,28 @@ class OrderItem(models.Model):
         return reverse("order", args=[self.order_id])
 
     def clean(self) -> None:
-        if not isinstance(self.points, list) or len(self.points) > MOST_POINTS:
+        count = sum(len(one["points"]) for one in self.channel_points)
+        if not isinstance(self.points, list) or max(len(self.points), count) > MOST_POINTS:
             problem = _("Give a list of at most %(limit)s points.") % {"limit": MOST_POINTS}
             raise ValidationError({"points": problem})
-        self.points = [canonical(to_decimal(point)) for point in self.points]
+        if self.points and self.channel_points:
+            problem = _("Give the points as one list or by channel, but not both.")
+            raise ValidationError({"points": problem})
+        self.points = _figures(self.points)
+        self.channel_points = [
+            {"channel": one["channel"], "points": _figures(one["points"])}
+            for one in self.channel_points
+        ]
         try:
-            self.specification = cleaned_specification(self.specification)
+            self.specification = cleaned_specification(
+                self.specification, has_point_limits=self.keeps_point_limits
+            )
         except ValidationError as error:
             raise ValidationError({"specification": error}) from None
 
     def terms(self, offered: Mapping[str, Method]) -> list[tuple[Any, str]]:
-        """What was agreed, in words. Only the procedure can tell what unit the figures are in."""
-        method, own = offered.get(self.procedure), self.equipment.channels.all()[0].unit
-        unit, limit_unit = method.units(own) if method else ("", "")
-        points = format_points(self.points)
-        found = [
-            (_("Procedure"), method.title if method else self.procedure),
-            (
-                _("Points wanted"),
-                with_unit(f"({points})" if unit and self.points[1:] else points, unit),
-            ),
-            (_("Specification"), limits_text(self.specification, method, limit_unit)),
-            (_("Decision rule"), rule_text(self.specification)),
-        ]
-        return [(label, text) for label, text in found if text]
+        """What was agreed, in words."""
+        return terms_in_words(self, list(self.equipment.channels.all()), offered)
 
     @property
     def is_ready(self) -> bool:

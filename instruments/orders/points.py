@@ -1,9 +1,9 @@
 """The points that a customer wants, as one line of text, and the limits to judge them by."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypedDict
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -11,6 +11,13 @@ from django.utils.translation import gettext as _
 
 from calibration_lab.database.fields import NumberFormField, to_decimal
 from calibration_lab.numbers import canonical, format_number
+
+
+class ChannelPoints(TypedDict):
+    """`channel` is the name of one of the instrument's."""
+
+    channel: str
+    points: list[str]
 
 
 def parse_points(text: str) -> list[str]:
@@ -38,6 +45,24 @@ def format_points(points: Sequence[str]) -> str:
     return "; ".join(format_number(point) for point in points)
 
 
+def parse_channel_points(text: str, units: Mapping[str, str]) -> list[ChannelPoints]:
+    """A line for each channel, as in “RH: 30; 70”. `units` are those allowed, by channel."""
+    found = []
+    for line in filter(str.strip, text.splitlines()):
+        name, colon, figures = line.rpartition(":")
+        if not colon or (":" in name and ";" in name):
+            problem = _("Give each channel a line that starts with its name, as in “RH: 30; 70”.")
+            raise ValidationError(problem)
+        if points := parse_points(without_unit(figures, units.get(name.strip(), ""))):
+            found.append(ChannelPoints(channel=name.strip(), points=points))
+    return found
+
+
+def format_channel_points(wanted: Sequence[ChannelPoints]) -> str:
+    lines = (f"{one['channel'] or _('main')}: {format_points(one['points'])}" for one in wanted)
+    return "\n".join(lines)
+
+
 class FigureField(NumberFormField):
     """May be typed with `unit`, which the form sets once it knows it."""
 
@@ -58,3 +83,15 @@ class PointsField(forms.Field):
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return bool(str(data or "").strip() != format_points(initial or []))
+
+
+class WantedPointsField(PointsField):
+    """Plain points, or a `ChannelPoints` for each line that names a channel."""
+
+    widget = forms.Textarea({"rows": 2, "spellcheck": "false"})
+    channel_units: Mapping[str, str] = {}
+
+    def to_python(self, value: Any) -> list[Any]:
+        if ":" in str(value or ""):
+            return parse_channel_points(value, self.channel_units)
+        return super().to_python(value)

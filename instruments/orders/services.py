@@ -14,12 +14,21 @@ from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
+from ..customers.models import Customer
+from ..customers.services import save_customer
 from ..equipment.following import with_type_defaults
-from ..equipment.inheritance import has_limits, usual_specification
-from ..equipment.models import Equipment, EquipmentType
+from ..equipment.inheritance import followed_channel, has_limits
+from ..equipment.models import Equipment
+from ..equipment.pasted import channel_named
 from ..equipment.services import save_equipment
 from ..equipment.specifications import CARD, check_method, methods, names_limits
-from .models import Order, OrderItem
+from .groups import items_of_group
+from .models import MOST_ITEMS, Order, OrderItem
+from .points import ChannelPoints
+from .serial_numbers import too_many
+from .terms import Offered, completed, last_terms, starting_terms
+from .terms import usual_terms as usual_terms
+from .terms import usual_terms_of_type as usual_terms_of_type
 
 State = OrderItem.State
 
@@ -32,31 +41,74 @@ class ItemRefused(ValidationError):
         super().__init__(cause.messages)
 
 
+class GroupRefused(ItemRefused):
+    """The same for one of its groups."""
+
+
 def _numbered(year: int) -> Order:
     hold_lock("orders.order.number")
     sequence = (Order.objects.filter(year=year).aggregate(last=Max("sequence"))["last"] or 0) + 1
     return Order(year=year, sequence=sequence, number=f"Z-{year}-{sequence:04}")
 
 
+def _new_customer(by: User | None, values: Mapping[str, Any]) -> Customer:
+    if known := Customer.objects.filter(name__iexact=values["name"], is_active=True).first():
+        problem = _("%(instrument)s is already registered. Choose it from the list.")
+        raise ValidationError({"customer": problem % {"instrument": known}})
+    return save_customer(by=by, values=values)
+
+
 def receive_order(
-    *, by: User | None, values: Mapping[str, Any], items: Sequence[Mapping[str, Any]]
+    *,
+    by: User | None,
+    values: Mapping[str, Any],
+    items: Sequence[Mapping[str, Any]] = (),
+    groups: Sequence[Mapping[str, Any]] = (),
 ) -> Order:
-    """All or nothing. An item names its `equipment`, or has `new_equipment` to register: the
-    values of `save_equipment`, with those of its first channel under `channel`."""
+    """All or nothing. `values` name the `customer`, or have a `new_customer` to register. An item
+    names its `equipment`, or has `new_equipment` to register: the values of `save_equipment`, with
+    those of its first channel under `channel`. For a group, see `add_group`."""
     require(by, Permission.EDIT_REGISTERS)
-    if not items:
+    if not (items or groups):
         raise ValidationError(_("An order needs at least one instrument."))
+    if groups and len(items) + sum(len(g.get("serial_numbers", ())) for g in groups) > MOST_ITEMS:
+        raise ValidationError(too_many())
+    values, offered = dict(values), methods()
     with change(by=by):
         order = _numbered((values.get("received_on") or timezone.localdate()).year)
+        if new := values.pop("new_customer", None):
+            values["customer"] = _new_customer(by, new)
         order.received_by = by
         language = values.get("language") or _usual_language(values.get("customer"))
         order = save_record(order, {**values, "language": language})
+        for position, group in enumerate(groups):
+            try:
+                _add_group(by, order, group, offered)
+            except ValidationError as error:
+                raise GroupRefused(position, error) from None
         for position, item in enumerate(items):
             try:
-                save_item(by=by, item=OrderItem(order=order), values=item)
+                _save_item(by, OrderItem(order=order), item, offered)
             except ValidationError as error:
                 raise ItemRefused(position, error) from None
     return order
+
+
+def _add_group(by: User | None, order: Order, values: Mapping[str, Any], offered: Offered) -> None:
+    for item in items_of_group(by, order.customer, values, offered):
+        _save_item(by, OrderItem(order=order), item, offered)
+
+
+def add_group(*, by: User | None, order: Order, values: Mapping[str, Any]) -> Order:
+    """An item for each of the `serial_numbers`, all or nothing. Those that are not the customer's
+    yet are registered from the `equipment_type`, or from a `new_type`: the values of `save_type`,
+    with its `channels`. The other values are those of `save_item`, and what they leave out is
+    prefilled. With `keeps_last_terms`, a returning instrument's last terms go before them."""
+    require(by, Permission.EDIT_REGISTERS)
+    with change(by=by):
+        hold_lock("orders.order.number")  # Two people may be registering the same numbers.
+        _add_group(by, locked(order), values, methods())
+    return Order.objects.get(pk=order.pk)
 
 
 def _usual_language(customer: Any) -> str:
@@ -103,31 +155,6 @@ def _check_arrival(order: Order, equipment: Equipment) -> None:
         )
 
 
-def usual_terms(equipment: Equipment, procedure: str | None = None) -> dict[str, Any]:
-    """What an item starts with, from the instrument's card and its type, or for the `procedure`
-    that was asked for. Its points stay empty, which means the usual ones."""
-    usual = equipment.equipment_type.procedure if equipment.equipment_type else ""
-    return _terms(usual if procedure is None else procedure, usual_specification(equipment))
-
-
-def usual_terms_of_type(found: EquipmentType) -> dict[str, Any]:
-    """The same for an instrument that is still to be made from the type."""
-    usual = found.specification or {"limits": CARD}
-    if "limits" in usual and not found.channels.exclude(limits=[]).exists():
-        usual = {}
-    return _terms(found.procedure, usual)
-
-
-def _terms(procedure: str, specification: Mapping[str, str]) -> dict[str, Any]:
-    """Without a procedure that is no longer in use, or a class that the procedure lacks."""
-    method = methods().get(procedure) if procedure else None
-    terms: dict[str, Any] = {"procedure": procedure} if method else {}
-    name = specification.get("tolerance_class")
-    if specification and (not name or (method and name in method.classes)):
-        terms["specification"] = {"rule": "simple", **specification}
-    return terms
-
-
 def _with_limits(stated: Mapping[str, Any], equipment: Equipment) -> Mapping[str, Any]:
     """A decision rule alone asks for the limits on the card."""
     if stated.get("limits") == CARD and not has_limits(equipment):
@@ -141,36 +168,106 @@ def _with_limits(stated: Mapping[str, Any], equipment: Equipment) -> Mapping[str
     return stated
 
 
+def _on_own_channels(wanted: Sequence[ChannelPoints], equipment: Equipment) -> list[ChannelPoints]:
+    """A channel may also go by the name that its type gives it, or by a unit that no other has."""
+    channels = list(equipment.channels.all())
+    units = [channel.unit for channel in channels]
+    names = {one.unit: one.name for one in channels if one.unit and units.count(one.unit) == 1}
+    names |= {its.name: one.name for one in channels if (its := followed_channel(one))}
+    names |= {one.name: one.name for one in channels}
+    found: dict[str, list[str]] = {}
+    for one in wanted:
+        try:
+            channel = channel_named(names.get(one["channel"], one["channel"]), channels)
+        except ValidationError as error:
+            raise ValidationError({"points": f"{equipment}: {error.messages[0]}"}) from None
+        found.setdefault(channel.name, []).extend(one["points"])
+    return [ChannelPoints(channel=name, points=points) for name, points in found.items() if points]
+
+
+def _give_interval(by: User | None, equipment: Equipment, months: int | None) -> None:
+    """An order never changes one that the card has."""
+    if months is None or months == equipment.interval_months:
+        return
+    if equipment.interval_months:
+        problem = _(
+            "The card of %(instrument)s says %(months)s. Change it there, or leave this empty."
+        )
+        named = {"instrument": equipment, "months": equipment.interval_months}
+        raise ValidationError({"interval_months": problem % named})
+    save_equipment(by=by, equipment=equipment, values={"interval_months": months})
+
+
+def _agreed(values: dict[str, Any], equipment: Equipment, offered: Offered) -> dict[str, Any]:
+    """As they are stored. Points that are given one way take the place of those given the other."""
+    if "specification" in values:
+        values["specification"] = _with_limits(values["specification"], equipment)
+        if not values["specification"]:
+            values.setdefault("keeps_point_limits", False)
+    if values.get("points"):
+        values.setdefault("channel_points", [])
+    if values.get("channel_points"):
+        values["channel_points"] = _on_own_channels(values["channel_points"], equipment)
+        values.setdefault("points", [])
+    return values
+
+
+def _require_point_limits(equipment: Equipment, offered: Offered) -> None:
+    last = last_terms(equipment, offered)
+    if not (last and last.values.get("keeps_point_limits")):
+        problem = _("The last calibration of %(instrument)s had no limits for single points.")
+        raise ValidationError({"keeps_point_limits": problem % {"instrument": equipment}})
+
+
+def _save_item(
+    by: User | None,
+    item: OrderItem,
+    values: Mapping[str, Any],
+    offered: Offered,
+    version: str | None = None,
+) -> OrderItem:
+    values, order = dict(values), locked(item.order)
+    new, equipment = values.pop("new_equipment", None), values.pop("equipment", None)
+    months, prefill = values.pop("interval_months", None), values.pop("prefill", False)
+    if item._state.adding:
+        if (new is None) == (equipment is None):
+            problem = _("Choose an instrument or describe a new one, but not both.")
+            raise ValidationError({"equipment": problem})
+        if equipment is None:
+            equipment = _register(by, order, {**new, "interval_months": months} if months else new)
+        _check_arrival(order, equipment)
+        values["equipment"] = equipment
+    elif new or equipment not in (None, item.equipment):
+        problem = _("An item stays with its instrument. Remove it, and add the right one.")
+        raise ValidationError({"equipment": problem})
+    elif locked(item).state == State.RETURNED:
+        raise Conflict(_("This instrument has been returned, so its item cannot change."))
+    equipment = equipment or item.equipment
+    if prefill:
+        terms = starting_terms(equipment, offered, values.get("procedure"))
+        values = completed(values, terms.values)
+        if equipment.equipment_type and not (months or equipment.interval_months):
+            months = equipment.equipment_type.interval_months
+    elif item._state.adding and not {"procedure", "specification"} <= values.keys():
+        values = completed(values, usual_terms(equipment, values.get("procedure"), offered))
+    if values.get("keeps_point_limits") and not item.keeps_point_limits:
+        _require_point_limits(equipment, offered)
+    _give_interval(by, equipment, months)
+    saved = save_record(item, _agreed(values, equipment, offered), version=version)
+    if values.keys() & {"procedure", "specification"}:
+        check_method(saved.procedure, saved.specification.get("tolerance_class", ""), offered)
+    _close_if_done(order)
+    return saved
+
+
 def save_item(
     *, by: User | None, item: OrderItem, values: Mapping[str, Any], version: str | None = None
 ) -> OrderItem:
-    """Change an item, or add one made as `OrderItem(order=…)`."""
+    """Change an item, or add one made as `OrderItem(order=…)`. With `prefill`, the terms that
+    `values` leave out are the instrument's last. `interval_months` is for a card that has none."""
     require(by, Permission.EDIT_REGISTERS)
-    values = dict(values)
-    new, equipment = values.pop("new_equipment", None), values.pop("equipment", None)
     with change(by=by):
-        order = locked(item.order)
-        if item._state.adding:
-            if (new is None) == (equipment is None):
-                problem = _("Choose an instrument or describe a new one, but not both.")
-                raise ValidationError({"equipment": problem})
-            values["equipment"] = equipment or _register(by, order, new)
-            _check_arrival(order, values["equipment"])
-            if not {"procedure", "specification"} <= values.keys():
-                values = {**usual_terms(values["equipment"], values.get("procedure")), **values}
-        elif new or equipment not in (None, item.equipment):
-            problem = _("An item stays with its instrument. Remove it, and add the right one.")
-            raise ValidationError({"equipment": problem})
-        elif locked(item).state == State.RETURNED:
-            raise Conflict(_("This instrument has been returned, so its item cannot change."))
-        if "specification" in values:
-            instrument = values.get("equipment") or item.equipment
-            values["specification"] = _with_limits(values["specification"], instrument)
-        saved = save_record(item, values, version=version)
-        if values.keys() & {"procedure", "specification"}:
-            check_method(saved.procedure, saved.specification.get("tolerance_class", ""))
-        _close_if_done(order)
-    return saved
+        return _save_item(by, item, values, methods(), version)
 
 
 def remove_item(*, by: User | None, item: OrderItem, reason: str) -> None:
@@ -199,13 +296,15 @@ def return_items(
     *,
     by: User | None,
     order: Order,
-    items: Collection[OrderItem],
+    items: Collection[OrderItem] | None = None,
     returned_on: date | None = None,
     returned_to: str = "",
     note: str = "",
 ) -> Order:
-    """Hand instruments back. One that is not ready needs a note that says why it goes."""
+    """Hand `items` back, or all that are ready. One that is not needs a note that says why."""
     require(by, Permission.EDIT_REGISTERS)
+    if items is None:
+        items = [item for item in order.items.all() if item.is_ready]
     day = returned_on or timezone.localdate()
     if not items:
         raise ValidationError({"items": _("Choose the instruments that are being returned.")})

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
+from django.db.models import Prefetch
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,25 +10,26 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
-from calibration_lab.numbers import format_number
 from calibration_lab.pages.forms import ReasonForm, form_page, show_refusal
 from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
-from ..customers.models import Customer
-from ..equipment.specifications import FIGURES, KEYS, methods
+from ..equipment.models import EquipmentType
+from ..equipment.specifications import methods
 from ..removal import removal_page
 from . import listings, services
 from .forms import (
     ChosenForm,
-    CustomerChoiceForm,
     ItemForm,
     ItemFormSet,
     NewItemForm,
+    NewOrderForm,
     OrderForm,
     ReturnForm,
 )
+from .group_forms import GroupForm, GroupFormSet
 from .models import Order, OrderItem
+from .offers import offer_for_group, offer_for_item
 from .receipt import receipt_pdf
 
 _EDIT = Permission.EDIT_REGISTERS
@@ -41,16 +43,20 @@ def order_list(request: HttpRequest) -> HttpResponse:
 
 @requires(Permission.READ)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    order = get_object_or_404(listings.orders(), pk=pk)
-    items = order.items.select_related("equipment").prefetch_related("equipment__channels")
+    rows = OrderItem.objects.select_related("equipment").prefetch_related("equipment__channels")
+    orders = Order.objects.select_related("customer").prefetch_related(Prefetch("items", rows))
+    order = get_object_or_404(orders, pk=pk)
+    items = list(order.items.all())
     actions = [
         Action(_("Receipt"), reverse("order_receipt", args=[pk])),
         Action(_("Edit"), reverse("order_edit", args=[pk]), _EDIT),
     ]
     if order.closed_on is None:
-        url, ready = reverse("order_return", args=[pk]), any(item.is_ready for item in items)
-        actions.append(Action(_("Return instruments"), url, _EDIT, primary=ready))
+        actions.append(Action(_("Return instruments"), reverse("order_return", args=[pk]), _EDIT))
     offered = methods()
+    alike: dict[tuple[Any, ...], list[tuple[OrderItem, Any]]] = {}
+    for item in items:
+        alike.setdefault(tuple(item.terms(offered)), []).append((item, listings.state_of(item)))
     shown = [name for name in OrderForm.Meta.fields if name != "next_date_agreed"]
     return record_page(
         request,
@@ -62,7 +68,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             (_("Next date may be printed"), order.next_date_agreed),
             (_("Received by"), order.received_by and str(order.received_by)),
         ],
-        items=[(item, item.terms(offered), listings.state_of(item)) for item in items],
+        alike=list(alike.items()),
+        ready=[item for item in items if item.is_ready],
+        handing=ReturnForm(order=order),
         actions=actions,
     )
 
@@ -75,54 +83,85 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
 
 @requires(_EDIT)
 def new(request: HttpRequest) -> HttpResponse:
-    chosen = CustomerChoiceForm(request.GET or None)
-    if chosen.is_valid():
-        return _receive(request, chosen.cleaned_data["customer"])
-    add = Action(_("New customer"), reverse("customer_new"), _EDIT)
-    context = {"title": _("New order"), "form": chosen, "actions": [add], "back": reverse("orders")}
-    return render(request, "calibration_lab/choice.html", context)
-
-
-def _receive(request: HttpRequest, customer: Customer) -> HttpResponse:
-    data = request.POST if request.method == "POST" else None
-    form = OrderForm(data)
-    items: Any = ItemFormSet(
-        data, prefix="items", form_kwargs={"customer": customer, "offered": methods()}
-    )
-    if data is not None and all([form.is_valid(), items.is_valid()]):
-        filled = [item for item in items if item.has_changed()]
-        try:
-            order = services.receive_order(
-                by=user_of(request),
-                values={**form.values, "customer": customer},
-                items=[item.values for item in filled],
-            )
-        except services.ItemRefused as refusal:
-            show_refusal(filled[refusal.position], refusal.cause)
-        except ValidationError as error:
-            show_refusal(form, error)
-        else:
-            messages.success(request, _("Received. Print the receipt for the customer."))
-            return redirect(order)
-    title = _("New order from %(customer)s") % {"customer": customer}
-    context = {"title": title, "form": form, "items": items}
+    """The customer may come in the address."""
+    asked = {"customer": request.GET.get("customer", "")[:18]}
+    data = request.POST.copy() if request.method == "POST" else None
+    if data is not None:
+        data.setdefault("customer", asked["customer"])
+    form, offered = NewOrderForm(data, initial=asked), methods()
+    items = _formset(ItemFormSet, "items", data, customer=form.chosen_customer, offered=offered)
+    groups = _formset(GroupFormSet, "groups", data, offered=offered)
+    sent = [formset for formset in (items, groups) if formset.is_bound]
+    is_valid = data is not None and all([part.is_valid() for part in (form, *sent)])  # noqa: C419
+    if is_valid and (order := _receive(request, form, _filled(items), _filled(groups))):
+        messages.success(request, _("Received. Print the receipt for the customer."))
+        return redirect(order)
+    context = {
+        "title": _("New order"),
+        "form": form,
+        "items": items,
+        "groups": groups,
+        "has_items": bool(_filled(items)),
+    }
     return render(request, "instruments/order_new.html", context, status=400 if data else 200)
+
+
+def _formset(formset_class: Any, prefix: str, data: Any, **form_kwargs: Any) -> Any:
+    """A request may have only items, or only groups."""
+    is_sent = data is not None and f"{prefix}-TOTAL_FORMS" in data
+    return formset_class(data if is_sent else None, prefix=prefix, form_kwargs=form_kwargs)
+
+
+def _filled(formset: Any) -> list[Any]:
+    return [form for form in formset if form.is_bound and form.has_changed()]
+
+
+def _receive(
+    request: HttpRequest, form: NewOrderForm, items: list[NewItemForm], groups: list[GroupForm]
+) -> Order | None:
+    try:
+        return services.receive_order(
+            by=user_of(request),
+            values=form.values,
+            items=[item.values for item in items],
+            groups=[group.values for group in groups],
+        )
+    except services.GroupRefused as refusal:
+        groups[refusal.position].show_refusal(refusal.cause)
+    except services.ItemRefused as refusal:
+        show_refusal(items[refusal.position], refusal.cause)
+    except ValidationError as error:
+        show_refusal(form, error)
+    return None
 
 
 @requires(_EDIT)
 def usual_terms(request: HttpRequest) -> HttpResponse:
-    """The texts for an item's fields, once its instrument or the type of a new one is chosen."""
-    chosen, terms = ChosenForm(request.GET), {}
+    """What to offer for an item or a group. A list of serial numbers is too long for an address."""
+    asked = request.POST or request.GET
+    chosen = ChosenForm(asked)
     given = chosen.cleaned_data if chosen.is_valid() else {}
-    if equipment := given.get("equipment"):
-        terms = services.usual_terms(equipment)
-    elif found := given.get("equipment_type"):
-        terms = services.usual_terms_of_type(found)
-    fields = {"procedure": terms["procedure"]} if "procedure" in terms else {}
-    if specification := terms.get("specification"):
-        texts = {key: specification.get(key, "") for key in KEYS}
-        fields |= {k: format_number(text) if k in FIGURES else text for k, text in texts.items()}
-    return JsonResponse({"fields": fields})
+    if "serial_numbers" in asked:
+        found = given.get("equipment_type")
+        if found is None and (model := asked.get("model", "").strip()):
+            found = EquipmentType(model=model)
+        return JsonResponse(offer_for_group(asked["serial_numbers"], given.get("customer"), found))
+    return JsonResponse(offer_for_item(given.get("equipment"), given.get("equipment_type")))
+
+
+@requires(_EDIT)
+def add_group(request: HttpRequest, pk: int) -> HttpResponse:
+    order = get_object_or_404(Order, pk=pk)
+    return form_page(
+        request,
+        GroupForm,
+        lambda form: services.add_group(by=user_of(request), order=order, values=form.values),
+        title=_("More instruments for order %(order)s") % {"order": order},
+        back=order.get_absolute_url(),
+        offered=methods(),
+        template="instruments/order_group.html",
+        context={"customer": order.customer},
+    )
 
 
 @requires(_EDIT)

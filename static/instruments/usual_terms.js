@@ -1,26 +1,141 @@
-// Once an item's instrument, or the type of a new one, is chosen, offers its usual terms.
+// As an item's instrument or a group's type and serial numbers are given, shows and offers their terms.
 
-const CHOOSES = /^(.*-)?(equipment|equipment_type)$/;
+const TELLING = ["equipment", "equipment_type", "serial_numbers", "model", "name"];
+const JUDGING = [
+  "tolerance_class", "absolute", "percent_of_reading", "percent_of_range", "percent_of_full_scale", "digits",
+  "lower", "upper", "guard", "rule", "limits", "keeps_point_limits",
+];
+// The fields of one set are offered together, or not at all.
+const TERM_SETS = [["procedure"], ["points"], JUDGING];
+const PAUSE_MS = 250;
 
-document.addEventListener("change", async ({ target }) => {
-  const [, prefix = "", kind] = CHOOSES.exec(target.name ?? "") ?? [];
-  const asked = target.value;
-  if (!kind || !asked) return;
-  const url = new URL(document.querySelector("[data-usual]").dataset.usual, location.href);
-  url.searchParams.set(kind, asked);
-  const response = await fetch(url, { headers: { Accept: "application/json" } });
-  if (!response.ok || target.value !== asked) return;
-  const { fields } = await response.json();
-  for (const [name, text] of Object.entries(fields)) {
-    const field = target.form.elements[prefix + name];
-    // What the person has entered for this item stays. What was only carried over gives way.
-    const group = name === "procedure" ? ["procedure"] : Object.keys(fields).filter((key) => key !== "procedure");
-    if (group.some((key) => "entered" in target.form.elements[prefix + key].dataset)) continue;
-    field.value = text;
-    if (text) field.closest("details")?.setAttribute("open", "");
+const form = document.querySelector("[data-item]").closest("form");
+const pending = new Map();
+
+const fieldOf = (item, name) => form.elements[item.dataset.item + name];
+const fieldsOf = (item, names) => names.map((name) => fieldOf(item, name)).filter(Boolean);
+const nameOf = (item, field) => field.name.slice(item.dataset.item.length);
+const isEntered = (field) => "entered" in field.dataset;
+
+export function setField(field, text) {
+  if (field.type === "checkbox") {
+    field.checked = Boolean(text);
+    if (text) field.closest("[hidden]")?.removeAttribute("hidden");
+    return;
   }
+  field.value = text;
+  if (field.value !== text) {
+    // A procedure of a field that the list still keeps back.
+    const focused = document.activeElement;
+    field.parentElement.querySelector("[data-all-fields]")?.click();
+    field.value = text;
+    focused.focus();
+  }
+  if (text) field.closest("details")?.setAttribute("open", "");
+}
+
+// What the person has entered stays. What was carried over gives way, and an earlier offer goes.
+function offer(item, texts) {
+  for (const names of [...TERM_SETS, ["interval_months"]]) {
+    const fields = fieldsOf(item, names);
+    const isOffered = names[0] in texts;
+    if (fields.some(isEntered) || !(isOffered || fields.some((field) => "offered" in field.dataset))) continue;
+    for (const field of fields) {
+      setField(field, texts[nameOf(item, field)] ?? "");
+      field.toggleAttribute("data-offered", isOffered);
+    }
+  }
+}
+
+// Terms that are entered where every instrument is a returning one can only be meant for them.
+function settleKeeping(item) {
+  const box = fieldOf(item, "keeps_last_terms");
+  if (!box || isEntered(box)) return;
+  box.checked = !(item.dataset.returning === "all" && fieldsOf(item, TERM_SETS.flat()).some(isEntered));
+}
+
+function show(item, answer) {
+  item.querySelector("[data-unanswered]").hidden = Boolean(answer);
+  if (!answer) return;
+  item.querySelector("[data-offer]").innerHTML = answer.html;
+  fieldOf(item, "points").placeholder = answer.hint;
+  offer(item, answer.fields);
+  if (!("count" in answer)) return;
+  item.querySelector("[data-count]").textContent = answer.count;
+  item.querySelector("[data-keeps]").hidden = !answer.returning;
+  item.dataset.returning = answer.returning;
+  settleKeeping(item);
+}
+
+async function ask(item) {
+  const body = new URLSearchParams({ customer: form.elements.customer?.value ?? "" });
+  body.set("csrfmiddlewaretoken", form.elements.csrfmiddlewaretoken.value);
+  for (const field of fieldsOf(item, TELLING)) body.set(nameOf(item, field), field.value);
+  const response = await fetch(item.dataset.usual, { method: "POST", body, headers: { Accept: "application/json" } });
+  return response.ok ? response.json() : null;
+}
+
+export function refresh(item, pause = 0) {
+  const isLatest = () => pending.get(item) === asking && item.isConnected;
+  const asking = new Promise((resolve) => setTimeout(resolve, pause))
+    .then(() => isLatest() && ask(item))
+    // Without an answer the form still works: receiving checks the list.
+    .catch(() => null)
+    .then((answer) => isLatest() && show(item, answer))
+    .finally(() => pending.get(item) === asking && pending.delete(item));
+  pending.set(item, asking);
+}
+
+const isTold = (item) => fieldsOf(item, TELLING).some((field) => field.value);
+const refreshTold = (items) => items.filter(isTold).forEach((item) => refresh(item));
+const allItems = () => [...form.querySelectorAll("[data-item]")];
+
+function noteChange({ target, type }) {
+  const item = target.closest("[data-item]");
+  if (type === "change" && target.name === "customer") refreshTold(allItems());
+  if (!item || !target.name || (type === "change") !== target.matches("select")) return;
+  target.dataset.entered = "";
+  if (TELLING.includes(nameOf(item, target))) refresh(item, type === "input" ? PAUSE_MS : 0);
+  else settleKeeping(item);
+}
+form.addEventListener("input", noteChange);
+form.addEventListener("change", noteChange);
+
+form.addEventListener("click", ({ target }) => {
+  if (!target.matches("[data-clear]")) return;
+  const item = target.closest("[data-item]");
+  for (const field of fieldsOf(item, TERM_SETS.flat())) {
+    setField(field, "");
+    field.dataset.entered = "";
+  }
+  settleKeeping(item);
 });
 
-document.addEventListener("input", ({ target }) => {
-  target.dataset.entered = "";
+// Terms that are on their way must not be lost to a quick hand.
+form.addEventListener("submit", async (event) => {
+  if (!pending.size) return;
+  event.preventDefault();
+  while (pending.size) await Promise.allSettled(pending.values());
+  form.requestSubmit(event.submitter);
 });
+
+// A scanner ends a code with Enter, which must not send a half-filled order. With no field in focus
+// its keys would start a search and leave the page, so they go to the last list of serial numbers.
+document.addEventListener("keydown", (event) => {
+  const { target, key } = event;
+  const list = [...form.querySelectorAll("[name$=serial_numbers]")].at(-1);
+  if (key === "Enter" && target.form === form && target.matches("input, select")) event.preventDefault();
+  if (!list || target.closest("input, select, textarea") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (key.length !== 1 || key === " " || key === "/") return;
+  event.stopPropagation();
+  if (/[^\n]$/.test(list.value)) list.value += "\n";
+  list.focus();
+  list.setSelectionRange(list.value.length, list.value.length);
+}, true);
+
+// A form that came back refused keeps its terms as they were sent, the empty ones too.
+for (const item of allItems().filter(isTold)) {
+  const kept = fieldsOf(item, [...TERM_SETS.flat(), "interval_months", "keeps_last_terms"]);
+  for (const field of kept) field.dataset.entered = "";
+  refresh(item);
+}

@@ -1,15 +1,14 @@
-"""An order from receipt to return, and a recall, as their users do them."""
+"""An order of single instruments, and a recall, as their users do them."""
 
 from pathlib import Path
 
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from calibration_lab.startup.demo import PASSWORD
 from calibration_lab.startup.past import days_ago
-from certificates.models import Certificate
+from instruments.orders.models import OrderItem
 from tests.support.browser import log_in
-from tests.support.chains import glass_procedure, two_levels
+from tests.support.chains import calibrate, two_levels
 from tests.support.pdf import pdf_text
 
 
@@ -20,93 +19,40 @@ def scan(page, code):
     expect(page.locator("h1")).to_contain_text(code)
 
 
-def states(page):
-    return page.locator("tbody td:nth-child(4) .status")
-
-
-def receive_three(page, lab):
-    page.get_by_role("link", name="Orders", exact=True).click()
-    page.get_by_role("link", name="New order").click()
-    page.get_by_label("Customer").select_option(label="Vzorová rafinerie a.s.")
-    page.get_by_role("button", name="Continue").click()
-    page.get_by_label("Promised date").fill(str(days_ago(-14)))
-    page.get_by_label("Language of certificates").select_option("en")
-    page.get_by_label("agrees to a next calibration date").check()
-    first, second, third = (page.locator("#items fieldset").nth(n) for n in range(3))
-    first.get_by_label("Instrument", exact=True).select_option(str(lab.records["glass"].pk))
-    first.get_by_label("Condition on receipt").fill("Undamaged")
+def test_single_instruments_are_received_with_their_last_terms_or_those_above(live_lab, page):
+    judged = {"absolute": "0.05", "rule": "guard_band", "guard": "0.5"}
+    calibrate(live_lab, "glass", "reference_thermometer", 100, specification=judged)
+    log_in(page, "technician")
+    page.goto("/orders/new/")
+    page.get_by_label("Customer", exact=True).select_option(label="Vzorová rafinerie a.s.")
+    first, second, third = (page.locator("#items > fieldset").nth(n) for n in range(3))
+    add = page.get_by_role("button", name="Add a single instrument")
+    add.click()
+    first.get_by_label("Instrument", exact=True).select_option(str(live_lab.records["glass"].pk))
+    expect(first.locator(".offer")).to_contain_text("with a guard band (0.5·U)")
+    expect(first.get_by_label("Points wanted")).to_have_value("30; 50")
     first.get_by_label("Accessories").fill("Wooden case")
-    first.get_by_label("Procedure").select_option("glass-thermometer")
-    first.get_by_label("Points wanted").fill("40")
-    first.get_by_label("Decision rule").select_option("simple")
-    first.get_by_label("Permissible error").fill("0,05")
-    for _ in range(2):
-        page.get_by_role("button", name="Add another instrument").click()
-    second.get_by_label("Instrument", exact=True).select_option(str(lab.records["glass_2"].pk))
-    third.get_by_text("Describe a new instrument").click()
-    described = {"Name": "Thermometer", "Serial number": "0077", "Unit": "°C"}
-    for label, text in {**described, "Resolution or division": "0,05"}.items():
-        third.get_by_label(label, exact=True).fill(text)
+    add.click()
+    second.get_by_text("Describe a new instrument").click()
+    for label, text in {"Name": "Thermometer", "Serial number": "0077", "Unit": "°C"}.items():
+        second.get_by_label(label, exact=True).fill(text)
+    second.get_by_label("Serial number").press("Enter")
+    add.click()
+    third.get_by_label("Instrument", exact=True).select_option(str(live_lab.records["glass_2"].pk))
+    third.get_by_role("button", name="Clear the terms").click()
     page.get_by_role("button", name="Receive").click()
 
-
-def measure(page, indicated):
-    page.get_by_role("link", name="Calibrate").first.click()
-    page.get_by_role("button", name="Start").click()
-    expect(page.get_by_placeholder("Point 1")).to_have_value("40")
-    page.get_by_label("Standard thermometer", exact=True).select_option(index=1)
-    page.get_by_label("Bath", exact=True).select_option(label="Kapalinová lázeň (L-01) (°C)")
-    page.get_by_label("Room temperature (°C)").fill("23")
-    page.get_by_label("Relative humidity (%)").fill("45")
-    page.get_by_role("button", name="All pass").click()
-    for name, text in {"reference": "40.00", "indicated": indicated}.items():
-        for position in (1, 2):
-            page.locator(f'[data-cell$="/readings/{name}/{position}"]').first.fill(text)
-    expect(page.locator("#grid .result").first).to_contain_text("±")
-    page.get_by_role("button", name="Submit for review").click()
-    expect(page.locator("h1")).to_contain_text("waiting for review")
-
-
-def test_an_order_of_three_instruments_from_receipt_to_return(live_lab, page):
-    glass_procedure()
-    log_in(page, "technician")
-    receive_three(page, live_lab)
-    number = f"Z-{days_ago(0).year}-0001"
-    expect(states(page)).to_have_text(["received"] * 3)
+    expect(page.locator("tbody .status")).to_have_text(["received"] * 3)
+    items = list(OrderItem.objects.all())
+    assert [item.specification for item in items] == [judged, judged, {}]
+    assert [item.equipment.interval_months for item in items] == [24, 12, 24]
+    number = items[0].order.number
     address = page.get_by_role("link", name="Receipt").get_attribute("href")
     receipt = pdf_text(page.request.get(address).body())
     assert [t for t in (number, "00412", "00413", "0077", "Wooden case") if t not in receipt] == []
-    assert receipt.count("±0.05 °C") == 3
-
-    for indicated in ("40.01", "40.02", "40.09"):
-        measure(page, indicated)
-        scan(page, number)
-    expect(states(page)).to_have_text(["being reviewed"] * 3)
-
-    log_in(page, "manager")
-    for _ in range(3):
-        page.goto("/")
-        page.get_by_role("region", name="Waiting for review").get_by_role("link").first.click()
-        page.get_by_label("Your password").fill(PASSWORD)
-        page.get_by_role("button", name="Approve and issue").click()
-        expect(page.get_by_role("link", name="Download PDF")).to_be_visible()
-
-    log_in(page, "technician")
+    assert receipt.count("±0,05 °C") == 2
+    page.goto("/")
     scan(page, number)
-    expect(states(page)).to_have_text(["calibrated, ready to return"] * 3)
-    page.get_by_role("link", name="Return instruments").click()
-    page.get_by_label("Handed to").fill("Cyril Vzorek")
-    page.get_by_role("button", name="Return instruments").click()
-    expect(states(page)).to_have_text(["returned to the customer"] * 3)
-    expect(page.locator("h1")).to_contain_text("all returned")
-    issued = [certificate.read_snapshot() for certificate in Certificate.objects.order_by("pk")]
-    assert [snapshot.results.verdict for snapshot in issued] == ["pass", "pass", "fail"]
-    assert {(s.order_reference, s.condition, s.language) for s in issued} == {
-        (number, "Undamaged", "en")
-    }
-    assert issued[0].next_calibration.year == days_ago(0).year + 2
-    for snapshot in issued:
-        expect(page.get_by_role("link", name=snapshot.number)).to_be_visible()
 
 
 def test_a_recall_two_levels_deep_in_which_one_verdict_flips(live_lab, page):

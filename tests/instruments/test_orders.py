@@ -140,8 +140,7 @@ def test_agreed_figures_take_their_own_unit_and_no_other(lab, technician):
     }
     refused = technician.post(url, {**form, "items-1-absolute": "50 mK"})
     assert list(refused.context["items"][1].errors) == ["absolute"]
-    assert 'value="(39; 40,5) °C"' in refused.text
-    assert refused.text.count("data-remove") == 2  # The second item's, and the template's.
+    assert "(39; 40,5) °C</textarea>" in refused.text
     technician.post(url, {**form, "items-1-absolute": "0,05°C"})
     item = OrderItem.objects.get()
     assert (item.points, item.specification["absolute"]) == (["39", "40.5"], "0.05")

@@ -1,6 +1,7 @@
 """Orders, and the runs made for them."""
 
 from budgets.intake.departures import departures_from_the_order
+from budgets.intake.last_calibration import last_calibration
 from budgets.intake.offers import procedures_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
@@ -9,7 +10,7 @@ from budgets.runs.models import Run
 from calibration_lab.startup.past import days_ago
 from instruments.equipment.catalogue.services import make_type
 from instruments.orders.services import receive_order
-from tests.support.chains import GLASS, glass_procedure
+from tests.support.chains import GLASS, calibrate, glass_procedure
 from tests.support.runs import submitted
 
 from . import proves
@@ -42,6 +43,12 @@ def a_type_made_from_an_instrument_has_the_points_of_its_run(lab):
     run = small_run(lab)
     made = make_type(by=None, equipment=run.equipment)
     assert (made.procedure, [point["nominal"] for point in made.points]) == (GLASS, ["40"])
+
+
+@proves(last_calibration)
+def a_returning_instrument_is_received_with_its_last_tolerance(lab):
+    calibrate(lab, "glass", "reference_thermometer", 30, specification={"absolute": "0.3"})
+    assert receive(lab, prefill=True).specification == {"absolute": "0.3", "rule": "simple"}
 
 
 @proves(prefill)
