@@ -46,12 +46,13 @@ from .impossible import impossible_figures
 from .links import Neighbours
 from .names import Names
 from .pairing import require_whole_rows
+from .patterns import Pattern, keep_as_pattern
 from .problems import Blocked, concerning
 from .quantities import Quantities
 from .sharing import shared
 from .standards import with_implied_units
 from .summaries import Summaries
-from .terms import add_correlations, add_input
+from .terms import add_correlations, add_input, exact_input
 
 # A name that is no function's, and no exponent of a number.
 _NAME = re.compile(r"(?<![\w.])[^\W\d][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*+(?!\s*\()")
@@ -120,23 +121,6 @@ def _only_feeds_formulas(definition: Definition, item: declared.Input) -> bool:
 
 
 @shared
-def _rows(_quantities: Quantities, definition: Definition) -> list[declared.Input]:
-    return [item for item in definition.inputs if not _only_feeds_formulas(definition, item)]
-
-
-@shared
-def _exact_names(quantities: Quantities, definition: Definition) -> list[str]:
-    inputs, links = quantities.names.inputs, quantities.names.links
-    return [name for name in model_names(definition.model) if not (name in inputs or name in links)]
-
-
-@shared
-def _exact_input(quantities: Quantities, name: str) -> Input:
-    value, unit = quantities[name]
-    return Input(name, value, unit=unit)
-
-
-@shared
 def _averaged(_quantities: Quantities, definition: Definition) -> list[Output]:
     """An input is the mean of its rows already."""
     modelled = {equation.name for equation in parse_model(definition.model)}
@@ -149,17 +133,31 @@ def _links_in_model(_quantities: Quantities, definition: Definition) -> list[Lin
     return [link for link in definition.links if link.name in used]
 
 
+def _with_rows(quantities: Quantities) -> Case:
+    definition, inputs, links = (
+        quantities.definition,
+        quantities.names.inputs,
+        quantities.names.links,
+    )
+    case = Case(quantities, definition.model.strip())
+    items = [item for item in definition.inputs if not _only_feeds_formulas(definition, item)]
+    for item in items:
+        add_input(case, item)
+    exact = [
+        name for name in model_names(definition.model) if not (name in inputs or name in links)
+    ]
+    case.inputs += [exact_input(quantities, name) for name in exact]
+    add_correlations(case)
+    keep_as_pattern(case, items, exact)
+    return case
+
+
 def _own_case(quantities: Quantities) -> Case:
     """Without what links bring."""
-    definition = quantities.definition
-    case = Case(quantities, definition.model.strip())
+    definition, pattern = quantities.definition, quantities.common and quantities.common.pattern
     quantities.nominal()
     require_whole_rows(definition, quantities.point)
-    for item in _rows(quantities, definition):
-        add_input(case, item)
-    for name in _exact_names(quantities, definition):
-        case.inputs.append(_exact_input(quantities, name))
-    add_correlations(case)
+    case = pattern.case_at(quantities) if isinstance(pattern, Pattern) else _with_rows(quantities)
     for output in _averaged(quantities, definition):
         _average_per_reading(case, output)
     return case

@@ -25,6 +25,8 @@ class Common:
         self._stand_in = stand_in
         self.figures: dict[str, tuple[float, str]] = {}
         self.varying: set[str] = set()
+        # See `patterns.py`. None until one point has its case, and False if that cannot serve.
+        self.pattern: object = None
         # Each result, or nothing, and the part that it is for, whose `id` is thereby kept in use.
         self.found: dict[tuple[object, object], tuple[tuple[Any, ...], object]] = {}
 

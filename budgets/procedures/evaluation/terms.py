@@ -204,7 +204,12 @@ def _add_signal(
     return temperature_formula(standard.certificate, signal, role.junction)
 
 
-def _observed(case: Case, item: declared.Input, name: str) -> Input:
+def observed_name(item: declared.Input, standard: Device | None) -> str:
+    """With a standard, the input's own name is that of the corrected value."""
+    return item.name if standard is None else f"{item.name}_obs"
+
+
+def observed_input(case: Case, item: declared.Input, name: str) -> Input:
     try:
         if _borrows_scatter(item, case.quantities):
             return _with_borrowed_scatter(case, item, name)
@@ -214,7 +219,7 @@ def _observed(case: Case, item: declared.Input, name: str) -> Input:
 
 
 @shared
-def _stated_row(quantities: Quantities, item: declared.Input) -> tuple[Input, Text, str]:
+def stated_row(quantities: Quantities, item: declared.Input) -> tuple[Input, Text, str]:
     """Of an input that is neither read nor measured, with its label and symbol."""
     try:
         return _type_b(item, item.name, quantities), item.title, item.symbol or item.name
@@ -222,17 +227,23 @@ def _stated_row(quantities: Quantities, item: declared.Input) -> tuple[Input, Te
         raise refusal_about(item.title, error) from None
 
 
+@shared
+def exact_input(quantities: Quantities, name: str) -> Input:
+    value, unit = quantities[name]
+    return Input(name, value, unit=unit)
+
+
 def add_input(case: Case, item: declared.Input) -> None:
     quantities = case.quantities
     if not (item.readings or item.measured_with or item.single_like):
-        row, label, symbol = _stated_row(quantities, item)
+        row, label, symbol = stated_row(quantities, item)
         case.add(row, label, symbol, Origin(quantities.point.key, row.name, item.between_points))
         return
     role, standard = quantities.filling(item.measured_with)
     if role is not None and standard is None and not role.optional:
         raise Blocked("no_equipment", N_("%(label)s is not chosen."), label=role.title)
-    name = item.name if standard is None else f"{item.name}_obs"
-    observed = _observed(case, item, name)
+    name = observed_name(item, standard)
+    observed = observed_input(case, item, name)
     symbol, is_signal = item.symbol or item.name, quantities.signal_unit(item)
     origin = Origin(
         quantities.point.key, name, "independent" if item.readings else item.between_points
