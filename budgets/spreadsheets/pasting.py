@@ -20,6 +20,7 @@ from calibration_lab.tables.fields import NUMERIC
 from calibration_lab.tables.grids import Question
 from calibration_lab.tables.table import Choices, Table
 
+from ..procedures.definition import named
 from ..runs.models import Run
 from ..runs.sheet.addresses import Address
 from ..runs.sheet.state import Sheet
@@ -37,9 +38,10 @@ class Cursor:
     key: str = ""
     nominal: str = ""
     test: str = ""
-    channel: str = ""
     stage: str = ""
     series: str = ""
+    # By run.
+    channels: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass
@@ -59,6 +61,13 @@ class Pasted:
         self.questions += table.open_questions
 
 
+def _channel_at(cursor: Cursor, run: Run) -> str:
+    if cursor.channels and run.pk not in cursor.channels:
+        problem = _("%(name)s has no channel for the table that you pasted into.")
+        raise ValidationError(problem % {"name": run.equipment})
+    return f"{CHANNEL_ID}{cursor.channels[run.pk]}" if cursor.channels else ""
+
+
 def _usual_values(table: Table, run: Run, cursor: Cursor) -> dict[str, str]:
     usual = {"stage": cursor.stage}
     if not table.column_of("test") and not table.column_of("channel"):
@@ -66,7 +75,7 @@ def _usual_values(table: Table, run: Run, cursor: Cursor) -> dict[str, str]:
         is_set = sum(bool(channel.nominal_value) for channel in channels) > 1
         usual["test"] = cursor.test and TEST + cursor.test
         if not is_set or not table.column_of("nominal"):  # Else the nominal value names the piece.
-            usual["channel"] = cursor.channel and CHANNEL_ID + cursor.channel
+            usual["channel"] = _channel_at(cursor, run)
     stated = (row["nominal"] for row in table.rows if row["nominal"] is not None)
     nominals = [nominal for nominal, _rows in groupby(stated)]
     if len(nominals) == len(set(nominals)):  # Else the table has several series.
@@ -106,23 +115,11 @@ def _enter(by: User, read: SideBySide, cursor: Cursor, pasted: Pasted) -> None:
             pasted.notes.append(note % {"serial": part.run.equipment.serial_number})
             continue
         table = read.table_of(part)
-        at = cursor if part.run == read.run else _for_another(cursor, read.run, part.run)
-        _enter_part(by, table, part, at, with_shared=with_shared)
+        _enter_part(by, table, part, cursor, with_shared=with_shared)
         pasted.hear(table)
         if not table.is_sound:
             return
         with_shared = bool(part.series)
-
-
-def _for_another(cursor: Cursor, run: Run, other: Run) -> Cursor:
-    """Like instruments have channels of like names."""
-    if not cursor.channel:
-        return cursor
-    name = run.equipment.channels.get(pk=cursor.channel).name
-    if (channel := other.equipment.channels.filter(name=name).first()) is None:
-        problem = _("%(serial)s has no channel “%(channel)s”.")
-        raise ValidationError(problem % {"serial": other.equipment.serial_number, "channel": name})
-    return replace(cursor, channel=str(channel.pk))
 
 
 def _differences(
@@ -150,20 +147,13 @@ def _has_decimal_commas(table: Table) -> bool:
     )
 
 
-def _require_known(run: Run, cursor: Cursor) -> None:
-    tests = [test.name for test in run.setup.definition.tests]
-    channels = map(str, run.equipment.channels.values_list("pk", flat=True))
-    for name, known in ((cursor.test, tests), (cursor.channel, channels)):
-        if name and name not in known:
-            raise ValidationError(_("“%(name)s” is not a part of this run.") % {"name": name[:200]})
-
-
 def read_paste(
     *, by: User, run: Run, text: str, cursor: Cursor, answers: dict[str, str] | None = None
 ) -> Pasted:
     """Changes nothing. `answers` are by the key of their question."""
     require(by, Permission.MEASURE)
-    _require_known(run, cursor)
+    if cursor.test and not named(run.setup.definition.tests, cursor.test):
+        raise ValidationError(_("The procedure has no “%(name)s”.") % {"name": cursor.test[:200]})
     read = SideBySide(run, text.encode(errors="replace"), Choices(answers=answers or {}))
     table = read.table
     pasted = Pasted(has_headings=any(column.target for column in table.columns))

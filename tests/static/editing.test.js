@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import {
-  blockText, doubtfulNumber, mayHaveHeadings, numberOf, readBlock,
-} from "../../static/budgets/sheet/blocks.js";
+import { blockText, doubtfulNumber, mayHaveHeadings, readBlock } from "../../static/budgets/sheet/blocks.js";
 import { Geometry } from "../../static/budgets/sheet/geometry.js";
 import { UndoHistory } from "../../static/budgets/sheet/history.js";
 import { withOtherSign } from "../../static/budgets/sheet/keypad.js";
@@ -61,12 +59,11 @@ test("words and serial numbers may be headings, but units and typing errors are 
   assert.ok(mayHaveHeadings("Údaj [°C]\n40,1", []));
   assert.ok(mayHaveHeadings("5481\t5482\n40,1\t40,2", ["5481", "5482"]));
   assert.ok(!mayHaveHeadings("40,10 °C\n4O,1\n1e-3", ["5481"]));
-  assert.equal(numberOf("−1 000,50"), -1000.5);
-  assert.ok(Number.isNaN(numberOf("")));
 });
 
 function sheet(cells, closed = []) {
   const store = { state: { steps: [] }, get: (address) => cells[address] ?? "" };
+  store.addresses = () => Object.keys(cells);
   const history = new UndoHistory(store, (address) => closed.includes(address));
   store.set = (address, text) => {
     history.record({ address, before: store.get(address), text });
@@ -106,6 +103,14 @@ test("undo leaves what is closed and what someone else typed since", () => {
   assert.deepEqual([outcome.changed, outcome.overtaken, outcome.closed], [["a"], ["b"], ["c"]]);
   history.redo();
   assert.deepEqual(cells, { a: "1", b: "theirs", c: "1" });
+});
+
+test("a pasted point keeps its nominal value if someone has read it since", () => {
+  const cells = {};
+  const { store, history } = sheet(cells);
+  for (const address of ["step/a/nominal", "step/a/readings/t/1", "step/b/nominal"]) store.set(address, "1");
+  cells["step/a/readings/t/2"] = "theirs";
+  assert.deepEqual(history.undo().changed, ["step/a/readings/t/1", "step/b/nominal"]);
 });
 
 test("the minus key starts a new number, or turns the sign of one being typed", () => {

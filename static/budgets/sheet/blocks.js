@@ -8,7 +8,6 @@ const UNSEEN = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
 
 export const isNumber = (text) => NUMBER.test(text.trim());
 const plain = (text) => text.replace(/[−–]/g, "-").replace(/\s/g, "");
-export const numberOf = (text) => (isNumber(text) ? Number(plain(text).replace(",", ".")) : NaN);
 
 // A number gets the minus that Excel knows. Other text must not be taken for a formula.
 function cellText(text) {

@@ -1,7 +1,7 @@
 // Copying, cutting and pasting, by the keys and by the buttons.
 
 import { blockText, doubtfulNumber, isNumber, mayHaveHeadings, readBlock } from "./blocks.js";
-import { Refusal } from "./editor.js";
+import { Refusal, textIn } from "./editor.js";
 import { byId, fill, troubleText, words } from "./elements.js";
 import { ask, tell } from "./notices.js";
 import { pasteBlock } from "./paste.js";
@@ -10,10 +10,11 @@ import { controlIn } from "./tables.js";
 
 const MOST_PROBLEMS = 8;
 
+// Of a result, its figures without the marks and notes beside them.
 function textOf(cell) {
-  const control = controlIn(cell);
-  if (!control) return cell && !cell.querySelector("button, summary") ? cell.innerText : "";
-  return control.options ? (control.value && control.selectedOptions[0].text) : control.value;
+  if (controlIn(cell)) return textIn(controlIn(cell));
+  const shown = cell?.matches(".result, .equipment") ? cell.querySelector("strong, summary") : cell;
+  return shown?.textContent ?? "";
 }
 
 // Pasted back into the grid, results must not become readings.
@@ -70,7 +71,9 @@ export class GridClipboard {
     const { grid } = this.editor;
     const point = grid.pointAt(start);
     if (!point) return {};
-    return { key: point.key, nominal: point.content.text("nominal"), ...grid.placeTexts(point) };
+    const { test, series, stage, counterparts } = point.place;
+    const { channels } = grid.layout.counterparts[counterparts];
+    return { key: point.key, nominal: point.nominal.value, test, series, stage, channels };
   }
 
   async #pasteTable(text) {

@@ -1,6 +1,7 @@
 // Makes the grid behave as a spreadsheet: ties the keys, the pointer and the buttons to the editor.
 
 import { GridClipboard } from "./clipboard.js";
+import { isClosed } from "./controls.js";
 import { Editor } from "./editor.js";
 import { byId } from "./elements.js";
 import { offerKeypad } from "./keypad.js";
@@ -13,18 +14,20 @@ import { cellOf } from "./tables.js";
 function followTyping(editor, say) {
   const { grid, store, selection } = editor;
 
-  grid.box.addEventListener("focusin", ({ target }) => {
-    // Coming back from another window changes nothing.
-    if (cellOf(target) === selection.start?.cell) return;
-    selection.follow(cellOf(target));
-    editor.mode = "chosen";
+  // The grid gives the focus back to a control that it has moved, and so does a window that returns.
+  let focused = null;
+  document.addEventListener("focusin", ({ target }) => {
+    if (grid.box.contains(target)) selection.follow(cellOf(target));
+    if (target !== focused) editor.settle();
+    focused = target;
   });
 
   grid.box.addEventListener("beforeinput", (event) => {
     if (event.inputType.startsWith("history")) {
       event.preventDefault();
       editor[event.inputType === "historyUndo" ? "undo" : "redo"]();
-    } else if (editor.mode === "chosen" && event.target === selection.control) event.target.select();
+    } else if (isClosed(store, event.target.dataset.cell)) event.preventDefault();
+    else if (editor.mode === "chosen" && event.target === selection.control) event.target.select();
   });
 
   grid.box.addEventListener("input", ({ target }) => {
@@ -34,9 +37,8 @@ function followTyping(editor, say) {
     dismiss();
     selection.collapse();
     if (editor.mode === "chosen" && target === document.activeElement) editor.mode = "typing";
-    const hadText = Boolean(store.get(address).trim());
     store.set(address, target.value);
-    if (target.options || hadText !== Boolean(target.value.trim())) grid.grow();
+    grid.grow();
   });
 }
 
@@ -46,7 +48,6 @@ function keepHistory({ grid, store, history }) {
     const field = document.activeElement;
     if (grid.box.contains(field) || !field.matches("[data-cell]")) history.record(detail);
   });
-  document.addEventListener("focusin", () => history.close(), true);
   document.addEventListener("click", ({ target }) => {
     if (!target.closest("[data-cell], #keypad")) history.close();
   }, true);

@@ -1,14 +1,16 @@
 // Changing the selected cells. All goes through the store, as if it were typed, so all is logged.
 
 import { withoutOwnUnit } from "../../calibration_lab/units.js";
-import { showCells, isClosed } from "./controls.js";
+import { isNumber } from "./blocks.js";
+import { parseAddress } from "./contents.js";
+import { isClosed, showCells } from "./controls.js";
 import { byId, fill, words } from "./elements.js";
 import { UndoHistory } from "./history.js";
 import { aboutCells, announce, tell } from "./notices.js";
 import { CellSelection } from "./selection.js";
-import { cellOf, controlIn, Tables } from "./tables.js";
+import { cellOf, controlIn, isNominal, Tables } from "./tables.js";
 
-const keyOf = (address) => address.match(/(?:^|\/)step\/([\w-]+)\//)?.[1];
+const keyOf = (address) => parseAddress(address)?.key;
 
 // Its message and `details` tell the user why nothing was changed.
 export class Refusal extends Error {
@@ -18,13 +20,18 @@ export class Refusal extends Error {
   }
 }
 
-// A list takes an option by its words or by its value.
+// A list takes an option by its words or by its name. A figure must not be taken for a record's id.
 function valueFor(control, text) {
   if (!control.options) return withoutOwnUnit(control, text);
-  const isMeant = (option) => [option.text, option.value].some((one) => one.toLowerCase() === text.toLowerCase());
+  const isSame = (one) => one.toLowerCase() === text.toLowerCase();
+  const isMeant = (option) => isSame(option.text) || (isSame(option.value) && !isNumber(text));
   const option = [...control.options].find(isMeant);
   if (!option && text) throw new Refusal(fill(words.noOption, { text, name: control.ariaLabel }));
   return option?.value ?? "";
+}
+
+export function textIn(control) {
+  return control.options ? (control.value && control.selectedOptions[0].text) : control.value;
 }
 
 export class Editor {
@@ -92,7 +99,7 @@ export class Editor {
     // Every part of the page shows what the store holds now.
     this.store.announce("state");
     if (!hadFocus) return;
-    if (!this.selection.active) this.selection.follow(this.tables.cells().at(-1));
+    if (!this.selection.active) this.selection.follow(this.tables.cells().findLast(isNominal));
     this.selection.focus();
   }
 
@@ -116,7 +123,7 @@ export class Editor {
     this.change(() => {
       for (const controls of columns.filter((found) => found.length)) {
         const source = isOneRow ? above(controls[0]) : controls.shift();
-        if (source) for (const control of controls) this.write(control, source.value);
+        if (source) for (const control of controls) this.write(control, textIn(source));
       }
     });
   }
@@ -125,6 +132,7 @@ export class Editor {
   cancel() {
     this.history.abandon();
     this.mode = "chosen";
+    this.grid.grow();
     showCells(this.store);
     this.selection.focus();
   }
@@ -167,30 +175,8 @@ export class Editor {
       if (this.store.unsent.size) break;
       this.unmade.delete(key);
       if (this.#usedKeys().has(key)) continue;
-      const trouble = this.store.state.steps.includes(key) && await this.store.command({ remove: key });
-      const point = this.grid.points.get(key);
-      if (!trouble && point && !this.#usedKeys().has(key)) this.#drop(point);
+      if (this.store.state.steps.includes(key)) await this.store.command({ remove: key });
     }
     this.isRemoving = false;
-    this.#dropSpare();
-  }
-
-  // The grid has put an empty point after each that is gone. It adds again the ones that it needs.
-  #dropSpare() {
-    const kept = new Set([...this.#usedKeys(), ...this.store.state.steps]);
-    const active = this.selection.control?.closest("[data-step]")?.dataset.step;
-    for (const point of [...this.grid.points.values()].reverse()) {
-      if (!kept.has(point.key) && point.key !== active) this.#drop(point);
-    }
-  }
-
-  #drop(point) {
-    const hadFocus = this.grid.box.contains(document.activeElement);
-    const table = this.selection.active?.cell.closest("table");
-    this.grid.dropPoint(point);
-    if (!hadFocus || this.selection.active) return;
-    const cells = this.tables.cells(table?.isConnected ? table : undefined);
-    const cell = cells.findLast((one) => controlIn(one).dataset.cell.endsWith("/nominal"));
-    if (cell) this.moveTo(this.tables.spot(cell));
   }
 }

@@ -1,6 +1,8 @@
 // Undo and redo. Whatever is set in the store between two calls of `close` is one gesture.
 // Undoing sets the cells again, so the audit trail has both the change and its undoing.
 
+import { PLACE_PATHS, parseAddress } from "./contents.js";
+
 const MOST_GESTURES = 200;
 const same = (a, b) => a.trim() === b.trim();
 
@@ -14,7 +16,7 @@ export class UndoHistory {
   record({ address, before, text }) {
     if (this.isReplaying) return;
     if (!this.open) {
-      // `changes` has by address the text before and after. `known` are the points that there were.
+      // `changes` has by address the text before and after. `known` are the points that were stored.
       this.open = { changes: new Map(), known: new Set(this.store.state.steps) };
       this.done.push(this.open);
     }
@@ -55,21 +57,29 @@ export class UndoHistory {
   // they are `overtaken` by another text. The opposite gesture goes onto `pile`.
   #replay({ changes, known }, pile) {
     const outcome = { changed: [], closed: [], overtaken: [], known };
-    const opposite = new Map();
-    this.isReplaying = true;
     for (const [address, [before, after]] of changes) {
       const now = this.store.get(address);
       if (same(now, before)) continue;
       if (this.isClosed(address)) outcome.closed.push(address);
-      else if (!same(now, after)) outcome.overtaken.push(address);
-      else {
-        this.store.set(address, before);
-        opposite.set(address, [after, before]);
-        outcome.changed.push(address);
-      }
+      else outcome[same(now, after) ? "changed" : "overtaken"].push(address);
     }
+    outcome.changed = this.#withoutNeeded(outcome.changed, changes, known);
+    this.isReplaying = true;
+    for (const address of outcome.changed) this.store.set(address, changes.get(address)[0]);
     this.isReplaying = false;
-    if (opposite.size) pile.push({ changes: opposite, known });
+    const opposite = outcome.changed.map((address) => [address, [...changes.get(address)].reverse()]);
+    if (opposite.length) pile.push({ changes: new Map(opposite), known });
     return outcome;
+  }
+
+  // A point that the gesture made keeps its nominal value and its place while a reading stays in it.
+  #withoutNeeded(addresses, changes, known) {
+    const emptied = new Set(addresses.filter((address) => !changes.get(address)[0]));
+    const staying = this.store.addresses().filter((address) => !emptied.has(address) && this.store.get(address));
+    const read = new Set(staying.map(parseAddress).filter((cell) => cell?.input).map(({ key }) => key));
+    return addresses.filter((address) => {
+      const { key, path } = parseAddress(address) ?? {};
+      return !(emptied.has(address) && read.has(key) && !known.has(key) && ["nominal", ...PLACE_PATHS].includes(path));
+    });
   }
 }

@@ -9,8 +9,8 @@ const ARROWS = { ArrowDown: [1, 0], ArrowUp: [-1, 0], ArrowRight: [0, 1], ArrowL
 const MOVES = [...Object.keys(ARROWS), "Home", "End", "PageUp", "PageDown"];
 const PAGE_ROWS = 15;
 // The arrows also stop at a point's buttons, which Tab passes by.
-const isStop = (cell) => controlIn(cell) || cell.querySelector("button, summary");
-const isSelectable = (cell) => !cell.matches(".count");
+const isStop = (cell) => controlIn(cell) || (!cell.closest(".spare") && cell.querySelector("button, summary"));
+const isSelectable = (cell) => !cell.matches(".count, .more");
 
 export class Keys {
   constructor(editor) {
@@ -121,7 +121,7 @@ export class Keys {
     editor.settle();
     const corner = this.#target(selection.corner, key, withControl, isSelectable);
     if (corner) selection.extendTo(corner);
-    selection.corner.cell.scrollIntoView({ block: "nearest", inline: "nearest" });
+    (controlIn(selection.corner.cell) ?? selection.corner.cell).scrollIntoView({ block: "nearest", inline: "nearest" });
     return true;
   }
 

@@ -1,20 +1,16 @@
 // Where Enter leads: to the cell that is measured next.
 
-import { cellOf, controlIn, isOpen } from "./tables.js";
+import { cellOf, controlIn, isNominal, isOpen } from "./tables.js";
 
 const MOST_TURNS = 100000;
-const isNominal = (cell) => Boolean(controlIn(cell)?.dataset.cell.endsWith("/nominal"));
 const isReading = (cell) => Boolean(controlIn(cell)?.dataset.cell.includes("/readings/"));
 const takesReading = (cell) => isReading(cell) && isOpen(controlIn(cell));
 const keyOf = (cell) => controlIn(cell)?.closest("[data-step]").dataset.step;
 
-// Whether further readings of this one's point go beneath it, rather than other points.
-export function isStacked({ grid, tables }, control) {
-  const { point, column } = grid.locate(control) ?? {};
-  const [first, second] = [0, 1].map((row) => cellOf(point?.rows[row]?.[column]));
-  if (!first || !second) return false;
-  const { areas } = tables.geometry(first);
-  return areas.has(second) && areas.get(first)?.left === areas.get(second).left;
+// Whether further readings of the same point go beneath this one, rather than other points.
+function isStacked({ grid }, control) {
+  const { table, line } = grid.pointAt(control);
+  return table.test.repeats || line.height > 1;
 }
 
 // The cells of a point in the procedure's order, each a row and a column, without end.
@@ -45,11 +41,11 @@ function nextPrescribed({ grid, tables }, { point, row, column }) {
 }
 
 // A point that is prepared begins at its first reading, and an empty one at its nominal value.
-function beginning(tables, spot, isUsual = takesReading) {
+function beginning(tables, spot) {
   const nominal = isNominal(spot.cell) ? spot : tables.next(spot, 0, -1, isNominal);
   if (!nominal) return spot;
   const top = tables.spot(nominal.cell);
-  return (controlIn(nominal.cell).value && (isUsual(spot.cell) ? spot : tables.next(top, 0, 1, takesReading))) || top;
+  return (controlIn(nominal.cell).value && (takesReading(spot.cell) ? spot : tables.next(top, 0, 1, takesReading))) || top;
 }
 
 function nextPoint(tables, spot) {
@@ -65,9 +61,10 @@ function inStack({ tables }, spot, { point, column }, followsOrder) {
   return (!followsOrder && tables.next(top, 0, 1, takesReading)) || nextPoint(tables, top);
 }
 
-// Down, but of series that stand side by side every other runs backwards.
-function wayOf({ place, table }) {
-  return table.spec.lanes && table.test.series.findIndex(([name]) => name === place.series) % 2 === 1 ? -1 : 1;
+// Of the series that stand side by side, every other runs backwards.
+function wayOf({ table, place }) {
+  const position = table.test.series.findIndex(([name]) => name === place.series);
+  return table.spec.lanes && position % 2 === 1 ? -1 : 1;
 }
 
 // Through the point's readings, then along its series, and from the end of that to the next series.
@@ -81,7 +78,11 @@ function inRow(editor, spot, { point }, isNewRow) {
   const along = tables.next(first, wayOf(point), 0);
   const next = along && beginning(tables, along);
   if (next && (isReading(next.cell) || isNewRow)) return next;
-  return tables.next(spot, 0, 1, takesReading) ?? next ?? nextPoint(tables, spot);
+  const nextSeries = tables.next(spot, 0, 1, takesReading);
+  if (nextSeries || !next) return nextSeries ?? nextPoint(tables, tables.last(spot, 1, 0));
+  // After the last prepared point of a table comes the next table, if that is prepared too.
+  const further = nextPoint(tables, next);
+  return further && isReading(further.cell) ? further : next;
 }
 
 // `rowStart` is the cell of this row from which the user has come along it, if any.

@@ -1,16 +1,16 @@
 // A block of figures without headings goes into the cells as they lie on the screen.
 
 import { withoutOwnUnit } from "../../calibration_lab/units.js";
-import { isNumber, numberOf } from "./blocks.js";
-import { Refusal } from "./editor.js";
+import { isSameValue } from "./arrangement.js";
+import { isNumber } from "./blocks.js";
+import { Refusal, textIn } from "./editor.js";
 import { fill, words } from "./elements.js";
 import { listed } from "./notices.js";
-import { isStacked } from "./order.js";
 import { cellOf, controlIn } from "./tables.js";
 
 const isReading = (control) => control.dataset.cell.includes("/readings/");
 const isNominal = (control) => control.dataset.cell.endsWith("/nominal");
-const isSame = (a, b) => a === b || numberOf(a) === numberOf(b);
+const takesRepeats = ({ grid }, control) => grid.pointAt(control).table.test.repeats;
 
 // The controls to the right of one, in its first row.
 function rightOf({ tables }, control) {
@@ -44,41 +44,38 @@ function write(editor, entries) {
 function pasteCells(editor, start, rows) {
   const { grid, tables } = editor;
   const first = [start, ...rightOf(editor, start)];
-  write(editor, entriesOf(editor, first, rows.slice(0, 1)));
-  grid.grow();
-  const reading = first.find(isReading);
-  if (reading && isStacked(editor, reading)) return write(editor, entriesOf(editor, first, rows));
-  let spot = tables.spot(cellOf(start));
-  for (const texts of rows.slice(1)) {
-    if (!tables.next(spot, 1, 0)) grid.grow();
-    spot = tables.next(spot, 1, 0);
-    if (!spot) throw new Refusal(words.tooLong);
-    const controls = first.map((control) => {
-      const { column } = tables.spot(cellOf(control));
-      return controlIn(tables.geometry(spot.cell).at(spot.row, column));
-    });
+  if (takesRepeats(editor, start) && (isReading(start) || rows.some((texts) => texts.length > 1))) {
+    write(editor, entriesOf(editor, first, rows));
+    return;
+  }
+  let controls = first;
+  for (const [index, texts] of rows.entries()) {
+    if (index) {
+      const below = () => tables.next(tables.spot(cellOf(controls[0])), 1, 0);
+      if (!below()) grid.grow();
+      const spot = below();
+      if (!spot) throw new Refusal(words.tooLong);
+      const at = (control) => tables.geometry(spot.cell).at(spot.row, tables.spot(cellOf(control)).column);
+      controls = first.map((control) => controlIn(at(control)));
+    }
     write(editor, entriesOf(editor, controls, [texts]));
   }
-  return undefined;
 }
 
-// Each row with its nominal value, where an empty one continues the point above.
-function withNominals(start, rows) {
-  let above = "";
-  return rows.flatMap(([typed, ...texts], index) => {
-    if (!typed && !texts.some(Boolean)) return [];
-    above = withoutOwnUnit(start, typed) || above;
-    if (!isNumber(above)) throw new Refusal(fill(words.noNominal, { row: index + 1 }));
-    return [{ nominal: above, rows: [texts] }];
-  });
-}
-
-function joined(lines) {
+// An empty nominal value continues the point above. Where readings are repeated, so does an equal
+// one, unless a setting such as the frequency differs.
+function pointsIn(editor, start, rows) {
+  const isSetting = rightOf(editor, start).map((control) => !isReading(control));
   const points = [];
-  for (const { nominal, rows } of lines) {
-    if (points.length && isSame(points.at(-1).nominal, nominal)) points.at(-1).rows.push(...rows);
-    else points.push({ nominal, rows });
-  }
+  rows.forEach(([typed, ...texts], index) => {
+    if (!typed && !texts.some(Boolean)) return;
+    const [nominal, above] = [withoutOwnUnit(start, typed), points.at(-1)];
+    if (!isNumber(nominal || (above?.nominal ?? ""))) throw new Refusal(fill(words.noNominal, { row: index + 1 }));
+    const isRepeat = above && takesRepeats(editor, start) && isSameValue(nominal, above.nominal)
+      && texts.every((text, column) => !isSetting[column] || !text || text === above.rows[0][column]);
+    if (!nominal || isRepeat) above.rows.push(texts);
+    else points.push({ nominal, rows: [texts] });
+  });
   return points;
 }
 
@@ -95,21 +92,19 @@ function nominalsFrom({ tables }, start) {
 function pastePoints(editor, start, rows, notes) {
   const { grid, store } = editor;
   const textOf = (control) => store.get(control.dataset.cell);
-  const lines = withNominals(start, rows);
-  const isAnew = !textOf(start);
+  // Pasted again in the same place, a block changes nothing. At an empty point it is meant as a copy.
+  const isCopy = !textOf(start);
   const { below, above } = nominalsFrom(editor, start);
-  if (lines.length && ![...below, ...above].some(textOf)) editor.write(start, lines[0].nominal);
-  grid.grow();
-  const sample = rightOf(editor, [...below, ...above].find(textOf) ?? start).find(isReading);
   const [taken, again] = [new Set(), []];
-  for (const point of sample && isStacked(editor, sample) ? joined(lines) : lines) {
+  for (const point of pointsIn(editor, start, rows)) {
     const entries = (nominal) => entriesOf(editor, rightOf(editor, nominal), point.rows).filter(({ text }) => text);
     const fits = (nominal) => entries(nominal).every(({ control, address, text }) => {
       const present = address ? store.get(address) : textOf(control);
-      return !present || (present === text && !(address && isAnew)) || (!address && isLike(control, text));
+      return !present || (address ? present === text && !isCopy : isSameValue(textIn(control), text));
     });
-    const free = () => nominalsFrom(editor, start).below.find((one) => !taken.has(one) && !textOf(one) && fits(one));
-    const alike = [...below, ...above].filter((one) => !taken.has(one) && isSame(textOf(one), point.nominal));
+    const isFree = (one) => !taken.has(one) && !textOf(one) && fits(one);
+    const free = () => nominalsFrom(editor, start).below.find(isFree);
+    const alike = [...below, ...above].filter((one) => !taken.has(one) && isSameValue(textOf(one), point.nominal));
     let nominal = alike.find(fits);
     if (!nominal) {
       if (!free()) grid.grow();
@@ -122,10 +117,6 @@ function pastePoints(editor, start, rows, notes) {
     write(editor, entries(nominal));
   }
   if (again.length) notes.push(fill(words.addedAgain, { points: listed(again) }));
-}
-
-function isLike(control, text) {
-  return control.options ? control.selectedOptions[0].text === text : isSame(control.value, text);
 }
 
 // Throws a Refusal for a block that does not fit.

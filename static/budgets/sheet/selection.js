@@ -1,7 +1,7 @@
 // The cells between the one that has the focus and another corner.
 
 import { fill, words } from "./elements.js";
-import { cellOf, controlIn } from "./tables.js";
+import { controlIn } from "./tables.js";
 
 export const nameOf = (cell) => controlIn(cell)?.ariaLabel ?? cell.innerText;
 
@@ -49,7 +49,7 @@ export class CellSelection {
   focus() {
     const cell = this.active?.cell;
     if (!cell) return;
-    const target = cell.querySelector("[data-cell]:enabled:not([hidden]), button, summary") ?? cell;
+    const target = cell.querySelector("[data-cell]:enabled, summary, button") ?? cell;
     if (target === cell) cell.tabIndex = -1;
     target.focus({ preventScroll: true });
     target.select?.();
@@ -68,20 +68,20 @@ export class CellSelection {
   selectAll() {
     const geometry = this.tables.geometry(this.active.cell);
     const cells = geometry.slots.flat();
-    this.moveTo(this.tables.spot(cellOf(this.active.cell.closest("table").querySelector("[data-cell]"))));
+    this.moveTo(this.tables.spot(cells[0]));
     this.area = { top: 0, left: 0, bottom: geometry.height - 1, right: geometry.width - 1 };
     this.#paint(cells);
     this.announce(words.selectedAll);
   }
 
-  // Row by row, with null where a span goes on. The column that only numbers the rows is left out.
+  // Row by row, with null where a span goes on. Columns of row numbers and of buttons are left out.
   rows() {
     const { active, corner } = this;
     if (!active) return [];
     const geometry = this.tables.geometry(active.cell);
     const rows = geometry.rowsIn(this.isRange && !this.end ? this.area : geometry.between(active.cell, corner.cell));
-    const isCount = rows[0].map((_, index) => rows.some((cells) => cells[index]?.matches(".count")));
-    return rows.map((cells) => cells.filter((_, index) => !isCount[index]));
+    const isLeftOut = rows[0].map((_, index) => rows.some((cells) => cells[index]?.matches(".count, .more")));
+    return rows.map((cells) => cells.filter((_, index) => !isLeftOut[index]));
   }
 
   controls() {

@@ -10,9 +10,10 @@ export const cellOf = (element) => element?.closest?.("table.grid > :not(thead) 
 // The input or list that a cell holds, if it is in sight.
 export function controlIn(cell) {
   const control = cell?.querySelector("[data-cell]");
-  return control && !control.closest("[hidden], details:not([open])") ? control : null;
+  return control && !control.closest("[hidden], .spare .equipment") ? control : null;
 }
 
+export const isNominal = (cell) => Boolean(controlIn(cell)?.dataset.cell.endsWith("/nominal"));
 export const isOpen = (control) => !control.readOnly && !control.disabled;
 
 export class Tables {

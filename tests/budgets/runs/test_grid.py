@@ -9,6 +9,7 @@ from budgets.runs.demo import glass_point
 from budgets.runs.entry import fill_run
 from budgets.runs.sheet.services import strike_reading
 from budgets.runs.starting import join_setup
+from budgets.runs.worked_examples import worked_run
 from calibration_lab.audit.models import AuditEvent
 from tests.support.browser import log_in, paste
 from tests.support.runs import glass_run, submitted
@@ -164,7 +165,9 @@ def test_blocks_fill_cells_and_points_and_undo_leaves_its_trail(page, run):
         ("41", {"indicated": ["41,101", "41,201"]}),
     ]
     assert stored(run) == pasted
-    press(page, "Control+z", "Control+z")
+    last_to_go = f'"remove":"{run.setup.steps.get(nominal="39").key}"'
+    with page.expect_response(lambda response: last_to_go in (response.request.post_data or "")):
+        press(page, "Control+z", "Control+z")
     expect(page.locator("#grid [data-cell$=nominal]")).to_have_count(2)
     saved(page)
     assert (stored(run), [step.key for step in run.setup.steps.all()]) == ([], ["a"])
@@ -172,6 +175,38 @@ def test_blocks_fill_cells_and_points_and_undo_leaves_its_trail(page, run):
     press(page, "Control+y", "Control+Shift+z")
     saved(page)
     assert stored(run) == pasted
+
+
+def test_enter_runs_along_each_series_and_a_block_fills_them_side_by_side(live_lab, page):
+    run = worked_run(live_lab, "pressure-gauge", points=[])
+    log_in(page, "technician")
+    page.goto(run.get_absolute_url())
+    page.get_by_placeholder("Point 1").click()
+    paste(page, "0\n8\n16")
+    type_cells(page, "", "0.1", "8.1", "16.1", "16.2", "8.2", "0.2", "0.3")
+    paste(page, "8.3\n16.3")
+    saved(page)
+    read = {
+        (p.series, p.nominal): p.readings["indicated"] for p in assemble(run).measurement.points
+    }
+    assert read == {(f"m{n}", at): [f"{at}.{n}"] for n in (1, 2, 3) for at in ("0", "8", "16")}
+
+
+def test_a_phone_can_type_a_minus(page, run, chromium):
+    screen = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+    with chromium.new_context(storage_state=page.context.storage_state(), **screen) as context:
+        phone = context.new_page()
+        phone.goto(page.url)
+        cell(phone, "Standard", 1).tap()
+        for key, digit in (("Minus sign", "0"), ("Decimal mark", "5"), ("Next cell", "1")):
+            phone.get_by_role("button", name=key).tap()
+            phone.keyboard.type(digit)
+        phone.get_by_role("tab", name="Set-up").tap()
+        phone.get_by_label("Room temp").fill("3")
+        phone.get_by_role("button", name="Minus sign").tap()
+        saved(phone)
+    assert stored(run) == [("40", {"reference": ["-0.5", "1"]})]
+    assert assemble(run).measurement.values["room_temperature"] == "-3"
 
 
 def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run):
@@ -183,6 +218,7 @@ def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run):
     Session.objects.all().delete()
     page.unroute("**/cells/")
     cell(page, "Standard", 2).fill("40,02")
+    expect(cell(page, "Standard", 2)).to_have_value("40,02")
     expect(page.locator("#sheet-status")).to_contain_text("login has expired")
     assert stored(run) == []
     log_in(page, "technician")

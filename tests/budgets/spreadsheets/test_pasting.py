@@ -67,7 +67,7 @@ def test_doubts_are_asked_and_bad_cells_take_nothing(run, paste):
     assert "Row 3, column B" in paste(run, "nominal;indicated\n40;40,1\n40;4O,2")["problems"][0]
     assert not paste(run, "40,1\nOVLD")["has_headings"]
     assert "not a table" in paste(run, "<html>\n<p>")["message"]
-    assert "not a part" in paste(run, text, cursor={"channel": "x"})["message"]
+    assert "has no “x”" in paste(run, text, cursor={"test": "x"})["message"]
     assert stored(run) == []
     paste(run, text, answers={"B-comma": "decimal"})
     assert stored(run) == [("40,0", {"indicated": ["40,002"]})]
@@ -75,7 +75,7 @@ def test_doubts_are_asked_and_bad_cells_take_nothing(run, paste):
 
 def test_the_point_under_the_cursor_supplies_what_the_table_does_not_say(run, paste):
     other = Channel.objects.create(equipment=run.equipment, name="B", unit="°C")
-    cursor = {"channel": str(other.pk), "stage": "as_left"}
+    cursor = {"channels": {run.pk: other.pk}, "stage": "as_left"}
     paste(run, "nominal;indicated\n40;40,2", cursor=cursor)
     assert "No column is recognised as" in paste(run, "indicated\n40,3")["problems"][0]
     cursor = {"key": "a", "nominal": "40,0"}
