@@ -176,6 +176,8 @@ export class Editor {
       this.unmade.delete(key);
       if (this.#usedKeys().has(key)) continue;
       if (this.store.state.steps.includes(key)) await this.store.command({ remove: key });
+      const point = this.grid.points.get(key);
+      if (point && !point.line.body.contains(document.activeElement)) this.grid.dropPoint(point);
     }
     this.isRemoving = false;
   }

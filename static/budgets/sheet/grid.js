@@ -259,13 +259,6 @@ export class Grid {
     this.grow();
   }
 
-  // The texts that say where a point is, also for one that is not stored yet.
-  placeTexts(point) {
-    const planned = new Map(point.isEmpty ? this.arrangement.cellsFor(point.key, point.place) : []);
-    const addresses = PLACE_PATHS.map((path) => [path, this.placeAddress(point.key, path)]);
-    return Object.fromEntries(addresses.map(([path, one]) => [path, planned.get(one) ?? this.store.get(one)]));
-  }
-
   pointAt(node) {
     return this.points.get(node?.closest?.("#grid [data-step]")?.dataset.step);
   }
