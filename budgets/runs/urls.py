@@ -1,11 +1,13 @@
 from django.urls import path
 
 from . import views
+from .sheet import offline
 from .sheet import views as sheet
 
 urlpatterns = [
     path("runs/", views.run_list, name="runs"),
     path("runs/new/", views.start, name="run_new"),
+    path("runs/drafts/", offline.drafts, name="run_drafts"),
     path("runs/setups/<int:pk>/", views.setup, name="setup"),
     path("runs/<int:pk>/", views.detail, name="run"),
     path("runs/<int:pk>/cells/", sheet.cells, name="run_cells"),

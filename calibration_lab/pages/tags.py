@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from lucide.templatetags.lucide import lucide
 
 from .. import numbers
-from . import parts, slots
+from . import offline, parts, slots
 
 _CLOSING_CODE = re.compile(r"\([\w/.]{1,10}-[\w/.-]{1,12}\)(?=(</a>)?\Z)")
 register = template.Library()
@@ -25,6 +25,8 @@ register.filter("number", numbers.format_number)
 register.filter("day", numbers.format_date)
 register.filter("unit", numbers.with_unit)
 register.filter("attributes", flatatt)
+register.simple_tag(lambda: offline.release(), name="release")
+register.simple_tag(lambda: offline.LOGOUT_COOKIE, name="logout_cookie")
 
 
 @register.filter

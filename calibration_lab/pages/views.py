@@ -3,8 +3,10 @@ from dataclasses import replace
 from django.db import DatabaseError, connection
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
+from ..paths import ASSETS
 from ..people.access import Permission, may, requires
 from .home import WATCHES
 
@@ -29,6 +31,20 @@ def watched(request: HttpRequest, key: str) -> HttpResponse:
 @requires(Permission.READ)
 def settings_index(request: HttpRequest) -> HttpResponse:
     return render(request, "calibration_lab/settings.html", {"title": _("Settings")})
+
+
+@requires(Permission.PUBLIC)
+def offline(request: HttpRequest) -> HttpResponse:
+    """Browsers keep this, and show it for an address that they cannot reach."""
+    context = {"title": _("The server cannot be reached")}
+    return HttpResponse(render_to_string("calibration_lab/offline.html", context))
+
+
+@requires(Permission.PUBLIC)
+def service_worker(request: HttpRequest) -> HttpResponse:
+    """Served from the root, because a worker stands in only for addresses below its own."""
+    script = ASSETS / "static" / "calibration_lab" / "offline" / "worker.js"
+    return HttpResponse(script.read_bytes(), "text/javascript")
 
 
 @requires(Permission.PUBLIC)

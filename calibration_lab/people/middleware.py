@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.contrib.auth import logout
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -11,6 +12,7 @@ from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRefresh
 
 from ..audit.changes import SOURCE
+from ..pages.offline import LOGOUT_COOKIE
 from ..units import in_a_laboratory
 from . import sessions
 from .access import Permission, may, require, user_of
@@ -26,6 +28,9 @@ class AccessMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         is_api = request.path.startswith("/api/")
+        has_left = LOGOUT_COOKIE in request.COOKIES
+        if has_left:
+            logout(request)
         if not is_api and request.user.is_authenticated:
             translation.activate(request.user.language)
             sessions.end_if_idle(request)
@@ -35,6 +40,8 @@ class AccessMiddleware:
                 response = self.get_response(request)
         finally:
             SOURCE.reset(token)
+        if has_left:
+            response.delete_cookie(LOGOUT_COOKIE, samesite="Lax")
         if not response.has_header("Cache-Control"):
             add_never_cache_headers(response)
         return response

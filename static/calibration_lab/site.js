@@ -1,5 +1,8 @@
 // What every page has: a menu that folds, choosers that search a large register, and forms that are sent once.
 
+import { asServed } from "./offline/as_served.js";
+import { tidy } from "./offline/copies.js";
+import { guardLogout } from "./offline/logout.js";
 import { arrangeProcedures } from "./procedure_select.js";
 import { proposeFields } from "./proposed_fields.js";
 import { explainUnits } from "./unit_meaning.js";
@@ -8,6 +11,13 @@ import { withoutOwnUnit } from "./units.js";
 explainUnits(document);
 arrangeProcedures(document);
 proposeFields(document);
+
+const logout = document.getElementById("logout");
+if (logout) {
+  guardLogout(logout);
+  // What fails here is tried again by the next page.
+  tidy(logout.dataset.user, asServed && location.pathname).catch(() => {});
+}
 
 // Only once the field is left: on the way to "5 mm" it holds "5 m".
 document.addEventListener("change", ({ target }) => {

@@ -82,7 +82,13 @@ def test_a_fault_is_told_everywhere_and_declining_does_not_hide_it(lab, manager,
 
     client, api = client_as(manager), Api(manager)
     offer = reverse("procedure_upgrade", args=[procedure.pk])
-    for url in ("/", run.get_absolute_url(), procedure.get_absolute_url(), offer):
+    assert "Postupy s\N{NO-BREAK SPACE}chybou" in page(client, "/")
+    for url in (
+        reverse("procedure_upgrades"),
+        run.get_absolute_url(),
+        procedure.get_absolute_url(),
+        offer,
+    ):
         assert IN_CZECH in page(client, url), url
     shown = api.get(f"runs/{run.pk}/", expect=200)
     assert shown["fingerprint"] == fingerprint

@@ -1,0 +1,97 @@
+// Keeps a copy of this page for work without a network, and says when its results are not current.
+
+import { asServed } from "../../calibration_lab/offline/as_served.js";
+import { Copy, askAbout, canKeep, drop } from "../../calibration_lab/offline/copies.js";
+import { byId, fill } from "./elements.js";
+import { store } from "./page.js";
+
+const RETRY_AFTER_MS = 3000;
+const box = byId("offline");
+const { keptAt } = document.documentElement.dataset;
+const copy = new Copy(asServed);
+const when = new Intl.DateTimeFormat(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short" });
+let heard = { state: store.state, at: Number(keptAt) || Date.now() };
+let lastTrouble = null;
+let isWatching = false;
+
+// `trouble` is "offline", "login" or nothing.
+function show(trouble) {
+  document.body.classList.toggle("is-stale", Boolean(trouble));
+  for (const notice of box.querySelectorAll("[data-trouble]")) notice.hidden = notice.dataset.trouble !== trouble;
+  const since = fill(box.dataset.since, { time: when.format(heard.at) });
+  for (const part of box.querySelectorAll(".since")) if (part.textContent !== since) part.textContent = since;
+  if (!trouble) byId("offline-refusal").hidden = true;
+}
+
+function showKeeping(outcome) {
+  for (const note of box.querySelectorAll("[data-keeping]")) note.hidden = note.dataset.keeping !== outcome;
+}
+
+// Resolves to what still keeps the page from being current.
+async function catchUp() {
+  const { trouble, drafts, release } = await askAbout(box.dataset.drafts, [box.dataset.run]);
+  if (trouble) return trouble;
+  const isOver = drafts[box.dataset.run] !== store.storage;
+  if (isOver) await drop(store.storage);
+  // The page that replaces this one takes over the cells that were not sent.
+  if ((isOver || release !== box.dataset.release) && !store.isVolatile) location.reload();
+  const kind = (await store.command({}))?.kind;
+  return kind === "refused" ? null : kind;
+}
+
+async function watch() {
+  if (isWatching) return;
+  isWatching = true;
+  for (let trouble = await catchUp(); trouble; trouble = await catchUp()) {
+    show(trouble);
+    await new Promise((resolve) => { setTimeout(resolve, RETRY_AFTER_MS); });
+  }
+  show(null);
+  isWatching = false;
+}
+
+async function keep() {
+  await navigator.serviceWorker.register(box.dataset.worker);
+  await copy.keep("force-cache");
+  await navigator.serviceWorker.ready;
+  showKeeping(copy.isKept ? "kept" : "failed");
+}
+
+store.addEventListener("status", () => {
+  if (store.trouble === lastTrouble) return;
+  lastTrouble = store.trouble;
+  if (!["offline", "login"].includes(lastTrouble?.kind)) return;
+  if (!isWatching) show(lastTrouble.kind);
+  watch();
+});
+
+store.addEventListener("state", () => {
+  if (store.state === heard.state) return;
+  heard = { state: store.state, at: Date.now() };
+  if (canKeep) copy.update(store.state).catch(() => showKeeping("failed"));
+});
+
+// The browser only knows of its own network, and the server may be on this computer.
+addEventListener("offline", watch);
+
+// A form that is sent into the void would replace this page with the browser's error.
+addEventListener("submit", (event) => {
+  const isOffline = !box.querySelector('[data-trouble="offline"]').hidden;
+  if (!isOffline || event.target.method !== "post" || event.target.id === "logout") return;
+  event.preventDefault();
+  event.stopPropagation();
+  byId("offline-refusal").hidden = false;
+}, true);
+
+if (keptAt) {
+  // The copy's forms may be older than the last login.
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
+  for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = token;
+  showKeeping("kept");
+  show("offline");
+  watch();
+} else if (canKeep) {
+  keep().catch(() => showKeeping("failed"));
+} else {
+  showKeeping(isSecureContext ? "failed" : "insecure");
+}
