@@ -24,7 +24,8 @@ export class Fields extends EventTarget {
       control.addEventListener("input", () => {
         if (isHalfTyped(control)) return;
         say("");
-        for (const address of this.addressesOf(control)) store.set(address, textOf(control));
+        const text = textOf(control);
+        for (const address of this.addressesOf(control)) store.set(address, text);
         this.show();
       });
     }

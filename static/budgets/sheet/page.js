@@ -38,7 +38,6 @@ function showStatus() {
   byId("sheet-status").textContent = problem || (store.unsent.size ? words.saving : words.saved);
   byId("sheet-status").classList.toggle("bad", Boolean(problem));
   byId("sheet-login").hidden = store.trouble?.kind !== "login";
-  if (store.trouble) showCells(store);
 }
 
 function nameOf(address) {
@@ -79,6 +78,10 @@ document.addEventListener("click", ({ target }) => {
   if (!menu.contains(target)) menu.open = false;
 });
 
-store.addEventListener("status", showStatus);
+store.addEventListener("status", () => {
+  showStatus();
+  // Not in say(), which is called while a cell holds text that the store has yet to get.
+  if (store.trouble) showCells(store);
+});
 store.addEventListener("state", showState);
 showState();
