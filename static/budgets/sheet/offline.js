@@ -1,7 +1,7 @@
 // Keeps a copy of this page for work without a network, and says when its results are not current.
 
 import { asServed } from "../../calibration_lab/offline/as_served.js";
-import { Copy, askAbout, canKeep, drop } from "../../calibration_lab/offline/copies.js";
+import { Copy, askAbout, canKeep, drop, timeText } from "../../calibration_lab/offline/copies.js";
 import { byId, fill } from "./elements.js";
 import { store } from "./page.js";
 
@@ -9,7 +9,6 @@ const RETRY_AFTER_MS = 3000;
 const box = byId("offline");
 const { keptAt } = document.documentElement.dataset;
 const copy = new Copy(asServed);
-const when = new Intl.DateTimeFormat(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short" });
 let heard = { state: store.state, at: Number(keptAt) || Date.now() };
 let lastTrouble = null;
 let isWatching = false;
@@ -18,7 +17,7 @@ let isWatching = false;
 function show(trouble) {
   document.body.classList.toggle("is-stale", Boolean(trouble));
   for (const notice of box.querySelectorAll("[data-trouble]")) notice.hidden = notice.dataset.trouble !== trouble;
-  const since = fill(box.dataset.since, { time: when.format(heard.at) });
+  const since = fill(box.dataset.since, { time: timeText(heard.at) });
   for (const part of box.querySelectorAll(".since")) if (part.textContent !== since) part.textContent = since;
   if (!trouble) byId("offline-refusal").hidden = true;
 }

@@ -17,6 +17,11 @@ const aboutOf = async (name) => (await caches.match(placeOf(name, "/about")))?.j
 const inTurn = (task) => navigator.locks.request("copies", task);
 const parsed = (html) => new DOMParser().parseFromString(html, "text/html").documentElement;
 
+export function timeText(at) {
+  const { lang } = document.documentElement;
+  return new Date(at).toLocaleString(lang === "en" ? "en-GB" : lang, { dateStyle: "medium", timeStyle: "short" });
+}
+
 export async function keptCopies() {
   const names = canKeep ? (await caches.keys()).filter((name) => name !== LIST) : [];
   return (await Promise.all(names.map(aboutOf))).filter(Boolean);

@@ -1,15 +1,14 @@
 // The page that stands in for any address while there is no network: it lists the runs that are kept.
 
-import { keptCopies } from "./copies.js";
+import { keptCopies, timeText } from "./copies.js";
 import { unsentOf } from "./unsent.js";
 
 const byId = (id) => document.getElementById(id);
-const when = new Intl.DateTimeFormat(document.documentElement.lang, { dateStyle: "medium", timeStyle: "short" });
 
 function rowOf({ name, url, title, user, at }) {
   const row = document.createElement("tr");
   row.insertCell().append(Object.assign(document.createElement("a"), { href: url, textContent: title }));
-  row.insertCell().append(when.format(at));
+  row.insertCell().append(timeText(at));
   Object.assign(row.insertCell(), { className: "number", textContent: unsentOf(user).get(name)?.keys.length ?? 0 });
   return row;
 }

@@ -97,13 +97,11 @@ def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_la
     reading(page, "reference/1").nth(1).fill("39.00")
     reading(page, "indicated/1").nth(1).fill("39.50")
     assert serious_faults(page) == []
-    page.screenshot(path="/tmp/w/frame-x/s0.png")
 
     network.state = "bad gateway"
     page.goto(f"{network.url}/orders/")
     expect(page.get_by_role("row").last.get_by_role("cell").last).to_have_text("4")
     assert serious_faults(page) == []
-    page.screenshot(path="/tmp/w/frame-x/s1.png")
     page.get_by_role("link", name=run.equipment.serial_number).click()
     expect(reading(page, "indicated/1").nth(1)).to_have_value("39.50")
     served.assert_not_called()
@@ -118,7 +116,6 @@ def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_la
     log_in(tab, network, "technician")
     tab.close()
     served.assert_called()
-    page.screenshot(path="/tmp/w/frame-x/s3.png")
     page.get_by_role("button", name="Keep mine").click()
     expect(page.locator("#sheet-status")).to_have_text("Everything is saved.")
     expect(page.locator("#offline .notice:visible")).to_have_count(0)
@@ -126,7 +123,7 @@ def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_la
         ("40", {"reference": ["40.00", "40.00"], "indicated": ["40.11", "40.12"]}),
         ("39", {"reference": ["39.00"], "indicated": ["39.50"]}),
     ]
-    expect(page.locator("#grid")).to_contain_text("0.50")
+    expect(page.locator("#grid")).to_contain_text("(0.115 ± ")  # 40.115 − 40.00
 
     page.get_by_role("button", name="Log out").click()
     page.wait_for_url("**/login/")
@@ -160,7 +157,6 @@ def test_a_copy_is_its_owners_and_a_drafts_and_unsent_cells_outlast_it(
     reading(page, "reference/1").first.fill("40.01")
     page.get_by_role("button", name="Log out").click()
     expect(page.get_by_role("dialog")).to_contain_text("has not been sent")
-    page.screenshot(path="/tmp/w/frame-x/s2.png")
     page.get_by_role("button", name="Keep them").click()
     expect(page.get_by_text("You are logged out.")).to_be_visible()
     assert page.evaluate(KEPT) == []
