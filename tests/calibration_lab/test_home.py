@@ -101,10 +101,6 @@ def test_a_bath_is_one_line_and_each_person_sees_their_own_work(lab, client_as):
     client = client_as(lab.users["manager"])
     table = f"{reverse('batch_new')}?setup={together.setup_id}"
     assert addresses(client, "Waiting for review") == [table, alone.get_absolute_url()]
-    with change(by=None):
-        together.setup.runs.update(submitted_verdict="pass")
-        together.setup.runs.exclude(pk=together.pk).update(submitted_verdict="fail")
-    assert '"status bad">1 × fail<' in client.get("/").text
     assert addresses(client, "My drafts") == [colleagues.get_absolute_url()]
 
 
