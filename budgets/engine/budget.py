@@ -90,7 +90,8 @@ def _suspect_readings(inputs: Sequence[Input]) -> list[Message]:
     return [
         message("outlier", template, name=item.name, value=item.readings[index])
         for item in inputs
-        if item.readings and (index := suspect_reading(item.readings)) is not None
+        if item.readings
+        and (index := suspect_reading(item.readings, statistics=item.statistics)) is not None
     ]
 
 

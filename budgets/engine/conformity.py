@@ -14,7 +14,8 @@ RULES = ("simple", "guard_band", "non_binary")
 VERDICTS = ("pass", "conditional_pass", "conditional_fail", "fail")
 
 
-@dataclass(frozen=True, slots=True)
+# These two are never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Specification:
     """Inclusive limits. With a `step`, the value is rounded to it before it is judged."""
 
@@ -41,7 +42,6 @@ class Specification:
             raise refusal("conformity", N_("The rounding step cannot be negative."))
 
 
-# Never changed, but a frozen one takes four times as long to make.
 @dataclass(slots=True, unsafe_hash=True)
 class Conformity:
     verdict: str

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context, Decimal, Inexact, InvalidOperation, localcontext
 
 import numpy as np
@@ -30,7 +30,8 @@ _ZERO = Decimal(0)
 # Never changed, but a frozen one takes four times as long to make.
 @dataclass(slots=True, unsafe_hash=True)
 class Input:
-    """`count` is set for a type A input, and `readings` too where they are known."""
+    """`count` is set for a type A input, and `readings` too where they are known. `statistics` is
+    then their mean and s, if those have been worked out."""
 
     name: str
     value: float
@@ -41,6 +42,7 @@ class Input:
     beta: float | None = None
     count: int | None = None
     readings: tuple[Decimal, ...] = ()
+    statistics: tuple[float, float] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.value) and math.isfinite(self.standard_uncertainty)):
@@ -120,6 +122,7 @@ def from_summary(
     small_sample: bool = False,
     degrees_of_freedom: float | None = None,
     readings: tuple[Decimal, ...] = (),
+    statistics: tuple[float, float] | None = None,
 ) -> Input:
     """u = s/√n (JCGM 100, 4.2.3). The small-sample factor stands in for Student's t.
 
@@ -133,7 +136,18 @@ def from_summary(
     if small_sample and count > 1:
         uncertainty *= SMALL_SAMPLE_FACTORS.get(count, 1.0)
         degrees_of_freedom = math.inf
-    return Input(name, mean, uncertainty, "normal", degrees_of_freedom, unit, None, count, readings)
+    return Input(
+        name,
+        mean,
+        uncertainty,
+        "normal",
+        degrees_of_freedom,
+        unit,
+        None,
+        count,
+        readings,
+        statistics,
+    )
 
 
 def from_readings(
@@ -173,6 +187,7 @@ def from_readings(
         small_sample=small_sample,
         degrees_of_freedom=degrees_of_freedom,
         readings=tuple(readings),
+        statistics=statistics,
     )
 
 

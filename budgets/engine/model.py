@@ -1,5 +1,6 @@
 """A compiled measurement model: its values and exact sensitivities, over any number of points."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import count
@@ -152,6 +153,8 @@ class Model:
 
     def value_at(self, values: list[float]) -> float:
         """As `evaluate`, to the last bit, but quicker for a single point."""
+        if not self.steps and self.slot < len(values) and math.isfinite(values[self.slot]):
+            return values[self.slot]  # A bare name.
         found = self._scalar(values)
         return float(self.evaluate(values)) if found is None else found
 

@@ -41,7 +41,7 @@ def needed_for(text: str, name: str) -> tuple[tuple[str, ...], frozenset[str]]:
     return tuple(reversed(kept)), frozenset(names)
 
 
-@dataclass
+@dataclass(slots=True)
 class Case:
     """`labels` has a label and a symbol for each input that is a row of the budget."""
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -229,13 +229,23 @@ class ModelledPoint(Quantities):
     summaries = Summaries({})
     # The role of which it has only one piece, in place of its load.
     piece_of = ""
+    # Kept by hand, as `cached_property` slows down every other attribute of the point.
+    _own_case: Case | None = None
+    _case: Case | None = None
 
-    @cached_property
+    @property
     def own_case(self) -> Case:
-        return _own_case(self)
+        if self._own_case is None:
+            self._own_case = _own_case(self)
+        return self._own_case
 
-    @cached_property
+    @property
     def case(self) -> Case:
+        if self._case is None:
+            self._case = self._linked_case()
+        return self._case
+
+    def _linked_case(self) -> Case:
         if not (links := _links_in_model(self, self.definition)):
             return self.own_case
         case, cases = _own_case(self), {self.index: self.own_case}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from contextlib import suppress
 from functools import cached_property
+from operator import itemgetter
 from typing import Generic, Protocol, TypeVar
 
 from ...engine.messages import N_
@@ -69,13 +70,16 @@ class Neighbours(Generic[P]):
 
     def _matching(self, link: Link, place: _Place) -> list[P]:
         """A point that cannot be worked out yet is passed over: it blocks the run by itself."""
-        found = []
+        found, pick, series = [], link.pick, link.series
         for other in self._by_place.get(place, []):
-            with suppress(Blocked):
-                if link.series in ("", other.point.series) and not other.impossible:
-                    size = other[link.of][0] if link.pick in ("highest", "lowest") else 0.0
-                    found.append((-size if link.pick == "highest" else size, other))
-        return [other for _size, other in sorted(found, key=lambda entry: entry[0])]
+            if series in ("", other.point.series) and not other.impossible:
+                try:
+                    size = other[link.of][0] if pick in ("highest", "lowest") else 0.0
+                except Blocked:
+                    continue
+                found.append((-size if pick == "highest" else size, other))
+        found.sort(key=itemgetter(0))
+        return [other for _size, other in found]
 
     def linked(self, link: Link, here: P) -> P | None:
         """None where an optional link finds no other point."""

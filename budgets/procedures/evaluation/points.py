@@ -21,6 +21,7 @@ from .figures import figure, reported_results
 from .problems import Blocked, Problems
 from .quantities import Quantities
 from .scope import capability
+from .sharing import shared
 from .tolerance import has_limits, judge, judge_further
 
 # The engine's warnings about the choice of a method, which nobody can act on in a run.
@@ -106,13 +107,18 @@ def budgets_of(
     return found
 
 
+@shared
+def _with_uncertainty(_quantities: Quantities, definition: Definition) -> set[str]:
+    return {output.name for output in definition.outputs if output.uncertainty}
+
+
 def state_uncertainties(
     case: Case, budgets: dict[str, Budget], problems: Problems
 ) -> tuple[dict[str, Reported], bool]:
     """The printed results, and whether they are inside the scope. Formulas then know u and U."""
     quantities = case.quantities
     definition = quantities.definition
-    stated = {output.name for output in definition.outputs if output.uncertainty}
+    stated = _with_uncertainty(quantities, definition)
     with_uncertainty = {name: budget for name, budget in budgets.items() if name in stated}
     cmc = capability(quantities, with_uncertainty, problems)
     reported = reported_results(case, with_uncertainty, cmc, problems)
@@ -151,10 +157,12 @@ def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> di
     check_requirements(quantities, problems, budgets[definition.result])
     for code, text in case.warnings:
         problems.add(code, "warning", text, quantities.point.key)
-    by_unit = {budgets[name].unit: printed for name, printed in reversed(reported.items())}
-    found["figures"] |= plain_figures(quantities, by_unit, problems)
-    with problems.caught(quantities.point.key):
-        found["further"] = judge_further(quantities, budgets, reported, found["figures"])
+    if any(output.formula for output in definition.outputs):
+        by_unit = {budgets[name].unit: printed for name, printed in reversed(reported.items())}
+        found["figures"] |= plain_figures(quantities, by_unit, problems)
+    if definition.tolerance.further:
+        with problems.caught(quantities.point.key):
+            found["further"] = judge_further(quantities, budgets, reported, found["figures"])
     return found
 
 

@@ -8,7 +8,7 @@ from calibration_lab.numbers import significant
 
 from ...engine.budget import Budget
 from ...engine.conformity import Specification, assess
-from ...engine.messages import N_
+from ...engine.messages import N_, BudgetError
 from ...engine.reporting import WIDE, Reported, as_decimal, plain, snap, unit_at
 from ...engine.units import compatible, conversion_factor, convert_reading
 from .. import measurement as measured
@@ -17,11 +17,12 @@ from ..measurement import MeasuredPoint, Measurement
 from ..results import Figure, Judgement
 from ..schema import Text, worded
 from .bands import limits_at
-from .problems import Blocked, Problems, concerning, typed_number
+from .problems import Blocked, Problems, refusal_about, typed_number
 from .quantities import Quantities
 from .sharing import shared
 
 Limits = tuple[float | None, float | None]
+_PrintedLimits = tuple[str | None, str | None]
 PARTS = ("absolute", "percent_of_reading", "percent_of_range", "percent_of_full_scale", "digits")
 
 
@@ -138,6 +139,13 @@ def _printed_limit(limit: float | None, place: int, inward: str) -> str | None:
     return plain(cut.normalize(WIDE))
 
 
+def _printed_limits(lower: float | None, upper: float | None, place: int) -> _PrintedLimits:
+    high = _printed_limit(upper, place, ROUND_FLOOR)
+    if lower is not None and -lower == upper and upper > 0 and high != "0":
+        return f"-{high}", high
+    return _printed_limit(lower, place, ROUND_CEILING), high
+
+
 def _printed_guard(guard: float | None) -> str:
     return "1" if guard is None else plain(as_decimal(guard).normalize())
 
@@ -251,8 +259,6 @@ def judge_further(
     figures: Mapping[str, Figure] | None = None,
 ) -> dict[str, Judgement]:
     """With `figures`, also the outputs that have no uncertainty."""
-    if not quantities.definition.tolerance.further:
-        return {}
     found, figures = {}, figures or {}
     uncertain = {output.name for output in quantities.definition.outputs if output.uncertainty}
     for limit in quantities.definition.tolerance.further:
@@ -278,18 +284,21 @@ def _judgement(
     tolerance, stated = quantities.definition.tolerance, quantities.measurement.specification
     lower, upper = ends
     guard = _typed(stated.guard)
-    with concerning(_label()):
+    try:
         limits = Specification(
             lower, upper, stated.rule or tolerance.rule, 1.0 if guard is None else guard, step
         )
+    except BudgetError as error:
+        raise refusal_about(_label(), error) from None
     found = assess(
         limits, budget.value, budget.standard_uncertainty, budget.expanded_uncertainty, reported
     )
     place = min(reported.place, int(step.as_tuple().exponent)) if step else reported.place
+    low, high = _printed_limits(lower, upper, place)
     return Judgement(
         verdict=found.verdict,
-        lower=_printed_limit(lower, place, ROUND_CEILING),
-        upper=_printed_limit(upper, place, ROUND_FLOOR),
+        lower=low,
+        upper=high,
         rule=limits.rule,
         guard=_printed_guard(guard),
         step=plain(step) if step else None,

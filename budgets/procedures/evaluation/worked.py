@@ -108,8 +108,9 @@ def _point_result(
     quantities: Quantities, found: dict[str, Any], per_point: list[Parameter], problems: Problems
 ) -> PointResult:
     point, test, frequency = quantities.point, quantities.definition, None
-    with problems.caught(point.key):
-        frequency = quantities.frequency()
+    if test.frequency:
+        with problems.caught(point.key):
+            frequency = quantities.frequency()
     nominal = parse_number(point.nominal)
     result = PointResult(
         key=point.key,
