@@ -20,7 +20,7 @@ from budgets.procedures.results import Results
 from .harness import best_times
 
 PROCEDURE = "indicating-thermometer"
-POINTS, READINGS, ROUNDS = 200, 8, 15
+POINTS, READINGS, ROUNDS = 200, 8, 25
 LOWEST, HIGHEST = -30, 250
 # The standard's certificate: the indication, its correction and U for k = 2, in °C.
 CERTIFICATE = (

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from budgets.engine.conformity import RULES, Specification, assess, worst
-from budgets.engine.reporting import Rounding, report, uncertainty_for_range
+from budgets.engine.reporting import Rounding, digits_to_place, report, uncertainty_for_range
 from tests.support.budgets import codes, constant, evaluate, normal
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=600)
@@ -121,3 +121,13 @@ def test_a_declared_step_rounds_the_value_that_is_judged():
 
 def test_the_worst_point_decides():
     assert worst(["pass", "conditional_fail", "conditional_pass"]) == "conditional_fail"
+
+
+@seeded
+@given(st.integers(-(10**12), 10**12), st.sampled_from([0, 49998, 50000, 50002, 99999]), st.data())
+def test_digits_are_rounded_alike_near_a_tie_and_far_from_one(whole, part, data):
+    place = data.draw(st.integers(-25, 3))
+    whole //= 10 ** data.draw(st.integers(3, 12))
+    exact = (whole + Fraction(part, 10**5)) * TEN**place
+    steps = math.floor(abs(exact) / TEN**place + HALF) * (1 if exact > 0 else -1)
+    assert digits_to_place(float(exact), place) == format(Decimal(steps).scaleb(place), "f")

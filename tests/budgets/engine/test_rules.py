@@ -50,6 +50,16 @@ def test_a_suspect_reading_is_flagged_and_kept():
     assert "13.1" in response["warnings"][codes(response).index("outlier")]["message"]
 
 
+@pytest.mark.parametrize("offset", ["0", "1e6", "-1e18"])
+@pytest.mark.parametrize(
+    ("last", "suspect"), [("7.4", None), ("7.7", 4), ("-7.4", None), ("-7.7", 4)]
+)
+def test_grubbs_draws_its_line_however_many_digits_the_readings_share(offset, last, suspect):
+    # Beside ±1 twice, G = 0.8·x/√(1 + x²/5), which reaches the tabulated 1.715 at x = 7.54.
+    readings = [Decimal(offset) + Decimal(text) for text in ("1.0", "-1.0", "1.0", "-1.0", last)]
+    assert suspect_reading(readings) == suspect
+
+
 def test_a_flickering_last_digit_is_not_suspect():
     assert suspect_reading([Decimal("1.00")] * 9 + [Decimal("1.01")]) is None
 
