@@ -39,9 +39,10 @@ export class PointDialog {
     const points = line.filled;
     const { sharedIsOpen } = this.store.state;
     const repeat = button(words.moreReadings, () => this.askForReadings(points[0]));
+    const [nominal, unit] = [line.lead.nominal.value, line.lead.shapeFor(null).unitOf(line.table.test.nominal.unit)];
     this.trouble = element("p", { class: "error", role: "alert" });
     this.box.replaceChildren(
-      element("h2", { id: "point-dialog-title" }, [line.name, line.lead.nominal.value].filter(Boolean).join(": ")),
+      element("h2", { id: "point-dialog-title" }, nominal ? `${line.name}: ${nominal} ${unit}` : line.name),
       ...points.map((point) => this.fieldsOf(point)),
       ...(sharedIsOpen ? this.moving(line) : []),
       this.trouble,
@@ -88,6 +89,8 @@ export class PointDialog {
     };
     const isAlone = instruments.length === 1;
     const first = [...(isAlone ? rareFields(point, instruments[0].id) : []), ...rareFields(point, null)];
+    const paths = Object.keys(test.fields);
+    first.sort((a, b) => paths.indexOf(a.path) - paths.indexOf(b.path));
     const each = (isAlone ? [] : instruments).map(({ id, whose }) =>
       folded(whose, [...this.channelField(point, id), ...rareFields(point, id)]));
     if (spec.lanes) return folded(new Map(test.series).get(point.place.series), first, ...each);

@@ -8,6 +8,8 @@ import { showOverall } from "./verdicts.js";
 
 // A table with more columns to type in needs the whole width.
 const NARROW = 3;
+// A longer one widens its column, rather than take many lines.
+const LONG_HEADING = 24;
 let count = 0;
 
 export class Table {
@@ -113,6 +115,7 @@ export class Table {
     const text = column?.isUnseen ? element("span", { class: "unseen" }, label) : label;
     const kind = column ? `of-${column.kind}` : run ? "instrument" : "series";
     const cell = element("th", { scope: "col", class: kind }, text);
+    cell.classList.toggle("long", Boolean(column) && !column.run && label.length > LONG_HEADING);
     if (colSpan > 1) cell.colSpan = colSpan;
     if (rowSpan > 1) cell.rowSpan = rowSpan;
     if (run ?? column?.run) cell.dataset.run = run ?? column.run;
@@ -123,7 +126,9 @@ export class Table {
   // Once anything is measured after an adjustment, every table says its stage.
   showTitle(isAdjusted) {
     const stage = this.spec.stage ? words.asLeft : words.asFound;
-    const text = [...(isAdjusted ? [stage] : []), ...this.arrangement.titleOf(this.spec, words)].join(" · ");
+    const parts = [...(isAdjusted ? [stage] : []), ...this.arrangement.titleOf(this.spec, words)];
+    // A line never breaks before the dot, nor between a figure and its unit.
+    const text = parts.map((part) => part.replace(/(\d) /g, "$1\u00a0")).join("\u00a0· ");
     if (text === this.shownTitle) return;
     this.shownTitle = this.title.title = text;
     this.title.replaceChildren(element("span", {}, text || words.readings));
