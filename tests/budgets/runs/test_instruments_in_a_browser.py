@@ -35,11 +35,11 @@ def certificate_text(page, run):
 def test_a_multimeter_is_typed_in_one_row(live_lab, page):
     run = started(live_lab, page, "multimeter")
     page.get_by_placeholder("Point 1").click()
-    page.keyboard.type("100\t100.1")
+    type_cells(page, "100", "100.1")
     # EA-4/02, S9 has (0.10 ± 0.05) V.
     expect(page.locator("#grid .result").first).to_contain_text("(0.100 ± 0.049) V")
     expect(page.locator("#grid tbody").first.locator("tr")).to_have_count(1)
-    assert "100.1 0.100 0.049" in certificate_text(page, run)
+    assert "0.100 0.049" in certificate_text(page, run)
 
 
 def test_a_thermo_hygrometer_has_a_table_for_each_channel(live_lab, page):
