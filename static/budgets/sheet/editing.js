@@ -33,12 +33,12 @@ function followTyping(editor, say) {
   grid.box.addEventListener("input", ({ target }) => {
     const address = target.dataset.cell;
     if (!address) return;
-    say("");
     dismiss();
     selection.collapse();
     if (editor.mode === "chosen" && target === document.activeElement) editor.mode = "typing";
     store.set(address, target.value);
     grid.grow();
+    say("");
   });
 }
 
