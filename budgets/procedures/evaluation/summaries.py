@@ -55,7 +55,7 @@ class Summaries:
     """The summaries of all a procedure's tests, over the points of one run."""
 
     def __init__(self, tests: Mapping[str, Definition]) -> None:
-        self.tests = tests
+        self.tests, self.was_asked = tests, False
         self.points: dict[str, list[Quantities]] = defaultdict(list)
         self._declared = {one.name: (name, one) for name in tests for one in tests[name].summaries}
         self._known: dict[tuple[object, ...], float] = {}
@@ -99,6 +99,7 @@ class Summaries:
 
     def value(self, name: str, here: Quantities) -> tuple[float, str]:
         test, summary = self._declared[name]
+        self.was_asked = True
         unit, title = here.unit(summary.unit), self.tests[test].test_label or summary.title
         is_local = summary.alike or summary.over == "nominal" or summary.take in ("around", "below")
         place = (name, here.test == test, here.point.channel, here.point.stage)
