@@ -72,6 +72,10 @@ class Evaluator:
                 self._forget()
             points = list(self.points.values())
             results = results_from(self.definition, measurement, points, LATEST_RULES)
+        if any(neighbours.met_a_circle for neighbours in self._neighbours.values()):
+            # What a point learns then depends on which one asks first.
+            self._is_tangled, self._last = True, None
+            return self.evaluate(measurement)
         self._last = measurement, results
         return results
 

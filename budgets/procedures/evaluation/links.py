@@ -40,7 +40,7 @@ class Neighbours(Generic[P]):
 
     def __init__(self) -> None:
         self.points: list[P] = []
-        self.was_asked = False
+        self.was_asked = self.met_a_circle = False
         self._candidates: dict[tuple[str, Place], list[P]] = {}
         self._nominals: dict[Place, list[float]] = {}
 
@@ -86,7 +86,8 @@ class Neighbours(Generic[P]):
             if series in ("", other.point.series) and not other.impossible:
                 try:
                     size = other[link.of][0] if pick in ("highest", "lowest") else 0.0
-                except Blocked:
+                except Blocked as error:
+                    self.met_a_circle |= error.code == "circular"
                     continue
                 found.append((-size if pick == "highest" else size, other))
         found.sort(key=itemgetter(0))

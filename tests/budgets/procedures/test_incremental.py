@@ -126,7 +126,7 @@ def chained(**link):
             {"name": "widest", "of": "step", "pick": "highest"},
         ],
         formulas=[{"name": "step", "formula": "abs(x - x_other)", "same_within": "0.3"}],
-        summaries=[{"name": "usual", "of": "widest + x", "take": "mean", "over": "nominal"}],
+        summaries=[{"name": "usual", "of": "widest + x", "take": "below", "otherwise": "0"}],
         inputs=[
             {"name": "x", "readings": True},
             {"name": "e", "standard_uncertainty": "0.1 * (point_count + abs(usual))"},
