@@ -5,7 +5,6 @@ import globals from "globals";
 const UNCHECKED = [
   "static/api/browser.js",
   "static/budgets/sheet/leftovers.js",
-  "static/budgets/sheet/store.js",
   "static/calculator/calculator.js",
   "static/calibration_lab/search.js",
   "static/calibration_lab/units.js",

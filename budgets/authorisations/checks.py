@@ -11,9 +11,11 @@ from calibration_lab.numbers import format_date
 from calibration_lab.people.models import User
 
 from ..engine.messages import N_
+from ..procedures.models import ProcedureVersion
 from ..procedures.results import Problem
 from ..procedures.schema import worded
 from ..runs.dossier import Dossier
+from ..runs.keeping import looked_up
 from ..runs.models import Run
 from .services import Right, is_authorised, is_enforced
 
@@ -44,14 +46,15 @@ def require_right_to_approve(user: User, run: Run) -> None:
     _require(user, "may_approve", run, timezone.localdate())
 
 
+@looked_up
+def _unauthorised(ids: tuple[int, ...], version: ProcedureVersion, day: date) -> list[User]:
+    users = User.objects.filter(pk__in=ids).order_by("pk") if is_enforced() else []
+    return [one for one in users if not is_authorised(one, "may_perform", version.procedure, day)]
+
+
 def unauthorised_hands(run: Run, dossier: Dossier) -> Iterator[Problem]:
     """A trainee may take readings under supervision, as long as the reviewer knows."""
-    if not is_enforced():
-        return
-    procedure = run.setup.procedure_version.procedure
-    for user in User.objects.filter(pk__in=run.measured_by).order_by("pk"):
-        if not is_authorised(user, "may_perform", procedure, dossier.calibrated_on):
-            template = N_("%(user)s took part without an authorisation for this procedure.")
-            yield Problem(
-                code="not_authorised", severity="warning", text=worded(template, user=user)
-            )
+    version = run.setup.procedure_version
+    for user in _unauthorised(tuple(run.measured_by), version, dossier.calibrated_on):
+        template = N_("%(user)s took part without an authorisation for this procedure.")
+        yield Problem(code="not_authorised", severity="warning", text=worded(template, user=user))

@@ -10,8 +10,11 @@ from ..engine.messages import N_
 from ..procedures.results import Problem
 from ..procedures.schema import worded
 from ..runs.dossier import Dossier
+from ..runs.keeping import looked_up
 from ..runs.models import Run
 from .progress import item_of
+
+_item_of = looked_up(item_of)
 
 
 def _comparable(specification: dict[str, str]) -> dict[str, object]:
@@ -54,7 +57,7 @@ def _departures(run: Run, dossier: Dossier, item: OrderItem) -> Iterator[str]:
 
 def departures_from_the_order(run: Run, dossier: Dossier) -> Iterator[Problem]:
     """ISO/IEC 17025, 7.1.5: the customer is to be told, so the reviewer has to know."""
-    if item := item_of(run.pk):
+    if item := _item_of(run.pk):
         for template in _departures(run, dossier, item):
             text = worded(template, order=item.order.number)
             yield Problem(code="differs_from_order", severity="warning", text=text)

@@ -63,16 +63,17 @@ def _lacking_in(point: Quantities, formula: str, seen: set[str]) -> Iterator[str
             yield value.name
 
 
+def sampled(planned: Measurement) -> Measurement:
+    """One point stands for each test and channel. Without any, one on the first channel does."""
+    samples = {(point.test, point.channel): point for point in reversed(planned.points)}
+    return planned.model_copy(update={"points": [*samples.values()] or [MeasuredPoint()]})
+
+
 @reading_units(stored=True)
 def lacking(definition: Definition, planned: Measurement) -> tuple[list[str], list[str]]:
-    """The names of the roles that are empty, and of the run's values that nothing supplies.
-
-    One point stands for each test and channel. Without any, a point on the first channel does.
-    """
-    samples = {(point.test, point.channel): point for point in reversed(planned.points)}
-    sampled = planned.model_copy(update={"points": [*samples.values()] or [MeasuredPoint()]})
+    """The names of the roles that are empty, and of the run's values that nothing supplies."""
     roles, values = [], []
-    for point in points_of(definition, sampled):
+    for point in points_of(definition, sampled(planned)):
         test, seen = point.definition, set[str]()
         roles += [
             one.name for one in test.roles if not (one.optional or keys_of(planned, one.name))

@@ -1,7 +1,10 @@
 """Gathers a run's dossier from the database."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from typing import Any
 
 from django.db.models import Q
@@ -17,12 +20,13 @@ from ..procedures.measurement import Device, MeasuredPoint, Measurement, Specifi
 from ..procedures.results import Results
 from ..procedures.single_tests import all_typed_values, single_tests
 from ..procedures.usage import role_of
-from .by_point import explained, only_what_is_used, whole_devices, with_choices
+from .by_point import explained, only_what_is_used, roles_by_point, whole_devices, with_choices
 from .devices import device_on, kinds_for_role
 from .dossier import Dossier, Instrument, InstrumentPart, Issuer, Party, Person, RecordedReading
 from .extension import AMEND_DOSSIER, AMEND_MEASUREMENT
+from .keeping import each_kept, looked_up
 from .late_kinds import as_submitted
-from .models import Point, Reading, Run, Setup, Step
+from .models import Assignment, Point, Reading, Run, Setup, Step
 from .point_tests import frequency_names, name_of_test_on, usual_channel
 from .sheet.vocabulary import has_summary
 
@@ -55,43 +59,72 @@ def _rows(readings: Sequence[Reading]) -> dict[str, list[int]]:
     }
 
 
-def _points(
-    run: Run, steps: Sequence[Step], readings: Sequence[Reading], *, with_unread: bool
-) -> tuple[list[MeasuredPoint], list[Channel]]:
-    """The points that the instrument was measured at, and their channels."""
-    texts: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+@dataclass(frozen=True, eq=False)
+class AtStep:
+    """What one run has at a step. The readings are its own and the shared ones, in order."""
+
+    step: Step
+    own: Point
+    readings: Sequence[Reading]
+
+
+def _steps_of(run: Run, readings: Sequence[Reading]) -> list[AtStep]:
     at_step = defaultdict(list)
     for reading in readings:
         at_step[reading.step_id].append(reading)
+    own = {point.step_id: point for point in run.points.all()}
+    steps = run.setup.steps.all()
+    return [AtStep(step, own.get(step.pk) or Point(), at_step[step.pk]) for step in steps]
+
+
+def _is_measured(at: AtStep, frequencies: set[str], *, is_alone: bool) -> bool:
+    own, readings = at.own, at.readings
+    has_own = any(r.run_id for r in readings) or own.values.keys() - frequencies or own.outcome
+    has_shared = any(not r.struck_reason for r in readings) or at.step.values.keys() - frequencies
+    # In a shared bath an instrument may sit a step out; alone, that is a missing reading.
+    is_read = has_own or (is_alone and has_shared)
+    return bool(is_read) and not _is_struck_out(at.step, own, readings)
+
+
+def _point(at: AtStep, channel: int) -> MeasuredPoint:
+    texts = defaultdict(list)
+    for reading in at.readings:
         if not reading.struck_reason:
-            texts[reading.step_id][reading.input].append(reading.text)
-    read_here = {reading.step_id for reading in readings if reading.run_id}
-    own_points = {point.step_id: point for point in run.points.all()}
-    is_alone = not run.setup.runs.exclude(pk=run.pk).exists()
+            texts[reading.input].append(reading.text)
+    return MeasuredPoint(
+        channel=channel,
+        readings=texts,
+        rows=_rows(at.readings),
+        values={**at.step.values, **at.own.values},
+        **_copied(at.step, "key", "nominal", "stage", "series", "test"),
+        **_copied(at.own, "lower", "upper", "outcome"),
+    )
+
+
+@looked_up
+def _is_alone(run: Run) -> bool:
+    return not run.setup.runs.exclude(pk=run.pk).exists()
+
+
+def _points(
+    run: Run, steps: Sequence[AtStep], *, with_unread: bool
+) -> tuple[list[MeasuredPoint], list[Channel]]:
+    """The points that the instrument was measured at, and their channels."""
     definition, frequencies = run.setup.definition, frequency_names(run.setup.definition)
     by_id = {channel.pk: channel for channel in run.equipment.channels.all()}
-    points = []
-    channels: dict[Channel, int] = {}
-    for step in steps:
-        own = own_points.get(step.pk) or Point()
-        has_own = step.pk in read_here or own.values.keys() - frequencies or own.outcome
-        has_shared = step.pk in texts or step.values.keys() - frequencies
-        # In a shared bath an instrument may sit a step out; alone, that is a missing reading.
-        is_read = has_own or (is_alone and has_shared)
-        if not with_unread and (not is_read or _is_struck_out(step, own, at_step[step.pk])):
-            continue
-        usual = usual_channel(definition, step.test, by_id[run.channel_id], [*by_id.values()])
-        points.append(
-            MeasuredPoint(
-                channel=channels.setdefault(by_id[own.channel_id or usual.pk], len(channels)),
-                readings=texts.get(step.pk, {}),
-                rows=_rows(at_step[step.pk]),
-                values={**step.values, **own.values},
-                **_copied(step, "key", "nominal", "stage", "series", "test"),
-                **_copied(own, "lower", "upper", "outcome"),
-            )
-        )
-    return points, list(channels) or [by_id[run.channel_id]]
+    is_alone = _is_alone(run)
+
+    def channel_at(at: AtStep) -> int | None:
+        if not (with_unread or _is_measured(at, frequencies, is_alone=is_alone)):
+            return None
+        usual = usual_channel(definition, at.step.test, by_id[run.channel_id], [*by_id.values()])
+        return at.own.channel_id or usual.pk
+
+    found = each_kept(("channels", with_unread), None, {at: at for at in steps}, channel_at)
+    order: dict[int, int] = {}
+    placed = {at: (at, order.setdefault(pk, len(order))) for at, pk in found.items() if pk}
+    points = each_kept(("points", with_unread), None, placed, lambda pair: _point(*pair))
+    return list(points.values()), [by_id[pk] for pk in order or [run.channel_id]]
 
 
 def _wanted_kinds(
@@ -107,54 +140,79 @@ def _wanted_kinds(
     return kinds_for_role(definition, role, channels[0])
 
 
+@looked_up
+def assignments_of(setup: Setup) -> list[Assignment]:
+    return list(setup.assignments.select_related("channel__equipment").order_by("role"))
+
+
+@looked_up
+def _device(
+    channel: Channel, day: date, *, as_standard: bool = False, kinds: tuple[str, ...] = ()
+) -> Device:
+    return device_on(channel, day, as_standard=as_standard, kinds=kinds)
+
+
+@looked_up
+def _whole(used: Assignment) -> dict[str, Device]:
+    role = named(used.setup.definition.roles, role_of(used.role))
+    assert role is not None
+    return dict(whole_devices(role, used.channel.equipment, used.setup.calibrated_on))
+
+
 def _equipment(
     setup: Setup, points: Sequence[MeasuredPoint], channels: Sequence[Channel]
 ) -> dict[str, Device]:
     equipment: dict[str, Device] = {}
-    day = setup.calibrated_on
-    for used in setup.assignments.select_related("channel__equipment").order_by("role"):
+    for used in assignments_of(setup):
         role = named(setup.definition.roles, role_of(used.role))
         if role and used.is_whole:
-            equipment.update(whole_devices(role, used.channel.equipment, day))
+            equipment.update(_whole(used))
             continue
         kinds = _wanted_kinds(setup.definition, used.role, points, channels)
-        equipment[used.role] = device_on(
-            used.channel, day, as_standard=bool(role and role.standard), kinds=kinds
+        equipment[used.role] = _device(
+            used.channel, setup.calibrated_on, as_standard=bool(role and role.standard), kinds=kinds
         )
     return equipment
 
 
-def _measurement(
-    run: Run, readings: Sequence[Reading], *, with_unread: bool = False
+def measurement_from(
+    run: Run, steps: Sequence[AtStep], *, with_unread: bool = False
 ) -> Measurement:
     """With every channel and piece of the equipment that is chosen by point."""
-    setup, steps = run.setup, list(run.setup.steps.all())
-    points, channels = _points(run, steps, readings, with_unread=with_unread)
+    setup = run.setup
+    points, channels = _points(run, steps, with_unread=with_unread)
     measurement = Measurement(
-        channels=[device_on(channel, setup.calibrated_on) for channel in channels],
+        channels=[_device(channel, setup.calibrated_on) for channel in channels],
         equipment=_equipment(setup, points, channels),
         values={**setup.values, **run.values},
         specification=Specification(**run.specification),
         scope=[] if run.is_accredited else None,
         points=points,
     )
-    return with_choices(setup.definition, measurement, {s.key: s.equipment for s in steps})
+    if not roles_by_point(measurement):
+        return measurement
+    choices = {at.step.key: at.step.equipment for at in steps}
+    return with_choices(setup.definition, measurement, choices, kept_as=("chosen", with_unread))
 
 
 def planned_measurement(run: Run) -> Measurement:
     """Also with the points that are yet to be read, and all that they may choose among."""
     readings = run.setup.readings.filter(Q(run=run) | Q(run=None))
-    return _measurement(run, list(readings), with_unread=True)
+    return measurement_from(run, _steps_of(run, list(readings)), with_unread=True)
 
 
-def _evaluated(run: Run, readings: Sequence[Reading]) -> tuple[Measurement, Results]:
-    definition, whole = run.setup.definition, _measurement(run, readings)
+def evaluated(
+    run: Run, steps: Sequence[AtStep], evaluation: Callable[[Measurement], Results]
+) -> tuple[Measurement, Results]:
+    whole = measurement_from(run, steps)
     for amend in AMEND_MEASUREMENT:
         whole = amend(run, whole)
     measurement = only_what_is_used(whole)
-    return measurement, explained(definition, whole, evaluate(definition, measurement))
+    results = explained(run.setup.definition, whole, evaluation(measurement))
+    return as_submitted(run, measurement, results)
 
 
+@looked_up
 def issuer() -> Issuer:
     laboratory = Laboratory.current()
     return Issuer(
@@ -201,23 +259,33 @@ def _named_place(definition: Definition, measurement: Measurement) -> str:
     return measurement.values.get(next(names, ""), "")
 
 
-def assemble(run: Run) -> Dossier:
-    """From the records as they are now, whatever `run` has cached."""
-    related = ("setup__procedure_version", "equipment__customer")
-    run = Run.objects.select_related(*related).defer("frozen").get(pk=run.pk)
+def _outcome(run: Run, measurement: Measurement, results: Results) -> dict[str, Any]:
+    """All of a dossier that follows from the points, but for the record of their readings."""
+    has_date = run.prints_next_date and results.verdict not in ("fail", "conditional_fail")
+    return {
+        "measurement": measurement,
+        "results": results,
+        "uncalibrated_channels": _uncalibrated(run, measurement),
+        "place": run.setup.place or _named_place(run.setup.definition, measurement),
+        "next_calibration": run.equipment.due_after(run.setup.calibrated_on) if has_date else None,
+    }
+
+
+def with_outcome(dossier: Dossier, run: Run, measurement: Measurement, results: Results) -> Dossier:
+    """For a run of which only the points have changed. `readings` and `struck_points` stay."""
+    return dossier.model_copy(update=_outcome(run, measurement, results))
+
+
+def dossier_from(
+    run: Run, measurement: Measurement, results: Results, readings: Sequence[Reading]
+) -> Dossier:
     setup, (customer, inventory_number) = run.setup, _ownership(run)
-    everyones = setup.readings.select_related("author", "step")
-    readings = [reading for reading in everyones if reading.run_id in (None, run.pk)]
-    measurement, results = as_submitted(run, *_evaluated(run, readings))
     keys = {point.key for point in measurement.points}
     struck_points = {
         reading.step.key: reading.step.nominal
         for reading in readings
         if reading.struck_reason and reading.step.key not in keys
     }
-    next_calibration = (
-        run.equipment.due_after(setup.calibrated_on) if run.prints_next_date else None
-    )
     dossier = Dossier(
         run_id=run.pk,
         laboratory=issuer(),
@@ -227,7 +295,6 @@ def assemble(run: Run) -> Dossier:
         instrument=_instrument(run, inventory_number),
         procedure_version=setup.procedure_version.number,
         definition=setup.definition.model_copy(update={"example": None}),
-        next_calibration=next_calibration,
         replaces_run_id=run.replaces_id,
         calibrated_by=[
             person(u) for u in User.objects.filter(pk__in=run.measured_by).order_by("pk")
@@ -242,20 +309,25 @@ def assemble(run: Run) -> Dossier:
             if reading.step.key in keys or reading.step.key in struck_points
         ],
         struck_points=struck_points,
-        uncalibrated_channels=_uncalibrated(run, measurement),
-        measurement=measurement,
-        results=results,
         calibrated_on=setup.calibrated_on,
-        place=setup.place or _named_place(setup.definition, measurement),
+        **_outcome(run, measurement, results),
         **_copied(run, "document", "language", "order_reference", "received_on", "condition"),
         **_copied(run, "checks", "deviation", "supplied_data", "remarks", "prints_budgets"),
         **_copied(run, "revision_reason"),
     )
     for amend in AMEND_DOSSIER:
         dossier = amend(run, dossier)
-    if results.verdict in ("fail", "conditional_fail"):
-        dossier = dossier.model_copy(update={"next_calibration": None})
     return dossier
+
+
+def assemble(run: Run) -> Dossier:
+    """From the records as they are now, whatever `run` has cached."""
+    related = ("setup__procedure_version", "equipment__customer")
+    run = Run.objects.select_related(*related).defer("frozen").get(pk=run.pk)
+    everyones = run.setup.readings.select_related("author", "step")
+    readings = [reading for reading in everyones if reading.run_id in (None, run.pk)]
+    found = evaluated(run, _steps_of(run, readings), partial(evaluate, run.setup.definition))
+    return dossier_from(run, *found, readings)
 
 
 def dossier_of(run: Run) -> Dossier:

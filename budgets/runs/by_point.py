@@ -1,7 +1,7 @@
 """Equipment that fills a role point by point: all its channels, and those that a point uses."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from django.db.models import prefetch_related_objects
@@ -21,6 +21,7 @@ from ..procedures.results import Results
 from ..procedures.single_tests import name_of_test, single_tests
 from ..procedures.usage import keys_of, role_of
 from .devices import calibration_of, device_on
+from .keeping import each_kept, kept
 
 # By role, the ids of the channels or pieces at one point.
 Choice = Mapping[str, Sequence[int]]
@@ -90,11 +91,6 @@ def _key_of_channel(
     return next(iter(keys), None)
 
 
-def _roles_at(definition: Definition, measurement: Measurement, point: MeasuredPoint) -> set[str]:
-    test = single_tests(definition)[name_of_test(definition, measurement, point)]
-    return {role.name for role in test.roles} & {*roles_by_point(measurement)}
-
-
 def _completed(definition: Definition, measurement: Measurement) -> Measurement:
     """With the units that an evaluation takes the equipment to have."""
     for test in single_tests(definition).values():
@@ -102,24 +98,36 @@ def _completed(definition: Definition, measurement: Measurement) -> Measurement:
     return measurement
 
 
+def _without_points(measurement: Measurement) -> Measurement:
+    return measurement.model_copy(update={"points": []})
+
+
 @reading_units(stored=True)
 def with_choices(
-    definition: Definition, measurement: Measurement, choices: Mapping[str, Choice]
+    definition: Definition,
+    measurement: Measurement,
+    choices: Mapping[str, Choice],
+    *,
+    kept_as: Hashable = "chosen",
 ) -> Measurement:
     """Gives each point what is stored under its key, and for its other roles what is proposed."""
-    if not roles_by_point(measurement):
+    if not (roles := roles_by_point(measurement)):
         return measurement
-    points = []
-    for point in measurement.points:
-        stored, chosen = choices.get(point.key, {}), {}
-        roles = _roles_at(definition, measurement, point) if stored else set()
-        for role in sorted(stored.keys() & roles):
-            keys = (_key_of_channel(definition, measurement, point, role, n) for n in stored[role])
+    tests, common = single_tests(definition), _without_points(measurement)
+    completed = kept((kept_as, "completed"), common, lambda: _completed(definition, common))
+
+    def with_choice(item: tuple[MeasuredPoint, Choice]) -> MeasuredPoint:
+        (point, stored), chosen = item, {}
+        test = tests[name_of_test(definition, common, point)]
+        for role in sorted(stored.keys() & {one.name for one in test.roles} & {*roles}):
+            keys = (_key_of_channel(definition, common, point, role, n) for n in stored[role])
             chosen[role] = [key for key in keys if key]
-        points.append(point.model_copy(update={"equipment": chosen}))
-    stated = _completed(definition, measurement.model_copy(update={"points": points}))
-    proposed = with_chosen_equipment(definition, stated)
-    return measurement.model_copy(update={"points": proposed.points})
+        alone = {"points": [point.model_copy(update={"equipment": chosen})]}
+        return with_chosen_equipment(test, completed.model_copy(update=alone)).points[0]
+
+    items = {(p.key or n): (p, choices.get(p.key, {})) for n, p in enumerate(measurement.points)}
+    points = each_kept(kept_as, common, items, with_choice)
+    return measurement.model_copy(update={"points": list(points.values())})
 
 
 def only_what_is_used(measurement: Measurement) -> Measurement:
@@ -131,8 +139,8 @@ def only_what_is_used(measurement: Measurement) -> Measurement:
         if used.isdisjoint(keys := keys_of(measurement, role)):
             certified = (key for key in keys if measurement.equipment[key].certificate)
             used.add(next(certified, keys[0]))
-    kept = {key: one for key, one in measurement.equipment.items() if key in used or "." not in key}
-    return measurement.model_copy(update={"equipment": kept})
+    left = {key: one for key, one in measurement.equipment.items() if key in used or "." not in key}
+    return measurement.model_copy(update={"equipment": left})
 
 
 @reading_units(stored=True)
@@ -140,20 +148,26 @@ def explained(definition: Definition, whole: Measurement, results: Results) -> R
     """Why nothing fits a point, or that several channels do, can only be told from all of them."""
     if not roles_by_point(whole):
         return results
-    tests, whole, problems = single_tests(definition), _completed(definition, whole), Problems()
-    for point in whole.points:
-        if not point.outcome:
-            with problems.caught(point.key):
-                test = tests[name_of_test(definition, whole, point)]
-                check_choices(Quantities(test, whole, point), problems)
+    tests, common, problems = single_tests(definition), _without_points(whole), Problems()
+    completed = kept("completed", common, lambda: _completed(definition, common))
+
+    def checked(point: MeasuredPoint) -> Problems:
+        own = Problems()
+        with own.caught(point.key):
+            test = tests[name_of_test(definition, completed, point)]
+            check_choices(Quantities(test, completed, point), own)
+        return own
+
+    points = {p.key or n: p for n, p in enumerate(whole.points) if not p.outcome}
+    problems.take_from(each_kept("explained", common, points, checked).values())
     told = [problem for problem in problems.listed() if problem.code in _OF_THE_CHOICE]
     keys = {key for problem in told for key in problem.points}
-    kept = [
+    others = [
         problem
         for problem in results.problems
         if problem.code not in _OF_THE_CHOICE or not keys.issuperset(problem.points)
     ]
-    return results.model_copy(update={"problems": [*told, *kept]})
+    return results.model_copy(update={"problems": [*told, *others]})
 
 
 def channel_ids(measurement: Measurement, keys: Iterable[str]) -> list[int]:

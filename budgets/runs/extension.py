@@ -16,7 +16,8 @@ from .models import Run
 # must not depend on the clock, the viewer or the active language.
 AMEND_MEASUREMENT = Hook[Callable[[Run, Measurement], Measurement]]()
 AMEND_DOSSIER = Hook[Callable[[Run, Dossier], Dossier]]()
-# Shown in the grid and at review. A block stops submission, approval and issue.
+# Shown in the grid and at review. A block stops submission, approval and issue. The grid asks
+# after every edit, with a dossier that lacks `readings` and `struck_points`: see `keeping.py`.
 CHECKS = Hook[Callable[[Run, Dossier], Iterable[Problem]]]()
 # The same for what can only be a warning, and so need not be worked out before each step.
 ADVICE = Hook[Callable[[Run, Dossier], Iterable[Problem]]]()

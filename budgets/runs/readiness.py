@@ -1,6 +1,8 @@
 """What stands between a run and its certificate."""
 
 from collections.abc import Iterator
+from datetime import date
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -19,7 +21,8 @@ from ..procedures.schema import worded
 from ..procedures.single_tests import single_tests
 from .dossier import Dossier
 from .extension import ADVICE, CHECKS
-from .models import Run, Step
+from .keeping import looked_up, looked_up_in_outline
+from .models import Run, Setup
 from .point_tests import all_series
 from .sharing import clashing_units, revision_problems
 from .strays import stray_problems
@@ -48,22 +51,35 @@ def _dates(dossier: Dossier) -> Iterator[Problem]:
         yield block("date_order", N_("The date of receipt is after the date of calibration."))
 
 
-def _equipment(run: Run, dossier: Dossier) -> Iterator[Problem]:
-    ids = [device.equipment_id or 0 for device in dossier.measurement.equipment.values()]
+@looked_up
+def _unusable(ids: tuple[int, ...], day: date, *, is_revision: bool) -> list[Problem]:
     # A revision restates old work, for which equipment retired since is still the right one.
-    usable = [Equipment.Status.IN_USE, *([Equipment.Status.RETIRED] if run.replaces_id else [])]
+    usable = [Equipment.Status.IN_USE, *([Equipment.Status.RETIRED] if is_revision else [])]
+    found = []
     for unusable in Equipment.objects.filter(pk__in=ids).exclude(status__in=usable):
         template = N_("%(equipment)s is suspended or retired, and may not be used.")
-        yield block("equipment_not_in_use", template, equipment=unusable)
+        found.append(block("equipment_not_in_use", template, equipment=unusable))
     for used in Equipment.objects.filter(pk__in=ids, status__in=usable):
-        if suspension_on(used, dossier.calibrated_on):
+        if suspension_on(used, day):
             template = N_("%(equipment)s was suspended on the day of the calibration.")
-            yield block("equipment_not_in_use", template, equipment=used)
+            found.append(block("equipment_not_in_use", template, equipment=used))
+    return found
+
+
+def _equipment(run: Run, dossier: Dossier) -> Iterator[Problem]:
+    ids = tuple(device.equipment_id or 0 for device in dossier.measurement.equipment.values())
+    yield from _unusable(ids, dossier.calibrated_on, is_revision=bool(run.replaces_id))
     if run.equipment_id in ids:
         yield block("own_standard", N_("An instrument cannot be calibrated against itself."))
 
 
-def _step_title(step: Step, dossier: Dossier) -> str:
+@looked_up_in_outline
+def _planned_steps(setup: Setup) -> list[Any]:
+    planned = setup.steps.exclude(nominal="")
+    return list(planned.values_list("key", "nominal", "test", "series", named=True))
+
+
+def _step_title(step: Any, dossier: Dossier) -> str:
     """Its test and series, where it names any."""
     tests = dossier.definition.tests
     parts = (named(tests, step.test), named(all_series(dossier.definition), step.series))
@@ -95,7 +111,7 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
         )
         yield Problem(code="limits_unused", severity="warning", text=worded(template))
     measured = {point.key for point in dossier.measurement.points}
-    if unread := [s for s in run.setup.steps.exclude(nominal="") if s.key not in measured]:
+    if unread := [s for s in _planned_steps(run.setup) if s.key not in measured]:
         template = N_("Points without readings are left out: %(points)s.")
         names = [labelled(step.nominal, _step_title(step, dossier)) for step in unread[:8]]
         text = worded(template, points="; ".join(names) + ("; …" if unread[8:] else ""))
@@ -103,10 +119,11 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
         yield Problem(code="unread_points", severity="warning", text=text, points=keys)
 
 
-def _known_faults(run: Run) -> Iterator[Problem]:
+@looked_up
+def _known_faults(run: Run) -> list[Problem]:
     version = run.setup.procedure_version
     if not (faults := faults_of(version)):
-        return
+        return []
     if faults_of(version.procedure.current_version()):
         advice = N_("A manager can adopt it, and the run can then move to it with its readings.")
     elif run.state == Run.State.DRAFT:
@@ -118,7 +135,7 @@ def _known_faults(run: Run) -> Iterator[Problem]:
         "corrected edition. %(advice)s"
     )
     text = worded(template, number=version.number, faults=in_words(faults), advice=worded(advice))
-    yield Problem(code="corrected_edition", severity="warning", text=text)
+    return [Problem(code="corrected_edition", severity="warning", text=text)]
 
 
 def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list[Problem]:
@@ -155,10 +172,10 @@ def _point_name(point: PointResult, dossier: Dossier) -> str:
 
 def problem_text(problem: Problem, dossier: Dossier) -> str:
     """With the points that it concerns, unless that is all of several."""
-    keys = set(problem.points)
-    points = [one for one in dossier.results.points if keys.intersection([one.key, *one.joined])]
-    places = [_point_name(point, dossier) for point in points[:8]]
-    if not any(places) or len(points) == len(dossier.results.points):
+    keys, every = set(problem.points), dossier.results.points
+    points = [one for one in every if one.key in keys or not keys.isdisjoint(one.joined)]
+    places = [_point_name(point, dossier) for point in points[:8] if len(points) < len(every)]
+    if not any(places):
         return str(problem.text)
     more = "; …" if len(points) > 8 else ""
     return f"{'; '.join(dict.fromkeys(filter(None, places)))}{more}: {problem.text}"

@@ -8,11 +8,13 @@ from instruments.equipment.models import Channel
 from ..engine.messages import N_
 from ..procedures.definition import CHANNEL, Definition
 from ..procedures.evaluation.conditions import same_unit
+from ..procedures.measurement import Measurement
 from ..procedures.results import Problem
 from ..procedures.schema import Text, worded
 from ..procedures.single_tests import name_of_test, single_tests
 from .dossier import Dossier
-from .models import Point, Reading, Run
+from .keeping import looked_up, looked_up_in_outline
+from .models import Point, Reading, Run, Setup
 from .point_tests import name_of_test_on, usual_channel
 from .sheet.addresses import Address
 from .sheet.state import Sheet
@@ -50,22 +52,44 @@ def channel_clash(definition: Definition, first: Channel, second: Channel) -> Te
     return unit_clash(single_tests(definition)[test], first.unit, second.unit)
 
 
-def _others_channels(run: Run) -> Iterator[tuple[str, Channel]]:
-    """By the key of each step, for every other instrument that has something there."""
-    others = run.setup.runs.exclude(pk=run.pk).exclude(state__in=Run.WITHOUT_RESULT)
-    if not (usual := {pk: ids for pk, *ids in others.values_list("pk", "channel", "equipment")}):
-        return
-    channels = Channel.objects.filter(equipment__in=[ids[1] for ids in usual.values()]).in_bulk()
+@looked_up
+def _channels_in(setup: Setup) -> dict[int, tuple[Channel, list[Channel]]]:
+    """By run, its own channel and all its instrument's. Empty where it is alone."""
+    runs = setup.runs.exclude(state__in=Run.WITHOUT_RESULT)
+    rows = list(runs.values_list("pk", "channel", "equipment"))
+    ids = [equipment for _pk, _first, equipment in rows if rows[1:]]
+    channels = Channel.objects.filter(equipment__in=ids).in_bulk()
+    return {
+        pk: (channels[first], [one for one in channels.values() if one.equipment_id == equipment])
+        for pk, first, equipment in rows
+        if channels
+    }
+
+
+@looked_up_in_outline
+def _channels_at(setup: Setup) -> dict[str, dict[Channel, set[int]]]:
+    """By the key of each step, the channels that have something there, with their runs."""
+    usual = _channels_in(setup)
+    by_id = {channel.pk: channel for _first, its in usual.values() for channel in its}
     read = Reading.objects.filter(run__in=usual).order_by()
     own = Point.objects.filter(run__in=usual)
     place = ("run", "step__key", "step__test")
-    theirs: dict[Any, int | None] = dict.fromkeys(read.values_list(*place).distinct())
-    theirs |= {row[:3]: row[3] for row in own.values_list(*place, "channel")}
-    for (pk, key, test), chosen in theirs.items():
-        first, equipment_id = usual[pk]
-        its = [channel for channel in channels.values() if channel.equipment_id == equipment_id]
-        fitting = usual_channel(run.setup.definition, test, channels[first], its)
-        yield key, channels[chosen] if chosen else fitting
+    used: dict[Any, int | None] = dict.fromkeys(read.values_list(*place).distinct())
+    used |= {row[:3]: row[3] for row in own.values_list(*place, "channel")}
+    found: dict[str, dict[Channel, set[int]]] = {}
+    for (pk, key, test), chosen in used.items():
+        channel = by_id[chosen] if chosen else usual_channel(setup.definition, test, *usual[pk])
+        found.setdefault(key, {}).setdefault(channel, set()).add(pk)
+    return found
+
+
+def _others_channels(run: Run) -> Iterator[tuple[str, Channel]]:
+    """By the key of each step, for every other instrument that has something there. Channels that
+    are all alike cannot clash."""
+    channels = (channel for _first, its in _channels_in(run.setup).values() for channel in its)
+    if len({(channel.unit, channel.quantity_kind) for channel in channels}) > 1:
+        for key, there in _channels_at(run.setup).items():
+            yield from ((key, channel) for channel, runs in there.items() if runs != {run.pk})
 
 
 def clashing_units(run: Run, dossier: Dossier) -> Iterator[Problem]:
@@ -97,11 +121,17 @@ def _shared_cells(sheet: Sheet, steps: set[str]) -> dict[str, str]:
     return {a: cells[a] for a, cell in owners.items() if not cell.run and cell.step in {"", *steps}}
 
 
-def _shared_changes(run: Run, original: Run) -> Iterator[Problem]:
-    others = original.setup.runs.filter(is_superseded=False).exclude(pk=original.pk)
-    if not (
-        names := [str(r) for r in others.exclude(state__in=Run.WITHOUT_RESULT).defer("frozen")]
-    ):
+@looked_up
+def _original(pk: int) -> tuple[Run, Measurement, list[str]]:
+    """With what it measured, and the names of the runs that it shared its set-up with."""
+    original = Run.objects.get(pk=pk)
+    others = original.setup.runs.filter(is_superseded=False).exclude(pk=pk)
+    names = [str(run) for run in others.exclude(state__in=Run.WITHOUT_RESULT).defer("frozen")]
+    return original, Dossier.model_validate(original.frozen).measurement, names
+
+
+def _shared_changes(run: Run, original: Run, names: list[str]) -> Iterator[Problem]:
+    if not names:
         return
     before, after = Sheet(original.setup), Sheet(run.setup)
     steps = before.steps.keys() & after.steps.keys()
@@ -111,9 +141,9 @@ def _shared_changes(run: Run, original: Run) -> Iterator[Problem]:
         yield Problem(code="shared_changed", severity="warning", text=text)
 
 
-def _changed_limits(dossier: Dossier, original: Run) -> Iterator[Problem]:
+def _changed_limits(dossier: Dossier, then: Measurement) -> Iterator[Problem]:
     """Limits have no dates, so a revision of old work gets those of today."""
-    then, now = Dossier.model_validate(original.frozen).measurement, dossier.measurement
+    now = dossier.measurement
     before = {one.channel_id: one.limits for one in (*then.channels, *then.equipment.values())}
     devices = [*(now.channels if now.specification.limits else ()), *now.equipment.values()]
     changed = [one for one in devices if before.get(one.channel_id, one.limits) != one.limits]
@@ -129,7 +159,7 @@ def _changed_limits(dossier: Dossier, original: Run) -> Iterator[Problem]:
 def revision_problems(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if not run.replaces_id:
         return
-    original = Run.objects.get(pk=run.replaces_id)
+    original, measured, companions = _original(run.replaces_id)
     if original.is_superseded:
         text = worded(N_("The certificate has already been replaced or withdrawn."))
         yield Problem(code="superseded", severity="block", text=text)
@@ -142,5 +172,5 @@ def revision_problems(run: Run, dossier: Dossier) -> Iterator[Problem]:
         )
         text = worded(template, customer=(dossier.customer or dossier.laboratory).name)
         yield Problem(code="other_customer", severity="warning", text=text)
-    yield from _changed_limits(dossier, original)
-    yield from _shared_changes(run, original)
+    yield from _changed_limits(dossier, measured)
+    yield from _shared_changes(run, original, companions)

@@ -6,15 +6,18 @@ from ..engine.messages import N_
 from ..procedures.measurement import Measurement
 from ..procedures.results import Problem
 from ..runs.dossier import Dossier
+from ..runs.keeping import looked_up
 from ..runs.models import Run
 from ..runs.readiness import block
 from .services import lines_on
+
+_lines_on = looked_up(lines_on)
 
 
 def scope_of_the_day(run: Run, measurement: Measurement) -> Measurement:
     if measurement.scope is None:
         return measurement
-    lines = lines_on(run.setup.procedure_version.procedure_id, run.setup.calibrated_on)
+    lines = _lines_on(run.setup.procedure_version.procedure_id, run.setup.calibrated_on)
     return measurement.model_copy(update={"scope": lines})
 
 

@@ -12,6 +12,7 @@ from budgets.procedures.results import Problem
 from budgets.procedures.schema import worded
 from budgets.runs.devices import calibration_of, device_on
 from budgets.runs.dossier import Dossier
+from budgets.runs.keeping import looked_up
 from budgets.runs.models import Run
 from instruments.standards.models import StandardCertificate
 from instruments.standards.services import certificates_for
@@ -81,9 +82,14 @@ def _moved(before: Device, now: Calibration) -> Iterator[Decimal]:
             yield indication
 
 
+@looked_up
+def _recalls_under_way() -> list[Recall]:
+    return list(Recall.objects.filter(concluded_on=None).order_by("pk"))
+
+
 def doubts_in_the_chain(run: Run, dossier: Dossier) -> Iterator[Problem]:
     """A recall lists only ended runs, so open ones that rest on the same work are warned."""
-    under_way = list(Recall.objects.filter(concluded_on=None).order_by("pk"))
+    under_way = _recalls_under_way()
     links = list(every_link(chain_of(dossier))) if under_way else []
     for recall in under_way:
         if any(is_in_doubt(recall, link.device, link.used_on) for link in links):

@@ -12,6 +12,7 @@ from budgets.procedures.usage import role_of
 from budgets.runs.assembly import dossier_of
 from budgets.runs.devices import calibration_of
 from budgets.runs.dossier import Dossier
+from budgets.runs.keeping import kept
 from budgets.runs.models import Run
 from instruments.standards.models import StandardCertificate
 
@@ -123,7 +124,13 @@ class _Walk:
 
 def chain_of(dossier: Dossier) -> list[Link]:
     """The standards that the run used, each with those that it was calibrated against."""
-    return _Walk().links(dossier, None, set())
+    basis = (
+        dossier.run_id,
+        dossier.calibrated_on,
+        dossier.measurement.channels,
+        standards_of(dossier),
+    )
+    return kept("chain", basis, lambda: _Walk().links(dossier, None, set()))
 
 
 def gathered(links: list[Link]) -> list[Link]:

@@ -1,7 +1,6 @@
 """Finds the other point that a link refers to."""
 
 from collections import defaultdict
-from contextlib import suppress
 from functools import cached_property
 from operator import itemgetter
 from typing import Generic, Protocol, TypeVar

@@ -1,7 +1,6 @@
 """What the sheet's page shows for a procedure: its fields, and what an empty one stands for."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -9,16 +8,14 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from calibration_lab.laboratory.models import DocumentLanguage
-from calibration_lab.numbers import format_number, labelled, significant
+from calibration_lab.numbers import format_number, labelled
 from instruments.equipment.inheritance import limits_of
 from instruments.equipment.models import Channel
 from instruments.orders.agreement import FIGURES, PARTS
 
-from ...engine.unit_reading import reading_units
-from ...procedures.definition import CHANNEL, Definition, Parameter, named
+from ...procedures.definition import CHANNEL, Definition, Parameter
 from ...procedures.evaluation.cases import points_of
 from ...procedures.evaluation.conditions import limits_text
-from ...procedures.evaluation.problems import Problems
 from ...procedures.evaluation.quantities import Quantities
 from ...procedures.measurement import MeasuredPoint
 from ...procedures.presentation.words import RULES
@@ -30,6 +27,7 @@ from ..models import Run, Setup
 from ..point_tests import all_classes
 from ..proposals import proposed_entries
 from .addresses import Address
+from .fallbacks import point_fallbacks, run_fallbacks
 from .fields import Choices, Field, options_of
 from .grid_layout import GridLayout, judged_unit
 from .role_fields import role_fields
@@ -40,24 +38,6 @@ def _own(run: Run, name: str, kind: str, choices: Choices = ()) -> Field:
     label = str(capfirst(model._meta.get_field(name).verbose_name))
     help = _("Empty for the laboratory itself.") if name == "place" else ""
     return Field(Address(name, run=run.pk if model is Run else None), label, kind, choices, help)
-
-
-@reading_units(stored=True)
-def _fallback(parameter: Parameter, points: Sequence[Quantities]) -> str:
-    """Each point's test has the parameter, perhaps with a source or a default of its own."""
-    texts = set()
-    for quantities in points:
-        with Problems().caught():
-            own = named(quantities.definition.typed_values, parameter.name)
-            texts.add(quantities.stated(own or parameter))
-    if not (texts := texts - {""}):
-        return ""
-    if parameter.choices or parameter.free_text:
-        choices = (named(parameter.choices, text) or text for text in sorted(texts))
-        return ", ".join(c if isinstance(c, str) else str(c.title) for c in choices)
-    ends = (extreme(map(float, texts)) for extreme in (min, max))
-    digits = (significant(end, 6 if len(texts) == 1 else 3, keep_zeros=False) for end in ends)
-    return " … ".join(dict.fromkeys(map(format_number, digits)))
 
 
 class Layout:
@@ -103,32 +83,12 @@ class Layout:
     def _offered(self, parameters: Iterable[Parameter]) -> list[Field]:
         return [self._value(p) for p in parameters if p.per == "run" and not p.hidden]
 
-    def _proposed_breakpoints(self) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for fitted in self.dossier.results.curves:
-            curve = named(self.tests[fitted.test].curves, fitted.name)
-            joints = [segment.low for segment in fitted.segments[1:]]
-            found |= dict(zip(curve.breakpoints if curve else (), joints, strict=False))
-        return found
-
     def fallbacks(self) -> dict[str, str]:
-        """What an empty parameter stands for: a property of the equipment, a default or a
-        proposed breakpoint. Of one that differs from point to point, the extremes."""
-        measurement, found = self.dossier.measurement, {}
-        every = points_of(self.definition, measurement)
-        proposed = self._proposed_breakpoints()
-        for parameter in all_typed_values(self.definition):
-            address, name = self._value(parameter).address, parameter.name
-            points = [one for one in every if named(one.definition.typed_values, name)]
-            if parameter.per == "run" and not measurement.values.get(parameter.name):
-                test = next(one for one in self.tests.values() if named(one.typed_values, name))
-                text = _fallback(parameter, points or [self._without_a_point(test)])
-                found[str(address)] = text or format_number(proposed.get(parameter.name))
-            elif parameter.per == "point" and (parameter.source or parameter.default):
-                for point in points:
-                    if not point.point.values.get(parameter.name):
-                        cell = replace(address, step=point.point.key)
-                        found[str(cell)] = _fallback(parameter, [point])
+        """What each empty parameter stands for, by its address."""
+        every = points_of(self.definition, self.dossier.measurement)
+        found = run_fallbacks(self.dossier, {one.point.key: one for one in every})
+        for point in every:
+            found |= point_fallbacks(self.dossier, point)
         return found
 
     def _specification(self) -> dict[str, list[Field]]:

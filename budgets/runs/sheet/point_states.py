@@ -6,18 +6,15 @@ from typing import Any
 from calibration_lab.numbers import labelled
 
 from ...procedures.definition import Definition, named
-from ...procedures.measurement import Device
+from ...procedures.measurement import Device, Measurement
 from ...procedures.presentation.budgets import result_text
 from ...procedures.presentation.tables import verdict_html
 from ...procedures.presentation.voice import Voice
 from ...procedures.presentation.words import VERDICT_TONES, VERDICTS
 from ...procedures.results import PointResult
-from ...procedures.single_tests import single_tests
 from ...procedures.usage import keys_of
-from ..assembly import planned_measurement
 from ..by_point import choices_in, roles_by_point
 from ..dossier import Dossier
-from ..models import Run
 from ..strays import stray_problems
 
 
@@ -53,26 +50,30 @@ def _plot(test: Definition, point: PointResult) -> dict[str, Any] | None:
     }
 
 
-def point_results(dossier: Dossier) -> dict[str, dict[str, Any]]:
-    """By key. Series that are evaluated together each show their one result, and `budget` is the
-    key under which that has its budget."""
-    voice, tests, found = Voice.active(), single_tests(dossier.definition), {}
-    problems = [*stray_problems(dossier), *dossier.results.problems]
-    for point in dossier.results.points:
-        test = tests[point.test]
-        figure = point.figures.get(test.result)
-        shown = {
-            "result": _result(test, point, voice),
-            "value": voice.number(figure.value) if figure else "",
-            "judged": verdict_state(point.verdict),
-            "plot": _plot(test, point),
-            "verdict": verdict_html(point.verdict, voice) if point.verdict else "",
-            "budget": point.key,
-        }
-        for key in point.joined or [point.key]:
-            notes = [str(p.text) for p in problems if key in p.points or point.key in p.points]
-            found[key] = {**shown, "note": "\n".join(notes[:3])}
-    return found
+def point_state(test: Definition, point: PointResult) -> dict[str, Any]:
+    """Series that are evaluated together each show their one result, and `budget` is the key under
+    which that has its budget."""
+    voice = Voice.active()
+    figure, verdict = point.figures.get(test.result), point.verdict
+    return {
+        "result": _result(test, point, voice),
+        "value": voice.number(figure.value) if figure else "",
+        "judged": verdict_state(verdict),
+        "plot": _plot(test, point),
+        "verdict": verdict_html(verdict, voice) if verdict else "",
+        "budget": point.key,
+    }
+
+
+def notes_by_key(dossier: Dossier) -> dict[str, str]:
+    """The first three problems of each point that has any."""
+    joined = {point.key: point.joined for point in dossier.results.points if point.joined}
+    found = defaultdict(list)
+    for problem in (*stray_problems(dossier), *dossier.results.problems):
+        text = str(problem.text)
+        for key in {one for first in problem.points for one in joined.get(first, [first])}:
+            found[key].append(text)
+    return {key: "\n".join(texts[:3]) for key, texts in found.items()}
 
 
 def _channel_labels(devices: list[Device], voice: Voice) -> dict[int | None, str]:
@@ -87,17 +88,17 @@ def _channel_labels(devices: list[Device], voice: Voice) -> dict[int | None, str
     }
 
 
-def equipment_by_point(run: Run, dossier: Dossier) -> dict[str, Any]:
+def equipment_in(definition: Definition, planned: Measurement) -> dict[str, Any]:
     """By role, what its points may choose among, and what each uses. That includes the points which
     are yet to be read, as the technician has to know what to put on the pan."""
-    if not roles_by_point(dossier.measurement):
+    if not roles_by_point(planned):
         return {}
-    planned, found = planned_measurement(run), {}
+    found = {}
     used: dict[str, dict[str, list[int]]] = defaultdict(dict)
     for key, choice in choices_in(planned).items():
         for name, ids in choice.items():
             used[name][key] = ids
-    for role in dossier.definition.roles:
+    for role in definition.roles:
         if role.name in roles_by_point(planned):
             devices = [planned.equipment[key] for key in keys_of(planned, role.name)]
             found[role.name] = {

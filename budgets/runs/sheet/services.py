@@ -1,6 +1,7 @@
 """Changing a draft, cell by cell, without overwriting what someone else typed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from django.core.exceptions import ValidationError
@@ -52,12 +53,18 @@ def _reason_for(sheet: Sheet, address: Address, reason: str) -> None:
         raise ValidationError({"reason": problem})
 
 
+def _addresses(edits: Sequence[Edit]) -> Iterator[Address]:
+    for edit in edits:
+        with suppress(ValidationError):
+            yield Address.parse(edit.address)
+
+
 def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -> Saved:
     """Saves every edit that it can, and reports the others. A missing reason refuses them all."""
     require(by, Permission.MEASURE)
     saved = Saved()
     with change(by=by, reason=reason.strip()[:LONGEST_REASON]):
-        sheet = Sheet(locked_run(run).setup)
+        sheet = Sheet(locked_run(run).setup, only=[*_addresses(edits)])
         cells, writer = sheet.cells(), Writer(sheet, by)
         for edit in edits:
             text, present = edit.text.strip(), cells.get(edit.address, "")
@@ -100,7 +107,8 @@ def strike_reading(*, by: User, run: Run, address: str, reason: str, restore: bo
     require(by, Permission.MEASURE)
     reason = require_reason(reason)
     with change(by=by, reason=reason):
-        sheet, cell = Sheet(locked_run(run).setup), Address.parse(address)
+        cell = Address.parse(address)
+        sheet = Sheet(locked_run(run).setup, only=[cell])
         if (reading := sheet.readings.get(cell)) is None:
             raise ValidationError(_("There is no reading in this cell."))
         _require_open(sheet, cell)
@@ -115,12 +123,15 @@ def remove_point(*, by: User, run: Run, key: str, reason: str = "") -> None:
     """Only a point without readings can go."""
     require(by, Permission.MEASURE)
     with change(by=by, reason=reason):
-        sheet = Sheet(locked_run(run, Run.State.DRAFT).setup)
+        cell = Address("nominal", step=key)
+        sheet = Sheet(
+            locked_run(run, Run.State.DRAFT).setup, only=[cell] if "\0" not in key else []
+        )
         if (step := sheet.steps.get(key)) is None:
             return
-        _require_open(sheet, Address("nominal", step=key))
-        _reason_for(sheet, Address("nominal", step=key), reason)
-        own = [point for (_run, at), point in sheet.points.items() if at == key]
+        _require_open(sheet, cell)
+        _reason_for(sheet, cell, reason)
+        own = step.points.all()
         is_stated = any(point.outcome or has_summary(point.values) for point in own)
         if is_stated or has_summary(step.values) or step.readings.exists():
             raise ValidationError(_("The point has readings. Clear them or strike them out."))

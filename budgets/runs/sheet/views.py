@@ -16,7 +16,7 @@ from calibration_lab.people.access import Permission, requires, user_of
 
 from ..assembly import assemble
 from ..models import Run
-from .answers import Focus, state_of
+from .answers import Focus, changes_of, state_of
 from .layout import Layout
 from .notes import problems_html as problems_html
 from .services import Edit, Saved, remove_point, save_cells, strike_reading
@@ -24,7 +24,8 @@ from .state import Sheet
 
 
 class Request(BaseModel):
-    """Edits are an address, the new text and the text that was seen there."""
+    """Edits are an address, the new text and the text that was seen there. With `known`, the
+    digests of the parts that the page has, the answer holds only the others."""
 
     edits: list[tuple[str, str, str]] = Field([], max_length=20_000)
     reason: str = ""
@@ -32,6 +33,7 @@ class Request(BaseModel):
     restore: str = ""
     remove: str = ""
     focus: Focus | None = None
+    known: str | None = None
 
 
 def storage_key(request: HttpRequest, run: Run) -> str:
@@ -88,7 +90,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
         instructions=layout.instructions(),
         start={
             "grid": layout.grid(),
-            "state": state_of(run, Saved()),
+            "parts": changes_of(run, Saved())["parts"],
             "url": reverse("run_cells", args=[run.pk]),
             "storage": storage_key(request, run),
         },
@@ -108,7 +110,7 @@ def _apply(request: HttpRequest, run: Run, asked: Request) -> Saved:
 @requires(Permission.MEASURE)
 @require_POST
 def cells(request: HttpRequest, pk: int) -> JsonResponse:
-    run = get_object_or_404(Run.objects.defer("frozen"), pk=pk)
+    run = get_object_or_404(Run.objects.select_related("setup").defer("frozen"), pk=pk)
     try:
         asked = Request.model_validate_json(request.body)
         saved = _apply(request, run, asked)
@@ -116,5 +118,6 @@ def cells(request: HttpRequest, pk: int) -> JsonResponse:
         return JsonResponse({"message": _("The request was not understood")}, status=400)
     except ValidationError as error:
         return JsonResponse({"message": " ".join(error.messages)}, status=409)
-    run = Run.objects.defer("frozen").get(pk=pk)
-    return JsonResponse(state_of(run, saved, asked.focus))
+    if asked.known is None:
+        return JsonResponse(state_of(run, saved, asked.focus))
+    return JsonResponse(changes_of(run, saved, asked.focus, asked.known.split()))

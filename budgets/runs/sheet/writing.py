@@ -1,5 +1,6 @@
 """Puts a text into a cell's row. Rows are saved together at the end."""
 
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -47,13 +48,18 @@ class Writer:
         self._allowed: dict[str, set[int]] = {}
         self._reassigned: set[str] = set()
 
+    @cached_property
+    def _room_for_steps(self) -> int:
+        return MOST_STEPS - self.sheet.setup.steps.count()
+
     def _step(self, key: str) -> Step:
         steps = self.sheet.steps
         if key not in steps:
-            if len(steps) >= MOST_STEPS:
+            if self._room_for_steps <= 0:
                 problem = _("A run can have at most %(limit)s points.")
                 raise ValidationError(problem % {"limit": MOST_STEPS})
             steps[key] = Step.objects.create(setup=self.sheet.setup, key=key)
+            self._room_for_steps -= 1
         return steps[key]
 
     def _owner(self, address: Address) -> Any:

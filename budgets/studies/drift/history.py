@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Literal
 
 from pydantic import BaseModel
@@ -21,6 +22,7 @@ from ...procedures.results import FittedCurve, PointResult
 from ...procedures.single_tests import MAIN, fitting_tests, single_tests
 from ...runs.devices import calibration_of
 from ...runs.dossier import Dossier
+from ...runs.keeping import each_kept
 
 # A certificate that gives its correction as a polynomial is followed at this many points.
 _PLACES_ON_A_POLYNOMIAL = 5
@@ -134,6 +136,13 @@ def _series(definition: Definition, device: Device, result: PointResult) -> str:
     return ", ".join(filter(None, ["" if is_usual else result.test, result.series, hertz]))
 
 
+def _in_its_series(
+    definition: Definition, device: Device, output: Output, unit: str, result: PointResult
+) -> PastPoint | None:
+    point = _past_point(single_tests(definition)[result.test], output, result, unit)
+    return point and point.model_copy(update={"series": _series(definition, device, result)})
+
+
 def _past_points(dossier: Dossier, results: list[PointResult], unit: str) -> Iterator[PastPoint]:
     """Of one channel and stage. A test without a result to follow has its first curve followed."""
     definition, first = dossier.definition, results[0]
@@ -141,9 +150,10 @@ def _past_points(dossier: Dossier, results: list[PointResult], unit: str) -> Ite
     for name, test in single_tests(definition).items():
         place = first.channel, first.stage, name
         if output := _followed_output(test):
-            for result in (one for one in results if one.test == name):
-                if point := _past_point(test, output, result, unit):
-                    yield point.model_copy(update={"series": _series(definition, device, result)})
+            own = {one.key or n: one for n, one in enumerate(results) if one.test == name}
+            work = partial(_in_its_series, definition, device, output, unit)
+            found = each_kept(("past", dossier.run_id, place), device, own, work)
+            yield from filter(None, found.values())
         elif curves := [c for c in dossier.results.curves if (c.channel, c.stage, c.test) == place]:
             yield from (p.model_copy(update={"series": name}) for p in _on_curve(curves[0]))
 

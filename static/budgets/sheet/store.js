@@ -1,18 +1,21 @@
 // The sheet's cells: what the server has, and what is typed but not yet acknowledged.
 // Unsent cells live in localStorage, so a reload, a lost connection or a new login keeps them.
 
+import { Parts } from "./parts.js";
+
 const SEND_AFTER_MS = 350;
+const FOCUS_AFTER_MS = 120;
 const RETRY_AFTER_MS = 3000;
 const GIVE_UP_AFTER_MS = 30000;
 
-export async function post(url, request) {
+export async function post(url, request, signal = AbortSignal.timeout(GIVE_UP_AFTER_MS)) {
   const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
   try {
     const response = await fetch(url, {
       method: "POST",
       headers: { Accept: "application/json", "Content-Type": "application/json", "X-CSRFToken": token },
       body: JSON.stringify(request),
-      signal: AbortSignal.timeout(GIVE_UP_AFTER_MS),
+      signal,
     });
     if (response.ok) return { state: await response.json() };
     if (response.status === 401 || response.status === 403) return { trouble: { kind: "login" } };
@@ -32,9 +35,11 @@ export function storedCells(storage) {
 }
 
 export class Store extends EventTarget {
-  constructor({ url, storage, state }, reason) {
+  // It starts from the page's `parts`, or from a `state` that was kept since.
+  constructor({ url, storage, state, parts, grid }, reason) {
     super();
-    Object.assign(this, { url, storage, state, reason });
+    Object.assign(this, { url, storage, reason, run: grid?.run, parts: new Parts(parts) });
+    this.state = state ?? this.whole();
     // By address: `text`, the server's text that it replaces (`seen`), and once the server has
     // declined it, `theirs` or `refusal`. `sent` holds texts of ours that it may already have.
     this.unsent = new Map();
@@ -71,10 +76,55 @@ export class Store extends EventTarget {
     this.dispatchEvent(new CustomEvent("set", { detail: { address, before, text } }));
   }
 
-  // Asks for the budget of this point, now and with every later answer.
+  whole() {
+    const state = this.parts.whole();
+    return { ...state, points: state.runs[this.run]?.points };
+  }
+
+  // Asks for the budget of this point, once the focus has come to rest, and with every later answer.
   focusOn(run, key) {
     this.focus = [run, key];
-    return this.command({});
+    this.lookSoon();
+  }
+
+  hasPanel() {
+    const { panel } = this.state;
+    return !this.focus || (panel?.run === this.focus[0] && panel.key === this.focus[1]);
+  }
+
+  lookSoon() {
+    clearTimeout(this.focusTimer);
+    if (!this.hasPanel()) this.focusTimer = setTimeout(() => this.look(), FOCUS_AFTER_MS);
+  }
+
+  // It takes no turn, and gives way to any other request, as that brings the budget too.
+  async look() {
+    if (this.hasPanel() || this.isAsking || (this.sendable().length && !this.trouble)) return;
+    this.looking?.abort();
+    const { signal } = (this.looking = new AbortController());
+    const { state } = await post(this.url, { focus: this.focus, known: this.parts.digests() }, signal);
+    if (!state || signal.aborted) return;
+    this.take(state);
+    this.announce("state");
+  }
+
+  take(answer) {
+    this.parts.take(answer);
+    this.state = this.whole();
+  }
+
+  // Only in turn. Resolves to the trouble, if there was any.
+  async ask(request) {
+    this.looking?.abort();
+    this.isAsking = true;
+    const { focus } = this;
+    const { state, trouble } = await post(this.url, {
+      reason: this.reason(), focus, known: this.parts.digests(), ...request,
+    });
+    this.isAsking = false;
+    if (state) this.take(state);
+    if (trouble?.kind === "refused" || (state && focus !== this.focus)) this.lookSoon();
+    return trouble;
   }
 
   // One key per cell, so that two tabs never overwrite each other's unsent cells.
@@ -125,8 +175,7 @@ export class Store extends EventTarget {
   command(request) {
     this.flush();
     return this.inTurn(async () => {
-      const { state, trouble } = await post(this.url, { reason: this.reason(), focus: this.focus, ...request });
-      if (state) this.state = state;
+      const trouble = await this.ask(request);
       this.announce("state");
       return trouble;
     });
@@ -139,14 +188,11 @@ export class Store extends EventTarget {
       const entry = this.unsent.get(address);
       this.keep(address, { ...entry, sent: [...new Set([...entry.sent, text])] });
     }
-    const { state, trouble } = await post(this.url, { edits, reason: this.reason(), focus: this.focus });
+    const trouble = await this.ask({ edits });
     this.trouble = trouble;
-    if (state) {
-      this.state = state;
-      for (const [address, text] of edits) this.acknowledge(address, text);
-    }
+    if (!trouble) for (const [address, text] of edits) this.acknowledge(address, text);
     if (trouble?.kind !== "refused" && this.sendable().length) this.sendSoon(trouble ? RETRY_AFTER_MS : 0);
-    this.announce(state ? "state" : "status");
+    this.announce(trouble ? "status" : "state");
   }
 
   acknowledge(address, text) {
