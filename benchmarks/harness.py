@@ -1,9 +1,12 @@
 """What the benchmarks share: fair timing, and printing the figures."""
 
 import argparse
+import atexit
 import json
 import os
+import shutil
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -24,6 +27,19 @@ def best_times(
                 contender()
             times[name].append((time.perf_counter() - start) / calls)
     return {name: min(taken[1:]) for name, taken in times.items()}
+
+
+def start_django() -> None:
+    """With the usual settings, on an embedded database of its own."""
+    import django
+
+    # The embedded server's last user stops it at exit, so the folder has to outlast that.
+    folder = tempfile.mkdtemp(prefix="calibration-lab-benchmark-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    os.environ.pop("DATABASE_URL", None)
+    os.environ["CALIBRATION_LAB_DATA"] = folder
+    os.environ["DJANGO_SETTINGS_MODULE"] = "calibration_lab.settings"
+    django.setup()
 
 
 @contextmanager

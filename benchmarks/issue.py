@@ -4,18 +4,12 @@ Issuing is the whole service: evaluation, snapshot, chart, DCC, QR code, PDF/A, 
 a fresh embedded database. The bare render has its fonts and stylesheets loaded beforehand.
 """
 
-import atexit
-import os
-import shutil
-import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-import django
-
-from .harness import best_times, run
+from .harness import best_times, run, start_django
 
 ROUNDS = 15
 POINTS = 10
@@ -81,13 +75,7 @@ def _compare() -> dict[str, float]:
 
 
 def measure() -> dict[str, float]:
-    # The embedded server's last user stops it at exit, so the folder has to outlast that.
-    folder = tempfile.mkdtemp(prefix="calibration-lab-benchmark-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    os.environ.pop("DATABASE_URL", None)
-    os.environ["CALIBRATION_LAB_DATA"] = folder
-    os.environ["DJANGO_SETTINGS_MODULE"] = "calibration_lab.settings"
-    django.setup()
+    start_django()
     return _compare()
 
 

@@ -34,7 +34,8 @@ def _save_properties(demo: Demo, device: Device, **owner: Any) -> None:
         save_detail(by=demo.users["technician"], detail=Property(**owner), values=values)
 
 
-def _register(demo: Demo, key: str, channels: Channels, name: str, **values: Any) -> None:
+def register(demo: Demo, key: str, channels: Channels, name: str, **values: Any) -> None:
+    """As `demo.records[key]`, with its properties and certificates. `values` are of its card."""
     number = f"{sum(isinstance(record, Equipment) for record in demo.records.values()):03}"
     first = channels[0][1]
     scale = (first.unit, first.range_min, first.range_max, first.resolution)
@@ -81,7 +82,7 @@ def example_equipment(demo: Demo, code: str) -> dict[str, str]:
         for name, channels in zip(set_names(role), _sets(definition.example, role), strict=False):
             key = keys[name] = f"{code}/{name}"
             if key not in demo.records:
-                _register(demo, key, channels, role.title.cs, role=kind)
+                register(demo, key, channels, role.title.cs, role=kind)
     return keys
 
 
@@ -94,7 +95,7 @@ def example_instrument(demo: Demo, code: str, card: Mapping[str, Any] | None = N
         channels = [(one.channel_name or str(n), one) for n, one in enumerate(devices, 1)]
         values = {"customer": "refinery"} if card is None else card
         named = channels if len(devices) > 1 else [("", devices[0])]
-        _register(demo, code, named, definition.title.cs, **values)
+        register(demo, code, named, definition.title.cs, **values)
     instrument: Equipment = demo.records[code]
     return instrument
 

@@ -119,7 +119,7 @@ def _layout_parts(memory: Memory, own: _Followed) -> list[Part]:
     """What the page has only for the run whose page it is."""
     dossier, layout = own.dossier, Layout(own.run, own.dossier)
     points = {key: one.quantities for key, one in memory.evaluator(own.run.pk).points.items()}
-    steps = memory.rows.steps.values()
+    steps, values = memory.rows.steps.values(), [run.values for run in memory.rows.runs.values()]
     is_begun = any(one.readings or step_cells(one.step, one.points.values()) for one in steps)
 
     def shape() -> Part:
@@ -129,7 +129,7 @@ def _layout_parts(memory: Memory, own: _Followed) -> list[Part]:
         return Part(fallbacks=found) if (found := point_fallbacks(dossier, point)) else None
 
     return [
-        kept("shape", (dossier.measurement.channels, dossier.measurement.equipment), shape),
+        kept("shape", (dossier.measurement.channels, dossier.measurement.equipment, values), shape),
         Part(proposed=[] if is_begun else layout.proposals()),
         Part(equipment=equipment_in(dossier.definition, own.planned)),
         Part(fallbacks=run_fallbacks(dossier, points)),
@@ -152,7 +152,7 @@ def _parts(memory: Memory, run: Run, saved: Saved, focus: Focus | None) -> list[
     with memory.keeping():
         parts = list(_sheet_parts(memory))
     with memory.keeping(run.pk):
-        parts += kept("layout", runs[run.pk], lambda: _layout_parts(memory, runs[run.pk]))
+        parts += kept("layout", [*runs.values()], lambda: _layout_parts(memory, runs[run.pk]))
     return [
         *parts,
         *(part for one in runs.values() for part in one.parts),

@@ -123,10 +123,8 @@ def remove_point(*, by: User, run: Run, key: str, reason: str = "") -> None:
     """Only a point without readings can go."""
     require(by, Permission.MEASURE)
     with change(by=by, reason=reason):
-        cell = Address("nominal", step=key)
-        sheet = Sheet(
-            locked_run(run, Run.State.DRAFT).setup, only=[cell] if "\0" not in key else []
-        )
+        cell = Address("nominal", step=key.replace("\0", ""))
+        sheet = Sheet(locked_run(run, Run.State.DRAFT).setup, only=[cell])
         if (step := sheet.steps.get(key)) is None:
             return
         _require_open(sheet, cell)
