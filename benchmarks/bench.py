@@ -20,6 +20,10 @@ LOGGERS, LOGGERS_POINTS = 20, 10
 ROUNDS, MISSES = 40, 3
 
 
+def _cells_in(parts: dict[str, Any]) -> dict[str, str]:
+    return {at: text for part in parts.values() for at, text in part.get("cells", {}).items()}
+
+
 class Page:
     """Sends what static/budgets/sheet/store.js sends, and holds the parts that it is answered."""
 
@@ -32,9 +36,7 @@ class Page:
         html = self.client.get(run.get_absolute_url()).content.decode()
         start = html.partition('id="sheet-start" type="application/json">')[2]
         self.parts = json.loads(start.partition("</script>")[0])["parts"]
-        self.cells = {
-            a: t for part in self.parts.values() for a, t in part.get("cells", {}).items()
-        }
+        self.cells = _cells_in(self.parts)
         self.keys = next(part["steps"] for part in self.parts.values() if "steps" in part)
         self.url, self.chance = reverse("run_cells", args=[run.pk]), random.Random(run.pk)
         self.answered: list[int] = []
@@ -50,8 +52,7 @@ class Page:
         taken, answer = time.perf_counter() - start, response.json()
         self.parts = {d: part for d, part in self.parts.items() if d not in answer["gone"]}
         self.parts |= answer["parts"]
-        for part in answer["parts"].values():
-            self.cells |= part.get("cells", {})
+        self.cells |= _cells_in(answer["parts"])
         assert all(self.cells[address] == text for address, text in texts.items())
         self.answered.append(len(response.content))
         return taken
