@@ -91,10 +91,8 @@ class Page:
         return response
 
     def check(self):
-        fresh, held = (
-            fresh_state(self.run),
-            {**self.state, "invalid": sorted(self.state["invalid"])},
-        )
+        fresh = fresh_state(self.run)
+        held = {**self.state, "invalid": sorted(self.state["invalid"])}
         assert {key: held[key] for key in fresh} == fresh
 
 
@@ -125,6 +123,7 @@ def random_request(chance, state, runs):
     readings = [at for at in state["cells"] if "/readings/" in at]
     reading, known = chance.choice(readings), chance.choice([*state["cells"]])
     alike = [t for at, t in state["cells"].items() if at.split("/")[-2:] == known.split("/")[-2:]]
+    nominals = [text for at, text in state["cells"].items() if at.endswith("/nominal")]
     mate = reading.rpartition("/")[0].partition("/readings/")[2]
     texts = [
         {reading: state["cells"][reading] + "1"},
@@ -132,11 +131,7 @@ def random_request(chance, state, runs):
         {reading: chance.choice(["", "", "x"])},
         {known: chance.choice([*alike, ""])},
         {f"{run}/{step}/readings/{mate}/{chance.randint(1, 3)}": state["cells"][reading]},
-        {
-            f"{step}/nominal": chance.choice(
-                [t for a, t in state["cells"].items() if "nominal" in a]
-            )
-        },
+        {f"{step}/nominal": chance.choice(nominals)},
         {f"{step}/stage": chance.choice(["", "as_left"])},
         {f"{run}/{step}/upper": "0.2"},
         {f"{run}/specification/absolute": chance.choice(["", "0.05", "1"])},
@@ -178,7 +173,7 @@ def test_all_that_feeds_the_results_is_noticed(live_lab, bath, monkeypatch):
     by, standard = live_lab.users["manager"], live_lab.records["reference_thermometer"]
     table = [["0", "0.2", "0.02", "2"], ["60", "0.2", "0.02", "2"]]
     line = {"procedure": run.setup.procedure_version.procedure, "quantity": "temperature"}
-    line |= {"low": 0, "high": 60, "unit": "°C", "cmc": "0.9", "valid_from": today}
+    line |= {"range_min": 0, "range_max": 60, "unit": "°C", "cmc": "0.9", "valid_from": today}
     earlier = {"made_on": today - timedelta(days=300), "points": [["41", "9", "0.1"]]}
     reading = f"run/{run.pk}/step/p1/readings/indicated/1"
     changes = [
