@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TypeVar
 
-from budgets.procedures.definition import Definition, named
+from budgets.procedures.definition import CHANNEL, Definition, named
 from budgets.procedures.presentation.budgets import result_text
 from budgets.procedures.presentation.columns import Table
 from budgets.procedures.presentation.curves import CurveSection, curve_sections
-from budgets.procedures.presentation.grouping import listed, point_groups
-from budgets.procedures.presentation.tables import limits_text, marks_scope, result_tables
+from budgets.procedures.presentation.grouping import Group, point_groups
+from budgets.procedures.presentation.tables import (
+    limits_text,
+    marks_scope,
+    parameter_text,
+    result_tables,
+)
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.results import PointResult
 from budgets.procedures.schema import Text
@@ -20,12 +25,22 @@ from budgets.runs.verdicts import verdict_status
 from calibration_lab.numbers import with_unit
 from calibration_lab.pages.parts import Status
 
-from ..documents.facts import procedure_name
+from ..documents.facts import plain_text, procedure_name
 from .rows import Note, Row
 
 T = TypeVar("T")
 # More points than this do not fit side by side.
 _MOST_COLUMNS = 6
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Instruments share a column only where all of this is the same. `result` names the figure."""
+
+    key: str
+    name: str
+    note: str
+    result: str
 
 
 @dataclass(frozen=True)
@@ -57,13 +72,13 @@ class SetupTable:
     notes: list[Note]
     statements: list[Text]
     result_title: str
-    columns: list[str]
+    columns: list[Heading]
     lines: list[Line]
 
 
 def _is_one_figure(test: Definition, point: PointResult) -> bool:
     """Whether its result, with limits for that very figure, is all that its verdict rests on."""
-    if point.test or point.further or point.pairings or point.outcome or point.values:
+    if point.is_side or point.further or point.pairings or point.outcome:
         return False
     is_plainly_judged = not point.judgement or test.judged_output == test.result
     return test.result in point.figures and is_plainly_judged
@@ -82,8 +97,24 @@ def _cell(test: Definition, point: PointResult, voice: Voice) -> Cell:
     )
 
 
-def _cells(dossier: Dossier, voice: Voice) -> dict[tuple[str, str], Cell] | None:
-    """By each point's key and name. None where one figure for each would not tell the whole."""
+def _heading(group: Group, point: PointResult, is_only_group: bool, voice: Voice) -> Heading:
+    test, notes = group.test, [] if is_only_group else [voice.plain(group.title)]
+    for parameter in test.typed_values:
+        if text := point.values.get(parameter.name):
+            unit = group.channel_of(point).unit if parameter.unit == CHANNEL else parameter.unit
+            value = plain_text(parameter_text(parameter, text, voice, unit))
+            notes.append(f"{voice.plain(parameter.title)}: {value}")
+    result = named(test.outputs, test.result)
+    return Heading(
+        key=point.key,
+        name=voice.plain(group.name_of(point)),
+        note=", ".join(filter(None, notes)),
+        result=voice.plain(result.title) if result else "",
+    )
+
+
+def _cells(dossier: Dossier, voice: Voice) -> dict[Heading, Cell] | None:
+    """None where one figure for each would not tell the whole."""
     results, cells = dossier.results, {}
     if results.curves or results.reports or marks_scope(results):
         return None
@@ -92,8 +123,7 @@ def _cells(dossier: Dossier, voice: Voice) -> dict[tuple[str, str], Cell] | None
         for point in group.points:
             if not _is_one_figure(group.test, point):
                 return None
-            name = listed([group.name_of(point), group.title if len(groups) > 1 else Text()])
-            cells[point.key, voice.plain(name)] = _cell(group.test, point, voice)
+            cells[_heading(group, point, len(groups) == 1, voice)] = _cell(group.test, point, voice)
     return cells
 
 
@@ -115,20 +145,19 @@ def _line(row: Row, cells: list[Cell | None], facts: Facts, notes: list[Note]) -
 
 
 def setup_table(rows: Sequence[Row]) -> SetupTable:
-    voice, definition = Voice.active(), rows[0].dossier.definition
+    voice = Voice.active()
     cells = [_cells(row.dossier, voice) for row in rows]
     columns = list(dict.fromkeys(column for own in cells for column in own or ()))
     if None in cells or len(columns) > _MOST_COLUMNS:
         columns = []
     facts, notes = _shared([row.facts for row in rows]), _shared([row.notes for row in rows])
-    result = named(definition.outputs, definition.result)
     return SetupTable(
         title=procedure_name(rows[0].dossier),
         facts=facts,
         notes=notes,
         statements=_shared([row.statements for row in rows]),
-        result_title=voice.plain(result.title) if result else "",
-        columns=[name for _key, name in columns],
+        result_title=" / ".join(dict.fromkeys(column.result for column in columns)),
+        columns=columns,
         lines=[
             _line(row, [(own or {}).get(column) for column in columns], facts, notes)
             for row, own in zip(rows, cells, strict=True)

@@ -13,6 +13,7 @@ from budgets.runs.demo import example_run, glass_point
 from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.starting import join_setup
+from budgets.runs.worked_examples import worked_run
 from calibration_lab.startup.demo import PASSWORD
 from certificates.batches.models import BatchItem
 from certificates.batches.services import issue_item
@@ -130,6 +131,18 @@ def test_results_that_one_figure_does_not_tell_come_as_whole_tables(lab, manager
     page = read(manager.get(TABLE))
     assert len(page.xpath("//section[contains(@class, 'setup')]")) == 2
     assert len(page.xpath("(//table[contains(@class, 'results')])[1]/tbody/tr")) == 7
+
+
+def test_a_logger_s_two_quantities_are_columns_of_one_row(lab, manager):
+    submitted(lab, worked_run(lab, "data-logger"))
+    page = read(manager.get(TABLE))
+    headings, cells = (
+        words(page, "//th[@class='number']"),
+        words(page, "//td[contains(@class, 'point')]"),
+    )
+    assert [heading.split()[0] for heading in headings] == ["5", "25", "30", "70"]
+    assert "25.0 °C" in headings[2]
+    assert (cells[0], cells[2]) == ("(0.26 ± 0.20) °C", "(1.7 ± 1.5) %")
 
 
 def test_bad_requests_approve_nothing(lab, manager):
