@@ -79,9 +79,8 @@ class Pattern:
 
 def keep_as_pattern(first: Case, items: Sequence[declared.Input], exact: Sequence[str]) -> None:
     """For a case with just the rows of these inputs, and the figures `exact`."""
-    if (common := first.quantities.common) and common.pattern is None:
-        names = {item.name for item in first.inputs}
-        is_regular = len(names) == len(first.inputs) and _has_one_shape(
-            common, first.quantities.definition
-        )
-        common.pattern = is_regular and Pattern(first, common, items, exact)
+    common, test = first.quantities.common, first.quantities.definition
+    if common and common.pattern is None:
+        has_unique_names = len({item.name for item in first.inputs}) == len(first.inputs)
+        can_serve = has_unique_names and _has_one_shape(common, test)
+        common.pattern = can_serve and Pattern(first, common, items, exact)

@@ -213,7 +213,7 @@ class Quantities:
 
     def converted(self, item: Input, reading: float) -> float:
         """A reading in the input's own unit, before any correction."""
-        if not (unit := self.signal_unit(item)):
+        if not (item.measured_with and (unit := self.signal_unit(item))):
             return reading
         if (item.name, reading) not in self._converted:
             self._converted[item.name, reading] = self._temperature(item, reading, unit)
@@ -246,9 +246,9 @@ class Quantities:
 
     def readings(self, name: str, label: Text) -> list[Decimal]:
         self._require_possible(name)
-        return self.numbers(name) or [
-            typed_number(text, label) for text in self.point.readings.get(name, ())
-        ]
+        if (numbers := self.numbers(name)) is None:
+            return [typed_number(text, label) for text in self.point.readings[name]]
+        return numbers
 
     def statistics(self, name: str, readings: list[Decimal]) -> tuple[float, float]:
         """The mean and the s of a column's `readings`."""
@@ -287,8 +287,8 @@ class Quantities:
     def stated(self, parameter: Parameter) -> str:
         """A parameter's number in its own unit, its choice's name or its text; empty if unknown."""
         self._require_possible(parameter.name)
-        text, unit = self.typed(parameter), self.unit(parameter.unit)
-        source = self.source(parameter)
+        text = self.typed(parameter)
+        source = self.source(parameter) if parameter.source else None
         if parameter.choices or parameter.free_text:
             text = text or (_choice_name(parameter, source.value) if source else parameter.default)
             if text and parameter.choices and named(parameter.choices, text) is None:
@@ -303,6 +303,7 @@ class Quantities:
                 "%(label)s cannot be %(value)s\u00a0%(unit)s. Check the figure and its unit, here "
                 "or on the card."
             )
+            unit = self.unit(parameter.unit)
             stated = {"label": parameter.title, "value": Decimal(number), "unit": unit}
             raise Blocked("impossible", template, **stated)
         return number
@@ -439,11 +440,12 @@ class Quantities:
             )
 
     def _mean(self, item: Input) -> float:
-        if summary := self.summary(item.name, item.title):
+        name, title = item.name, item.title
+        if self.point.values and (summary := self.summary(name, title)):
             return self.converted(item, summary[0])
-        if readings := self.readings(item.name, item.title):
-            return self.converted(item, self.statistics(item.name, readings)[0])
-        raise Blocked("no_readings", N_("%(label)s: there are no readings."), label=item.title)
+        if readings := self.readings(name, title):
+            return self.converted(item, self.statistics(name, readings)[0])
+        raise Blocked("no_readings", N_("%(label)s: there are no readings."), label=title)
 
     def _deviation(self, item: Input) -> float:
         """Zero for a single reading."""

@@ -75,10 +75,10 @@ def _of_summary(
 
 
 def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
-    unit = quantities.signal_unit(item) or quantities.unit(item.unit)
-    if summary := quantities.summary(item.name, item.title):
+    unit, title = quantities.signal_unit(item) or quantities.unit(item.unit), item.title
+    if quantities.point.values and (summary := quantities.summary(item.name, title)):
         return _of_summary(item, name, unit, quantities, summary)
-    readings = quantities.readings(item.name, item.title)
+    readings = quantities.readings(item.name, title)
     may_be_single = item.pooled_standard_deviation or item.single_standard_deviation
     if len(readings) < (needed := max(item.minimum_readings, 1 if may_be_single else 2)):
         raise too_few(item, needed)
@@ -99,7 +99,7 @@ def _type_a(item: declared.Input, name: str, quantities: Quantities) -> Input:
 
 def _borrows_scatter(item: declared.Input, quantities: Quantities) -> bool:
     """Whether it has one reading, and nobody has stated the s of that."""
-    if not item.single_like or len(quantities.point.readings.get(item.name, ())) != 1:
+    if len(quantities.point.readings.get(item.name, ())) != 1:
         return False
     if not item.single_standard_deviation:
         return not item.pooled_standard_deviation
@@ -143,18 +143,15 @@ def _type_b(item: declared.Input, name: str, quantities: Quantities) -> Input:
         return Input(name, value, unit=unit)
     title = item.title
     factor = item.expanded_uncertainty and quantities.formula(item.coverage_factor, "", title)
-    standard, expanded, half = [
-        abs(quantities.formula(width, unit, title)) if width else None
-        for width in (item.standard_uncertainty, item.expanded_uncertainty, item.half_width)
-    ]
+    standard, expanded, half = item.standard_uncertainty, item.expanded_uncertainty, item.half_width
     return from_distribution(
         name,
         value,
         item.distribution,
-        standard_uncertainty=standard,
-        expanded_uncertainty=expanded,
+        standard_uncertainty=abs(quantities.formula(standard, unit, title)) if standard else None,
+        expanded_uncertainty=abs(quantities.formula(expanded, unit, title)) if expanded else None,
         coverage_factor=None if isinstance(factor, str) else factor,
-        half_width=half,
+        half_width=abs(quantities.formula(half, unit, title)) if half else None,
         beta=item.beta,
         unit=unit,
         degrees_of_freedom=_freedom(item, quantities),
@@ -211,7 +208,7 @@ def observed_name(item: declared.Input, standard: Device | None) -> str:
 
 def observed_input(case: Case, item: declared.Input, name: str) -> Input:
     try:
-        if _borrows_scatter(item, case.quantities):
+        if item.single_like and _borrows_scatter(item, case.quantities):
             return _with_borrowed_scatter(case, item, name)
         return (_type_a if item.readings else _type_b)(item, name, case.quantities)
     except BudgetError as error:
