@@ -3,7 +3,7 @@
 import { blockText, doubtfulNumber, isNumber, mayHaveHeadings, readBlock } from "./blocks.js";
 import { Refusal, textIn } from "./editor.js";
 import { byId, fill, troubleText, words } from "./elements.js";
-import { ask, tell } from "./notices.js";
+import { aboutCells, ask, tell } from "./notices.js";
 import { pasteBlock } from "./paste.js";
 import { post } from "./store.js";
 import { controlIn } from "./tables.js";
@@ -35,8 +35,10 @@ export class GridClipboard {
     this.copied = { text, rows: withoutResults(rows) };
     event.clipboardData.setData("text/plain", text);
     event.preventDefault();
+    const addresses = this.selection.controls().map(({ dataset }) => dataset.cell);
+    const struck = addresses.filter((one) => one in this.store.state.struck);
     if (event.type === "cut") this.editor.fillWith("");
-    else tell(fill(words.copied, { number: rows.flat().filter(Boolean).length }));
+    else tell(fill(words.copied, { number: rows.flat().filter(Boolean).length }), aboutCells(words.someStruck, struck));
   }
 
   // Browsers let a button read the clipboard only over HTTPS, and only if the user agrees.

@@ -35,12 +35,14 @@ const KEYS = {
 };
 
 export function offerKeypad(bar) {
-  // Out of the tab that it came in, as the set-up's fields use it too.
-  document.body.append(bar);
   const isWanted = () => document.activeElement.matches("input[inputmode=decimal]:read-write");
   const place = () => {
     bar.hidden = !matchMedia("(pointer: coarse)").matches || !isWanted();
-    if (!bar.hidden) bar.style.top = `${visualViewport.offsetTop + visualViewport.height}px`;
+    if (bar.hidden) return;
+    // Nothing outside an open dialog can be pressed.
+    const home = document.activeElement.closest("dialog") ?? document.body;
+    if (bar.parentElement !== home) home.append(bar);
+    bar.style.top = `${visualViewport.offsetTop + visualViewport.height}px`;
   };
   document.addEventListener("focusin", place);
   document.addEventListener("focusout", () => setTimeout(place));

@@ -48,10 +48,14 @@ function beginning(tables, spot) {
   return (controlIn(nominal.cell).value && (takesReading(spot.cell) ? spot : tables.next(top, 0, 1, takesReading))) || top;
 }
 
+// After the last prepared point of a table comes the next table, if that is prepared and unread.
 function nextPoint(tables, spot) {
   const nominal = isNominal(spot.cell) ? spot : tables.next(spot, 0, -1, isNominal);
   const below = nominal && tables.vertical(nominal, 1, isNominal);
-  return below && beginning(tables, below);
+  if (!below || controlIn(below.cell).value) return below && beginning(tables, below);
+  const further = tables.vertical(below, 1, isNominal);
+  const reading = further && beginning(tables, further);
+  return reading && isReading(reading.cell) && !controlIn(reading.cell).value ? reading : below;
 }
 
 // Enter in an empty cell ends the column: on to the next one, or to the next point.
@@ -78,11 +82,9 @@ function inRow(editor, spot, { point }, isNewRow) {
   const along = tables.next(first, wayOf(point), 0);
   const next = along && beginning(tables, along);
   if (next && (isReading(next.cell) || isNewRow)) return next;
-  const nextSeries = tables.next(spot, 0, 1, takesReading);
-  if (nextSeries || !next) return nextSeries ?? nextPoint(tables, tables.last(spot, 1, 0));
-  // After the last prepared point of a table comes the next table, if that is prepared too.
-  const further = nextPoint(tables, next);
-  return further && isReading(further.cell) ? further : next;
+  // A falling series ends at the top, from where the way out leads past the table's last point.
+  const end = next ? spot : tables.last(spot, 1, 0, (cell) => controlIn(cell)?.value);
+  return tables.next(spot, 0, 1, takesReading) ?? nextPoint(tables, end);
 }
 
 // `rowStart` is the cell of this row from which the user has come along it, if any.

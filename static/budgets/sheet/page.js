@@ -78,10 +78,17 @@ document.addEventListener("click", ({ target }) => {
   if (!menu.contains(target)) menu.open = false;
 });
 
+// Once for all the cells of a paste, each of which changes the status.
+let isStatusDue = false;
 store.addEventListener("status", () => {
-  showStatus();
-  // Not in say(), which is called while a cell holds text that the store has yet to get.
-  if (store.trouble) showCells(store);
+  if (isStatusDue) return;
+  isStatusDue = true;
+  queueMicrotask(() => {
+    isStatusDue = false;
+    showStatus();
+    // Not in say(), which is called while a cell holds text that the store has yet to get.
+    if (store.trouble) showCells(store);
+  });
 });
 store.addEventListener("state", showState);
 showState();
