@@ -42,7 +42,7 @@ def interval_field() -> forms.Field:
 
 
 def _any_filled(fields: list[forms.BoundField]) -> bool:
-    return any(field.value() not in (None, "") for field in fields)
+    return any(field.value() is not None and str(field.value()).strip() for field in fields)
 
 
 def chosen_in(form: forms.BaseForm, name: str) -> Any:
@@ -200,7 +200,7 @@ class ItemForm(RecordForm):
     def agreed_fields(self) -> list[forms.BoundField]:
         return [
             self[n]
-            for n in ("procedure", "points", "absolute", "tolerance_class", "limits", "rule")
+            for n in ("procedure", "points", "rule", "absolute", "tolerance_class", "limits")
         ]
 
     @property
@@ -276,6 +276,12 @@ ItemFormSet = forms.formset_factory(
 )
 
 
+def _to_be_returned(item: OrderItem) -> str:
+    """Whoever hands it back has to mention a failure."""
+    failure = f"; {item.equipment.due_remark}" if item.is_ready and item.equipment.failed_on else ""
+    return f"{item.equipment}: {item.get_state_display()}{failure}"
+
+
 class ReturnForm(forms.Form):
     items: Any = forms.ModelMultipleChoiceField(
         OrderItem.objects.none(), label=_("Instruments"), widget=forms.CheckboxSelectMultiple
@@ -297,4 +303,4 @@ class ReturnForm(forms.Form):
         field.queryset = order.items.filter(returned_on=None).select_related("equipment")
         self.fields["returned_to"].initial = order.delivered_by or order.customer.contact_person
         field.initial = [item.pk for item in field.queryset if item.is_ready]
-        field.label_from_instance = lambda item: f"{item.equipment}: {item.get_state_display()}"
+        field.label_from_instance = _to_be_returned

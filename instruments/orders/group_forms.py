@@ -7,6 +7,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.database.fields import NumberFormField
+from calibration_lab.numbers import canonical
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import show_refusal
 
@@ -25,9 +27,19 @@ _NEW_TYPE = {"type_name": "name", "manufacturer": "manufacturer", "model": "mode
 
 
 class _ChannelForm(TypeChannelForm):
+    limit = NumberFormField(label=_("Limit of the channel ±"), required=False)
+
     class Meta(TypeChannelForm.Meta):
         fields = ["name", "unit", "quantity_kind", "range_min", "range_max", "resolution"]
         help_texts = {"quantity_kind": ""}
+
+    @property
+    def values(self) -> dict[str, Any]:
+        limit = self.cleaned_data["limit"]
+        return {
+            **super().values,
+            "limits": [] if limit is None else [{"absolute": canonical(limit)}],
+        }
 
 
 class GroupForm(ItemForm):
@@ -77,7 +89,8 @@ class GroupForm(ItemForm):
         return any(field.value() for field in self.type_fields) or bool(self._filled_channels)
 
     def has_changed(self) -> bool:
-        return bool(set(self.changed_data) - {"keeps_last_terms"}) or self.describes_type
+        changed = set(self.changed_data) - {"keeps_last_terms", "serial_numbers"}
+        return bool(changed or (self["serial_numbers"].data or "").strip()) or self.describes_type
 
     def _channels(self) -> Sequence[ChannelBase]:
         if found := chosen_in(self, "equipment_type"):
@@ -103,6 +116,8 @@ class GroupForm(ItemForm):
                 self.add_error(name, required)
         if not all(form.is_valid() for form in self._filled_channels):
             raise ValidationError(_("Correct the channels of the new type."))
+        if any(one["limits"] for one in self._described_channels()) and not self["rule"].data:
+            self.add_error("rule", _("A statement of conformity needs an agreed decision rule."))
 
     def show_refusal(self, error: ValidationError) -> None:
         if isinstance(error, ChannelRefused) and self._filled_channels:

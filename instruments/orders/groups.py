@@ -12,6 +12,7 @@ from ..customers.models import Customer
 from ..equipment.catalogue.services import save_type
 from ..equipment.models import Equipment, EquipmentType
 from ..equipment.services import save_equipment
+from ..equipment.specifications import CARD, names_limits
 from .serial_numbers import Arrival, identify
 from .terms import TERMS, Offered, completed, last_terms
 
@@ -30,6 +31,9 @@ def _new_type(by: User | None, group: Mapping[str, Any]) -> EquipmentType:
         for nominal in one["points"]
     ]
     values |= {n: group[n] for n in ("procedure", "specification", "interval_months") if n in group}
+    stated = values.get("specification", {})
+    if stated.get("rule") and not names_limits(stated) and any(c.get("limits") for c in channels):
+        values["specification"] = {**stated, "limits": CARD}
     return save_type(by=by, values=values, channels=channels)
 
 

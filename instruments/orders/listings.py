@@ -12,10 +12,10 @@ from calibration_lab.pages.parts import Status
 from ..customers.models import Customer
 from .models import Order, OrderItem
 
+# Green is kept for the verdict beside it, as a calibrated instrument may have failed.
 _TONES = {
     "in_calibration": "active",
     "in_review": "active",
-    "calibrated": "good",
     "rejected": "warning",
 }
 

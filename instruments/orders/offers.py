@@ -94,7 +94,7 @@ def offer_for_group(
     shown = {one: _shown(its, one, offered) for one, its in last.items()}
     context |= {
         "rows": [(one, shown.get(one.known) if one.known else None) for one in arrivals],
-        "problems": problems,
+        "problems": [*problems, *(one.problem for one in arrivals if one.problem)][:3],
         "new": len(new),
         "refused": sum(bool(arrival.problem) for arrival in arrivals),
         "known": sum(bool(one.known and not one.problem) for one in arrivals),

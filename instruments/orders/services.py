@@ -141,6 +141,11 @@ def _register(by: User | None, order: Order, new: Mapping[str, Any]) -> Equipmen
         problem = _("%(instrument)s is already registered. Choose it from the list.")
         raise ValidationError({"equipment": problem % {"instrument": known}})
     values |= {"customer": order.customer, "roles": [Equipment.Role.INSTRUMENT]}
+    channel = {name: v for name, v in (new.get("channel") or {}).items() if v not in (None, "")}
+    if values.get("equipment_type") and channel and "unit" not in channel:
+        # Only a range or a resolution differs, so it still gets all the type's channels.
+        made = save_equipment(by=by, values=values)
+        return save_equipment(by=by, equipment=made, values={}, channel=channel)
     return save_equipment(by=by, values=values, channel=new.get("channel"))
 
 

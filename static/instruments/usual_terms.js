@@ -133,6 +133,16 @@ document.addEventListener("keydown", (event) => {
   list.setSelectionRange(list.value.length, list.value.length);
 }, true);
 
+// Keys in the list of types would choose another, so once it is picked the numbers come next.
+// Not with the keyboard, where each arrow key is a change.
+let pointedAt = null;
+form.addEventListener("pointerdown", ({ target }) => { pointedAt = target.closest("select"); });
+form.addEventListener("keydown", () => { pointedAt = null; });
+form.addEventListener("change", ({ target }) => {
+  if (target !== pointedAt || !target.name.endsWith("equipment_type")) return;
+  fieldOf(target.closest("[data-item]"), "serial_numbers")?.focus();
+});
+
 // A form that came back refused keeps its terms as they were sent, the empty ones too.
 for (const item of allItems().filter(isTold)) {
   const kept = fieldsOf(item, [...TERM_SETS.flat(), "interval_months", "keeps_last_terms"]);

@@ -96,6 +96,14 @@ def test_the_api_receives_a_group_and_starts_it_on_each_instruments_own_channels
     assert planned(Run(pk=alone)) == [("t", "0")]
 
 
+def test_a_single_instrument_keeps_its_types_channels_beside_a_figure_of_its_own(lab, logger):
+    new = {"equipment_type": logger, "serial_number": "1", "channel": {"unit": "", "resolution": 1}}
+    order = receive(lab, items=[{"new_equipment": new, "interval_months": 6}])
+    card = order.items.get().equipment
+    assert [(c.unit, float(c.resolution)) for c in card.channels.all()] == [("%", 1), ("°C", 0.1)]
+    assert card.interval_months == 6
+
+
 def test_one_of_two_fitting_standards_is_not_guessed(lab, logger):
     add_standard(lab, "second")
     order = receive(lab, {"equipment_type": logger, "serial_numbers": numbers("1")})
@@ -213,6 +221,7 @@ def test_the_form_names_a_customer_and_describes_a_type_or_keeps_what_was_typed(
     group = {"serial_numbers": "01\tA\n02\n01", "type_name": "Logger", "model": "TH-2"}
     group |= {"unit": "°C", "channel2-unit": "%", "channel2-quantity_kind": "relative_humidity"}
     group |= {"procedure": "data-logger", "points": "°C: 5; 25\n%: 50 %", "interval_months": 6}
+    group |= {"limit": "0,5", "channel2-limit": "3", "rule": "simple"}
     form = {f"groups-0-{name}": text for name, text in group.items()}
     form |= {"groups-TOTAL_FORMS": 2, "groups-INITIAL_FORMS": 0, "received_on": days_ago(0)}
     form |= {"customer_name": "Sample dairy"}
@@ -226,6 +235,8 @@ def test_the_form_names_a_customer_and_describes_a_type_or_keeps_what_was_typed(
     assert (made.interval_months, made.procedure, len(made.points)) == (6, "data-logger", 3)
     assert (first.equipment.inventory_number, second.equipment.interval_months) == ("A", 6)
     assert second.channel_points[1] == {"channel": "%", "points": ["50"]}
+    assert [one.limits for one in made.channels.all()] == [[{"absolute": n}] for n in ("0.5", "3")]
+    assert second.specification == {"limits": "card", "rule": "simple"}
     assert "already registered" in technician.post("/orders/new/", form).text
 
 

@@ -4,6 +4,7 @@ from dateutil.relativedelta import relativedelta
 from playwright.sync_api import expect
 
 from budgets.procedures.library import install_library
+from budgets.runs.models import Run
 from calibration_lab.startup.demo import PASSWORD
 from calibration_lab.startup.past import days_ago
 from certificates.batches.models import BatchItem
@@ -55,14 +56,15 @@ def measure(page):
         row = "\t".join([f"{nominal}.000", *(f"{nominal + error:.1f}" for error in errors)])
         page.locator('#grid [data-cell$="/readings/reference/1"]').nth(index).click()
         paste(page, f"{row}\n{row}\n")
+    failing = Run.objects.get(equipment__serial_number=FAILING)
+    expect(page.locator('#grid [data-tone="good"]')).to_have_count(19)
+    expect(page.locator('#grid [data-tone="bad"]')).to_have_attribute("data-run", str(failing.pk))
     page.get_by_role("button", name="Submit 10 for review").click()
     expect(page.get_by_text("Runs submitted for review: 10.")).to_be_visible()
 
 
 def approve(page):
     page.locator('main a[href*="/approvals/new/"]').first.click()
-    for box in page.locator("#review input[name=runs]").all():
-        box.check()
     page.get_by_label("Your password").fill(PASSWORD)
     page.get_by_role("button", name="Approve and issue").click()
 

@@ -5,8 +5,10 @@ from pathlib import Path
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
+from budgets.runs.models import Run
 from calibration_lab.startup.past import days_ago
 from instruments.orders.models import OrderItem
+from instruments.orders.services import return_items
 from tests.support.browser import log_in
 from tests.support.chains import calibrate, two_levels
 from tests.support.pdf import pdf_text
@@ -19,7 +21,7 @@ def scan(page, code):
     expect(page.locator("h1")).to_contain_text(code)
 
 
-def test_single_instruments_are_received_with_their_last_terms_or_those_above(live_lab, page):
+def test_instruments_are_received_with_their_last_terms_or_those_above(live_lab, page):
     judged = {"absolute": "0.05", "rule": "guard_band", "guard": "0.5"}
     calibrate(live_lab, "glass", "reference_thermometer", 100, specification=judged)
     log_in(page, "technician")
@@ -53,6 +55,26 @@ def test_single_instruments_are_received_with_their_last_terms_or_those_above(li
     assert receipt.count("±0,05 °C") == 2
     page.goto("/")
     scan(page, number)
+
+    # They come again, and are scanned. Terms that are typed for returning instruments alone hold.
+    return_items(by=None, order=items[0].order, items=items, note="Needed at once")
+    page.goto(f"/orders/new/?customer={items[0].order.customer_id}")
+    group = page.locator("#groups")
+    group.get_by_label("Serial numbers").fill("00412\n0077\n00412")
+    expect(group.get_by_role("status")).to_contain_text("returning: 2, to be corrected: 1")
+    group.get_by_label("Serial numbers").fill("00412\n0077\n")
+    expect(group.get_by_label("Guard band in multiples")).to_have_value("0.5")
+    expect(group.get_by_label("keep their last terms")).to_be_checked()
+    group.get_by_label("Points wanted").fill("40")
+    expect(group.get_by_label("keep their last terms")).not_to_be_checked()
+    page.get_by_role("button", name="Receive").click()
+    page.get_by_text("Leave some out").click()
+    page.get_by_label("0077").uncheck()
+    page.get_by_role("button", name="Start together").click()
+    page.wait_for_url("**/runs/*/")
+    run = Run.objects.get(state="draft")
+    assert (run.equipment.serial_number, run.specification) == ("00412", judged)
+    assert run.setup.steps.get().nominal == "40"
 
 
 def test_a_recall_two_levels_deep_in_which_one_verdict_flips(live_lab, page):

@@ -1,4 +1,4 @@
-from tests.support.api import EDITORS, EVERYONE, MANAGERS, STAFF, Approving
+from tests.support.api import EDITORS, EVERYONE, MANAGERS, MEASURERS, STAFF, Approving
 
 ROUTES = {
     "GET search/": STAFF,
@@ -10,7 +10,7 @@ ROUTES = {
     "GET orders/{id}/receipt/": EVERYONE,
     "POST orders/{id}/return/": EDITORS,
     "POST orders/{id}/groups/": EDITORS,
-    "POST orders/{id}/start/": EDITORS,
+    "POST orders/{id}/start/": MEASURERS,
     "GET order-items/terms/": STAFF,
     "GET order-items/": EVERYONE,
     "POST order-items/": EDITORS,
