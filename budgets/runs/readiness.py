@@ -1,7 +1,8 @@
 """What stands between a run and its certificate."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -152,9 +153,9 @@ def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list
     return sorted(found, key=lambda problem: _ORDER.index(problem.severity))
 
 
-def _point_name(point: PointResult, dossier: Dossier) -> str:
-    """Its nominal value, with whatever tells it from the run's other points."""
-    every, test = dossier.results.points, single_tests(dossier.definition)[point.test]
+def _point_name(point: PointResult, dossier: Dossier, telling: Collection[str]) -> str:
+    """Its nominal value, with those of its fields that tell it from the run's other points."""
+    test = single_tests(dossier.definition)[point.test]
     series = named(test.series, point.series)
     marks = {
         "test": str(test.test_label or test.title),
@@ -162,23 +163,26 @@ def _point_name(point: PointResult, dossier: Dossier) -> str:
         "frequency": with_unit(format_number(point.frequency), "Hz") if point.frequency else "",
         "series": str(series.title) if series else "",
     }
-    telling = [
-        mark
-        for name, mark in marks.items()
-        if mark and any(getattr(other, name) != getattr(point, name) for other in every)
-    ]
-    return labelled(with_unit(format_number(point.nominal), point.unit), ", ".join(telling)).strip()
+    told = ", ".join(mark for name, mark in marks.items() if mark and name in telling)
+    return labelled(with_unit(format_number(point.nominal), point.unit), told).strip()
+
+
+def problem_texts(problems: Iterable[Problem], dossier: Dossier) -> Iterator[str]:
+    """Each with the points that it concerns, unless that is all of several."""
+    every = dossier.results.points
+    order = {key: n for n, point in enumerate(every) for key in (point.key, *point.joined)}
+    fields = ("test", "channel", "frequency", "series")
+    telling = [name for name in fields if len(set(map(attrgetter(name), every))) > 1]
+    for problem in problems:
+        at = sorted({order[key] for key in problem.points if key in order})
+        places = [_point_name(every[n], dossier, telling) for n in at[:8] if len(at) < len(every)]
+        where = "; ".join(dict.fromkeys(filter(None, places)))
+        more = "; …" if at[8:] else ""
+        yield f"{where}{more}: {problem.text}" if where else str(problem.text)
 
 
 def problem_text(problem: Problem, dossier: Dossier) -> str:
-    """With the points that it concerns, unless that is all of several."""
-    keys, every = set(problem.points), dossier.results.points
-    points = [one for one in every if one.key in keys or not keys.isdisjoint(one.joined)]
-    places = [_point_name(point, dossier) for point in points[:8] if len(points) < len(every)]
-    if not any(places):
-        return str(problem.text)
-    more = "; …" if len(points) > 8 else ""
-    return f"{'; '.join(dict.fromkeys(filter(None, places)))}{more}: {problem.text}"
+    return next(problem_texts([problem], dossier))
 
 
 def require_ready(run: Run, dossier: Dossier) -> None:

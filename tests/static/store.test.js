@@ -11,6 +11,8 @@ const PARTS = {
   b1: { cells: { "step/b/nominal": "20" }, invalid: [] },
   ra1: result("a", ""),
   rb1: result("b", "0.2"),
+  late: { runs: { 7: { problems: [{ severity: "warning", step: "b" }, { severity: "block", step: "b" }] } } },
+  early: { runs: { 7: { problems: [{ severity: "warning", step: "" }] } } },
   none: { panel: null },
 };
 const panelOf = (key) => ({ parts: { [key]: { panel: { run: 7, key } } }, gone: ["none"] });
@@ -33,7 +35,7 @@ beforeEach(() => {
 
 // Its timers are run by the test.
 function newStore() {
-  const store = new Store({ url: "/cells/", storage: "sheet", parts: PARTS, grid: { run: 7 } }, () => "");
+  const store = new Store({ url: "/cells/", storage: "sheet", parts: PARTS }, () => "");
   mock.method(store, "sendSoon", () => {});
   return store;
 }
@@ -47,7 +49,8 @@ test("parts that are gone leave the state, and new ones take their place", () =>
   assert.deepEqual(cells, { "step/a/stage": "as_left", "step/b/nominal": "20" });
   assert.deepEqual([before.invalid, invalid], [["step/a/nominal"], []]);
   assert.deepEqual(Object.entries(runs[7].points), [["a", { value: "0.1" }], ["b", { value: "0.2" }]]);
-  assert.equal(parts.digests(), "keys b1 rb1 none a2 ra2");
+  assert.deepEqual(runs[7].problems.map(({ severity, step }) => severity + step), ["blockb", "warning", "warningb"]);
+  assert.equal(parts.digests(), "keys b1 rb1 late early none a2 ra2");
 });
 
 test("quick moves of the focus ask once, and a failure is no trouble", async () => {

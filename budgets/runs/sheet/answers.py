@@ -91,7 +91,10 @@ def _run_parts(run: Run, edition: int, dossier: Dossier, planned: Measurement) -
     verdict, samples = verdict_state(dossier.results.verdict), sampled(planned)
     missing = kept("missing", (edition, samples), lambda: missing_cells(run, samples))
     yield of_run(label=label, state=run.state, verdict=verdict, missing=missing, points={})
-    yield of_run(problems=problem_states(run, dossier))
+    problems: dict[str, list[dict[str, Any]]] = {"": []}
+    for problem in problem_states(run, dossier):
+        problems.setdefault(problem["step"], []).append(problem)
+    yield from each_kept("problems", None, problems, lambda own: of_run(problems=own)).values()
     notes = notes_by_key(dossier)
     points = {
         key: (key, point, notes.get(key, ""))

@@ -22,8 +22,8 @@ from ..keeping import LookUps, keeping
 from .rows import Rows
 
 MOST_SETUPS = 16
-# Over all their runs. The set-up that was used last stays, however large it is.
-MOST_POINTS = 2000
+# Over all their runs, at about 50 kB each. The set-up used last stays, however large it is.
+MOST_POINTS = 1500
 
 
 class Memory:

@@ -11,7 +11,7 @@ from ...procedures.presentation.conformity import cautions
 from ...procedures.results import Problem
 from ..dossier import Dossier
 from ..models import Run
-from ..readiness import problem_text, problems_of
+from ..readiness import problem_text, problem_texts, problems_of
 
 _FIELDS = {
     "future_date": "setup/calibrated_on",
@@ -58,16 +58,17 @@ def _field_of(run: Run, problem: Problem) -> str:
 
 def problem_states(run: Run, dossier: Dossier) -> list[dict[str, Any]]:
     """`step` is the first point that a problem concerns."""
+    problems = problems_of(run, dossier)
     return [
         {
             "code": problem.code,
             "severity": problem.severity,
-            "text": problem_text(problem, dossier),
+            "text": text,
             "step": next(iter(problem.points), ""),
             "cell": _field_of(run, problem),
             "remedy": _remedy(run, dossier, problem),
         }
-        for problem in problems_of(run, dossier)
+        for problem, text in zip(problems, problem_texts(problems, dossier), strict=True)
     ]
 
 

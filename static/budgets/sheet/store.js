@@ -36,10 +36,10 @@ export function storedCells(storage) {
 
 export class Store extends EventTarget {
   // It starts from the page's `parts`, or from a `state` that was kept since.
-  constructor({ url, storage, state, parts, grid }, reason) {
+  constructor({ url, storage, state, parts }, reason) {
     super();
-    Object.assign(this, { url, storage, reason, run: grid?.run, parts: new Parts(parts) });
-    this.state = state ?? this.whole();
+    Object.assign(this, { url, storage, reason, parts: new Parts(parts) });
+    this.state = state ?? this.parts.whole();
     // By address: `text`, the server's text that it replaces (`seen`), and once the server has
     // declined it, `theirs` or `refusal`. `sent` holds texts of ours that it may already have.
     this.unsent = new Map();
@@ -76,11 +76,6 @@ export class Store extends EventTarget {
     this.dispatchEvent(new CustomEvent("set", { detail: { address, before, text } }));
   }
 
-  whole() {
-    const state = this.parts.whole();
-    return { ...state, points: state.runs[this.run]?.points };
-  }
-
   // Asks for the budget of this point, once the focus has come to rest, and with every later answer.
   focusOn(run, key) {
     this.focus = [run, key];
@@ -110,7 +105,7 @@ export class Store extends EventTarget {
 
   take(answer) {
     this.parts.take(answer);
-    this.state = this.whole();
+    this.state = this.parts.whole();
   }
 
   // Only in turn. Resolves to the trouble, if there was any.

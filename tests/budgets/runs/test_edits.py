@@ -34,7 +34,7 @@ from budgets.studies.drift.models import HistoryEntry
 from instruments.equipment.models import Channel
 from instruments.equipment.services import suspend
 from instruments.standards.demo import add_certificate
-from tests.support.runs import bath_of
+from tests.support.runs import bath_of, glass_run
 
 
 def fresh_state(run):
@@ -93,6 +93,8 @@ class Page:
     def check(self):
         fresh = fresh_state(self.run)
         held = {**self.state, "invalid": sorted(self.state["invalid"])}
+        for run in (*fresh["runs"].values(), *held["runs"].values()):
+            run["problems"].sort(key=lambda problem: problem["step"])
         assert {key: held[key] for key in fresh} == fresh
 
 
@@ -191,10 +193,10 @@ def test_all_that_feeds_the_results_is_noticed(live_lab, bath, monkeypatch):
         lambda: monkeypatch.setattr(timezone, "localdate", lambda: today + timedelta(days=1)),
     ]
     for change in changes:
-        before = page.state
+        before = set(page.parts)
         change()
         page.send()
-        assert page.state != before
+        assert set(page.parts) != before
         page.check()
 
 
@@ -224,6 +226,21 @@ def test_a_change_counts_when_it_is_committed_and_only_then(live_lab, bath):
     page.send()
     assert page.state["cells"][address] == "41.7"
     page.check()
+
+
+def test_a_restored_database_and_a_full_memory_are_no_trouble(live_lab, bath, monkeypatch):
+    page, address = Page(live_lab, bath[0]), "step/p1/readings/reference/1"
+    page.send({address: "41.3"})
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        cursor.execute("UPDATE runs_reading SET text = '41' WHERE text = '41.3'")
+        cursor.execute("DELETE FROM audit_auditevent WHERE changes::text LIKE '%%\"41.3\"%%'")
+    page.send()
+    assert page.state["cells"][address] == "41"
+    monkeypatch.setattr(memory, "MOST_POINTS", 6)
+    other = glass_run(live_lab)
+    Page(live_lab, other)
+    assert [key[0] for key in memory._ENTRIES] == [other.setup_id]
 
 
 def test_an_edit_evaluates_and_sends_only_what_it_reaches(live_lab, bath, monkeypatch):
