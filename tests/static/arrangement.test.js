@@ -100,7 +100,9 @@ test("in a shared bath a point is in one table, on every instrument's page", () 
 });
 
 test("an adjustment copies what says where a point is, once, and nothing that was measured", () => {
-  const fields = { "values/f": { path: "values/f", copied: true, shared: true }, "values/air": {}, lower: { copied: true } };
+  const fields = {
+    "values/f": { path: "values/f", copied: true, shared: true }, "values/air": {}, lower: { copied: true },
+  };
   const arrangement = arranged({ "": { fields } }, [["", "", { 1: 11, 2: 21 }]], { closed: [2] });
   const contents = stored({
     "step/a/nominal": "5", "step/a/values/f": "50",

@@ -1,11 +1,10 @@
 // The as-left points that an adjustment adds.
 
-import { addressOf } from "./contents.js";
+import { addressOf, isOfTheLine } from "./contents.js";
 import { isSameValue } from "./arrangement.js";
 
 function isCopied({ path }, { fields }) {
-  return ["nominal", "test", "series", "channel"].includes(path) || path.startsWith("equipment/")
-    || Boolean(fields[path]?.copied);
+  return ["test", "series", "channel"].includes(path) || isOfTheLine(path) || Boolean(fields[path]?.copied);
 }
 
 // Whether an as-left point repeats an as-found one: its place, nominal value and settings agree.

@@ -5,7 +5,7 @@ function above(table, series, run) {
   const { whose } = table.arrangement.instruments.get(run) ?? {};
   return [
     ...(table.spec.lanes && series !== null ? [{ label: new Map(table.test.series).get(series) }] : []),
-    ...(whose ? [{ label: whose, run }] : []),
+    ...(whose ? [{ label: whose, run, hasVerdict: table.hasFoot || series === null }] : []),
   ];
 }
 
@@ -17,6 +17,11 @@ export function readingLabel({ test, named }, column) {
 
 export function fieldLabel({ named }, field) {
   return field.title ? named(field.title, field.unit) : field.label;
+}
+
+// For results that are shown as a bare figure.
+export function resultLabel({ arrangement, spec, test, words }, run) {
+  return test.result ? arrangement.plannedShape(spec, run).named(test.result.label, test.result.unit) : words.result;
 }
 
 function laneColumns(table, series, used) {
@@ -45,7 +50,8 @@ function resultColumns(table, entries) {
   const read = new Set([...table.arrangement.runsOf(table.spec), ...entries.map(({ run }) => run)]);
   const runs = [...table.arrangement.instruments.keys()].filter((run) => read.has(run));
   return lanes.flatMap((series) => runs.map((run) => {
-    const label = series === null ? table.words.result : `${table.words.result}, ${new Map(table.test.series).get(series)}`;
+    const own = table.hasSeveral ? resultLabel(table, run) : table.words.result;
+    const label = series === null ? own : `${own}, ${new Map(table.test.series).get(series)}`;
     return { kind: "result", series, run, label, above: above(table, null, run) };
   }));
 }

@@ -3,6 +3,8 @@
 const ADDRESS = /^(?:run\/(\d+)\/)?step\/([\w-]+)\/(readings\/([^/]+)\/(\d+)|.+)$/;
 // These say only in which table a point is.
 export const PLACE_PATHS = ["test", "channel", "series", "stage"];
+// Series that stand side by side have these in common.
+export const isOfTheLine = (path) => path === "nominal" || path.startsWith("equipment/");
 
 // `run` is null for a cell that the instruments share.
 export function addressOf(key, path, run = null) {

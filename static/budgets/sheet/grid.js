@@ -4,14 +4,11 @@
 
 import { Adding } from "./adding.js";
 import { Arrangement, byRank, isSameValue } from "./arrangement.js";
-import { Contents, PLACE_PATHS, addressOf, parseAddress } from "./contents.js";
+import { Contents, PLACE_PATHS, addressOf, isOfTheLine, parseAddress } from "./contents.js";
 import { words } from "./elements.js";
 import { Point } from "./point.js";
 import { PointDialog } from "./point_dialog.js";
 import { Table } from "./table.js";
-
-// The points of a line have these in common.
-const isOfTheLine = (path) => path === "nominal" || path.startsWith("equipment/");
 
 export class Grid {
   constructor(box, layout, store, say) {

@@ -1,6 +1,6 @@
 // The rows of one point, or of the points that series side by side have at one nominal value.
 
-import { readingLabel } from "./columns.js";
+import { readingLabel, resultLabel } from "./columns.js";
 import { newKey } from "./contents.js";
 import { element, words } from "./elements.js";
 import { equipmentControl } from "./equipment.js";
@@ -132,7 +132,8 @@ export class Line {
     if (column.kind === "more") return this.cellOf(column, {}, element("div", {}, this.button, this.marks));
     const cell = this.cellOf(column, {});
     if (column.kind === "piece") this.piece = cell;
-    if (column.kind === "result") this.results.push({ cell, ...column, show: this.table.hasSeveral ? showBrief : showResult });
+    const show = this.table.hasSeveral ? showBrief : showResult;
+    if (column.kind === "result") this.results.push({ cell, ...column, show });
     if (column.kind === "field") {
       // Not the class of a form's fields.
       cell.className = "setting";
@@ -147,9 +148,8 @@ export class Line {
 
   // Each instrument's result spans its columns.
   footRow() {
-    const { columns, test } = this.table;
-    const label = test.result ? this.lead.shapeFor(null).named(test.result.label, test.result.unit) : words.result;
-    const cells = [element("th", { scope: "row", class: "point" }, label)];
+    const { columns, leadingRun } = this.table;
+    const cells = [element("th", { scope: "row", class: "point" }, resultLabel(this.table, leadingRun))];
     columns.slice(1).forEach((column, index) => {
       const before = columns[index];
       if (column.run && column.run === before.run && column.series === before.series) cells.at(-1).colSpan++;
@@ -185,14 +185,15 @@ export class Line {
     this.button.setAttribute("aria-label", `${this.name}, ${words.more}`);
     for (const { column, control } of this.fields) name(control, column, column.label);
     for (const { named, column } of this.equipment) named.setAttribute("aria-label", this.nameOf(column, column.label));
-    for (const point of this.points.values()) for (const input of point.rows.flat()) input.hidden = !this.body.contains(input);
+    const inputs = [...this.points.values()].flatMap((point) => point.rows.flat());
+    for (const input of inputs) input.hidden = !this.body.contains(input);
     for (const column of columns.filter(({ kind }) => kind === "reading")) {
       const [point, read] = [this.points.get(column.series), this.grid.layout.columns[column.index]];
       const users = column.run ? [point.shapeFor(column.run)] : [...point.shapes.values()];
       const shape = users.find(({ test }) => read.input in test.inputs);
-      point.rows.forEach((inputs, row) => {
-        name(inputs[column.index], column, shape ? readingLabel(shape, read) : column.label, `, ${row + 1}`);
-        inputs[column.index].toggleAttribute("data-stray", !shape);
+      point.rows.forEach(({ [column.index]: input }, row) => {
+        name(input, column, shape ? readingLabel(shape, read) : column.label, `, ${row + 1}`);
+        input.toggleAttribute("data-stray", !shape);
       });
     }
   }

@@ -1,7 +1,7 @@
 // What a point has beside its columns: limits of its own, a mean with s and n, a result in words.
 
 import { fieldLabel } from "./columns.js";
-import { PLACE_PATHS } from "./contents.js";
+import { PLACE_PATHS, isOfTheLine } from "./contents.js";
 import { words } from "./elements.js";
 
 // The field that a cell is of, as the point's test has it or else as any other does.
@@ -18,7 +18,7 @@ function isColumn(point, { path, run }) {
 }
 
 function filledFields(point) {
-  const isField = ({ path, input }) => !input && ![...PLACE_PATHS, "nominal"].includes(path) && !/^equipment\//.test(path);
+  const isField = ({ path, input }) => !input && !PLACE_PATHS.includes(path) && !isOfTheLine(path);
   return point.content.list.filter((cell) => isField(cell) && !isColumn(point, cell));
 }
 
@@ -52,7 +52,8 @@ export function rareEntries({ filled, table, grid }) {
   return filled.flatMap((point) => {
     const fields = filledFields(point).map((cell) => {
       const { label, choices, isStray } = fieldAt(point, cell);
-      const isWrong = isStray || grid.invalid.has(cell.address) || Boolean(grid.store.unsent.get(cell.address)?.refusal);
+      const isRefused = Boolean(grid.store.unsent.get(cell.address)?.refusal);
+      const isWrong = isStray || isRefused || grid.invalid.has(cell.address);
       return { run: cell.run, label, text: new Map(choices).get(cell.text) ?? cell.text, isWrong };
     });
     const series = table.spec.lanes ? new Map(table.test.series).get(point.place.series) : "";

@@ -111,7 +111,7 @@ export class Table {
     this.showVerdicts();
   }
 
-  heading({ label, column, run, colSpan, rowSpan }) {
+  heading({ label, column, run, hasVerdict, colSpan, rowSpan }) {
     const text = column?.isUnseen ? element("span", { class: "unseen" }, label) : label;
     const kind = column ? `of-${column.kind}` : run ? "instrument" : "series";
     const cell = element("th", { scope: "col", class: kind }, text);
@@ -119,7 +119,7 @@ export class Table {
     if (colSpan > 1) cell.colSpan = colSpan;
     if (rowSpan > 1) cell.rowSpan = rowSpan;
     if (run ?? column?.run) cell.dataset.run = run ?? column.run;
-    if (run) this.verdicts.push({ run, box: cell.appendChild(element("span", { class: "overall" })) });
+    if (hasVerdict) this.verdicts.push({ run, box: cell.appendChild(element("span", { class: "overall" })) });
     return cell;
   }
 
