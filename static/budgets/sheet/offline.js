@@ -70,6 +70,11 @@ store.addEventListener("state", () => {
   if (canKeep) copy.update(store.state).catch(() => showKeeping("failed"));
 });
 
+// The user has thrown the unsent cells away on logging out.
+new BroadcastChannel(store.storage).addEventListener("message", () => {
+  for (const address of [...store.unsent.keys()]) store.settle(address, false);
+});
+
 // The browser only knows of its own network, and the server may be on this computer.
 addEventListener("offline", watch);
 

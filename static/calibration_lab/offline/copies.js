@@ -107,7 +107,8 @@ export class Copy {
 
   // With what the server has last acknowledged. A copy that is gone stays gone.
   update(state) {
-    this.start.state = state;
+    // The state stands in for the parts that the page came with.
+    Object.assign(this.start, { state, parts: {} });
     if (this.isWaiting) return Promise.resolve();
     this.isWaiting = true;
     return inTurn(async () => {
@@ -119,7 +120,7 @@ export class Copy {
 
   stamped(policy) {
     const { run, url, user, title, release, drafts } = this.facts;
-    const others = Object.keys(this.start.state.runs).map((id) => url.replace(`/${run}/`, `/${id}/`));
+    const others = this.facts.others.trim().split(/\s+/);
     const at = Date.now();
     this.page.dataset.keptAt = at;
     this.data.textContent = JSON.stringify(this.start).replaceAll("<", "\\u003c");

@@ -1,7 +1,7 @@
 // Logging out, also without a network. It clears the copies, and asks first about cells that were not sent.
 
 import { dropAll, keptCopies } from "./copies.js";
-import { unsentOf } from "./unsent.js";
+import { discard, unsentOf } from "./unsent.js";
 
 // Time for a cell that has just been typed to be saved.
 const SAVING_MS = 1200;
@@ -34,13 +34,7 @@ async function logOut({ user, then, cookie }) {
   if (!["keep", "discard"].includes(answer)) return;
   // The server ends the login at the first request that carries this, however late that is.
   document.cookie = `${cookie}=1; path=/; max-age=${YEAR}; samesite=lax`;
-  if (answer === "discard") {
-    const keys = [...unsent.values()].flatMap((held) => held.keys);
-    const discard = () => keys.forEach((key) => localStorage.removeItem(key));
-    discard();
-    // Until this page is gone, its store writes them again with each attempt to send them.
-    addEventListener("pagehide", discard);
-  }
+  if (answer === "discard") discard(unsent);
   await dropAll().finally(() => location.assign(then));
 }
 

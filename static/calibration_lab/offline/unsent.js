@@ -9,3 +9,11 @@ export function unsentOf(user, keys = Object.keys(localStorage)) {
   }
   return found;
 }
+
+// Open pages are told, or their stores would write the cells again with the next attempt to send them.
+export function discard(unsent) {
+  for (const [storage, { keys }] of unsent) {
+    for (const key of keys) localStorage.removeItem(key);
+    new BroadcastChannel(storage).postMessage("discarded");
+  }
+}

@@ -172,6 +172,14 @@ def test_a_copy_is_its_owners_and_a_drafts_and_unsent_cells_outlast_it(
     log_in(page, network, "manager")
     until(page, KEPT, [])
 
+    open_run(page, network, run)
+    network.state = "down"
+    reading(page, "reference/2").first.fill("99")
+    page.get_by_role("button", name="Log out").click()
+    page.get_by_role("button", name="Throw them away").click()
+    expect(page.get_by_text("You are logged out.")).to_be_visible()
+    assert [key for key in page.evaluate("Object.keys(localStorage)") if "|" in key] == []
+
 
 def test_only_drafts_are_named_and_each_for_whoever_asks(lab, technician):
     done, draft = submitted(lab, glass_run(lab)), glass_run(lab)
