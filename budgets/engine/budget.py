@@ -202,8 +202,8 @@ def estimate_points(model: Model, points: Sequence[Point], rules: Rules) -> list
     values, uncertainties, freedoms = _table(model, points)
     joint = dependence([point.inputs for point in points], rules.correlations, rules.simultaneous)
     result = propagate(model, values, uncertainties, freedoms, joint)
-    factor, budgets = Factor(rules.coverage.coverage_factor, "fixed"), []
-    name, unit = model.result, model.unit
+    name, unit, factor = model.result, model.unit, Factor(rules.coverage.coverage_factor, "fixed")
+    budgets: list[Budget] = []
     for value, u, freedom in _first_order(result):
         if not math.isfinite(expanded := factor.value * u):
             raise uncertainty_not_finite(model, len(budgets))

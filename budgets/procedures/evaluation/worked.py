@@ -80,9 +80,9 @@ def _find_budgets(points: Sequence[Worked]) -> None:
         # Only taken singly do the points show which of them cause it.
         for one in points:
             _find_budgets([one])
-        return
-    for code, severity, text, key in together.noted:
-        by_key[key or points[0].key].problems[1].add(code, severity, text, key)
+    else:
+        for code, severity, text, key in together.noted:
+            by_key[key or points[0].key].problems[1].add(code, severity, text, key)
     for one in points:
         one.budgets = budgets.get(one.key, {})
 
