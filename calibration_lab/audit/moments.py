@@ -34,7 +34,7 @@ def events_since(earlier: Moment | None) -> tuple[Moment, QuerySet[AuditEvent] |
     """The present moment, and the events that were committed in between. None where that cannot
     be told, as after a backup was restored. Call it outside any transaction."""
     with connection.cursor() as cursor:
-        cursor.execute(_NOW, [earlier and earlier.newest_id])
+        cursor.execute(_NOW, [earlier.newest_id if earlier else None])
         *stated, witnessed_at = cursor.fetchone()
     now = Moment(*stated)
     if earlier is None or now.horizon < earlier.horizon or witnessed_at != earlier.newest_at:

@@ -122,8 +122,8 @@ class Rows:
         shared = Q(table_name__in=(_SETUP, _ASSIGNMENT, _STEP, _READING))
         own = Q(table_name=_POINT) | Q(table_name=_RUN) & ~moved
         others = shared & ~Q(record_id=str(self.setup_id)) | own & ~Q(record_id__in=runs)
-        ours = events.exclude(others).values_list("table_name", "row_id", moved)
-        return list(ours[: _MOST_EVENTS + 1])
+        ours = events.exclude(others).annotate(moved=moved)
+        return list(ours.values_list("table_name", "row_id", "moved")[: _MOST_EVENTS + 1])
 
     def _readers(self, steps: Iterable[int]) -> list[set[int | None]]:
         known = (self.steps.get(pk) for pk in steps)

@@ -47,7 +47,7 @@ export class Store extends EventTarget {
     this.queue = Promise.resolve();
     this.takeStored();
     this.order = Date.now() * 1000;
-    addEventListener("online", () => this.flush());
+    addEventListener("online", () => this.flush().then(() => this.lookSoon()));
     if (this.unsent.size) this.sendSoon(0);
   }
 

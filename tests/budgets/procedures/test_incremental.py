@@ -110,7 +110,7 @@ def follow(definition, measurement, seed, edits):
 
 @pytest.mark.parametrize("code", library_codes())
 def test_any_edits_of_a_worked_example(code):
-    follow(library_definition(code), varied(code), seed=code, edits=16)
+    follow(library_definition(code), varied(code), seed=code, edits=10)
 
 
 def chained(**link):

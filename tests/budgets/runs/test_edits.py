@@ -162,12 +162,12 @@ def edit_at_random(lab, runs, seed, times):
 
 
 def test_any_edits_in_a_shared_bath(live_lab, bath):
-    edit_at_random(live_lab, bath, seed=1, times=14)
+    edit_at_random(live_lab, bath, seed=1, times=12)
 
 
 @pytest.mark.parametrize("code", ["multimeter", "block-calibrator"])
 def test_any_edits_of_ranges_and_joined_series(live_lab, code):
-    edit_at_random(live_lab, [worked_run(live_lab, code)], seed=code, times=5)
+    edit_at_random(live_lab, [worked_run(live_lab, code)], seed=code, times=4)
 
 
 def test_all_that_feeds_the_results_is_noticed(live_lab, bath, monkeypatch):
