@@ -106,8 +106,7 @@ export class Editor {
   #conclude(template, { changed, closed, overtaken = [] }, notes = []) {
     this.refresh();
     const left = [...aboutCells(words.leftClosed, closed), ...aboutCells(words.leftOvertaken, overtaken)];
-    const [said = words.nothingChanged] = aboutCells(template, changed);
-    tell(said, [...left, ...notes]);
+    tell(changed.length ? fill(template, { number: changed.length }) : words.nothingChanged, [...left, ...notes]);
   }
 
   fillWith(text) {
@@ -147,14 +146,16 @@ export class Editor {
 
   #replayed(outcome, template, nothing) {
     this.mode = "chosen";
-    if (!outcome) return tell(nothing);
+    if (!outcome) {
+      tell(nothing);
+      return;
+    }
     this.#forgetPoints(outcome);
     this.#conclude(template, outcome);
     // The user sees what changed, unless that is the point which is about to go.
     const first = outcome.changed.find((address) => !this.unmade.has(keyOf(address)));
     const cell = first && cellOf(this.grid.box.querySelector(`[data-cell="${CSS.escape(first)}"]`));
     if (controlIn(cell) && cell.offsetParent && !this.selection.isRange) this.moveTo(this.tables.spot(cell));
-    return undefined;
   }
 
   #forgetPoints(outcome) {

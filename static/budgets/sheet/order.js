@@ -45,7 +45,8 @@ function beginning(tables, spot) {
   const nominal = isNominal(spot.cell) ? spot : tables.next(spot, 0, -1, isNominal);
   if (!nominal) return spot;
   const top = tables.spot(nominal.cell);
-  return (controlIn(nominal.cell).value && (takesReading(spot.cell) ? spot : tables.next(top, 0, 1, takesReading))) || top;
+  if (!controlIn(nominal.cell).value) return top;
+  return takesReading(spot.cell) ? spot : tables.next(top, 0, 1, takesReading) ?? top;
 }
 
 // After the last prepared point of a table comes the next table, if that is prepared and unread.

@@ -12,6 +12,7 @@ from budgets.runs.sheet.state import Sheet
 from budgets.runs.starting import join_setup
 from budgets.runs.worked_examples import worked_run
 from instruments.equipment.models import Channel
+from tests.support.runs import glass_run, submitted
 from tests.support.spreadsheets import FILES
 
 
@@ -102,6 +103,17 @@ def test_serial_numbers_head_the_instruments_of_a_bath(lab, run, paste):
             ("40,0", {"reference": ["40.01", "40.02"], "indicated": at_40}),
             ("50", {"reference": ["50.01"], "indicated": [at_50]}),
         ]
+
+
+def test_what_is_submitted_or_frozen_is_named_and_stays(lab, paste):
+    first = glass_run(lab)
+    second = join_setup(by=lab.users["technician"], beside=first, equipment=lab.records["glass_2"])
+    submitted(lab, first)
+    one, two = (each.equipment.serial_number for each in (first, second))
+    answer = paste(second, f"nominal;{one};{two}\n40;39,9;40,3")
+    assert f"The column of {one} is left out" in answer["notes"][0]
+    assert [text for _address, text, _seen in answer["cells"]] == ["40,3"]
+    assert "frozen" in paste(second, f"nominal;{two}\n50;50,3")["problems"][0]
 
 
 def test_series_may_stand_side_by_side(lab, paste):
