@@ -222,10 +222,6 @@ export class Grid {
     return addressOf(key, `readings/${column.input}/${row + 1}`, column.run);
   }
 
-  placeAddress(key, path) {
-    return addressOf(key, path, path === "channel" ? this.layout.run : null);
-  }
-
   // The point's test and channel, and the units that follow from them.
   shape(point, run = this.layout.run) {
     return point.shapeFor(run);
@@ -235,14 +231,6 @@ export class Grid {
   columnsOf(point) {
     const series = point.line.seriesOf(point);
     return point.table.columns.filter((one) => one.kind === "reading" && one.series === series).map((one) => one.index);
-  }
-
-  // A further empty point under those of `like`: in its table and series, or else where the focus is.
-  addPoint(like = this.pointAt(document.activeElement) ?? this.points.values().next().value) {
-    const line = like.table.addLine();
-    line.update();
-    this.putInOrder();
-    return line.points.get(like.line.seriesOf(like));
   }
 
   ensureRows(point, count) {

@@ -35,9 +35,11 @@ function say(text) {
 function showStatus() {
   const isUnsettled = store.unsent.size > store.sendable().length;
   const problem = remark || (store.unsent.size && troubleText(store.trouble)) || (isUnsettled && words.unsettled);
-  byId("sheet-status").textContent = problem || (store.unsent.size ? words.saving : words.saved);
+  const text = problem || (store.unsent.size ? words.saving : words.saved);
+  // Written anew, it would be read aloud and restyle the page at every keystroke.
+  if (byId("sheet-status").textContent !== text) byId("sheet-status").textContent = text;
   byId("sheet-status").classList.toggle("bad", Boolean(problem));
-  byId("sheet-login").hidden = store.trouble?.kind !== "login";
+  byId("sheet-login").toggleAttribute("hidden", store.trouble?.kind !== "login");
 }
 
 function nameOf(address) {
