@@ -17,7 +17,7 @@ from ..runs.devices import device_on
 from ..runs.entry import PointEntry
 from ..runs.models import Run
 from ..runs.point_tests import name_of_test_on
-from ..runs.proposals import proposed_entries
+from ..runs.proposals import in_series, proposed_entries
 
 
 def main_channel(definition: Definition, channels: Sequence[Channel]) -> Channel:
@@ -47,14 +47,11 @@ def wanted_by_channel(
     return {plain: item.points} if item.points else wanted
 
 
-def _in_series(definition: Definition, channel: Channel, nominals: list[str]) -> list[PointEntry]:
-    """Every other series runs backwards."""
-    test = single_tests(definition)[name_of_test_on(definition, "", channel)]
-    return [
-        PointEntry(nominal=nominal, channel=channel.pk, series=series)
-        for number, series in enumerate([one.name for one in test.series] or [""])
-        for nominal in (reversed(nominals) if number % 2 else nominals)
-    ]
+def _in_series(run: Run, channel: Channel, nominals: list[str]) -> list[PointEntry]:
+    setup = run.setup
+    test = single_tests(setup.definition)[name_of_test_on(setup.definition, "", channel)]
+    device = device_on(channel, setup.calibrated_on)
+    return in_series(test, device, nominals, {**setup.values, **run.values})
 
 
 def _side_points(run: Run, usual: Sequence[PointEntry]) -> list[PointEntry]:
@@ -86,7 +83,7 @@ def ordered_points(
     points: list[PointEntry] = []
     for channel, nominals in wanted_by_channel(item, channels, plain).items():
         if in_full:
-            points += _in_series(definition, channel, nominals)
+            points += _in_series(run, channel, nominals)
         else:
             points += [PointEntry(nominal=nominal, channel=channel.pk) for nominal in nominals]
     limited = {_place(point): point for point in usual if point.get("lower") or point.get("upper")}

@@ -110,17 +110,26 @@ def _frequencies(test: Definition, channel: Device) -> list[str]:
     return [canonical(convert_reading(one, "Hz", parameter.unit)) for one in hertz]
 
 
-def _entries(
-    name: str, test: Definition, channel: Device, points: list[str], values: Mapping[str, str]
+@reading_units(stored=True)
+def in_series(
+    test: Definition, channel: Device, points: list[str], values: Mapping[str, str]
 ) -> list[PointEntry]:
     """In the series that the run's values call for, of which every other runs backwards."""
     measurement = Measurement(channels=[channel], values=dict(values))
     needed = needed_readings(Quantities(test, measurement, MeasuredPoint()))
-    entries = [
-        PointEntry(nominal=nominal, test=name, channel=channel.channel_id, series=series)
+    return [
+        PointEntry(nominal=nominal, channel=channel.channel_id, series=series)
         for number, series in enumerate([one.name for one in test.series] or [""])
         for nominal in (reversed(points) if number % 2 else points)
         if series in needed or not series
+    ]
+
+
+def _entries(
+    name: str, test: Definition, channel: Device, points: list[str], values: Mapping[str, str]
+) -> list[PointEntry]:
+    entries: list[PointEntry] = [
+        {**entry, "test": name} for entry in in_series(test, channel, points, values)
     ]
     if not (frequencies := _frequencies(test, channel)):
         return entries

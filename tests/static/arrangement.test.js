@@ -83,6 +83,8 @@ test("series stand side by side, unless each takes many readings", () => {
   assert.deepEqual(gauge.readingColumns(table, "up", new Set([0])), [0, 2]);
   const strays = ["", "sideways"].map((series) => gauge.tableOf(place({ series })));
   assert.deepEqual(titles(gauge, strays), ["none", "sideways"]);
+  const seriesOf = (cells) => gauge.placeOf(stored({ "step/a/nominal": "1", ...cells }).of("a")).series;
+  assert.deepEqual([{}, { "step/a/readings/reference/1": "1" }].map(seriesOf), ["up", ""]);
   assert.deepEqual(expected(withSeries({})), ["none", "rising, falling"]);
   assert.deepEqual(expected(withSeries({}), {}), []);
   assert.deepEqual(expected(withSeries({ repeats: true, hasOnlySeries: true })), ["rising", "falling"]);

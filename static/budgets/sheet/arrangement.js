@@ -48,8 +48,15 @@ export class Arrangement {
   placeOf(content) {
     const present = content.runs;
     const { name, channel } = this.storedShape(content, this.runs.find((run) => present.has(run)) ?? this.runs[0]);
-    const [series, stage] = [content.text("series"), content.text("stage")];
-    return { test: name, counterparts: channel.counterparts, series, stage };
+    const series = content.text("series") || this.firstSeries(name, content);
+    return { test: name, counterparts: channel.counterparts, series, stage: content.text("stage") };
+  }
+
+  // Joined series leave no point without one. A bare nominal value, as an order gives it, waits in
+  // the first. What has been measured is never taken to be of a series that it does not name.
+  firstSeries(test, content) {
+    const { joinsSeries, series } = this.tests[test];
+    return joinsSeries && series.length && !content.isMeasured ? series[0][0] : "";
   }
 
   // The text of an instrument's channel cell. It stays empty for the usual channel.

@@ -49,6 +49,11 @@ export class Content {
     return this.list.every(({ path }) => PLACE_PATHS.includes(path));
   }
 
+  // It has readings, or a mean or a result in words in their place.
+  get isMeasured() {
+    return this.list.some(({ input, path }) => input || /^outcome$|\.(?:mean|s|n)$/.test(path));
+  }
+
   get lastPosition() {
     return this.list.reduce((last, { position }) => Math.max(last, position), 0);
   }

@@ -173,6 +173,7 @@ export class Grid {
     this.changed.add(key);
     if (!point || PLACE_PATHS.includes(path)) return;
     if (text.trim() && wasEmpty) this.begin(point);
+    if (text.trim() && point.table.spec.lanes) this.nameSeries(point);
     if (text.trim() && wasAbsent) this.nameChannel(point, run);
     if (point !== point.line.lead || !isOfTheLine(path)) return;
     for (const other of point.line.points.values()) {
@@ -188,6 +189,10 @@ export class Grid {
     const shared = lead.content.list.filter(({ path }) => point !== lead && isOfTheLine(path));
     for (const [address, text] of this.arrangement.cellsFor(point.key, point.place)) this.store.set(address, text);
     for (const { path, text } of shared) this.store.set(addressOf(point.key, path), text);
+  }
+
+  nameSeries({ key, place, content }) {
+    if (!content.text("series")) this.store.set(addressOf(key, "series"), place.series);
   }
 
   nameChannel({ key, place, content }, run) {

@@ -133,8 +133,7 @@ export class PointDialog {
   async remove(points) {
     const { table, line } = points[0];
     const index = table.lines.indexOf(line);
-    const isRead = ({ content }) => content.list.some(({ input, path }) => input || /^outcome|\./.test(path));
-    for (const { key } of [...points].sort((a, b) => isRead(b) - isRead(a))) {
+    for (const { key } of [...points].sort((a, b) => b.content.isMeasured - a.content.isMeasured)) {
       const trouble = await this.store.command({ remove: key });
       this.trouble.textContent = troubleText(trouble) ?? "";
       if (trouble) return;

@@ -23,6 +23,9 @@ export class Table {
     this.head = element("thead");
     this.element = element("table", { class: "grid", "aria-labelledby": this.title.id }, this.head);
     this.box = element("div", { class: "grid-part" }, this.title, this.element);
+    // What sticks under the headings, or is scrolled into view, needs their height.
+    const measure = ([{ contentRect }]) => this.box.style.setProperty("--head", `${contentRect.height}px`);
+    new ResizeObserver(measure).observe(this.head);
   }
 
   get arrangement() {

@@ -8,6 +8,7 @@ from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.workflow import submit_together
 from tests.support.browser import faults_of, log_in
+from tests.support.grid import saved
 from tests.support.runs import bath_of
 
 
@@ -18,10 +19,6 @@ def read(lab, run, indicated):
 
 def stored(name):
     return list(Run.objects.order_by("pk").values_list(name, flat=True))
-
-
-def saved(page):
-    expect(page.locator("#sheet-status")).to_have_text("Everything is saved.")
 
 
 def set_up(page):

@@ -29,7 +29,7 @@ from instruments.equipment.demo import add_equipment
 from instruments.equipment.models import Channel
 from instruments.equipment.services import save_detail
 from instruments.standards.demo import add_certificate
-from tests.support.browser import log_in, paste
+from tests.support.grid import open_sheet, saved, table_of
 from tests.support.runs import glass_run
 
 BALANCE = "weighing-instrument"
@@ -241,29 +241,22 @@ def test_points_are_proposed_for_each_test_channel_piece_and_series():
     ]
 
 
-def test_a_balance_is_entered_on_the_page_test_by_test(live_lab, page):
-    run = worked_run(live_lab, BALANCE, points=[])
+def test_a_points_pieces_and_its_test_are_changed_on_the_page(live_lab, page):
+    run = worked_run(live_lab, BALANCE)
     add_piece(live_lab, live_lab.records[f"{BALANCE}/weights"], "20 g*", "20")
-    log_in(page, "technician")
-    page.goto(run.get_absolute_url())
+    open_sheet(page, run)
     expect(page.locator("[data-cell='setup/equipment/weights'] option")).to_have_count(2)
-    page.click("#propose")
-    points = page.locator("#grid tbody")
-    expect(points.filter(has_text="200 g + 20 g")).to_have_count(1)
-    full = points.filter(has_text="weights: 200 g").filter(has_text="20 g")
-    full.locator("[data-pieces] summary").click()
+    full = page.locator("#grid tbody").nth(4)
+    full.get_by_text("200 g + 20 g").click()
     full.get_by_label("20 g", exact=True).uncheck()
     full.get_by_label("20 g*").check()
-    eccentric = points.nth(len(run.setup.steps.all()) - 1)
-    expect(eccentric.locator("tr").first.locator(".reading input:visible")).to_have_count(5)
-    eccentric.locator(".point > input").press("Enter")
-    paste(page, "100.0006\t100.0004\t100.0005\t100.0007\t100.0005")
-    expect(eccentric.locator(".result")).to_contain_text("0.0002")
-    point = assemble(run).measurement.points[0]
-    assert (point.test, point.readings["centre"]) == ("eccentricity", ["100.0006"])
+    saved(page)
     assert load_at(run, run.setup.steps.get(nominal="220").key) == ["20 g*", "200 g"]
-    eccentric.get_by_label("Test of the procedure").select_option("repeatability")
-    expect(eccentric.locator("input[aria-invalid=true]:visible")).to_have_count(5)
+    table_of(page, "Eccentricity").get_by_role("button", name="More").click()
+    page.get_by_text("Move the point", exact=True).click()
+    page.get_by_label("Test or channel").select_option(label="Repeatability")
+    page.get_by_role("button", name="Move", exact=True).click()
+    expect(table_of(page, "Repeatability").locator("input[aria-invalid=true]")).to_have_count(5)
     expect(page.locator("#sheet-problems")).to_contain_text("is no column of this point's test")
 
 

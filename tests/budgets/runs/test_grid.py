@@ -12,6 +12,7 @@ from budgets.runs.starting import join_setup
 from budgets.runs.worked_examples import worked_run
 from calibration_lab.audit.models import AuditEvent
 from tests.support.browser import log_in, paste
+from tests.support.grid import saved, type_cells
 from tests.support.runs import glass_run, submitted
 
 
@@ -27,18 +28,8 @@ def cell(page, column, row, point=1):
     return page.get_by_label(f"Point {point}, {column} (°C), {row}", exact=True)
 
 
-def saved(page):
-    expect(page.locator("#sheet-status")).to_have_text("Everything is saved.")
-
-
 def stored(run):
     return [(point.nominal, point.readings) for point in assemble(run).measurement.points]
-
-
-def type_cells(page, *texts):
-    for text in texts:
-        page.keyboard.type(text)
-        page.keyboard.press("Enter")
 
 
 def press(page, *keys):

@@ -99,7 +99,7 @@ def test_fifteen_points_fit_and_an_adjustment_adds_them_again_offline(live_lab, 
     page.get_by_role("button", name="Remove the point").click()
     expect(table_of(page, "As left").locator("tbody")).to_have_count(4)
     last.click()
-    page.get_by_text("Move the point").click()
+    page.get_by_text("Move the point", exact=True).click()
     page.get_by_label("Stage").select_option("")
     page.get_by_role("button", name="Move", exact=True).click()
     saved(page)
@@ -108,9 +108,7 @@ def test_fifteen_points_fit_and_an_adjustment_adds_them_again_offline(live_lab, 
 
 def test_every_logger_in_a_chamber_is_read_on_its_own_channels(live_lab, page):
     by = live_lab.users["technician"]
-    first = worked_run(
-        live_lab, "thermo-hygrometer", points=[], specification={"limits": "", "absolute": ""}
-    )
+    first = worked_run(live_lab, "thermo-hygrometer", points=[])
     humid = {"unit": "%", "quantity_kind": "relative_humidity", "resolution": "0.1"}
     # Its first channel is the one for humidity.
     logger = add_equipment(
@@ -172,6 +170,7 @@ def test_points_in_any_order_and_mixture_show_whole(live_lab, page):
         point("e", "6", "m4", "6.01", readings={"reference": ["6.02"]}),
         point("f", "8", "", "8.01", values={"reference.mean": "8.456"}),
         point("g", "", "m3", "9.01", test="absolute"),
+        point("h", "12", ""),
     ]
     fill_run(by=live_lab.users["technician"], run=run, points=points)
     open_sheet(page, run)
@@ -183,9 +182,11 @@ def test_points_in_any_order_and_mixture_show_whole(live_lab, page):
 
     # One nominal value serves the line, and a series that is begun there takes it.
     line = page.locator('#grid tbody[data-step="a"]')
+    page.locator(f'[data-cell="run/{run.pk}/step/h/readings/indicated/1"]').fill("12.01")
     line.locator(".point input").fill("5")
     line.get_by_label("M3 rising, Indication (bar), 1").fill("5.01")
     saved(page)
     fives = run.setup.steps.filter(nominal="5")
     assert list(fives.values_list("series", flat=True)) == ["m2", "m1", "m3"]
     assert run.setup.steps.get(key="d").nominal == "4"
+    assert [run.setup.steps.get(key=key).series for key in "fh"] == ["", "m1"]
