@@ -129,11 +129,11 @@ def _start(by: User, item: OrderItem, procedure: Procedure, first: Run | None) -
     version = procedure.current_version()
     assert version is not None
     channels = list(_wanted(item, version.definition) or item.equipment.channels.all())
-    own = {"equipment": item.equipment, "channel": main_channel(version.definition, channels)}
+    channel = main_channel(version.definition, channels)
     if first:
-        run = join_setup(by=by, beside=first, **own)
+        run = join_setup(by=by, beside=first, equipment=item.equipment, channel=channel)
     else:
-        run = start_run(by=by, procedure=procedure, **own)
+        run = start_run(by=by, procedure=procedure, equipment=item.equipment, channel=channel)
     prefill(by, run, in_full=True)
     return run
 

@@ -287,7 +287,7 @@ class ReturnForm(forms.Form):
         OrderItem.objects.none(), label=_("Instruments"), widget=forms.CheckboxSelectMultiple
     )
     returned_on = forms.DateField(
-        label=_("Date of return"), initial=timezone.localdate, widget=DateInput
+        label=_("Date of return"), initial=timezone.localdate, required=False, widget=DateInput
     )
     returned_to = forms.CharField(
         label=_("Handed to"),

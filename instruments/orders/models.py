@@ -180,8 +180,8 @@ class OrderItem(models.Model):
             problem = _("Give a list of at most %(limit)s points.") % {"limit": MOST_POINTS}
             raise ValidationError({"points": problem})
         if self.points and self.channel_points:
-            problem = _("Give the points as one list or by channel, but not both.")
-            raise ValidationError({"points": problem})
+            both = _("Give the points as one list or by channel, but not both.")
+            raise ValidationError({"points": both})
         self.points = _figures(self.points)
         self.channel_points = [
             {"channel": one["channel"], "points": _figures(one["points"])}

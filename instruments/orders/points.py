@@ -82,7 +82,7 @@ class PointsField(forms.Field):
         return parse_points(without_unit(str(value or ""), self.unit))
 
     def has_changed(self, initial: Any, data: Any) -> bool:
-        return bool(str(data or "").strip() != format_points(initial or []))
+        return bool(str(data or "").strip() != self.prepare_value(initial or []))
 
 
 class WantedPointsField(PointsField):

@@ -164,7 +164,7 @@ def identify(
     here = OrderItem.objects.filter(equipment__in=rows, returned_on=None).select_related("order")
     visits = {item.equipment_id: item for item in here} if registered else {}
     seen: Counter[str] = Counter()
-    arrivals = []
+    arrivals, owner = [], customer.pk if customer else None
     for one, serial in zip(listed, serials, strict=True):
         seen[serial.casefold()] += 1
         inventory_number = one.get("inventory_number", "")
@@ -174,7 +174,7 @@ def identify(
             problem = _("%(serial)s… is too long for a number.") % {"serial": serial[:20]}
         else:
             namesakes = registered.get(serial.casefold(), [])
-            arrivals.append(_arrival(one, namesakes, customer and customer.pk, found, visits))
+            arrivals.append(_arrival(one, namesakes, owner, found, visits))
             continue
         arrivals.append(Arrival(serial, inventory_number, problem=problem))
     return arrivals

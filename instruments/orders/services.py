@@ -16,17 +16,13 @@ from calibration_lab.people.models import User
 
 from ..customers.models import Customer
 from ..customers.services import save_customer
-from ..equipment.following import with_type_defaults
-from ..equipment.inheritance import followed_channel, has_limits
-from ..equipment.models import Equipment
-from ..equipment.pasted import channel_named
-from ..equipment.services import save_equipment
-from ..equipment.specifications import CARD, check_method, methods, names_limits
+from ..equipment.specifications import check_method, methods
+from .cards import check_arrival, give_interval, register
 from .groups import items_of_group
+from .item_values import as_stored, require_point_limits
 from .models import MOST_ITEMS, Order, OrderItem
-from .points import ChannelPoints
 from .serial_numbers import too_many
-from .terms import Offered, completed, last_terms, starting_terms
+from .terms import Offered, completed, starting_terms
 from .terms import usual_terms as usual_terms
 from .terms import usual_terms_of_type as usual_terms_of_type
 
@@ -131,99 +127,6 @@ def save_order(
     return saved
 
 
-def _register(by: User | None, order: Order, new: Mapping[str, Any]) -> Equipment:
-    values = {name: value for name, value in new.items() if name != "channel"}
-    if values.get("equipment_type"):
-        values = with_type_defaults(values, values["equipment_type"])
-    serial_number = values.get("serial_number", "")
-    same = order.customer.equipment.filter(serial_number=serial_number, type=values.get("type", ""))
-    if serial_number and (known := same.first()):
-        problem = _("%(instrument)s is already registered. Choose it from the list.")
-        raise ValidationError({"equipment": problem % {"instrument": known}})
-    values |= {"customer": order.customer, "roles": [Equipment.Role.INSTRUMENT]}
-    channel = {name: v for name, v in (new.get("channel") or {}).items() if v not in (None, "")}
-    if values.get("equipment_type") and channel and "unit" not in channel:
-        # Only a range or a resolution differs, so it still gets all the type's channels.
-        made = save_equipment(by=by, values=values)
-        return save_equipment(by=by, equipment=made, values={}, channel=channel)
-    return save_equipment(by=by, values=values, channel=new.get("channel"))
-
-
-def _check_arrival(order: Order, equipment: Equipment) -> None:
-    if locked(equipment).customer_id != order.customer_id:
-        problem = _("%(instrument)s does not belong to this customer.")
-        raise ValidationError({"equipment": problem % {"instrument": equipment}})
-    if earlier := equipment.order_items.filter(returned_on=None).first():
-        problem = _("%(instrument)s is already in the laboratory, on order %(order)s.")
-        raise ValidationError(
-            {"equipment": problem % {"instrument": equipment, "order": earlier.order}}
-        )
-
-
-def _with_limits(stated: Mapping[str, Any], equipment: Equipment) -> Mapping[str, Any]:
-    """A decision rule alone asks for the limits on the card."""
-    if stated.get("limits") == CARD and not has_limits(equipment):
-        problem = _(
-            "Neither the card of %(instrument)s nor its type has limits. Enter them there, or "
-            "give the specification here."
-        )
-        raise ValidationError({"specification": problem % {"instrument": equipment}})
-    if stated.get("rule") and not names_limits(stated) and has_limits(equipment):
-        return {**stated, "limits": CARD}
-    return stated
-
-
-def _on_own_channels(wanted: Sequence[ChannelPoints], equipment: Equipment) -> list[ChannelPoints]:
-    """A channel may also go by the name that its type gives it, or by a unit that no other has."""
-    channels = list(equipment.channels.all())
-    units = [channel.unit for channel in channels]
-    names = {one.unit: one.name for one in channels if one.unit and units.count(one.unit) == 1}
-    names |= {its.name: one.name for one in channels if (its := followed_channel(one))}
-    names |= {one.name: one.name for one in channels}
-    found: dict[str, list[str]] = {}
-    for one in wanted:
-        try:
-            channel = channel_named(names.get(one["channel"], one["channel"]), channels)
-        except ValidationError as error:
-            raise ValidationError({"points": f"{equipment}: {error.messages[0]}"}) from None
-        found.setdefault(channel.name, []).extend(one["points"])
-    return [ChannelPoints(channel=name, points=points) for name, points in found.items() if points]
-
-
-def _give_interval(by: User | None, equipment: Equipment, months: int | None) -> None:
-    """An order never changes one that the card has."""
-    if months is None or months == equipment.interval_months:
-        return
-    if equipment.interval_months:
-        problem = _(
-            "The card of %(instrument)s says %(months)s. Change it there, or leave this empty."
-        )
-        named = {"instrument": equipment, "months": equipment.interval_months}
-        raise ValidationError({"interval_months": problem % named})
-    save_equipment(by=by, equipment=equipment, values={"interval_months": months})
-
-
-def _agreed(values: dict[str, Any], equipment: Equipment, offered: Offered) -> dict[str, Any]:
-    """As they are stored. Points that are given one way take the place of those given the other."""
-    if "specification" in values:
-        values["specification"] = _with_limits(values["specification"], equipment)
-        if not values["specification"]:
-            values.setdefault("keeps_point_limits", False)
-    if values.get("points"):
-        values.setdefault("channel_points", [])
-    if values.get("channel_points"):
-        values["channel_points"] = _on_own_channels(values["channel_points"], equipment)
-        values.setdefault("points", [])
-    return values
-
-
-def _require_point_limits(equipment: Equipment, offered: Offered) -> None:
-    last = last_terms(equipment, offered)
-    if not (last and last.values.get("keeps_point_limits")):
-        problem = _("The last calibration of %(instrument)s had no limits for single points.")
-        raise ValidationError({"keeps_point_limits": problem % {"instrument": equipment}})
-
-
 def _save_item(
     by: User | None,
     item: OrderItem,
@@ -239,8 +142,8 @@ def _save_item(
             problem = _("Choose an instrument or describe a new one, but not both.")
             raise ValidationError({"equipment": problem})
         if equipment is None:
-            equipment = _register(by, order, {**new, "interval_months": months} if months else new)
-        _check_arrival(order, equipment)
+            equipment = register(by, order, {**new, "interval_months": months} if months else new)
+        check_arrival(order, equipment)
         values["equipment"] = equipment
     elif new or equipment not in (None, item.equipment):
         problem = _("An item stays with its instrument. Remove it, and add the right one.")
@@ -256,9 +159,9 @@ def _save_item(
     elif item._state.adding and not {"procedure", "specification"} <= values.keys():
         values = completed(values, usual_terms(equipment, values.get("procedure"), offered))
     if values.get("keeps_point_limits") and not item.keeps_point_limits:
-        _require_point_limits(equipment, offered)
-    _give_interval(by, equipment, months)
-    saved = save_record(item, _agreed(values, equipment, offered), version=version)
+        require_point_limits(equipment, offered)
+    give_interval(by, equipment, months)
+    saved = save_record(item, as_stored(values, equipment), version=version)
     if values.keys() & {"procedure", "specification"}:
         check_method(saved.procedure, saved.specification.get("tolerance_class", ""), offered)
     _close_if_done(order)

@@ -16,6 +16,7 @@ const fieldOf = (item, name) => form.elements[item.dataset.item + name];
 const fieldsOf = (item, names) => names.map((name) => fieldOf(item, name)).filter(Boolean);
 const nameOf = (item, field) => field.name.slice(item.dataset.item.length);
 const isEntered = (field) => "entered" in field.dataset;
+const hasValue = (field) => (field.type === "checkbox" ? field.checked : field.value);
 
 export function setField(field, text) {
   if (field.type === "checkbox") {
@@ -54,12 +55,12 @@ function settleKeeping(item) {
   box.checked = !(item.dataset.returning === "all" && fieldsOf(item, TERM_SETS.flat()).some(isEntered));
 }
 
-function show(item, answer) {
+function show(item, answer, fills) {
   item.querySelector("[data-unanswered]").hidden = Boolean(answer);
   if (!answer) return;
   item.querySelector("[data-offer]").innerHTML = answer.html;
   fieldOf(item, "points").placeholder = answer.hint;
-  offer(item, answer.fields);
+  if (fills) offer(item, answer.fields);
   if (!("count" in answer)) return;
   item.querySelector("[data-count]").textContent = answer.count;
   item.querySelector("[data-keeps]").hidden = !answer.returning;
@@ -75,13 +76,13 @@ async function ask(item) {
   return response.ok ? response.json() : null;
 }
 
-export function refresh(item, pause = 0) {
+export function refresh(item, { pause = 0, fills = true } = {}) {
   const isLatest = () => pending.get(item) === asking && item.isConnected;
   const asking = new Promise((resolve) => setTimeout(resolve, pause))
     .then(() => isLatest() && ask(item))
     // Without an answer the form still works: receiving checks the list.
     .catch(() => null)
-    .then((answer) => isLatest() && show(item, answer))
+    .then((answer) => isLatest() && show(item, answer, fills))
     .finally(() => pending.get(item) === asking && pending.delete(item));
   pending.set(item, asking);
 }
@@ -95,7 +96,7 @@ function noteChange({ target, type }) {
   if (type === "change" && target.name === "customer") refreshTold(allItems());
   if (!item || !target.name || (type === "change") !== target.matches("select")) return;
   target.dataset.entered = "";
-  if (TELLING.includes(nameOf(item, target))) refresh(item, type === "input" ? PAUSE_MS : 0);
+  if (TELLING.includes(nameOf(item, target))) refresh(item, { pause: type === "input" ? PAUSE_MS : 0 });
   else settleKeeping(item);
 }
 form.addEventListener("input", noteChange);
@@ -143,9 +144,9 @@ form.addEventListener("change", ({ target }) => {
   fieldOf(target.closest("[data-item]"), "serial_numbers")?.focus();
 });
 
-// A form that came back refused keeps its terms as they were sent, the empty ones too.
+// A form that came back refused keeps its terms as they were sent.
 for (const item of allItems().filter(isTold)) {
-  const kept = fieldsOf(item, [...TERM_SETS.flat(), "interval_months", "keeps_last_terms"]);
-  for (const field of kept) field.dataset.entered = "";
-  refresh(item);
+  const kept = fieldsOf(item, [...TERM_SETS.flat(), "interval_months"]).filter(hasValue);
+  for (const field of [...kept, ...fieldsOf(item, ["keeps_last_terms"])]) field.dataset.entered = "";
+  refresh(item, { fills: false });
 }

@@ -1,6 +1,8 @@
 """Ten new like loggers, from order to return, in fewer steps than a spreadsheet takes."""
 
 from dateutil.relativedelta import relativedelta
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
 from budgets.procedures.library import install_library
@@ -69,7 +71,7 @@ def approve(page):
     page.get_by_role("button", name="Approve and issue").click()
 
 
-def test_ten_new_like_loggers_from_order_to_return(live_lab, page):
+def test_ten_new_like_loggers_from_order_to_return(live_lab, page, client_as):
     install_library(["data-logger"])
     steps = Steps(page)
     log_in(page, "technician")
@@ -105,3 +107,8 @@ def test_ten_new_like_loggers_from_order_to_return(live_lab, page):
     assert [c.read_snapshot().next_calibration for c in issued] == [
         None if verdict == "fail" else next_year for verdict in VERDICTS
     ]
+    client = client_as(live_lab.users["technician"])
+    with CaptureQueriesContext(connection) as queries:
+        client.get(page.url)
+    for table in ("certificates_certificate", "runs_run", "intake_orderedrun"):
+        assert sum(f'"{table}"' in query["sql"] for query in queries) < len(SERIALS)
