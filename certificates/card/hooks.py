@@ -110,7 +110,7 @@ def certificate_of_run(request: HttpRequest, run: Run) -> str | None:
         return None
     link = getattr(run, "ordered", None)
     beside = [one for its in runs_on(link.item.order).values() for one in its] if link else []
-    certificates = Prefetch("certificate", Certificate.objects.all(), to_attr="own_certificate")
+    certificates = Prefetch("certificate", Certificate.objects.all())
     runs: list[Any] = [run, *beside]
     prefetch_related_objects(runs, certificates)
-    return format_html('<span class="unbroken">{}</span>', display(runs[0].own_certificate))
+    return format_html('<span class="unbroken">{}</span>', display(runs[0].certificate))
