@@ -18,6 +18,7 @@ from budgets.intake.last_calibration import last_calibration
 from budgets.intake.offers import procedures_in_use, properties_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
+from budgets.intake.sole_equipment import fill_sole_equipment
 from budgets.intake.usual_work import latest_work
 from budgets.intake.wanted import wanted_properties
 from budgets.procedures.library import install_library
@@ -84,6 +85,7 @@ LAST_CALIBRATION.register(last_calibration)
 # 4. A run is started: its page, and `prefill_run`.
 USUAL_PROCEDURE.register(usual_procedure)
 PREFILL.register(prefill)
+PREFILL.register(fill_sole_equipment)
 
 # 5. Someone asks to submit or approve it: `submit_run` and `approve_run`.
 BEFORE_SUBMITTING.register(require_right_to_perform)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+from calibration_lab.people.models import User
 from instruments.equipment.models import Channel, Equipment
 
 from ..procedures.definition import Definition, Role
 from ..procedures.single_tests import single_tests
 from ..runs.assembly import planned_measurement
 from ..runs.devices import kinds_for_role, may_measure
+from ..runs.entry import fill_run
 from ..runs.models import Run
 from ..runs.point_tests import name_of_test_on
 from .wanted import serving_as
@@ -60,3 +62,9 @@ def sole_equipment(run: Run) -> dict[str, Equipment | Channel]:
             channel = channels.pop()
             found[name] = channel.equipment if channels else channel
     return found
+
+
+def fill_sole_equipment(by: User, run: Run) -> None:
+    """Beside other instruments, the set-up's equipment has been seen to already."""
+    if run.setup.runs.count() == 1 and (equipment := sole_equipment(run)):
+        fill_run(by=by, run=run, details={"equipment": equipment})

@@ -12,7 +12,9 @@ What the page's own scripts fill in or click is not counted.
 from urllib.parse import urlsplit
 
 _LISTENER = """(() => {
-  const tell = (kind, what, key = "") => window.countStep(kind, location.pathname, what, key);
+  // A field may be filled before its page has finished loading, so the page names itself.
+  const thisPage = performance.timeOrigin;
+  const tell = (kind, what, key = "") => window.countStep(kind, thisPage, what, key);
   const words = (element) => (element.getAttribute("aria-label") || element.textContent)
     .trim().replace(/\\s+/g, " ").slice(0, 60);
 
@@ -83,9 +85,9 @@ class Steps:
         if tab.url != "about:blank":
             self.counted.append(("page load", urlsplit(tab.url).path))
 
-    def _heard(self, source, kind, path, what, key):
+    def _heard(self, source, kind, document, what, key):
         if kind == "field":
-            field = (self.page_loads, path, key)
+            field = (document, key)
             if field in self._fields:
                 return
             self._fields.add(field)

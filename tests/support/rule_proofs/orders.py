@@ -5,6 +5,7 @@ from budgets.intake.last_calibration import last_calibration
 from budgets.intake.offers import procedures_in_use
 from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
+from budgets.intake.sole_equipment import fill_sole_equipment
 from budgets.intake.usual_work import latest_work
 from budgets.runs.models import Run
 from calibration_lab.startup.past import days_ago
@@ -57,6 +58,14 @@ def a_run_starts_with_the_ordered_points(lab, technician):
     form = {"equipment": lab.records["glass"].pk, "procedure": glass_procedure().pk}
     technician.post("/runs/new/", form)
     assert [step.nominal for step in Run.objects.get().setup.steps.all()] == ["39", "41"]
+
+
+@proves(fill_sole_equipment)
+def a_run_starts_with_the_only_bath_that_fits(lab, technician):
+    form = {"equipment": lab.records["glass"].pk, "procedure": glass_procedure().pk}
+    technician.post("/runs/new/", form)
+    used = Run.objects.get().setup.assignments.filter(role="bath")
+    assert [one.channel.equipment for one in used] == [lab.records["bath"]]
 
 
 @proves(departures_from_the_order)
