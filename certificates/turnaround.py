@@ -8,7 +8,7 @@ from functools import lru_cache
 from statistics import median
 from typing import Any
 
-from django.db.models import Case, Count, When
+from django.db.models import Case, Count, OuterRef, Subquery, When
 from django.db.models.functions import TruncDate
 from django.http import HttpRequest
 from django.template.loader import render_to_string
@@ -16,6 +16,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from budgets.runs.models import Run
 from calibration_lab.charts import ACCENT, chart_svg
 from calibration_lab.numbers import format_number
 
@@ -48,9 +49,11 @@ def output_by_day(first: date, last: date) -> dict[date, Output]:
         timezone.make_aware(datetime.combine(day, time.min))
         for day in (first, last + timedelta(days=1))
     )
+    # A join would read all runs there are.
+    receipt = Run.objects.filter(pk=OuterRef("run")).values("received_on")
     rows = (
         Certificate._base_manager.filter(issued_at__gte=start, issued_at__lt=end)
-        .values_list(TruncDate("issued_at"), Case(When(replaces=None, then="run__received_on")))
+        .values_list(TruncDate("issued_at"), Case(When(replaces=None, then=Subquery(receipt))))
         .annotate(count=Count("pk"))
     )
     days: defaultdict[date, Output] = defaultdict(Output)

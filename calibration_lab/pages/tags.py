@@ -76,7 +76,7 @@ def uses_folded(form: Any) -> bool:
 @register.filter
 def choice_label(label: Any, widget: dict[str, Any]) -> Any:
     """Words for the empty choice of a list, where Django would show dashes."""
-    if label != BLANK_CHOICE_DASH[0][1]:
+    if label not in (BLANK_CHOICE_DASH[0][1], "—"):
         return label
     is_required = widget["attrs"].get("required") or widget["attrs"].get("aria-required")
     return _("Choose…") if is_required else _("not chosen")
