@@ -1,23 +1,17 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { shapeOf, shownColumns } from "../../static/budgets/sheet/shapes.js";
+import { shapeOf } from "../../static/budgets/sheet/shapes.js";
 
 const tests = {
   "": { channel: 1, inputs: { reference: {}, indicated: {} } },
   humidity: { channel: 2, inputs: { dew: {}, indicated: {} } },
 };
 const channels = { 1: { unit: "°C", test: "" }, 2: { unit: "%", test: "humidity" } };
-const columns = [{ input: "reference" }, { input: "dew" }, { input: "indicated" }];
 
 test("a channel finds its test, and a test its channel", () => {
   assert.equal(shapeOf(tests, channels, "", "").name, "");
   assert.equal(shapeOf(tests, channels, "", "2").name, "humidity");
   assert.equal(shapeOf(tests, channels, "humidity", "").named("Indication", "channel"), "Indication (%)");
   assert.equal(shapeOf(tests, channels, "humidity", "1").unitOf("channel"), "°C");
-});
-
-test("a point has only the columns of its test", () => {
-  assert.deepEqual(shownColumns(columns, shapeOf(tests, channels, "", "")), [0, 2]);
-  assert.deepEqual(shownColumns(columns, shapeOf(tests, channels, "humidity", "")), [1, 2]);
 });

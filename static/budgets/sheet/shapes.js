@@ -7,9 +7,5 @@ export function shapeOf(tests, channels, test, channel) {
   const name = test && test in tests ? test : own.test;
   const unitOf = (declared) => (declared === "channel" ? own.unit : declared);
   const named = (label, unit) => (unitOf(unit) ? `${label} (${unitOf(unit)})` : label);
-  return { name, test: tests[name], channel: own, usualChannel, unitOf, named };
-}
-
-export function shownColumns(columns, { test }) {
-  return columns.flatMap((column, index) => (column.input in test.inputs ? [index] : []));
+  return { name, test: tests[name], channel: own, unitOf, named };
 }
