@@ -57,15 +57,19 @@ def test_the_grid_proposes_breakpoints_and_follows_the_standards_unit(live_lab, 
     ohms = live_lab.records[example_equipment(live_lab, "platinum-resistance")["thermometer"]]
     log_in(page, "technician")
     page.goto(meter.get_absolute_url())
+    page.get_by_role("tab", name="Set-up").click()
     breakpoint = page.get_by_label("First breakpoint")
     expect(breakpoint).to_have_attribute("placeholder", "0.985")
     breakpoint.fill("1,5")
     breakpoint.press("Tab")
+    page.get_by_role("tab", name="Certificate").click()
     expect(page.locator(".curve .kept tbody tr").last).to_contain_text("1.50")
 
     page.goto(transmitter.get_absolute_url())
     expect(page.get_by_label("Point 1, Standard (°C), 1", exact=True)).to_be_visible()
+    page.get_by_role("tab", name="Set-up").click()
     page.get_by_label("Standard thermometer").select_option(str(ohms.channels.get().pk))
+    page.get_by_role("tab", name="Readings").click()
     expect(page.get_by_role("columnheader", name="Standard (Ω)")).to_be_visible()
     expect(page.get_by_label("Point 1, Standard (Ω), 1", exact=True)).to_be_visible()
 
