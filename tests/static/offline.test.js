@@ -12,7 +12,9 @@ const KEPT = {
   "/kept/sheet:1:2/page": "the copy",
   "/kept/list/page": "the list",
 };
-const after = (ms, text, options) => new Promise((resolve) => { setTimeout(resolve, ms, new Response(text, options)); });
+const after = (ms, text, options) => new Promise((resolve) => {
+  setTimeout(resolve, ms, new Response(text, options));
+});
 const never = () => new Promise(() => {});
 const timesOut = () => Promise.reject(new Error("timed out"));
 

@@ -3,7 +3,6 @@
 from unittest.mock import Mock
 
 import pytest
-from axe_core_python.base import AXE_SCRIPT
 from django.contrib.sessions.models import Session
 from django.core.signals import request_started
 from playwright.sync_api import expect
@@ -14,12 +13,11 @@ from budgets.runs.sheet import offline as drafts_view
 from budgets.runs.starting import join_setup
 from calibration_lab.pages import offline
 from calibration_lab.startup.demo import PASSWORD
+from tests.support.browser import faults_of
 from tests.support.network import network_to
 from tests.support.runs import glass_run, submitted
 
 KEPT = "async () => (await caches.keys()).filter((name) => name !== 'list')"
-SERIOUS = """async () => (await axe.run()).violations
-  .filter(({ impact }) => ["serious", "critical"].includes(impact)).map(({ id }) => id)"""
 
 
 @pytest.fixture
@@ -59,11 +57,6 @@ def until(page, script, expected):
     assert found == expected
 
 
-def serious_faults(page):
-    page.evaluate(AXE_SCRIPT)
-    return page.evaluate(SERIOUS)
-
-
 def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_lab, page, network):
     readings = {"reference": ["40.00", "40.00"], "indicated": ["40.10"]}
     point = {"key": "a", "nominal": "40", "readings": readings}
@@ -96,12 +89,12 @@ def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_la
     page.locator("#grid [data-cell$='/nominal']").last.fill("39")
     reading(page, "reference/1").nth(1).fill("39.00")
     reading(page, "indicated/1").nth(1).fill("39.50")
-    assert serious_faults(page) == []
+    assert faults_of(page) == []
 
     network.state = "bad gateway"
     page.goto(f"{network.url}/orders/")
     expect(page.get_by_role("row").last.get_by_role("cell").last).to_have_text("4")
-    assert serious_faults(page) == []
+    assert faults_of(page) == []
     page.get_by_role("link", name=run.equipment.serial_number).click()
     expect(reading(page, "indicated/1").nth(1)).to_have_value("39.50")
     served.assert_not_called()
