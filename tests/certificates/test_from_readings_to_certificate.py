@@ -55,7 +55,7 @@ def test_pasted_readings_end_on_a_certificate(
     page.get_by_label("Procedure").select_option(label=procedure)
     page.get_by_role("button", name="Start").click()
     for label, option in equipment.items():
-        page.get_by_label(label, exact=True).select_option(label=option)
+        expect(page.get_by_label(label, exact=True).locator("option:checked")).to_have_text(option)
     conditions = {"Room temperature (°C)": "23,0", "Relative humidity (%)": "45"}
     for label, text in {**conditions, **typed}.items():
         page.get_by_label(label, exact=True).fill(text)
