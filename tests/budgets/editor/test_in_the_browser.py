@@ -104,7 +104,7 @@ def test_a_pressure_gauge_procedure_is_built_and_gives_a_certificate(live_lab, p
     expect(page.locator("main")).to_contain_text("another manager must approve it")
 
     log_in(page, "manager")
-    page.get_by_role("link", name="Pressure gauge, version 1").click()
+    page.get_by_role("main").get_by_role("link", name="Procedures in preparation").click()
     page.get_by_label("Your password").fill(PASSWORD)
     press(page, "Approve")
     expect(page.locator("h1")).to_contain_text("in use")
@@ -114,7 +114,8 @@ def test_a_pressure_gauge_procedure_is_built_and_gives_a_certificate(live_lab, p
     page.get_by_label("Instrument", exact=True).select_option(str(gauge.pk))
     page.get_by_label("Procedure").select_option(label="Pressure gauge")
     page.get_by_role("button", name="Start").click()
-    page.get_by_label("Standard gauge", exact=True).select_option(label="Etalon tlaku (E-09) (bar)")
+    standard = page.get_by_label("Standard gauge", exact=True).locator("option:checked")
+    expect(standard).to_have_text("Etalon tlaku (E-09) (bar)")
     page.get_by_placeholder("Point 1").click()
     paste(page, "nominal;indicated;reference\n8;8,10;8,000\n8;8,05;8,000\n8;8,10;8,000\n")
     # The example's scatter, about a mean of 8.0833 bar against 8.002 bar.
