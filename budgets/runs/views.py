@@ -32,7 +32,7 @@ from .models import Run
 from .moving import move_to_current_version
 from .new_instrument import start_run_of_new_instrument
 from .readings_view import record_context
-from .sheet.notes import cautions_html, problems_html
+from .sheet.notes import problems_html
 from .sheet.services import mark_as_left
 from .sheet.views import sheet_page, storage_key
 
@@ -97,9 +97,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Permission.READ)
 def results(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    dossier = dossier_of(run)
-    cautions = cautions_html(dossier) if run.state == Run.State.DRAFT else ""
-    return HttpResponse("".join([cautions, _results(request, run, dossier)]))
+    return HttpResponse(_results(request, run, dossier_of(run)))
 
 
 @requires(Permission.READ)

@@ -6,8 +6,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 from procrastinate.contrib.django.models import ProcrastinateJob
 
-from budgets.engine import reporting
-from budgets.procedures.evaluation import figures
+from budgets.engine import budget, reporting
 from budgets.runs.starting import revise_run
 from certificates.archive import services
 from certificates.archive.models import Check, Recomputation
@@ -133,7 +132,7 @@ def issued_by_a_faulty_engine(lab, monkeypatch):
         return reporting.report(value, 1.1 * expanded, *rest)
 
     with monkeypatch.context() as patch:
-        patch.setattr(figures, "report", report)
+        patch.setattr(budget, "report", report)
         return issue(lab, glass_run(lab))
 
 

@@ -5,22 +5,24 @@ import { mergedProblems } from "../../static/budgets/sheet/merging.js";
 import { plotted, scale } from "../../static/budgets/sheet/plot.js";
 
 const problem = (code, severity) => ({ code, severity, text: code });
+const problems = [problem("no_points", "block"), problem("room", "deviation")];
 const runs = {
-  1: { label: "A", state: "draft", problems: [problem("no_points", "block"), problem("room", "deviation")] },
-  2: { label: "B", state: "draft", problems: [problem("no_points", "block"), problem("room", "deviation")] },
-  3: { label: "C", state: "submitted", problems: [problem("other", "warning")] },
+  1: { label: "A", state: "draft", problems, cautions: [] },
+  2: { label: "B", state: "draft", problems, cautions: ["risk"] },
+  3: { label: "C", state: "submitted", problems: [problem("other", "warning")], cautions: [] },
 };
-const told = (notes) => notes.map(({ code, kind, whose, blocks }) => [code, kind, whose, blocks]);
+const told = (notes) => notes.map(({ text, kind, whose, blocks }) => [text, kind, whose, blocks]);
 
 test("what all drafts share is said once, and a deviation covers only its own run", () => {
   assert.deepEqual(told(mergedProblems(runs, { hasDeviation: (id) => id === "2", withAskedFor: true })), [
     ["no_points", "block", "", true], ["room", "deviation", "A", true], ["room", "covered", "B", false],
+    ["risk", "caution", "B", false],
   ]);
 });
 
 test("what is asked for at a field is no fault before the first reading", () => {
   const notes = mergedProblems(runs, { hasDeviation: () => false, withAskedFor: false });
-  assert.deepEqual(told(notes), [["room", "deviation", "", true]]);
+  assert.deepEqual(told(notes), [["room", "deviation", "", true], ["risk", "caution", "B", false]]);
 });
 
 test("a chart orders its points, keeps a limit of zero, and centres a single value", () => {

@@ -22,7 +22,7 @@ from .fallbacks import point_fallbacks, run_fallbacks
 from .layout import Layout
 from .memory import Memory, memory_of
 from .missing import missing_cells
-from .notes import problem_states, problems_html
+from .notes import caution_texts, problem_states, problems_html
 from .panel import panel_html
 from .parts import Part, difference, merged
 from .point_states import equipment_in, notes_by_key, point_state, verdict_state
@@ -91,6 +91,7 @@ def _run_parts(run: Run, edition: int, dossier: Dossier, planned: Measurement) -
     verdict, samples = verdict_state(dossier.results.verdict), sampled(planned)
     missing = kept("missing", (edition, samples), lambda: missing_cells(run, samples))
     yield of_run(label=label, state=run.state, verdict=verdict, missing=missing, points={})
+    yield of_run(cautions=caution_texts(dossier))
     problems: dict[str, list[dict[str, Any]]] = {"": []}
     for problem in problem_states(run, dossier):
         problems.setdefault(problem["step"], []).append(problem)

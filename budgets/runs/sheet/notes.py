@@ -45,7 +45,7 @@ def problems_html(run: Run, dossier: Dossier) -> str:
     ]
     context: dict[str, Any] = {"problems": problems, "deviation": dossier.deviation.strip()}
     if run.state in Run.OPEN:
-        context["cautions"] = cautions(dossier.definition, dossier.measurement, dossier.results)
+        context["cautions"] = caution_texts(dossier)
     return render_to_string("budgets/run_problems.html", context)
 
 
@@ -72,6 +72,5 @@ def problem_states(run: Run, dossier: Dossier) -> list[dict[str, Any]]:
     ]
 
 
-def cautions_html(dossier: Dossier) -> str:
-    stated = cautions(dossier.definition, dossier.measurement, dossier.results)
-    return render_to_string("budgets/run_problems.html", {"cautions": stated})
+def caution_texts(dossier: Dossier) -> list[str]:
+    return [str(one) for one in cautions(dossier.definition, dossier.measurement, dossier.results)]

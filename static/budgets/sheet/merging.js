@@ -8,7 +8,8 @@ export function mergedProblems(runs, { hasDeviation, withAskedFor }) {
   const drafts = Object.entries(runs).filter(([, run]) => run.state === "draft");
   const notes = new Map();
   for (const [id, run] of drafts) {
-    for (const problem of run.problems) {
+    const cautions = run.cautions.map((text) => ({ severity: "caution", text }));
+    for (const problem of [...run.problems, ...cautions]) {
       if (!withAskedFor && ASKED_FOR.has(problem.code)) continue;
       const kind = problem.severity === "deviation" && hasDeviation(id) ? "covered" : problem.severity;
       const key = `${kind} ${problem.text}`;

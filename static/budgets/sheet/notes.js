@@ -3,7 +3,7 @@
 import { byId, element, words } from "./elements.js";
 import { mergedProblems } from "./merging.js";
 
-const KINDS = ["block", "deviation", "covered", "warning"];
+const TONES = { block: "bad", deviation: "bad", covered: "warning", warning: "warning", caution: "" };
 
 export class Notes {
   constructor(store, fields, tabs) {
@@ -55,10 +55,10 @@ export class Notes {
     const signature = JSON.stringify(notes);
     if (signature === this.shown) return;
     this.shown = signature;
-    byId("sheet-problems").replaceChildren(...KINDS.flatMap((kind) => {
+    byId("sheet-problems").replaceChildren(...Object.entries(TONES).flatMap(([kind, tone]) => {
       const own = notes.filter((note) => note.kind === kind);
       if (!own.length) return [];
-      return element("div", { class: `notice ${own[0].blocks ? "bad" : "warning"}` },
+      return element("div", { class: `notice ${tone}` },
         element("strong", {}, words[kind]), element("ul", {}, ...own.map((note) => this.item(note))));
     }));
     const blocks = notes.filter((note) => note.blocks).length;

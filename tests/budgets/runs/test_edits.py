@@ -21,7 +21,7 @@ from budgets.runs.models import Reading, Run
 from budgets.runs.sheet import memory
 from budgets.runs.sheet.layout import Layout
 from budgets.runs.sheet.missing import missing_cells
-from budgets.runs.sheet.notes import problem_states
+from budgets.runs.sheet.notes import caution_texts, problem_states
 from budgets.runs.sheet.parts import Part, merged
 from budgets.runs.sheet.point_states import equipment_in, notes_by_key, point_state, verdict_state
 from budgets.runs.sheet.services import Edit, save_cells
@@ -62,6 +62,7 @@ def fresh_state(run):
             "verdict": verdict_state(dossier.results.verdict),
             "missing": missing_cells(one, planned_measurement(one)),
             "problems": problem_states(one, dossier),
+            "cautions": caution_texts(dossier),
             "points": {
                 key: {**point_state(tests[point.test], point), "note": notes.get(key, "")}
                 for point in dossier.results.points
