@@ -4,7 +4,7 @@ import pytest
 
 from budgets.procedures.measurement import Measurement
 from budgets.runs.demo import example_run
-from budgets.runs.worked_examples import _register
+from budgets.runs.worked_examples import register
 from certificates.demo import issue
 from instruments.equipment.models import Equipment
 from tests.support.pdf import pdf_text
@@ -13,10 +13,10 @@ from tests.support.truth import having
 
 def issued(lab, case):
     measurement = Measurement.model_validate(case["measurement"])
-    _register(lab, "item", [("", measurement.channels[0])], "Vzorové měřidlo", customer="refinery")
+    register(lab, "item", [("", measurement.channels[0])], "Vzorové měřidlo", customer="refinery")
     for name, device in measurement.equipment.items():
         role = Equipment.Role.STANDARD if device.certificate else Equipment.Role.AUXILIARY
-        _register(lab, f"its {name}", [("", device)], "Vzorový etalon", role=role)
+        register(lab, f"its {name}", [("", device)], "Vzorový etalon", role=role)
     run = example_run(
         lab,
         "item",
