@@ -122,7 +122,7 @@ def _last_points(run: Run, last: Run, with_limits: bool) -> list[PointEntry]:
     for stated in points_of_run(last):
         point = fitted(run.setup.definition, stated, only_settings=True)
         if point and (channel := own.get(point["channel"])):
-            point["channel"] = channel.pk
+            point["channel"], point["nominal"] = channel.pk, _as_typed(point["nominal"])
             if not with_limits:
                 point["lower"] = point["upper"] = ""
             found.append(point)

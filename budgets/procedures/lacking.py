@@ -7,6 +7,7 @@ from ..engine.messages import BudgetError
 from ..engine.model import formula_names
 from ..engine.unit_reading import reading_units
 from .definition import Definition, Parameter, named
+from .evaluation.belonging import check_kind
 from .evaluation.cases import model_names, points_of
 from .evaluation.problems import Blocked
 from .evaluation.quantities import Quantities
@@ -80,3 +81,15 @@ def lacking(definition: Definition, planned: Measurement) -> tuple[list[str], li
         ]
         values += [name for text in _formulas(test) for name in _lacking_in(point, text, seen)]
     return list(dict.fromkeys(roles)), list(dict.fromkeys(values))
+
+
+@reading_units(stored=True)
+def misfits(definition: Definition, planned: Measurement) -> list[Blocked]:
+    """Why a channel will not be taken for its points' test, whatever is read there."""
+    found = {}
+    for point in points_of(definition, sampled(planned)):
+        try:
+            check_kind(point, definition)
+        except Blocked as refusal:
+            found[refusal.text.en] = refusal
+    return list(found.values())

@@ -27,7 +27,7 @@ from .extension import AMEND_DOSSIER, AMEND_MEASUREMENT
 from .keeping import each_kept, looked_up
 from .late_kinds import as_submitted
 from .models import Assignment, Point, Reading, Run, Setup, Step
-from .point_tests import frequency_names, name_of_test_on, usual_channel
+from .point_tests import name_of_test_on, setting_names, usual_channel
 from .sheet.vocabulary import has_summary
 
 
@@ -77,10 +77,10 @@ def _steps_of(run: Run, readings: Sequence[Reading]) -> list[AtStep]:
     return [AtStep(step, own.get(step.pk) or Point(), at_step[step.pk]) for step in steps]
 
 
-def _is_measured(at: AtStep, frequencies: set[str], *, is_alone: bool) -> bool:
+def _is_measured(at: AtStep, settings: set[str], *, is_alone: bool) -> bool:
     own, readings = at.own, at.readings
-    has_own = any(r.run_id for r in readings) or own.values.keys() - frequencies or own.outcome
-    has_shared = any(not r.struck_reason for r in readings) or at.step.values.keys() - frequencies
+    has_own = any(r.run_id for r in readings) or own.values.keys() - settings or own.outcome
+    has_shared = any(not r.struck_reason for r in readings) or at.step.values.keys() - settings
     # In a shared bath an instrument may sit a step out; alone, that is a missing reading.
     is_read = has_own or (is_alone and has_shared)
     return bool(is_read) and not _is_struck_out(at.step, own, readings)
@@ -110,12 +110,12 @@ def _points(
     run: Run, steps: Sequence[AtStep], *, with_unread: bool
 ) -> tuple[list[MeasuredPoint], list[Channel]]:
     """The points that the instrument was measured at, and their channels."""
-    definition, frequencies = run.setup.definition, frequency_names(run.setup.definition)
+    definition, settings = run.setup.definition, setting_names(run.setup.definition)
     by_id = {channel.pk: channel for channel in run.equipment.channels.all()}
     is_alone = _is_alone(run)
 
     def channel_at(at: AtStep) -> int | None:
-        if not (with_unread or _is_measured(at, frequencies, is_alone=is_alone)):
+        if not (with_unread or _is_measured(at, settings, is_alone=is_alone)):
             return None
         usual = usual_channel(definition, at.step.test, by_id[run.channel_id], [*by_id.values()])
         return at.own.channel_id or usual.pk

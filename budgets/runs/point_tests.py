@@ -27,6 +27,15 @@ def frequency_names(definition: Definition) -> set[str]:
     return {test.frequency for test in single_tests(definition).values()} - {""}
 
 
+def setting_names(definition: Definition) -> set[str]:
+    """The parameters that a point may be prepared with, and still count as not yet measured. A
+    choice is one of them, unless a test without readings takes it for what was observed."""
+    tests = single_tests(definition).values()
+    choices = {one.name for test in tests for one in test.typed_values if one.choices}
+    observed = {one.name for test in tests if not test.read_inputs for one in test.typed_values}
+    return frequency_names(definition) | (choices - observed)
+
+
 def as_measured(channel: Channel) -> Device:
     """Only as much as tells what the channel measures."""
     return Device(unit=channel.unit, quantity_kind=channel.quantity_kind)

@@ -17,7 +17,15 @@ from ..procedures.single_tests import applies, single_tests
 from ..runs.models import Point, Run, Step
 from ..runs.point_tests import as_measured, name_of_test_on, usual_channel
 from ..runs.sheet.state import Sheet
-from .reading_fields import CHANNEL_ID, TEST, VALUE, channel_word, declared_units, standards_of
+from .reading_fields import (
+    CHANNEL_ID,
+    READING,
+    TEST,
+    VALUE,
+    channel_word,
+    declared_units,
+    standards_of,
+)
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,26 @@ def _convert(table: Table, row: Row, units: dict[str, str]) -> None:
                 row.values[name] = convert(value, stated, unit)
         except ValidationError as error:
             table.refuse(error.messages[0], row, name)
+
+
+def _note_bare_readings(table: Table, units: dict[str, str]) -> None:
+    """Beside nominal values in bar, readings without a unit may be in bar too, and not in kPa."""
+    nominal, unit = table.column_of("nominal"), units["nominal"]
+    try:
+        if nominal is None or convert(Decimal(1), nominal.unit, unit) == 1:
+            return
+    except ValidationError:  # It is refused where the column is converted.
+        return
+    template = _(
+        "Column %(column)s states no unit, so it is taken in %(unit)s. If it is in %(other)s like "
+        "the nominal values, put [%(other)s] in its heading."
+    )
+    for column in table.columns:
+        name = column.target.name if column.target else ""
+        is_bare = not column.unit and any(parse_number(one) is not None for one in column.samples)
+        if is_bare and name.startswith(READING) and units.get(name) == unit:
+            note = template % {"column": column.letter, "unit": unit, "other": nominal.unit}
+            table.notes += [] if note in table.notes else [note]
 
 
 def _spelled(name: str) -> str:
@@ -104,8 +132,11 @@ class Places:
             title = self.tests[name].test_label or self.definition.title
             raise ValidationError(problem % {"test": title, "channel": channel_word(channel)})
         name = name_of_test_on(self.definition, name, channel)
-        units = self._units[name].items()
-        _convert(table, row, {n: channel.unit if unit == CHANNEL else unit for n, unit in units})
+        declared = self._units[name].items()
+        units = {n: channel.unit if unit == CHANNEL else unit for n, unit in declared}
+        _convert(table, row, units)
+        if row["nominal"] is not None:
+            _note_bare_readings(table, units)
         usual = above or Place(row["nominal"], Step.Stage.AS_FOUND, "", channel.pk)
         frequency = row.values.get(VALUE + self.tests[name].frequency)
         return Place(

@@ -35,6 +35,8 @@ test("copied numbers stay numbers and copied text never becomes a formula", () =
   const rows = [["−0,05", "1 000,5", ""], ["=1+1", "+A1", "@x"], ["-2+3", 'a "b"', "two\nlines"]];
   const text = '-0,05\t1000,5\t\r\n\'=1+1\t\'+A1\t\'@x\r\n\'-2+3\t"a ""b"""\ttwo lines';
   assert.equal(blockText(rows), text);
+  assert.equal(blockText([["1.8", "1,80", "DC 3.3 V"]], "cs"), "1,8\t1,80\tDC 3.3 V");
+  assert.equal(blockText([["1.8", "1,80"]], "en"), "1.8\t1,80");
   assert.deepEqual(readBlock(text), [["-0,05", "1000,5", ""], rows[1], ["-2+3", 'a "b"', "two lines"]]);
 });
 

@@ -18,7 +18,7 @@ from .terms import too_few
 
 
 @shared
-def _check_kind(quantities: Quantities, procedure: Definition) -> None:
+def check_kind(quantities: Quantities, procedure: Definition) -> None:
     test, channel = quantities.definition, quantities.channel
     if not (test.applies_to or procedure.tests):
         return
@@ -105,7 +105,7 @@ def check_belonging(procedure: Definition, quantities: Quantities) -> None:
     point = quantities.point
     if point.test and named(procedure.tests, point.test) is None:
         raise Blocked("unknown_name", N_("The procedure has no “%(name)s”."), name=point.test)
-    _check_kind(quantities, procedure)
+    check_kind(quantities, procedure)
     _check_columns(procedure, quantities)
     _check_piece(quantities)
     if quantities.definition.joins_series:

@@ -21,7 +21,7 @@ from ..models import Run
 from .fallbacks import point_fallbacks, run_fallbacks
 from .layout import Layout
 from .memory import Memory, memory_of
-from .missing import missing_cells
+from .missing import misfit_states, missing_cells
 from .notes import caution_texts, problem_states, problems_html
 from .panel import panel_html
 from .parts import Part, difference, merged
@@ -95,6 +95,8 @@ def _run_parts(run: Run, edition: int, dossier: Dossier, planned: Measurement) -
     problems: dict[str, list[dict[str, Any]]] = {"": []}
     for problem in problem_states(run, dossier):
         problems.setdefault(problem["step"], []).append(problem)
+    if not dossier.results.points:
+        problems[""] += kept("misfits", (edition, samples), lambda: misfit_states(run, samples))
     yield from each_kept("problems", None, problems, lambda own: of_run(problems=own)).values()
     notes = notes_by_key(dossier)
     points = {

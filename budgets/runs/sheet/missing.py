@@ -1,6 +1,10 @@
-"""The fields that the page asks for before the first reading."""
+"""What the page asks for before the first reading."""
 
-from ...procedures.lacking import lacking
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from ...procedures.lacking import lacking, misfits
 from ...procedures.measurement import Measurement
 from ..models import Run
 from .addresses import Address
@@ -20,3 +24,13 @@ def missing_cells(run: Run, planned: Measurement) -> list[str]:
     checks = (one.name for one in definition.checks if not (one.optional or one.name in run.checks))
     found += [Address("checks", name, run=run.pk) for name in checks]
     return [str(address) for address in found]
+
+
+def misfit_states(run: Run, planned: Measurement) -> list[dict[str, Any]]:
+    """As `problem_states`: what the card lacks, said before the readings are taken in vain."""
+    if run.state != Run.State.DRAFT:
+        return []
+    card = (_("Card"), run.equipment.get_absolute_url())
+    common = {"severity": "warning", "step": "", "cell": "", "remedy": card}
+    found = misfits(run.setup.definition, planned)
+    return [{"code": one.code, "text": str(one.text), **common} for one in found]

@@ -1,5 +1,7 @@
 """The budget of one point, for the panel beside the grid."""
 
+import math
+
 from django.template.loader import render_to_string
 
 from ...procedures.definition import Definition
@@ -19,4 +21,8 @@ def panel_html(definition: Definition, measurement: Measurement, point: PointRes
     assert budget is not None
     shares = [(row.share, shown) for row, shown in zip(budget.rows, table.rows, strict=True)]
     rows = [shown for share, shown in sorted(shares, key=lambda pair: -pair[0]) if share]
-    return render_to_string("budgets/sheet_budget.html", {"table": table, "rows": rows})
+    freedom = table.total["freedom"]
+    if 1 < (exact := budget.degrees_of_freedom or 0) < 2:  # Here k may follow from the fraction.
+        freedom = Voice.active().number(f"{math.floor(100 * exact) / 100:.2f}")
+    context = {"table": table, "rows": rows, "freedom": freedom}
+    return render_to_string("budgets/sheet_budget.html", context)

@@ -10,15 +10,16 @@ export const isNumber = (text) => NUMBER.test(text.trim());
 const plain = (text) => text.replace(/[−–]/g, "-").replace(/\s/g, "");
 
 // A number gets the minus that Excel knows. Other text must not be taken for a formula.
-function cellText(text) {
-  if (isNumber(text)) return plain(text);
+function cellText(text, language) {
+  // Czech Excel takes 1.8 for the first of August.
+  if (isNumber(text)) return language === "cs" ? plain(text).replace(".", ",") : plain(text);
   const line = text.replace(/\s+/g, " ").trim();
   const guarded = FORMULA_LIKE.test(line) ? `'${line}` : line;
   return guarded.includes('"') ? `"${guarded.replaceAll('"', '""')}"` : guarded;
 }
 
-export function blockText(rows) {
-  return rows.map((cells) => cells.map(cellText).join("\t")).join("\r\n");
+export function blockText(rows, language) {
+  return rows.map((cells) => cells.map((text) => cellText(text, language)).join("\t")).join("\r\n");
 }
 
 function split(line, mark) {

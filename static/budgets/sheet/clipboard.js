@@ -31,7 +31,7 @@ export class GridClipboard {
 
   copy(event) {
     const rows = this.selection.rows().filter((cells) => cells.some((cell) => controlIn(cell) || textOf(cell)));
-    const text = blockText(rows.map((cells) => cells.map(textOf)));
+    const text = blockText(rows.map((cells) => cells.map(textOf)), document.documentElement.lang);
     this.copied = { text, rows: withoutResults(rows) };
     event.clipboardData.setData("text/plain", text);
     event.preventDefault();

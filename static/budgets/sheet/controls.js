@@ -25,7 +25,7 @@ function marksOf(store, control, address, text, invalid) {
     invalid: isDeclined || isNoNumber || isStray,
     title: struck[address] ?? entry?.refusal ?? fault,
     struck: isStruck,
-    unsent: Boolean(entry && store.trouble),
+    unsent: isDeclined || Boolean(entry && store.trouble),
     fallback: fallbacks[address],
   };
 }

@@ -6,12 +6,15 @@ import { byId, fill } from "./elements.js";
 import { store } from "./page.js";
 
 const RETRY_AFTER_MS = 3000;
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 60000;
 const box = byId("offline");
 const { keptAt } = document.documentElement.dataset;
 const copy = new Copy(asServed);
 let heard = { state: store.state, at: Number(keptAt) || Date.now() };
 let lastTrouble = null;
 let isWatching = false;
+let keepTimer;
 
 // `trouble` is "offline", "login" or nothing.
 function show(trouble) {
@@ -49,11 +52,19 @@ async function watch() {
   isWatching = false;
 }
 
-async function keep() {
-  await navigator.serviceWorker.register(box.dataset.worker);
-  await copy.keep("force-cache");
-  await navigator.serviceWorker.ready;
-  showKeeping(copy.isKept ? "kept" : "failed");
+// A copy takes dozens of requests, and one that is dropped must not cost the day on site.
+async function keep(attempt = 1) {
+  clearTimeout(keepTimer);
+  try {
+    await navigator.serviceWorker.register(box.dataset.worker);
+    await copy.keep(attempt === 1 ? "force-cache" : "no-cache");
+    await navigator.serviceWorker.ready;
+    showKeeping(copy.isKept ? "kept" : "failed");
+  } catch (error) {
+    console.warn("No offline copy was kept:", error);
+    if (attempt > 1) showKeeping("failed");
+    keepTimer = setTimeout(() => keep(attempt + 1), Math.min(FIRST_PAUSE_MS * 4 ** (attempt - 1), LONGEST_PAUSE_MS));
+  }
 }
 
 store.addEventListener("status", () => {
@@ -67,7 +78,7 @@ store.addEventListener("status", () => {
 store.addEventListener("state", () => {
   if (store.state === heard.state) return;
   heard = { state: store.state, at: Date.now() };
-  if (canKeep) copy.update(store.state).catch(() => showKeeping("failed"));
+  if (canKeep) copy.update(store.state).catch(() => keep());
 });
 
 // The user has thrown the unsent cells away on logging out.
@@ -95,7 +106,7 @@ if (keptAt) {
   show("offline");
   watch();
 } else if (canKeep) {
-  keep().catch(() => showKeeping("failed"));
+  keep();
 } else {
   showKeeping(isSecureContext ? "failed" : "insecure");
 }

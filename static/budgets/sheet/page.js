@@ -89,7 +89,9 @@ store.addEventListener("status", () => {
     isStatusDue = false;
     showStatus();
     // Not in say(), which is called while a cell holds text that the store has yet to get.
-    if (store.trouble) showCells(store);
+    if (!store.trouble) return;
+    showCells(store);
+    panel.showWhetherBehind();
   });
 });
 store.addEventListener("state", showState);

@@ -6,7 +6,11 @@ import { plotOf } from "./plot.js";
 export class Panel {
   constructor(store, run, openBudget) {
     Object.assign(this, { store, openBudget, run: String(run), key: "" });
-    for (const name of ["focusin", "click"]) byId("grid").addEventListener(name, ({ target }) => this.follow(target));
+    byId("grid").addEventListener("input", ({ target }) => this.follow(target));
+    // Enter leads from the last reading to the empty row, and that reading's result stays in sight.
+    for (const name of ["focusin", "click"]) {
+      byId("grid").addEventListener(name, ({ target }) => target.closest(".spare") || this.follow(target));
+    }
   }
 
   // A standard's cell keeps the instrument that was looked at last.
@@ -36,10 +40,17 @@ export class Panel {
     }
     byId("point-title").textContent = this.title(run, point);
     this.showResult(point);
+    this.showWhetherBehind();
     const plotted = point?.plot && Object.values(points).filter((one) => one.plot?.group === point.plot.group);
     const plot = plotted && plotOf(plotted, point, words.plot);
     byId("point-plot").replaceChildren(...(plot ? [plot] : []));
     this.showBudget(point);
+  }
+
+  showWhetherBehind() {
+    const isBehind = this.store.unsent.size > 0
+      && Boolean(byId("grid").querySelector(`.unsent[data-cell*="step/${CSS.escape(this.key)}/"]`));
+    byId("point-result").classList.toggle("behind", isBehind);
   }
 
   showResult(point) {

@@ -1,4 +1,4 @@
-// A click chooses a cell, and a second one edits within it. Dragging and Shift select.
+// A click chooses a cell, and a double click or a second tap edits within it. Dragging and Shift select.
 
 import { cellOf, controlIn } from "./tables.js";
 
@@ -15,13 +15,18 @@ export function followPointer(editor) {
   const { tables, selection } = editor;
   let clicked = null;
   let pressed = null;
+  let isTap = false;
 
+  tables.box.addEventListener("pointerdown", ({ pointerType }) => {
+    isTap = pointerType !== "mouse";
+  });
   tables.box.addEventListener("mousedown", (event) => {
     const cell = cellOf(event.target);
     const isExtending = (event.shiftKey || editor.isExtending) && selection.active;
     if (!cell || event.button || (!isExtending && event.target.closest(OWN_CLICKS))) return;
-    // A cell that the keyboard led to has had no click yet, so typing still replaces its text.
-    const isAgain = event.target === document.activeElement && (clicked === cell || editor.mode !== "chosen");
+    // After a single click typing replaces the text, also in the cell that was chosen already.
+    const isSecond = clicked === cell && (isTap || event.detail > 1);
+    const isAgain = event.target === document.activeElement && (isSecond || editor.mode !== "chosen");
     if (isAgain && !isExtending && !selection.isRange && controlIn(cell)) {
       if (editor.mode !== "editing") pressed = cell;
       editor.mode = "editing";

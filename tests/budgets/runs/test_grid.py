@@ -90,11 +90,12 @@ def test_keys_move_as_in_a_spreadsheet_and_text_is_kept_as_typed(page, run):
     expect(page.locator("#results svg")).to_have_count(0)
 
 
-def test_typing_replaces_a_cell_and_a_second_click_edits_it(page, run):
+def test_typing_replaces_a_cell_and_a_double_click_edits_it(page, run):
     first = cell(page, "Standard", 1)
     first.click()
     type_cells(page, "25,1", "25,2")
     first.click()
+    first.click()  # Some time later.
     page.keyboard.type("26")
     expect(first).to_have_value("26")
     page.keyboard.press("Escape")
@@ -102,8 +103,7 @@ def test_typing_replaces_a_cell_and_a_second_click_edits_it(page, run):
     type_cells(page, "26")
     cell(page, "Standard", 2).click()  # Enter led here, so this is its first click.
     type_cells(page, "27")
-    first.click()
-    first.click()
+    first.dblclick()
     press(page, "End", "ArrowLeft", "0", "ArrowDown", "F2", "5", "Tab", "8")
     saved(page)
     assert stored(run) == [("40", {"reference": ["206", "275"], "indicated": ["8"]})]
@@ -206,6 +206,9 @@ def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run):
     expect(page.locator("#sheet-status")).to_contain_text("cannot be reached")
     page.reload()
     expect(cell(page, "Standard", 1)).to_have_value("40,01")
+    # From now on each change of status shows the store's texts again, which must not undo a key.
+    expect(page.locator("#sheet-status")).to_contain_text("cannot be reached")
+    expect(page.locator("#grid .result").first).to_have_css("font-style", "italic")
     Session.objects.all().delete()
     page.unroute("**/cells/")
     cell(page, "Standard", 2).fill("40,02")

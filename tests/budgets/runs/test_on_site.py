@@ -62,6 +62,7 @@ def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_la
     point = {"key": "a", "nominal": "40", "readings": readings}
     run = glass_run(live_lab, points=[point], remarks="</script> $& stays text")
     log_in(page, network, "technician")
+    page.route("**/offline/", lambda route: route.abort(), times=1)  # The copy is tried again.
     open_run(page, network, run)
     reading(page, "indicated/2").first.fill("40.12")
     expect(page.locator("#sheet-status")).to_have_text("Everything is saved.")

@@ -126,3 +126,6 @@ def test_series_may_stand_side_by_side(lab, paste):
         ("m2", "0", "0,02"),
         ("m2", "2", "2,02"),
     ]
+    notes = paste(run, "nominal [kPa];M1 [kPa];M2\n400;401;402")["notes"]
+    [note] = [note for note in notes if "states no unit" in note]
+    assert note.startswith("Column C states no unit, so it is taken in bar. If it is in kPa")
