@@ -14,6 +14,7 @@ from instruments.orders.models import Order, OrderItem
 from ..procedures.models import Procedure, ShownTitle
 from ..procedures.offered import measured_by, offer_by_field
 from ..runs.models import Run
+from ..runs.views import equipment_filled_in
 from .brief import brief_html
 from .together import start_together
 
@@ -45,10 +46,8 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
     except ValidationError as error:
         messages.error(request, " ".join([_("Nothing was started."), *error.messages[:3]]))
         return redirect(order)
-    used = runs[0].setup.assignments.select_related("channel__equipment").order_by("pk")
-    if names := ", ".join(dict.fromkeys(str(one.channel.equipment) for one in used)):
-        started = _("Started with %(equipment)s. Change that in the set-up if you use others.")
-        messages.success(request, started % {"equipment": names})
+    if told := equipment_filled_in(runs[0]):
+        messages.success(request, told)
     return redirect(runs[0])
 
 

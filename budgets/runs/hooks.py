@@ -3,9 +3,10 @@ from dataclasses import replace
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.pages.home import Line, Watch, counted, group
+from calibration_lab.pages.home import Line, Watch, counted, group, joined
 from calibration_lab.pages.parts import Action, buttons, notice
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission, may
@@ -62,14 +63,15 @@ def review_queue(request: HttpRequest, subject: None) -> str:
     return group(_WAITING.title, lines, more=_more(_WAITING, rows, shown), empty=empty)
 
 
+def _comments(runs: list[Run]) -> str:
+    return joined(*dict.fromkeys(run.comment for run in runs))
+
+
 @panel("home:work", Permission.MEASURE, order=12)
 def returned(request: HttpRequest, subject: None) -> str:
     rows = _returned(request)
     shown = by_setup(rows, 1 if may(request.user, Permission.MANAGE) else 3)
-    lines = [
-        line_of(together, icon="undo-2", tone="bad", detail=lambda runs: runs[0].comment)
-        for together in shown
-    ]
+    lines = [line_of(together, icon="undo-2", tone="bad", detail=_comments) for together in shown]
     return group(_RETURNED.title, lines, more=_more(_RETURNED, rows, shown))
 
 
@@ -110,10 +112,19 @@ def open_runs(request: HttpRequest, equipment: Equipment) -> str:
 
 @panel("runs.run:notices", order=10)
 def last_comment(request: HttpRequest, run: Run) -> str:
-    if not run.comment:
-        return ""
-    what = _("Returned") if run.state == Run.State.DRAFT else _("Reason")
-    return notice(f"{what}: {run.comment}")
+    """A set-up's drafts are filled in and submitted on one page, so it has the comments of all."""
+    if run.state != Run.State.DRAFT:
+        return notice(f"{_('Reason')}: {run.comment}") if run.comment else ""
+    runs = listed_runs().filter(setup=run.setup_id).order_by("pk")
+    whose: dict[str, list[str]] = {}
+    for one in runs:
+        if one.comment and one.state == Run.State.DRAFT:
+            whose.setdefault(one.comment, []).append(str(one.equipment))
+    notices = (
+        notice(f"{_('Returned')}{' – ' + ', '.join(names) if runs[1:] else ''}: {comment}")
+        for comment, names in whose.items()
+    )
+    return format_html_join("", "{}", ((one,) for one in notices))
 
 
 @panel("runs.run:actions", Permission.MEASURE, order=20)

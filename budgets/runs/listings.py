@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.pages.lists import Column, Listing
+from calibration_lab.pages.parts import Status
 
 from ..procedures.models import Procedure, ProcedureVersion, ShownTitle
 from .models import Run
@@ -41,6 +42,18 @@ class RunFilter(django_filters.FilterSet):
         return of_procedure(runs, procedure.code)
 
 
+def last_verdict(run: Run) -> Status | None:
+    """Until approval, a corrected record may still change it. A draft's is not stored."""
+    verdict = verdict_status(run.submitted_verdict)
+    if not verdict or run.is_superseded or run.state in (Run.State.DRAFT, *Run.WITHOUT_RESULT):
+        return None
+    if run.state != Run.State.SUBMITTED:
+        return verdict
+    return Status(_("%(verdict)s when submitted") % {"verdict": verdict}, verdict.tone)
+
+
+_STATUS = Column[Run](_("Status"), lambda run: run.status, sort="state")
+_VERDICT = Column[Run](_("Verdict"), last_verdict)
 RUNS = Listing[Run](
     title=_("Runs"),
     columns=[
@@ -54,17 +67,19 @@ RUNS = Listing[Run](
             order_by="setup__calibrated_on",
         ),
         Column(_("Started by"), lambda run: str(run.started_by)),
-        Column(_("Status"), lambda run: run.status, sort="state"),
+        _STATUS,
+        _VERDICT,
     ],
     order="-id",
     search=["equipment__search_text"],
     filters=RunFilter,
     empty=_("There are no runs yet. Start one to calibrate an instrument."),
 )
+SETUP_RUNS = replace(RUNS, columns=[RUNS.columns[0], _STATUS, _VERDICT])
 WAITING_RUNS = replace(
     RUNS,
     columns=[
-        *RUNS.columns,
+        *RUNS.columns[:-1],
         Column(_("Verdict when submitted"), lambda run: verdict_status(run.submitted_verdict)),
     ],
 )

@@ -27,7 +27,7 @@ from .assembly import dossier_of
 from .dossier import Dossier
 from .extension import USUAL_PROCEDURE
 from .forms import InstrumentForm, NewRunForm
-from .listings import RUNS, WAITING_RUNS, listed_runs
+from .listings import RUNS, SETUP_RUNS, WAITING_RUNS, listed_runs
 from .models import Run
 from .moving import move_to_current_version
 from .new_instrument import start_run_of_new_instrument
@@ -44,6 +44,14 @@ def _results(request: HttpRequest, run: Run, dossier: Dossier) -> str:
         dossier.results,
         beside_budget=lambda point: render_panels("runs.point", request, (run, point)),
     )
+
+
+def _together(request: HttpRequest, run: Run) -> str:
+    """Each instrument of a shared set-up with its own verdict, and the way to any draft."""
+    runs = listed_runs().filter(setup=run.setup_id).order_by("pk")
+    if (count := runs.count()) == 1:
+        return ""
+    return SETUP_RUNS.panel(request, runs, title=_("In the same set-up"), limit=count)
 
 
 @requires(Permission.READ)
@@ -88,6 +96,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         problems=problems_html(run, dossier) if run.state != Run.State.REJECTED else "",
         results=_results(request, run, dossier) if run.state != Run.State.REJECTED else "",
+        together=_together(request, run),
         storage=storage_key(request, run),
         review=render_panels("runs.review", request, (run, dossier)),
         **record_context(dossier, Voice.active()),
@@ -114,6 +123,14 @@ def _prefilled(request: HttpRequest, begin: Callable[..., Run], **arguments: Any
     return starting.prefill_run(by=by, run=begin(by=by, **arguments))
 
 
+def equipment_filled_in(run: Run) -> str:
+    """To tell whoever starts a run what was chosen for them."""
+    used = run.setup.assignments.select_related("channel__equipment").order_by("pk")
+    names = ", ".join(dict.fromkeys(str(one.channel.equipment) for one in used))
+    started = _("Started with %(equipment)s. Change that in the set-up if you use others.")
+    return started % {"equipment": names} if names else ""
+
+
 def _offered(request: HttpRequest) -> dict[str, Any]:
     chosen = InstrumentForm(request.GET)
     usual = (find(chosen.cleaned_data["equipment"]) for find in USUAL_PROCEDURE)
@@ -129,6 +146,10 @@ def start(request: HttpRequest) -> HttpResponse:
         chosen = {name: form.cleaned_data[name] for name in ("equipment", "procedure")}
         return _prefilled(request, starting.start_run, **chosen)
 
+    def done(run: Run) -> str:
+        started = _("The run has been started. Everything that you type is saved by itself.")
+        return f"{started} {equipment_filled_in(run)}".strip()
+
     instruments = Equipment.objects.filter(roles__contains=[Equipment.Role.INSTRUMENT])
     return form_page(
         request,
@@ -141,7 +162,7 @@ def start(request: HttpRequest) -> HttpResponse:
         },
         title=_("New run"),
         submit=_("Start"),
-        done=_("The run has been started. Everything that you type is saved by itself."),
+        done=done,
         back=reverse("runs"),
         initial=_offered(request),
     )

@@ -121,7 +121,7 @@ def form_page(
     context: dict[str, Any] | None = None,
     **form_options: Any,
 ) -> HttpResponse:
-    """`save` returns where to go next: a record or an address."""
+    """`save` returns where to go next: a record or an address. `done` may be a function of it."""
     data = (request.POST, request.FILES) if request.method == "POST" else (None, None)
     form = form_class(*data, **form_options)
     if form.is_valid():
@@ -130,7 +130,7 @@ def form_page(
         except ValidationError as error:
             show_refusal(form, error)
         else:
-            messages.success(request, done or _("Saved."))
+            messages.success(request, done(target) if callable(done) else done or _("Saved."))
             return redirect(target)
     if hasattr(form_options.get("instance"), "get_absolute_url"):
         back = form_options["instance"].get_absolute_url()

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from budgets.editor.hooks import unreviewed_procedure
 from budgets.procedures.presentation.voice import Voice
-from budgets.runs.listings import listed_runs
+from budgets.runs.listings import last_verdict, listed_runs
 from budgets.runs.models import Run, Setup
 from calibration_lab.people.access import user_of
 from instruments.orders.models import Order
@@ -81,7 +81,7 @@ def review_context(request: HttpRequest) -> dict[str, Any]:
         ],
         "failing": [row for row in rows if row.fails],
         "can_approve": any(not row.obstacle for row in rows),
-        "others": others,
+        "others": [(run, last_verdict(run)) for run in others],
         "is_narrowed": narrowed is not None,
         "page": page,
     }

@@ -34,6 +34,10 @@ class Note:
     text: str
 
 
+def _verdict(dossier: Dossier) -> Status | None:
+    return verdict_status(verdict_code(dossier.results.verdict, dossier.verdict_is_partial))
+
+
 @dataclass
 class Row:
     """`obstacle` says why this manager cannot approve the run, and `mark` is their own."""
@@ -52,9 +56,7 @@ class Row:
 
     @property
     def verdict(self) -> Status | None:
-        return verdict_status(
-            verdict_code(self.dossier.results.verdict, self.dossier.verdict_is_partial)
-        )
+        return _verdict(self.dossier)
 
     @property
     def fails(self) -> bool:
@@ -88,6 +90,10 @@ def _notes(run: Run, dossier: Dossier) -> list[Note]:
     notes = [_problem_note(problem, dossier) for problem in problems_of(run, dossier)]
     for caution in cautions(dossier.definition, dossier.measurement, dossier.results):
         notes.append(Note("neutral", _("The certificate will state"), str(caution)))
+    before, now = verdict_status(run.submitted_verdict), _verdict(dossier)
+    if before and before != now:
+        text = _("A record that the run uses has changed. The verdict was “%(verdict)s” before.")
+        notes.append(Note("warning", _("Warning"), text % {"verdict": before}))
     typed = {
         "deviation": "warning",
         "supplied_data": "neutral",

@@ -3,6 +3,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -77,12 +78,16 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
         items__ordered_runs__run__in=[item.run_id for item in items if not item.problem],
         items__returned_on=None,
     )
+    left_out = [item.run for item in items if item.problem and item.run_id not in issued]
+    setups = {run.setup_id for run in left_out if run.state in Run.WAITING}
+    narrowed = {"setup": min(setups)} if len(setups) == 1 else None
     context = {
         "title": _("Approve several runs"),
         "batch": batch,
         "rows": [(i, issued.get(i.run_id), _verdict(i, issued.get(i.run_id))) for i in items],
         "done": sum(not item.is_waiting for item in items),
-        "left_out": [item.run for item in items if item.problem and item.run_id not in issued],
+        "left_out": left_out,
+        "review_again": reverse("batch_new", query=narrowed) if setups else "",
         "issued": [one.pk for one in issued.values() if one.status == "valid"],
         "orders": to_return.distinct().order_by("pk"),
     }

@@ -30,6 +30,12 @@ def certificate_html(snapshot: Snapshot) -> str:
     shown = (snapshot.definition, snapshot.measurement, snapshot.results, voice)
     is_simplified = snapshot.document == "simplified"
     equipment = cited_equipment(snapshot)
+    # One chamber may serve in two roles.
+    others = {
+        (device.equipment_id, str(device), device.channel_name): device
+        for _role, device in equipment
+        if not device.certificate
+    }
     signatories = [
         *((N_("Calibrated by"), person) for person in snapshot.calibrated_by),
         (N_("Approved by"), snapshot.approved_by),
@@ -61,7 +67,7 @@ def certificate_html(snapshot: Snapshot) -> str:
         instrument=instrument_facts(snapshot, voice),
         method=method_facts(snapshot, voice),
         equipment_used=[(role, device) for role, device in equipment if device.certificate],
-        other_equipment=[device for _role, device in equipment if not device.certificate],
+        other_equipment=list(others.values()),
         wording={
             n: wording(snapshot, n) for n in ("traceability", "item", "reproduction", "closing")
         },

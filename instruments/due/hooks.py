@@ -1,3 +1,4 @@
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -15,25 +16,30 @@ from ..equipment.models import Equipment
 from .extensions import caveat, current_extension, obstacle
 from .listings import DUE, EXTENSIONS, due_rows, extensions
 from .models import Use
-from .services import counted_uses, hours_since_calibration
+from .services import DAYS_AHEAD, counted_uses, hours_since_calibration
 
 _EDIT = Permission.EDIT_REGISTERS
 
 add_link("work", _("Due dates"), "due", order=60, icon="calendar-clock")
 
 
+def _watched(days: int = DAYS_AHEAD) -> QuerySet[Equipment]:
+    """Without those that are here for their first calibration: their order says what is late."""
+    return due_rows(days).exclude(is_here=True, last_calibrated=None).order_by("due_on", "pk")
+
+
 _OVERDUE = Watch(
     "overdue-instruments",
     _("Instruments overdue for calibration"),
     DUE,
-    lambda request: due_rows(-1).order_by("due_on", "pk"),
+    lambda request: _watched(-1),
     "bad",
 )
 _DUE_SOON = Watch(
     "due-instruments",
     _("Instruments due within 30 days"),
     DUE,
-    lambda request: due_rows().filter(due_on__gte=timezone.localdate()).order_by("due_on", "pk"),
+    lambda request: _watched().filter(due_on__gte=timezone.localdate()),
 )
 
 

@@ -65,7 +65,10 @@ class Method:
     point_values: Mapping[str, PointValue] = field(default_factory=dict, kw_only=True)
     frequencies: tuple[str, ...] = field(default=(), kw_only=True)  # Among those values.
     rule: str = field(default="simple", kw_only=True)  # Unless another is agreed.
-    test_units: tuple[str, ...] = field(default=(), kw_only=True)  # Of further tests' points.
+    # What `units` gives, by a channel's unit and kind of quantity, where there are several tests.
+    test_units: Callable[[str, str], tuple[str, str]] | None = field(
+        default=None, kw_only=True, compare=False
+    )
 
     @property
     def settings(self) -> list[str]:
@@ -78,9 +81,9 @@ class Method:
         points, limits = self.point_unit, self.limit_unit
         return own if points is None else points, own if limits is None else limits
 
-    def unit_of_points(self, own: str) -> str:
-        """For one channel of several, which may have a test of its own."""
-        return own if own in self.test_units else self.units(own)[0]
+    def units_on(self, own: str, kind: str) -> tuple[str, str]:
+        """The same for one channel, which may have a test of its own."""
+        return self.test_units(own, kind) if self.test_units else self.units(own)
 
 
 # Gives the procedures that can be agreed on, titled in the active language.

@@ -186,13 +186,13 @@ class ItemForm(RecordForm):
         method = self.offered.get(self["procedure"].data) if self.is_bound else None
         if method and re.search(r"[^\d\s.,;−-]", "".join(self[n].data or "" for n in _WITH_UNIT)):
             channels = self._channels()
-            own = {channel.unit for channel in channels}
-            points, limits = method.units(own.pop() if len(own) == 1 else "")
+            own = {method.units_on(one.unit, one.quantity_kind) for one in channels}
+            points, limits = own.pop() if len(own) == 1 else method.units("")
             fields: dict[str, Any] = self.fields
             for name in _WITH_UNIT:
                 fields[name].unit = points if name == "points" else limits
             fields["points"].channel_units = {
-                channel.name: method.unit_of_points(channel.unit) for channel in channels
+                one.name: method.units_on(one.unit, one.quantity_kind)[0] for one in channels
             }
         super().full_clean()
 

@@ -37,16 +37,22 @@ def terms_in_words(
     item: "OrderItem", channels: Sequence[ChannelBase], offered: Mapping[str, Method]
 ) -> list[tuple[Any, str]]:
     """Only the procedure can tell what unit the figures are in."""
-    method, units = offered.get(item.procedure), {one.name: one.unit for one in channels}
+    method = offered.get(item.procedure)
     unit, limit_unit = method.units(channels[0].unit) if method else ("", "")
-    points = [_points_text(item.points, unit)]
+    units = {c.name: method.units_on(c.unit, c.quantity_kind) for c in channels} if method else {}
+    if len(units) == 1:
+        unit, limit_unit = units[channels[0].name]
+    points, limit_units = [_points_text(item.points, unit)], set()
     for one in item.channel_points:
-        own = method.unit_of_points(units.get(one["channel"], "")) if method else ""
+        own, of_limits = units.get(one["channel"], ("", ""))
         name = one["channel"] if channels[1:] else ""
         points.append(f"{name} {_points_text(one['points'], own)}".strip())
-    if len({units.get(one["channel"]) for one in item.channel_points}) > 1:
+        limit_units.add(of_limits)
+    if len(limit_units) > 1:
         # One figure then stands for as many degrees on one channel as per cent on another.
         limit_unit = str(_("in the channel's unit"))
+    elif limit_units:
+        limit_unit = limit_units.pop()
     limits = [limits_text(item.specification, method, limit_unit)]
     if item.keeps_point_limits:
         limits.append(str(_("each point's own limits, as at the last calibration")))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NotRequired, TypedDict
 
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import CharField, Func, Q, Value
 from django.db.models.functions import Upper
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -148,6 +148,38 @@ def _arrival(
     return Arrival(*numbers, problem=problem % named)
 
 
+def _bare(number: str) -> str:
+    return number.upper().lstrip("0")
+
+
+def _lookalikes(serials: Sequence[str], owner: int, found: EquipmentType | None) -> dict[str, str]:
+    """Why each number may stand for one of the customer's instruments that the list lacks: a
+    spreadsheet drops leading zeros, and a scanner reads whichever label it is shown."""
+    bare = Func(Upper("serial_number"), Value("0"), function="LTRIM", output_field=CharField())
+    theirs = Equipment.objects.filter(customer=owner).exclude(status=Equipment.Status.RETIRED)
+    theirs = theirs.alias(bare=bare).exclude(serial_number="")
+    theirs = theirs.filter(Q(bare__in=list(map(_bare, serials))) | Q(inventory_number__in=serials))
+    listed, problems = {serial.casefold() for serial in serials}, {}
+    for one in theirs.order_by("-pk"):
+        if one.serial_number.casefold() in listed or (found and not _is_of(one, found)):
+            continue
+        for serial in serials:
+            if serial == one.inventory_number:
+                problem = _(
+                    "%(serial)s is the inventory number of %(instrument)s. Give its serial "
+                    "number, or add another instrument singly."
+                )
+            elif _bare(serial) == _bare(one.serial_number):
+                problem = _(
+                    "%(serial)s differs from %(instrument)s only by leading zeros. Correct the "
+                    "number, or add another instrument singly."
+                )
+            else:
+                continue
+            problems[serial] = problem % {"serial": serial, "instrument": one}
+    return problems
+
+
 def identify(
     listed: Sequence[Listed], customer: Customer | None, found: EquipmentType | None
 ) -> list[Arrival]:
@@ -165,6 +197,7 @@ def identify(
     visits = {item.equipment_id: item for item in here} if registered else {}
     seen: Counter[str] = Counter()
     arrivals, owner = [], customer.pk if customer else None
+    lookalikes = _lookalikes(serials, owner, found) if owner and serials else {}
     for one, serial in zip(listed, serials, strict=True):
         seen[serial.casefold()] += 1
         inventory_number = one.get("inventory_number", "")
@@ -174,8 +207,11 @@ def identify(
             problem = _("%(serial)s… is too long for a number.") % {"serial": serial[:20]}
         else:
             namesakes = registered.get(serial.casefold(), [])
-            arrivals.append(_arrival(one, namesakes, owner, found, visits))
-            continue
+            arrival = _arrival(one, namesakes, owner, found, visits)
+            if arrival.known or serial not in lookalikes:
+                arrivals.append(arrival)
+                continue
+            problem = lookalikes[serial]
         arrivals.append(Arrival(serial, inventory_number, problem=problem))
     return arrivals
 

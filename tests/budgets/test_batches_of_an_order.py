@@ -11,15 +11,16 @@ from budgets.runs.assembly import assemble, planned_measurement
 from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.readiness import problems_of
-from budgets.runs.workflow import finish_run, submit_together
+from budgets.runs.workflow import finish_run, return_run, submit_together
 from calibration_lab.audit.changes import change
 from calibration_lab.startup.past import days_ago
 from instruments.customers.models import Customer
 from instruments.equipment.catalogue.services import save_type
 from instruments.equipment.demo import add_equipment
-from instruments.equipment.models import Equipment
+from instruments.equipment.models import Channel, Equipment
 from instruments.equipment.services import save_detail
-from instruments.orders.models import Order, OrderItem
+from instruments.equipment.specifications import methods
+from instruments.orders.models import Order, OrderItem, terms_in_words
 from instruments.orders.services import receive_order, return_items
 from tests.support.api import fields_of
 from tests.support.chains import GLASS, add_standard, calibrate, point
@@ -171,6 +172,25 @@ def test_a_list_says_whose_each_number_is_and_registers_nothing_twice(lab, api, 
     assert back["equipment"] == here.items.all()[1].equipment_id
     assert other["equipment"] != lab.records["vane"].pk
 
+    sent(serial_numbers=[{"serial_number": "0077", "inventory_number": "M5"}], expect=200)
+    assert [error["detail"].partition(".")[0] for error in sent("77", "M5")["errors"]] == [
+        "77 differs from Logger (0077) only by leading zeros",
+        "M5 is the inventory number of Logger (0077)",
+    ]
+
+
+@pytest.mark.parametrize("unit", ["%", "%rh"])
+def test_the_terms_of_a_humidity_channel_are_worded_in_its_unit(logger, unit):
+    humidity, temperature = Channel(name="RH", unit=unit), Channel(name="t", unit="°C")
+    wanted = [{"channel": "RH", "points": ["30"]}]
+    for points, channels in (
+        ({"channel_points": wanted}, [temperature, humidity]),
+        ({"points": ["30"]}, [humidity]),
+    ):
+        item = OrderItem(procedure="data-logger", specification=HALF, **points)
+        words = [" ".join(text.split()) for _, text in terms_in_words(item, channels, methods())]
+        assert words[1].endswith(f"30 {unit}") and words[2] == f"±0.5 {unit}"
+
 
 def test_a_returning_instrument_keeps_its_terms_where_that_is_asked_for(lab, api):
     judged = {"absolute": "0.3", "rule": "guard_band", "guard": "0.5"}
@@ -263,8 +283,17 @@ def test_each_row_of_the_order_has_its_own_verdict_at_every_stage(lab, logger, t
 
     assert_own_results()
     assert "fail" in technician.get(f"/runs/{runs[1].pk}/brief/").text
+    assert "LG-200" not in technician.get("/attention/due-instruments/").text
     submit_together(by=by, runs=runs)
+    for run in runs[1:]:
+        return_run(by=lab.users["manager"], run=run, comment=f"Check run {run.pk}")
+    bench = technician.get(runs[1].get_absolute_url()).text
+    assert all(f"Returned – {run.equipment}: Check run {run.pk}" in bench for run in runs[1:])
+    submit_together(by=by, runs=runs[1:])
     assert_own_results()
+    for page in (runs[0].get_absolute_url(), "/runs/"):
+        [row] = lxml.html.fromstring(technician.get(page).text).xpath("//tr[contains(., 'r (2)')]")
+        assert "fail when submitted" in row.text_content()
     with change(by=by):
         for run in Run.objects.all():
             finish_run(run, assemble(run), Run.State.CLOSED)

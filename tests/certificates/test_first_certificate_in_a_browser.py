@@ -81,6 +81,7 @@ def start_the_run(page):
     fill(page, {"Condition on receipt": "Undamaged", "Points": "; ".join(POINTS)})
     page.get_by_label("Procedure").select_option(label="Indicating thermometer")
     press(page, "Start")
+    expect(page.get_by_text("Started with")).to_be_visible()
 
 
 def measure(page):

@@ -99,6 +99,11 @@ def test_a_run_that_changed_since_the_page_was_shown_is_left_out_and_named(lab, 
     page = read(manager.get(progress))
     assert "(00414)" in words(page, "//p[@class='notice bad']")[0]
     assert words(page, "//tbody/tr/td[3]") == ["pass", "fail", ""]
+    [again] = page.xpath("//a[. = 'Review again']/@href")
+    Run.objects.filter(pk=runs[2].pk).update(submitted_verdict="fail")
+    table = read(manager.get(again))
+    assert "The verdict was “fail” before" in words(table, "//main")[0]
+    assert words(table, "//ul[@class='others']/li")[1].endswith("issued fail")
     [bundle] = page.xpath("//a[contains(., 'ZIP')]/@href")
     archive = zipfile.ZipFile(io.BytesIO(manager.get(bundle).getvalue()))
     assert [archive.read(name) for name in archive.namelist() if name.endswith(".pdf")] == [
@@ -169,11 +174,14 @@ def test_a_manager_opens_a_row_returns_a_run_and_sees_the_rest_issued(live_lab, 
     failing = page.locator("tbody.fails")
     failing.get_by_text("Readings and budgets").click()
     expect(failing.locator(".readings")).to_contain_text("41.50")
+    page.get_by_role("checkbox", name="00412").uncheck()
     failing.get_by_role("link", name="Return with a comment").click()
     page.get_by_label("Reason").fill("Measure it again")
     page.get_by_role("button", name="Return").click()
 
     expect(page.locator(".others")).to_contain_text("Measure it again")
+    expect(page.get_by_role("checkbox", name="00412")).not_to_be_checked()
+    page.get_by_label("Tick all").check()
     page.get_by_label("Tick all").uncheck()
     page.get_by_role("checkbox", name="00414").check()
     expect(page.locator("[data-ticked]")).to_have_text("1")

@@ -25,8 +25,13 @@ _FIELDS = {
 
 
 def _remedy(run: Run, dossier: Dossier, problem: Problem) -> tuple[str, str] | None:
-    """A link that marks the first point which was measured again, and those after it, as left."""
-    if problem.code != "perhaps_as_left" or run.state != Run.State.DRAFT:
+    """A link that rejects the instrument, or that marks the first point which was measured again,
+    and those after it, as left."""
+    if run.state != Run.State.DRAFT:
+        return None
+    if problem.code == "inspection_failed" and not run.replaces_id:
+        return _("Reject"), reverse("run_reject", args=[run.pk])
+    if problem.code != "perhaps_as_left":
         return None
     seen = set()
     for point in dossier.results.points:
