@@ -111,6 +111,13 @@ def test_only_a_standard_that_counts_is_cited(lab, ship):
     assert write_dcc(snapshot).count(b"basic_standardUsed") == 1
 
 
+def test_a_chamber_that_serves_in_two_roles_is_named_once(lab):
+    snapshot = preview_snapshot(worked_run(lab, "data-logger"))
+    used = snapshot.measurement.equipment
+    used["bath"] = used["chamber"] = used["chamber"].model_copy(update={"name": "Chamber K7"})
+    assert certificate_html(snapshot).count("Chamber K7") == 1
+
+
 def test_without_one_that_counts_no_traceability_is_claimed(lab, ship):
     ship(first_gauge(model="E = indicated - nominal + d_res"))
     snapshot = preview_snapshot(gauge_run(lab, language="en"))
