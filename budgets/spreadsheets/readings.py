@@ -98,7 +98,7 @@ def _entry(table: Table, block: Block, step: Step | None, places: Places) -> dic
     else:
         entry["key"] = step.key
     for name in block.rows[0].values:
-        given = [row for row in block.rows if row[name] not in (None, "", [])]
+        given = [row for row in block.rows if row.values.get(name) not in (None, "", [])]
         if given and name.startswith(READING):
             texts = [canonical(value) for row in given for value in row[name]]
             entry["readings"][name.removeprefix(READING)] = texts

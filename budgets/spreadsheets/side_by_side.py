@@ -16,6 +16,8 @@ from ..runs.models import Run
 from ..runs.point_tests import all_series
 from .reading_fields import READING, fields_of
 
+_RANGE = ("range", "measuring range", "rozsah", "měřicí rozsah")
+
 
 @dataclass(frozen=True)
 class Part:
@@ -23,6 +25,17 @@ class Part:
 
     run: Run
     series: str = ""
+
+
+def _fields(run: Run) -> list[Field]:
+    """A meter's channels are its ranges. Left out, that column would put all into one channel."""
+    fields = fields_of(run)
+    usual = Vocabulary(fields)
+    ranges = [heading for heading in _RANGE if not usual.match(heading)]
+    return [
+        replace(one, synonyms=[*one.synonyms, *ranges]) if one.name == "channel" else one
+        for one in fields
+    ]
 
 
 def _headings(run: Run, runs: Sequence[Run]) -> Iterator[tuple[Part, str, list[str]]]:
@@ -53,7 +66,7 @@ class SideBySide:
         self.run, self.content, self.choices = run, content, choices
         others = run.setup.runs.exclude(state__in=Run.WITHOUT_RESULT).order_by("pk")
         runs = list(others.select_related("equipment").defer("frozen"))
-        fields = fields_of(run)
+        fields = _fields(run)
         usual = Vocabulary(fields)
         self._meanings: dict[str, tuple[Part, str]] = {}
         for part, name, headings in _headings(run, runs):
@@ -86,7 +99,7 @@ class SideBySide:
             letter: name if owner == part else "" for letter, (owner, name) in self._columns.items()
         }
         choices = replace(self.choices, header_row=self.table.header_row, columns=columns)
-        table = read_table(self.content, fields_of(part.run), choices)
+        table = read_table(self.content, _fields(part.run), choices)
         table.notes.clear()  # They are those of the whole table.
         for row in table.rows if part.series else []:
             row.values["series"] = part.series

@@ -77,7 +77,8 @@ def test_doubts_are_asked_and_bad_cells_take_nothing(run, paste):
 def test_the_point_under_the_cursor_supplies_what_the_table_does_not_say(run, paste):
     other = Channel.objects.create(equipment=run.equipment, name="B", unit="°C")
     cursor = {"channels": {run.pk: other.pk}, "stage": "as_left"}
-    paste(run, "nominal;indicated\n40;40,2", cursor=cursor)
+    paste(run, "nominal;indicated\n40;40,2\n;40,4", cursor=cursor)
+    paste(run, "Rozsah;nominal;indicated\nB;50;50,2", cursor={"channels": {run.pk: run.channel_id}})
     assert "No column is recognised as" in paste(run, "indicated\n40,3")["problems"][0]
     cursor = {"key": "a", "nominal": "40,0"}
     assert paste(run, "Bath;indicated\n40;40,1\n50;50,1", cursor=cursor)["problems"]
@@ -85,7 +86,8 @@ def test_the_point_under_the_cursor_supplies_what_the_table_does_not_say(run, pa
     points = assemble(run).measurement.points
     assert [(p.stage, p.channel, p.readings["indicated"]) for p in points] == [
         ("as_found", 0, ["40,1"]),
-        ("as_left", 1, ["40,2"]),
+        ("as_left", 1, ["40,2", "40,4"]),
+        ("as_found", 1, ["50,2"]),
     ]
 
 
