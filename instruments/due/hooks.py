@@ -32,20 +32,32 @@ _OVERDUE = Watch(
     "overdue-instruments",
     _("Instruments overdue for calibration"),
     DUE,
-    lambda request: _watched(-1),
+    lambda request: _watched(-1).filter(failed_on=None),
+    "bad",
+)
+_FAILED = Watch(
+    "failed-instruments",
+    _("Instruments that failed"),
+    DUE,
+    lambda request: _watched().exclude(failed_on=None),
     "bad",
 )
 _DUE_SOON = Watch(
     "due-instruments",
     _("Instruments due within 30 days"),
     DUE,
-    lambda request: _watched().filter(due_on__gte=timezone.localdate()),
+    lambda request: _watched().filter(due_on__gte=timezone.localdate(), failed_on=None),
 )
 
 
 @panel("home:late", order=20)
 def overdue_instruments(request: HttpRequest, subject: None) -> str:
     return _OVERDUE.line(request)
+
+
+@panel("home:late", order=25)
+def failed_instruments(request: HttpRequest, subject: None) -> str:
+    return _FAILED.line(request)
 
 
 @panel("home:late", order=60)

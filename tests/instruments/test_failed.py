@@ -173,7 +173,9 @@ def test_it_shows_as_failed_everywhere(lab, client_as):
     record(lab, 0, BAD)
     glass, staff = card(lab), client_as(lab.users["technician"])
     failed = '<span class="status bad">failed</span>'
-    for url in ("/", "/due/", "/equipment/", glass.customer.get_absolute_url()):
+    assert "Instruments that failed" in staff.get("/").text
+    lists = ("/attention/failed-instruments/", "/due/", "/equipment/")
+    for url in (*lists, glass.customer.get_absolute_url()):
         assert failed in staff.get(url).text, url
     assert "It failed its calibration or inspection" in staff.get(glass.get_absolute_url()).text
     for url in ("/due/", "/equipment/"):
