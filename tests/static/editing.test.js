@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { blockText, doubtfulNumber, mayHaveHeadings, readBlock } from "../../static/budgets/sheet/blocks.js";
+import {
+  blockText, doubtfulNumber, mayHaveHeadings, readBlock, rowsByPoint,
+} from "../../static/budgets/sheet/blocks.js";
 import { Geometry } from "../../static/budgets/sheet/geometry.js";
 import { UndoHistory } from "../../static/budgets/sheet/history.js";
 import { withOtherSign } from "../../static/budgets/sheet/keypad.js";
@@ -119,4 +121,16 @@ test("the minus key starts a new number, or turns the sign of one being typed", 
   assert.deepEqual(withOtherSign("25,1", 0, 4), ["-", 1]);
   assert.deepEqual(withOtherSign("0,5", 3, 3), ["-0,5", 4]);
   assert.deepEqual(withOtherSign("−0,5", 4, 4), ["0,5", 3]);
+});
+
+test("a column runs on to the next points only where every figure is plainly theirs", () => {
+  const shares = (text, nominals) => rowsByPoint(readBlock(text), nominals)?.map((rows) => rows.flat().join(" "));
+  const prepared = ["0", "25", "40", "25", ""];
+  assert.deepEqual(shares("-0,1\n0,1\n\n25,1\n25,2\n40,3\n24,9", prepared), ["-0,1 0,1", "25,1 25,2", "40,3", "24,9"]);
+  assert.equal(shares("0,1\n0,2\n0,1", prepared), undefined);
+  // A slip among one point's readings, ohms beside degrees, and a point that is left out.
+  assert.equal(shares("0,1\n25,1\n0,1", prepared), undefined);
+  assert.equal(shares("100,01\n109,73", prepared), undefined);
+  assert.equal(shares("0,1\n40,1", prepared), undefined);
+  assert.equal(shares("25,1\n25,2", prepared), undefined);
 });

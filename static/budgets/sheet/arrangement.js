@@ -8,7 +8,7 @@ import { shapeOf } from "./shapes.js";
 // An instrument with more channels gets no empty table for each.
 const FEW_CHANNELS = 3;
 
-const numberIn = (text) => Number(text.replace(/\s/g, "").replace(",", ".").replace(/[−–]/, "-") || NaN);
+export const numberIn = (text) => Number(text.replace(/\s/g, "").replace(",", ".").replace(/[−–]/, "-") || NaN);
 
 export function isSameValue(first, second) {
   return first.trim() === second.trim() || numberIn(first) === numberIn(second);

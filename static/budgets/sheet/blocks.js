@@ -1,5 +1,7 @@
 // Blocks of cells as the text that spreadsheets put on the clipboard, and take from it.
 
+import { numberIn } from "./arrangement.js";
+
 const NUMBER = /^[-+−–]?(?:\d+(?:\s\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?$/;
 const THOUSANDS = /^[-+−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
 const SEPARATING_COMMA = /",|,"|\d, +[-−\d]|^,.*,|,,/;
@@ -59,6 +61,29 @@ export function doubtfulNumber(rows) {
   const numbers = rows.flat().filter(isNumber);
   const marks = new Set(numbers.filter((text) => !isDoubtful(text)).map(markOf).filter(Boolean));
   return numbers.find((text) => isDoubtful(text) && marks.size && !marks.has(markOf(text)));
+}
+
+// The rows of each point, for a block that plainly runs on from the first of these nominal values to
+// the next ones: each of its figures is within a quarter of the step between them. Otherwise null.
+export function rowsByPoint(rows, nominals) {
+  const values = nominals.map(numberIn);
+  const isAt = (figures, index) => {
+    const steps = [values[index - 1], values[index + 1]].map((other) => Math.abs(other - values[index]));
+    const reach = Math.min(...steps.filter((step) => step > 0)) / 4;
+    return reach < Infinity && figures.every((figure) => Math.abs(figure - values[index]) <= reach);
+  };
+  const points = [[]];
+  for (const texts of rows) {
+    const figures = texts.filter(isNumber).map(numberIn);
+    if (figures.length && !isAt(figures, points.length - 1)) {
+      if (!points.at(-1).flat().some(Boolean) || !isAt(figures, points.length)) return null;
+      // Empty rows between two points only set them apart.
+      while (!points.at(-1).at(-1).some(Boolean)) points.at(-1).pop();
+      points.push([]);
+    }
+    points.at(-1).push(texts);
+  }
+  return points.length > 1 ? points : null;
 }
 
 // Whether several lines have a word among them, or begin with a line of serial numbers.

@@ -2,7 +2,7 @@
 
 import { withoutOwnUnit } from "../../calibration_lab/units.js";
 import { isSameValue } from "./arrangement.js";
-import { isNumber } from "./blocks.js";
+import { isNumber, rowsByPoint } from "./blocks.js";
 import { Refusal, textIn } from "./editor.js";
 import { fill, words } from "./elements.js";
 import { listed } from "./notices.js";
@@ -40,12 +40,25 @@ function write(editor, entries) {
   }
 }
 
+// Repeated readings stay in their point, unless the figures are plainly those of the next ones too.
+function pasteRepeats(editor, start, rows, notes) {
+  const { grid, store } = editor;
+  const place = grid.locate(start);
+  const nominals = place && isReading(start) ? nominalsFrom(editor, place.point.nominal).below : [];
+  const texts = nominals.map(({ dataset }) => store.get(dataset.cell));
+  const shares = rowsByPoint(rows, texts) ?? [rows];
+  const starts = shares.map((_, index) => (index ? grid.pointAt(nominals[index]).rows[0][place.column] : start));
+  if (!starts.every(Boolean)) throw new Refusal(words.tooLong);
+  write(editor, starts.flatMap((one, index) => entriesOf(editor, [one, ...rightOf(editor, one)], shares[index])));
+  if (shares.length > 1) notes.push(fill(words.spread, { points: listed(texts.slice(0, shares.length)) }));
+}
+
 // From a reading or a field, a block overwrites as in a spreadsheet. The grid grows to take it.
-function pasteCells(editor, start, rows) {
+function pasteCells(editor, start, rows, notes) {
   const { grid, tables } = editor;
   const first = [start, ...rightOf(editor, start)];
   if (takesRepeats(editor, start) && (isReading(start) || rows.some((texts) => texts.length > 1))) {
-    write(editor, entriesOf(editor, first, rows));
+    pasteRepeats(editor, start, rows, notes);
     return;
   }
   let controls = first;
@@ -122,5 +135,5 @@ function pastePoints(editor, start, rows, notes) {
 // Throws a Refusal for a block that does not fit.
 export function pasteBlock(editor, start, rows, notes) {
   if (isNominal(start)) pastePoints(editor, start, rows, notes);
-  else pasteCells(editor, start, rows);
+  else pasteCells(editor, start, rows, notes);
 }

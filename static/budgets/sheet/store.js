@@ -20,6 +20,7 @@ export async function post(url, request, signal = AbortSignal.timeout(GIVE_UP_AF
     if (response.ok) return { state: await response.json() };
     if (response.status === 401 || response.status === 403) return { trouble: { kind: "login" } };
     if (response.status < 500) return { trouble: { kind: "refused", ...(await response.json()) } };
+    if (response.status === 500) return { trouble: { kind: "failed" } };
   } catch {
     // No answer, or not one of ours: the same as a server that is down.
   }

@@ -166,6 +166,12 @@ def test_blocks_fill_cells_and_points_and_undo_leaves_its_trail(page, run):
     press(page, "Control+y", "Control+Shift+z")
     saved(page)
     assert stored(run) == pasted
+    cell(page, "Indication", 1).click()
+    paste(page, "40,1\n40,2\n39,1\n39,2")
+    expect(notice(page)).to_contain_text("the rows went to these points: 40; 39")
+    saved(page)
+    indicated = [readings["indicated"] for _nominal, readings in stored(run)]
+    assert indicated == [["40,1", "40,2", "40,02"], ["39,1", "39,2"], ["41,101", "41,201"]]
 
 
 def test_enter_runs_along_each_series_and_a_block_fills_them_side_by_side(live_lab, page):
