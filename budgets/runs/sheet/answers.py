@@ -14,7 +14,14 @@ from ...procedures.lacking import sampled
 from ...procedures.measurement import Measurement
 from ...procedures.results import PointResult
 from ...procedures.single_tests import single_tests
-from ..assembly import assignments_of, dossier_from, evaluated, measurement_from, with_outcome
+from ..assembly import (
+    assignments_of,
+    dossier_from,
+    dossier_of,
+    evaluated,
+    measurement_from,
+    with_outcome,
+)
 from ..dossier import Dossier
 from ..keeping import each_kept, kept
 from ..models import Run
@@ -37,7 +44,7 @@ Focus = tuple[int, str]
 
 @dataclass(frozen=True, eq=False)
 class _Followed:
-    """A run as it is now. Its dossier lacks the record of the readings."""
+    """A run as it is now, or as it ended. An open one's dossier lacks the record of readings."""
 
     run: Run
     dossier: Dossier
@@ -110,10 +117,13 @@ def _run_parts(run: Run, edition: int, dossier: Dossier, planned: Measurement) -
 def _followed(memory: Memory, run: Run) -> _Followed:
     steps, edition = list(memory.rows.at[run.pk].values()), memory.rows.editions[run.pk]
 
-    def follow() -> _Followed:
+    def present_dossier() -> Dossier:
         found = evaluated(run, steps, memory.evaluator(run.pk).evaluate)
         earlier = kept("dossier", edition, lambda: dossier_from(run, *found, readings=()))
-        dossier = with_outcome(earlier, run, *found)
+        return with_outcome(earlier, run, *found)
+
+    def follow() -> _Followed:
+        dossier = present_dossier() if run.state in Run.OPEN else dossier_of(run)
         planned = measurement_from(run, steps, with_unread=True)
         return _Followed(run, dossier, planned, list(_run_parts(run, edition, dossier, planned)))
 

@@ -11,7 +11,8 @@ from budgets.runs.demo import glass_point
 from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.readiness import problems_of
-from budgets.runs.sheet.services import remove_point, strike_reading
+from budgets.runs.sheet.answers import state_of
+from budgets.runs.sheet.services import Saved, remove_point, strike_reading
 from budgets.runs.starting import join_setup, revise_run, start_run
 from calibration_lab.laboratory.models import Laboratory
 from certificates import withdrawals
@@ -57,6 +58,17 @@ def test_whoever_had_a_hand_in_the_measurement_cannot_approve_it(lab, act):
     run = submitted(lab, run)
     with pytest.raises(PermissionDenied, match="someone else"):
         workflow.approve_run(by=manager, run=run, fingerprint=assemble(run).fingerprint())
+
+
+def test_a_drafts_page_shows_an_issued_companion_as_its_certificate_does(lab):
+    first = glass_run(lab, points=[FOUR])
+    second = beside(lab, first)
+    issue(lab, first)
+    before = state_of(second, Saved())["runs"]
+    Channel.objects.filter(pk__in=[first.channel_id, second.channel_id]).update(resolution=5)
+    after = state_of(second, Saved())["runs"]
+    assert after[second.pk]["points"] != before[second.pk]["points"]
+    assert after[first.pk]["points"] == before[first.pk]["points"]
 
 
 def test_a_draft_leaves_a_frozen_setup_to_correct_a_shared_reading(lab, client_as):
