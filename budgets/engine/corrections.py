@@ -10,6 +10,7 @@ from .messages import N_, refusal
 DEFAULT_MARGIN = 0.01
 
 
+# Never changed, but a frozen one takes four times as long to make.
 @dataclass(slots=True, unsafe_hash=True)
 class CertifiedPoint:
     indication: float
@@ -80,5 +81,7 @@ def interpolate(
 
     The interpolation term is a standard uncertainty, and adds in quadrature.
     """
-    between = interpolation_uncertainty
-    return CertifiedTable(points, interpolation_uncertainty=between, margin=margin).at(indication)
+    table = CertifiedTable(
+        points, interpolation_uncertainty=interpolation_uncertainty, margin=margin
+    )
+    return table.at(indication)

@@ -134,18 +134,13 @@ def _links_in_model(_quantities: Quantities, definition: Definition) -> list[Lin
 
 
 def _with_rows(quantities: Quantities) -> Case:
-    definition, inputs, links = (
-        quantities.definition,
-        quantities.names.inputs,
-        quantities.names.links,
-    )
+    definition, names = quantities.definition, quantities.names
     case = Case(quantities, definition.model.strip())
     items = [item for item in definition.inputs if not _only_feeds_formulas(definition, item)]
     for item in items:
         add_input(case, item)
-    exact = [
-        name for name in model_names(definition.model) if not (name in inputs or name in links)
-    ]
+    used = model_names(definition.model)
+    exact = [name for name in used if not (name in names.inputs or name in names.links)]
     case.inputs += [exact_input(quantities, name) for name in exact]
     add_correlations(case)
     keep_as_pattern(case, items, exact)

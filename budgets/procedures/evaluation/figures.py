@@ -84,7 +84,8 @@ def _reported(case: Case, budgets: Budgets, cmc: tuple[str, float] | None) -> di
     found = {}
     for name, budget in budgets.items():
         expanded = budget.expanded_uncertainty
-        floor = least if kinds[name] == kinds[limited] else expanded * ratio if ratio > 1 else None
+        in_proportion = expanded * ratio if ratio > 1 else None
+        floor = least if kinds[name] == kinds[limited] else in_proportion
         reported = report(budget.value, expanded, budget.factor.value, rounding, floor)
         if reported is not None:
             found[name] = reported

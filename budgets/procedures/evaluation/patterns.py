@@ -83,4 +83,4 @@ def keep_as_pattern(first: Case, items: Sequence[declared.Input], exact: Sequenc
     if common and common.pattern is None:
         has_unique_names = len({item.name for item in first.inputs}) == len(first.inputs)
         can_serve = has_unique_names and _has_one_shape(common, test)
-        common.pattern = can_serve and Pattern(first, common, items, exact)
+        common.pattern = Pattern(first, common, items, exact) if can_serve else False

@@ -65,14 +65,9 @@ class _Certified:
             terms = (term * at**power for power, term in enumerate(self._polynomial))
             return CertifiedPoint(at, math.fsum(terms), self._formula_uncertainty(at))
         found = self._table.at(indication)
-        if (
-            not (stated := self._formula_uncertainty(found.indication))
-            and found.standard_uncertainty > 0
-        ):
-            return found
-        return CertifiedPoint(
-            found.indication, found.correction, math.hypot(found.standard_uncertainty, stated)
-        )
+        stated = self._formula_uncertainty(found.indication)
+        uncertainty = math.hypot(found.standard_uncertainty, stated)
+        return CertifiedPoint(found.indication, found.correction, uncertainty)
 
 
 def certified_at(certificate: Calibration, indication: float) -> CertifiedPoint:
