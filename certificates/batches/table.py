@@ -67,10 +67,12 @@ class Line:
 
 @dataclass(frozen=True)
 class SetupTable:
+    """Each of the `statements` comes with the rows that it is made of, unless these are all."""
+
     title: Text
     facts: Facts
     notes: list[Note]
-    statements: list[Text]
+    statements: list[tuple[Text, list[Row]]]
     result_title: str
     columns: list[Heading]
     lines: list[Line]
@@ -131,6 +133,14 @@ def _shared(lists: Sequence[Sequence[T]]) -> list[T]:
     return [item for item in lists[0] if all(item in other for other in lists[1:])]
 
 
+def _statements(rows: Sequence[Row]) -> list[tuple[Text, list[Row]]]:
+    whose: dict[Text, list[Row]] = {}
+    for row in rows:
+        for statement in dict.fromkeys(row.statements):
+            whose.setdefault(statement, []).append(row)
+    return [(text, its if len(its) < len(rows) else []) for text, its in whose.items()]
+
+
 def _line(row: Row, cells: list[Cell | None], facts: Facts, notes: list[Note]) -> Line:
     dossier = row.dossier
     shown = (dossier.measurement, dossier.results, Voice.active())
@@ -155,7 +165,7 @@ def setup_table(rows: Sequence[Row]) -> SetupTable:
         title=procedure_name(rows[0].dossier),
         facts=facts,
         notes=notes,
-        statements=_shared([row.statements for row in rows]),
+        statements=_statements(rows),
         result_title=" / ".join(dict.fromkeys(column.result for column in columns)),
         columns=columns,
         lines=[

@@ -84,6 +84,15 @@ def test_each_instrument_has_its_own_results_and_what_they_share_is_said_once(la
     assert whole.count("Bent") == whole.count("L-01") == whole.count("Calibrated by") == 1
 
 
+def test_a_statement_that_only_some_certificates_make_is_shown_with_their_numbers(lab, manager):
+    runs = bath(lab)
+    Run.objects.filter(pk=runs[2].pk).update(specification={"absolute": "0.3"})
+    stated = words(read(manager.get(TABLE)), "//div[contains(@class, 'statements')]/p")
+    assert stated[0].startswith("The expanded uncertainty")
+    assert any(one.startswith("00412, 00413: ") and "0.2 °C" in one for one in stated)
+    assert any(one.startswith("00414: ") and "0.3 °C" in one for one in stated)
+
+
 def test_a_run_that_changed_since_the_page_was_shown_is_left_out_and_named(lab, manager):
     runs = bath(lab)
     seen = ticked(read(manager.get(TABLE)))
