@@ -188,9 +188,11 @@ def join(request: HttpRequest, pk: int) -> HttpResponse:
 def submit(request: HttpRequest, pk: int) -> HttpResponse:
     """The run alone, or those of its set-up that `runs` names."""
     run = get_object_or_404(Run, pk=pk)
-    chosen = request.POST.getlist("runs")
+    chosen = set(request.POST.getlist("runs"))
     runs = [one for one in run.setup.runs.defer("frozen") if str(one.pk) in chosen] or [run]
     try:
+        if chosen - {str(one.pk) for one in runs}:
+            raise ValidationError(_("A ticked run is no longer in this set-up. Tick them again."))
         workflow.submit_together(by=user_of(request), runs=runs)
     except ValidationError as error:
         refusal = _("No run was submitted.") if runs[1:] else _("The run was not submitted.")

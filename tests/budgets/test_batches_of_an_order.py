@@ -284,6 +284,8 @@ def test_each_row_of_the_order_has_its_own_verdict_at_every_stage(lab, logger, t
     assert_own_results()
     assert "fail" in technician.get(f"/runs/{runs[1].pk}/brief/").text
     assert "LG-200" not in technician.get("/attention/due-instruments/").text
+    stale = technician.post(f"/runs/{runs[0].pk}/submit/", {"runs": [runs[0].pk, 0]}, follow=True)
+    assert "no longer in this set-up" in stale.text
     submit_together(by=by, runs=runs)
     for run in runs[1:]:
         return_run(by=lab.users["manager"], run=run, comment=f"Check run {run.pk}")
