@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NotRequired, TypedDict
 
 from django.core.exceptions import ValidationError
@@ -180,6 +180,21 @@ def _lookalikes(serials: Sequence[str], owner: int, found: EquipmentType | None)
     return problems
 
 
+def _with_shared_numbers(arrivals: list[Arrival], owner: int) -> list[Arrival]:
+    """Only a remark, as the parts of one asset may share its inventory number."""
+    numbers = {one.inventory_number for one in arrivals} - {""}
+    theirs = Equipment.objects.filter(customer=owner, inventory_number__in=numbers).order_by("pk")
+    holders: dict[str, list[Equipment]] = {}
+    for equipment in theirs.exclude(status=Equipment.Status.RETIRED):
+        holders.setdefault(equipment.inventory_number, []).append(equipment)
+    template, remarked = _("%(instrument)s has this inventory number too."), []
+    for arrival in arrivals:
+        others = [one for one in holders.get(arrival.inventory_number, ()) if one != arrival.known]
+        remark = template % {"instrument": others[0]} if others else ""
+        remarked.append(replace(arrival, remark=f"{arrival.remark} {remark}".strip()))
+    return remarked
+
+
 def identify(
     listed: Sequence[Listed], customer: Customer | None, found: EquipmentType | None
 ) -> list[Arrival]:
@@ -213,7 +228,7 @@ def identify(
                 continue
             problem = lookalikes[serial]
         arrivals.append(Arrival(serial, inventory_number, problem=problem))
-    return arrivals
+    return _with_shared_numbers(arrivals, owner) if owner else arrivals
 
 
 def too_many() -> str:

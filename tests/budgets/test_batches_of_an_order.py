@@ -4,6 +4,7 @@ import lxml.html
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from budgets.intake.together import start_together
 from budgets.procedures.library import install_library, library_definition
@@ -258,6 +259,18 @@ def test_the_form_names_a_customer_and_describes_a_type_or_keeps_what_was_typed(
     assert [one.limits for one in made.channels.all()] == [[{"absolute": n}] for n in ("0.5", "3")]
     assert second.specification == {"limits": "card", "rule": "simple"}
     assert "already registered" in technician.post("/orders/new/", form).text
+
+
+def test_an_inventory_number_is_shown_and_its_second_use_remarked_on(lab, logger, technician):
+    listed = [{"serial_number": "1", "inventory_number": "DHM-7"}]
+    order = receive(lab, {"equipment_type": logger, "serial_numbers": listed})
+    assert "Inventory number: DHM-7" in technician.get(order.get_absolute_url()).text
+    asked = {"customer": order.customer_id, "equipment_type": logger.pk}
+    asked["serial_numbers"] = "1\tDHM-7\n2\tDHM-7\n3\tDHM-8"
+    offer = technician.post(reverse("order_usual_terms"), asked).json()
+    rows = lxml.html.fromstring(offer["html"]).xpath("//tbody/tr")
+    remark = "Logger (1) has this inventory number too."
+    assert [remark in row.text_content() for row in rows] == [False, True, False]
 
 
 def test_each_row_of_the_order_has_its_own_verdict_at_every_stage(lab, logger, technician):
