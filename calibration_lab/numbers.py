@@ -53,6 +53,11 @@ def is_czech(language: str | None = None) -> bool:
     return (language or get_language() or "en").startswith("cs")
 
 
+def as_typed(figure: str) -> str:
+    """A stored figure with the language's decimal mark. Any other text stays as it is."""
+    return figure.replace(".", ",") if is_czech() and parse_number(figure) is not None else figure
+
+
 def format_number(number: Decimal | str | int | None, language: str | None = None) -> str:
     """The same digits with the language's decimal mark and a true minus sign."""
     if number is None:

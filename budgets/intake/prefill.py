@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models import Case, When
 
-from calibration_lab.numbers import is_czech, parse_number
+from calibration_lab.numbers import as_typed, parse_number
 from calibration_lab.people.models import User
 from instruments.equipment.inheritance import has_limits, usual_specification
 from instruments.equipment.models import Channel, Equipment
@@ -122,7 +122,7 @@ def _last_points(run: Run, last: Run, with_limits: bool) -> list[PointEntry]:
     for stated in points_of_run(last):
         point = fitted(run.setup.definition, stated, only_settings=True)
         if point and (channel := own.get(point["channel"])):
-            point["channel"], point["nominal"] = channel.pk, _as_typed(point["nominal"])
+            point["channel"], point["nominal"] = channel.pk, as_typed(point["nominal"])
             if not with_limits:
                 point["lower"] = point["upper"] = ""
             found.append(point)
@@ -147,21 +147,16 @@ def _counterpart(theirs: Channel, channels: list[Channel]) -> Channel | None:
     return min(alike, key=lambda channel: channel.name != theirs.name, default=None)
 
 
-def _as_typed(figure: str) -> str:
-    """Orders and types keep their figures with a decimal point."""
-    return figure.replace(".", ",") if is_czech() and parse_number(figure) is not None else figure
-
-
 def _typed(specification: dict[str, str]) -> dict[str, str]:
-    return {key: _as_typed(text) if key in FIGURES else text for key, text in specification.items()}
+    return {key: as_typed(text) if key in FIGURES else text for key, text in specification.items()}
 
 
 def _usual_points(run: Run) -> list[PointEntry]:
     return [
         {
             **point,
-            "nominal": _as_typed(point["nominal"]),
-            "values": {name: _as_typed(text) for name, text in point["values"].items()},
+            "nominal": as_typed(point["nominal"]),
+            "values": {name: as_typed(text) for name, text in point["values"].items()},
         }
         for point in points_of_type(run.setup.definition, run.equipment)
     ]
@@ -258,7 +253,7 @@ def prefill(by: User, run: Run, *, in_full: bool = False) -> None:
     if item:
         details |= _ordered_details(run, item)
         ordered = ordered_points(run, item, points, in_full=in_full)
-        points = [{**point, "nominal": _as_typed(point["nominal"])} for point in ordered] or points
+        points = [{**point, "nominal": as_typed(point["nominal"])} for point in ordered] or points
     if "limits" in run.specification:  # It started with the card's, which these replace.
         details["specification"] = {"limits": "", **details["specification"]}
     entries = [_entered(run, point) for point in _beside_the_others(run, points)]

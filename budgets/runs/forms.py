@@ -4,7 +4,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.numbers import is_czech
+from calibration_lab.numbers import as_typed
 from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import DateInput
 from instruments.customers.models import Customer
@@ -105,9 +105,5 @@ class NewRunForm(StartForm, DescribingForm):
             "new_customer": customer if customer["name"] else None,
             "procedure": data["procedure"],
             "details": {name: data[name] for name in ("received_on", "condition") if data[name]},
-            "points": [{"nominal": _as_typed(nominal)} for nominal in data["points"]],
+            "points": [{"nominal": as_typed(nominal)} for nominal in data["points"]],
         }
-
-
-def _as_typed(nominal: str) -> str:
-    return nominal.replace(".", ",") if is_czech() else nominal

@@ -8,8 +8,7 @@ from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import change
 from calibration_lab.people.models import User
-from instruments.customers.models import Customer
-from instruments.customers.services import save_customer
+from instruments.customers.services import register_customer
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import save_equipment
 
@@ -17,13 +16,6 @@ from ..procedures.models import Procedure
 from .entry import PointEntry
 from .models import Run
 from .starting import start_run
-
-
-def _new_customer(by: User, values: Mapping[str, Any]) -> Customer:
-    if Customer.objects.filter(name__iexact=values["name"], is_active=True).exists():
-        problem = _("A customer of this name is registered already. Choose them from the list.")
-        raise ValidationError({"customer_name": problem})
-    return save_customer(by=by, values=values)
 
 
 def _require_new(values: Mapping[str, Any]) -> None:
@@ -49,7 +41,7 @@ def start_run_of_new_instrument(
     with change(by=by):
         values = {**instrument, "roles": [Equipment.Role.INSTRUMENT]}
         if new_customer:
-            values["customer"] = _new_customer(by, new_customer)
+            values["customer"] = register_customer(by=by, values=new_customer)
         _require_new(values)
         equipment = save_equipment(by=by, values=values, channel=channel)
         return start_run(

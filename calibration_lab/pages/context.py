@@ -47,9 +47,8 @@ def _in_settings(request: HttpRequest, user: Any) -> bool:
     """Unless the page has a link of its own in the menu."""
     names = ["settings", *(link.url_name for link in links("settings", user))]
     daily = tuple(reverse(link.url_name) for link in _groups(user)[""])
-    return request.path.startswith(tuple(map(reverse, names))) and not request.path.startswith(
-        daily
-    )
+    settings = tuple(map(reverse, names))
+    return request.path.startswith(settings) and not request.path.startswith(daily)
 
 
 def frame(request: HttpRequest) -> dict[str, Any]:

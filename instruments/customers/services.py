@@ -24,6 +24,14 @@ def save_customer(
         return save_record(customer or Customer(), values, version=version)
 
 
+def register_customer(*, by: User | None, values: Mapping[str, Any]) -> Customer:
+    """One who is named within another form, in its field `customer_name`."""
+    if Customer.objects.filter(name__iexact=values["name"], is_active=True).exists():
+        problem = _("A customer of this name is registered already. Choose them from the list.")
+        raise ValidationError({"customer_name": problem})
+    return save_customer(by=by, values=values)
+
+
 def set_logins(*, by: User | None, customer: Customer, users: Collection[User]) -> None:
     require(by, Permission.ADMINISTER)
     with change(by=by):

@@ -100,9 +100,9 @@ class GroupForm(ItemForm):
     def _described_channels(self) -> list[dict[str, Any]]:
         """One of several that has no name goes by its unit."""
         found = [form.values for form in self._filled_channels if form.is_valid()]
-        return (
-            [{**one, "name": one["name"] or one["unit"]} for one in found] if found[1:] else found
-        )
+        if len(found) < 2:
+            return found
+        return [{**one, "name": one["name"] or one["unit"]} for one in found]
 
     def clean_serial_numbers(self) -> list[Listed]:
         return parse_serial_numbers(self.cleaned_data["serial_numbers"])

@@ -14,8 +14,7 @@ from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
-from ..customers.models import Customer
-from ..customers.services import save_customer
+from ..customers.services import register_customer
 from ..equipment.specifications import check_method, methods
 from .cards import check_arrival, give_interval, register
 from .groups import items_of_group
@@ -47,13 +46,6 @@ def _numbered(year: int) -> Order:
     return Order(year=year, sequence=sequence, number=f"Z-{year}-{sequence:04}")
 
 
-def _new_customer(by: User | None, values: Mapping[str, Any]) -> Customer:
-    if known := Customer.objects.filter(name__iexact=values["name"], is_active=True).first():
-        problem = _("%(instrument)s is already registered. Choose it from the list.")
-        raise ValidationError({"customer": problem % {"instrument": known}})
-    return save_customer(by=by, values=values)
-
-
 def receive_order(
     *,
     by: User | None,
@@ -73,7 +65,7 @@ def receive_order(
     with change(by=by):
         order = _numbered((values.get("received_on") or timezone.localdate()).year)
         if new := values.pop("new_customer", None):
-            values["customer"] = _new_customer(by, new)
+            values["customer"] = register_customer(by=by, values=new)
         order.received_by = by
         language = values.get("language") or _usual_language(values.get("customer"))
         order = save_record(order, {**values, "language": language})

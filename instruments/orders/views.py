@@ -206,7 +206,7 @@ def edit_item(request: HttpRequest, pk: int) -> HttpResponse:
         )
 
     remove = Action(_("Remove"), reverse("order_item_remove", args=[pk]), _EDIT)
-    context = {"actions": allowed(request, [remove] * (item.state == item.State.RECEIVED))}
+    context = {"actions": allowed(request, [remove] if item.state == item.State.RECEIVED else [])}
     return form_page(
         request,
         ItemForm,

@@ -258,7 +258,7 @@ def test_the_form_names_a_customer_and_describes_a_type_or_keeps_what_was_typed(
     assert second.channel_points[1] == {"channel": "%", "points": ["50"]}
     assert [one.limits for one in made.channels.all()] == [[{"absolute": n}] for n in ("0.5", "3")]
     assert second.specification == {"limits": "card", "rule": "simple"}
-    assert "already registered" in technician.post("/orders/new/", form).text
+    assert "registered already" in technician.post("/orders/new/", form).text
 
 
 def test_an_inventory_number_is_shown_and_its_second_use_remarked_on(lab, logger, technician):
