@@ -27,10 +27,10 @@ def _judged(definition: Definition, point: PointResult) -> Figure | None:
 def _severity(point: PointResult, figure: Figure) -> Decimal:
     """How much of the way to a limit it has gone. Without both limits, its size."""
     value, limits = Decimal(figure.value), point.judgement
-    if not (limits and limits.lower and limits.upper) or limits.lower == limits.upper:
+    if not (limits and limits.lower and limits.upper):
         return abs(value)
     lower, upper = Decimal(limits.lower), Decimal(limits.upper)
-    return abs(2 * value - lower - upper) / (upper - lower)
+    return abs(2 * value - lower - upper) / (upper - lower) if upper != lower else abs(value)
 
 
 def telling_results(dossier: Dossier) -> list[str]:

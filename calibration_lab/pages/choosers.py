@@ -26,7 +26,8 @@ class Chooser(forms.Select):
         source: Any = self.choices
         records = list(source.queryset.order_by("-pk")[:_LISTED])
         is_long = len(records) > _OFFERED
-        if str(value).isdecimal() and all(str(record.pk) != str(value) for record in records):
+        is_key = str(value).isdecimal() and len(str(value)) <= 18
+        if is_key and all(str(record.pk) != str(value) for record in records):
             records += source.queryset.filter(pk=value)
         options = sorted(((r.pk, str(r)) for r in records), key=lambda option: option[1].casefold())
         self.choices = [("", source.field.empty_label or "—"), *options]
