@@ -4,10 +4,8 @@ import globals from "globals";
 // Written before this check. The list only shrinks: a file leaves it when it is rewritten.
 const UNCHECKED = [
   "static/api/browser.js",
-  "static/budgets/sheet/leftovers.js",
   "static/calculator/calculator.js",
   "static/calibration_lab/search.js",
-  "static/calibration_lab/units.js",
   "static/certificates/verify.js",
   "static/editor/editor.js",
   "static/imports/upload.js",

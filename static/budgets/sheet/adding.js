@@ -2,7 +2,7 @@
 
 import { copyAsLeft, unrepeated } from "./adjustment.js";
 import { addressOf, newKey } from "./contents.js";
-import { button, element, fill, words } from "./elements.js";
+import { button, byId, element, fill, words } from "./elements.js";
 
 const PREVIEWED = 12;
 
@@ -26,8 +26,8 @@ export class Adding {
     const propose = { type: "button", class: "button primary", id: "propose", click: () => this.propose() };
     this.offer = element("div", { class: "proposal" }, element("button", propose, words.propose), this.preview);
     grid.box.append(this.offer);
-    this.adjustButton = document.getElementById("adjust");
-    this.tableButton = document.getElementById("add-table");
+    this.adjustButton = byId("adjust");
+    this.tableButton = byId("add-table");
     this.adjustButton.addEventListener("click", () => this.adjust());
     this.tableButton.addEventListener("click", () => this.chooseTable());
   }

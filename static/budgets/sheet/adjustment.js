@@ -1,7 +1,7 @@
 // The as-left points that an adjustment adds.
 
 import { addressOf, isOfTheLine } from "./contents.js";
-import { isSameValue } from "./arrangement.js";
+import { isSameValue } from "./numbers.js";
 
 function isCopied({ path }, { fields }) {
   return ["test", "series", "channel"].includes(path) || isOfTheLine(path) || Boolean(fields[path]?.copied);

@@ -3,16 +3,11 @@
 // the channels of the set-up's instruments that are read side by side.
 
 import { addressOf } from "./contents.js";
+import { isSameValue } from "./numbers.js";
 import { shapeOf } from "./shapes.js";
 
 // An instrument with more channels gets no empty table for each.
 const FEW_CHANNELS = 3;
-
-export const numberIn = (text) => Number(text.replace(/\s/g, "").replace(",", ".").replace(/[−–]/, "-") || NaN);
-
-export function isSameValue(first, second) {
-  return first.trim() === second.trim() || numberIn(first) === numberIn(second);
-}
 
 export class Arrangement {
   constructor(layout, tests) {

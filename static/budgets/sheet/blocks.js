@@ -1,15 +1,11 @@
 // Blocks of cells as the text that spreadsheets put on the clipboard, and take from it.
 
-import { numberIn } from "./arrangement.js";
+import { isNumber, numberIn, plain } from "./numbers.js";
 
-const NUMBER = /^[-+−–]?(?:\d+(?:\s\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?$/;
 const THOUSANDS = /^[-+−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
 const SEPARATING_COMMA = /",|,"|\d, +[-−\d]|^,.*,|,,/;
 const FORMULA_LIKE = /^[\s']*[=+\-@]/;
 const UNSEEN = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
-
-export const isNumber = (text) => NUMBER.test(text.trim());
-const plain = (text) => text.replace(/[−–]/g, "-").replace(/\s/g, "");
 
 // A number gets the minus that Excel knows. Other text must not be taken for a formula.
 function cellText(text, language) {

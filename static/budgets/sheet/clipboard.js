@@ -1,12 +1,13 @@
 // Copying, cutting and pasting, by the keys and by the buttons.
 
-import { blockText, doubtfulNumber, isNumber, mayHaveHeadings, readBlock } from "./blocks.js";
+import { blockText, doubtfulNumber, mayHaveHeadings, readBlock } from "./blocks.js";
 import { Refusal, textIn } from "./editor.js";
 import { byId, fill, troubleText, words } from "./elements.js";
-import { aboutCells, ask, tell } from "./notices.js";
+import { aboutCells, ask, tell } from "./messages.js";
+import { isNumber } from "./numbers.js";
+import { controlIn } from "./on_screen.js";
 import { pasteBlock } from "./paste.js";
 import { post } from "./store.js";
-import { controlIn } from "./tables.js";
 
 const MOST_PROBLEMS = 8;
 

@@ -2,6 +2,9 @@
 
 import { words } from "./elements.js";
 
+export const controlAt = (address) => document.querySelector(`[data-cell="${CSS.escape(address)}"]`);
+export const labelOf = (control) => control?.getAttribute("aria-label") ?? control?.labels[0]?.textContent;
+
 // Struck out, frozen, or of a run that has been submitted.
 export function isClosed({ state }, address) {
   if (address in state.struck) return true;

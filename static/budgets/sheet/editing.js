@@ -6,10 +6,10 @@ import { Editor } from "./editor.js";
 import { byId } from "./elements.js";
 import { offerKeypad } from "./keypad.js";
 import { Keys } from "./keys.js";
-import { dismiss } from "./notices.js";
+import { dismiss } from "./messages.js";
 import { followPointer } from "./pointer.js";
 import { offerStriking } from "./striking.js";
-import { cellOf } from "./tables.js";
+import { cellOf } from "./on_screen.js";
 
 function followTyping(editor, say) {
   const { grid, store, selection } = editor;

@@ -1,14 +1,14 @@
 // Changing the selected cells. All goes through the store, as if it were typed, so all is logged.
 
 import { withoutOwnUnit } from "../../calibration_lab/units.js";
-import { isNumber } from "./blocks.js";
 import { parseAddress } from "./contents.js";
-import { isClosed, showCells } from "./controls.js";
+import { controlAt, isClosed, showCells } from "./controls.js";
 import { byId, fill, words } from "./elements.js";
 import { UndoHistory } from "./history.js";
-import { aboutCells, announce, tell } from "./notices.js";
+import { aboutCells, announce, tell } from "./messages.js";
+import { isNumber } from "./numbers.js";
+import { cellOf, controlIn, isNominal, TablesOnScreen } from "./on_screen.js";
 import { CellSelection } from "./selection.js";
-import { cellOf, controlIn, isNominal, Tables } from "./tables.js";
 
 const keyOf = (address) => parseAddress(address)?.key;
 
@@ -36,7 +36,7 @@ export function textIn(control) {
 
 export class Editor {
   constructor(grid, store) {
-    const tables = new Tables(grid.box);
+    const tables = new TablesOnScreen(grid.box);
     Object.assign(this, { grid, store, tables, selection: new CellSelection(tables, announce) });
     this.history = new UndoHistory(store, (address) => isClosed(store, address));
     // In a cell that is "chosen", typing replaces the text. While "typing", the arrow keys still
@@ -154,7 +154,7 @@ export class Editor {
     this.#conclude(template, outcome);
     // The user sees what changed, unless that is the point which is about to go.
     const first = outcome.changed.find((address) => !this.unmade.has(keyOf(address)));
-    const cell = first && cellOf(this.grid.box.querySelector(`[data-cell="${CSS.escape(first)}"]`));
+    const cell = first && cellOf(controlAt(first));
     if (controlIn(cell) && cell.offsetParent && !this.selection.isRange) this.moveTo(this.tables.spot(cell));
   }
 

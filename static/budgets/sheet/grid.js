@@ -3,9 +3,10 @@
 // An empty point is stored only once it is typed in, and then gets the cells that say where it is.
 
 import { Adding } from "./adding.js";
-import { Arrangement, byRank, isSameValue } from "./arrangement.js";
+import { Arrangement, byRank } from "./arrangement.js";
 import { Contents, PLACE_PATHS, addressOf, isOfTheLine, parseAddress } from "./contents.js";
 import { words } from "./elements.js";
+import { isSameValue } from "./numbers.js";
 import { Point } from "./point.js";
 import { PointDialog } from "./point_dialog.js";
 import { Table } from "./table.js";

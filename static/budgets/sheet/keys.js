@@ -1,9 +1,9 @@
 // The keys of a spreadsheet.
 
 import { byId, words } from "./elements.js";
-import { announce } from "./notices.js";
-import { afterEnter, afterTabs } from "./order.js";
-import { cellOf, controlIn } from "./tables.js";
+import { announce } from "./messages.js";
+import { afterEnter, afterTabs } from "./enter_key.js";
+import { cellOf, controlIn } from "./on_screen.js";
 
 const ARROWS = { ArrowDown: [1, 0], ArrowUp: [-1, 0], ArrowRight: [0, 1], ArrowLeft: [0, -1] };
 const MOVES = [...Object.keys(ARROWS), "Home", "End", "PageUp", "PageDown"];

@@ -4,6 +4,7 @@ import { asServed } from "../../calibration_lab/offline/as_served.js";
 import { Copy, askAbout, canKeep, drop, timeText } from "../../calibration_lab/offline/copies.js";
 import { byId, fill } from "./elements.js";
 import { store } from "./page.js";
+import { csrfToken } from "./store.js";
 
 const RETRY_AFTER_MS = 3000;
 const FIRST_PAUSE_MS = 250;
@@ -100,8 +101,7 @@ addEventListener("submit", (event) => {
 
 if (keptAt) {
   // The copy's forms may be older than the last login.
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
-  for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = token;
+  for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = csrfToken();
   showKeeping("kept");
   show("offline");
   watch();

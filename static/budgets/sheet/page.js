@@ -1,7 +1,7 @@
 // Puts the run page together, and shows whether everything is saved.
 
 import { Asked } from "./asked.js";
-import { showCells } from "./controls.js";
+import { controlAt, labelOf, showCells } from "./controls.js";
 import { makeEditable } from "./editing.js";
 import { button, byId, element, fill, troubleText, words } from "./elements.js";
 import { Fields } from "./fields.js";
@@ -43,8 +43,7 @@ function showStatus() {
 }
 
 function nameOf(address) {
-  const control = fields.controlOf(address) ?? document.querySelector(`[data-cell="${CSS.escape(address)}"]`);
-  return control?.getAttribute("aria-label") ?? control?.labels[0]?.textContent ?? address;
+  return labelOf(fields.controlOf(address) ?? controlAt(address)) ?? address;
 }
 
 function showUnsettled() {

@@ -1,12 +1,12 @@
 // A block of figures without headings goes into the cells as they lie on the screen.
 
 import { withoutOwnUnit } from "../../calibration_lab/units.js";
-import { isSameValue } from "./arrangement.js";
-import { isNumber, rowsByPoint } from "./blocks.js";
+import { rowsByPoint } from "./blocks.js";
 import { Refusal, textIn } from "./editor.js";
 import { fill, words } from "./elements.js";
-import { listed } from "./notices.js";
-import { cellOf, controlIn } from "./tables.js";
+import { listed } from "./messages.js";
+import { isNumber, isSameValue } from "./numbers.js";
+import { cellOf, controlIn } from "./on_screen.js";
 
 const isReading = (control) => control.dataset.cell.includes("/readings/");
 const isNominal = (control) => control.dataset.cell.endsWith("/nominal");

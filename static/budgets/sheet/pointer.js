@@ -1,6 +1,6 @@
 // A click chooses a cell, and a double click or a second tap edits within it. Dragging and Shift select.
 
-import { cellOf, controlIn } from "./tables.js";
+import { cellOf, controlIn } from "./on_screen.js";
 
 const OWN_CLICKS = "a, button, summary, label, select, input:not([data-cell])";
 const EDGE_PX = 24;

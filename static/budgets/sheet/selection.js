@@ -1,9 +1,9 @@
 // The cells between the one that has the focus and another corner.
 
 import { fill, words } from "./elements.js";
-import { controlIn } from "./tables.js";
+import { controlIn } from "./on_screen.js";
 
-export const nameOf = (cell) => controlIn(cell)?.ariaLabel ?? cell.innerText;
+const nameOf = (cell) => controlIn(cell)?.ariaLabel ?? cell.innerText;
 
 export class CellSelection {
   constructor(tables, announce) {

@@ -8,12 +8,13 @@ const FOCUS_AFTER_MS = 120;
 const RETRY_AFTER_MS = 3000;
 const GIVE_UP_AFTER_MS = 30000;
 
+export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
+
 export async function post(url, request, signal = AbortSignal.timeout(GIVE_UP_AFTER_MS)) {
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
   try {
     const response = await fetch(url, {
       method: "POST",
-      headers: { Accept: "application/json", "Content-Type": "application/json", "X-CSRFToken": token },
+      headers: { Accept: "application/json", "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
       body: JSON.stringify(request),
       signal,
     });

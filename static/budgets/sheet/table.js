@@ -1,9 +1,9 @@
 // The table of one test, channel and stage: its headings, and its lines of points.
 
-import { isSameValue } from "./arrangement.js";
 import { columnsOf, headingRows } from "./columns.js";
 import { element, words } from "./elements.js";
 import { Line } from "./line.js";
+import { isSameValue } from "./numbers.js";
 import { showOverall } from "./verdicts.js";
 
 // A table with more columns to type in needs the whole width.

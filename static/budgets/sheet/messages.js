@@ -1,5 +1,6 @@
 // What an action in the grid came to, for the eye and for a screen reader.
 
+import { controlAt, labelOf } from "./controls.js";
 import { button, byId, element, fill, words } from "./elements.js";
 
 const BRIEFLY_MS = 2500;
@@ -27,10 +28,7 @@ export const listed = (items) => [...items.slice(0, MOST_LISTED), ...(items[MOST
 
 // A line that names these cells, or none if there are none.
 export function aboutCells(template, addresses) {
-  const names = addresses.slice(0, MOST_LISTED + 1).map((address) => {
-    const control = document.querySelector(`[data-cell="${CSS.escape(address)}"]`);
-    return control?.ariaLabel ?? control?.labels[0]?.textContent ?? address;
-  });
+  const names = addresses.slice(0, MOST_LISTED + 1).map((address) => labelOf(controlAt(address)) ?? address);
   return addresses.length ? [fill(template, { number: addresses.length, cells: listed(names) })] : [];
 }
 

@@ -16,7 +16,7 @@ export function controlIn(cell) {
 export const isNominal = (cell) => Boolean(controlIn(cell)?.dataset.cell.endsWith("/nominal"));
 export const isOpen = (control) => !control.readOnly && !control.disabled;
 
-export class Tables {
+export class TablesOnScreen {
   constructor(box) {
     this.box = box;
     this.known = new WeakMap();

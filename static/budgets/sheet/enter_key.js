@@ -1,6 +1,6 @@
 // Where Enter leads: to the cell that is measured next.
 
-import { cellOf, controlIn, isNominal, isOpen } from "./tables.js";
+import { cellOf, controlIn, isNominal, isOpen } from "./on_screen.js";
 
 const MOST_TURNS = 100000;
 const isReading = (cell) => Boolean(controlIn(cell)?.dataset.cell.includes("/readings/"));
