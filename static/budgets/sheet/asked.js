@@ -19,10 +19,14 @@ export class Asked {
     });
   }
 
+  emptyCells() {
+    const addresses = Object.values(this.store.state.runs).flatMap((run) => run.missing);
+    return addresses.filter((address) => !this.store.get(address));
+  }
+
   // The controls that some instrument in their scope still needs.
   missing() {
-    const addresses = Object.values(this.store.state.runs).flatMap((run) => run.missing);
-    const empty = new Set(addresses.filter((address) => !this.store.get(address)));
+    const empty = new Set(this.emptyCells());
     const controls = [...this.fields.addresses.keys()];
     return controls.filter((control) => this.fields.addressesOf(control).some((address) => empty.has(address)));
   }
@@ -30,6 +34,7 @@ export class Asked {
   putBack() {
     for (const [field, place] of this.moved) place.replaceWith(field);
     this.moved.clear();
+    this.fields.askFor([]);
     byId("asked").hidden = true;
   }
 
@@ -44,6 +49,7 @@ export class Asked {
   }
 
   show() {
+    if (this.tabs.current === "readings") this.fields.askFor([...this.fields.askedFor, ...this.emptyCells()]);
     const missing = this.missing();
     const boxes = new Set(missing.map((control) => control.closest(".inspection") ?? control.closest(".field")));
     for (const control of this.fields.addresses.keys()) {

@@ -15,6 +15,9 @@ export function isClosed({ state }, address) {
 // By control, how it was last marked. There may be thousands, and marking one anew is what costs.
 const marked = new WeakMap();
 
+// For a control whose marks someone else has changed.
+export const forgetMarks = (control) => marked.delete(control);
+
 function marksOf(store, control, address, text, invalid) {
   const { struck, fallbacks } = store.state;
   const entry = store.unsent.get(address);

@@ -1,7 +1,8 @@
 // The fields outside the grid. One that is an instrument's own serves all instruments at once, or the chosen one.
 
-import { showCells } from "./controls.js";
+import { forgetMarks, showCells } from "./controls.js";
 import { byId, element, words } from "./elements.js";
+import { isSameValue } from "./numbers.js";
 
 const OWN = /^run\/(\d+)\/(.*)/;
 
@@ -14,13 +15,20 @@ function isHalfTyped(control) {
   return control.type === "date" && (control.validity.badInput || /^0/.test(control.value));
 }
 
+function isAlike(control, first, second) {
+  return control.matches("input.number") ? isSameValue(first, second) : first === second;
+}
+
 export class Fields extends EventTarget {
   constructor(store, run, say) {
     super();
     Object.assign(this, { store, run: String(run), scope: byId("scope") });
+    const controls = [...document.querySelectorAll(".field [data-cell]")];
     // By control: its address for the page's own run.
-    this.addresses = new Map([...document.querySelectorAll(".field [data-cell]")].map((one) => [one, one.dataset.cell]));
-    for (const control of this.addresses.keys()) {
+    this.addresses = new Map(controls.map((control) => [control, control.dataset.cell]));
+    // A field that has any of these addresses serves only them.
+    this.askedFor = new Set();
+    for (const control of controls) {
       control.addEventListener("input", () => {
         if (isHalfTyped(control)) return;
         say("");
@@ -44,13 +52,27 @@ export class Fields extends EventTarget {
   choose(id) {
     const option = [...this.scope?.options ?? []].find(({ value }, index) => (id ? value === String(id) : !index));
     if (option) option.selected = true;
-    this.show();
-    showCells(this.store);
+    this.refresh();
     this.dispatchEvent(new Event("change"));
     return Boolean(option) || String(id) === this.run;
   }
 
+  // What some instruments lack must not replace what the others have, in their cells or on their cards.
+  askFor(addresses) {
+    const asked = new Set(addresses);
+    if (asked.size === this.askedFor.size && addresses.every((one) => this.askedFor.has(one))) return;
+    this.askedFor = asked;
+    this.refresh();
+  }
+
+  // The cells that a control writes.
   addressesOf(control) {
+    const all = this.addressesInScope(control);
+    const asked = all.filter((address) => this.askedFor.has(address));
+    return asked.length ? asked : all;
+  }
+
+  addressesInScope(control) {
     const address = this.addresses.get(control);
     const path = address.match(OWN)?.[2];
     return path ? this.runs().map((id) => `run/${id}/${path}`) : [address];
@@ -66,25 +88,34 @@ export class Fields extends EventTarget {
     for (const control of document.querySelectorAll(".checks select")) {
       for (const address of this.addressesOf(control)) this.store.set(address, this.store.get(address) || "pass");
     }
+    this.refresh();
+    this.dispatchEvent(new Event("change"));
+  }
+
+  refresh() {
     this.show();
     showCells(this.store);
-    this.dispatchEvent(new Event("change"));
   }
 
   // Points each control at a cell. One whose instruments differ shows none of their texts, and lists them.
   show() {
     for (const [control, own] of this.scope ? this.addresses : []) {
       const addresses = this.addressesOf(control);
-      const differs = new Set(addresses.map((address) => this.store.get(address))).size > 1;
-      const shown = differs ? undefined : (addresses.includes(own) ? own : addresses[0]);
+      const texts = addresses.map((address) => this.store.get(address));
+      const differs = texts.some((text) => !isAlike(control, text, texts[0]));
+      const leading = addresses.includes(own) ? own : addresses[0];
+      const shown = differs ? undefined : leading;
       if (shown !== control.dataset.cell) this.pointAt(control, shown);
       const field = control.closest(".field");
       field.querySelector(".differing")?.remove();
-      if (differs) field.append(element("p", { class: "help differing" }, this.differences(control, addresses)));
+      if (differs || addresses.length < this.addressesInScope(control).length) {
+        field.append(element("p", { class: "help differing" }, this.differences(control, addresses)));
+      }
     }
   }
 
   pointAt(control, address) {
+    forgetMarks(control);
     Object.assign(control, { disabled: false, indeterminate: !address, placeholder: address ? "" : words.differs });
     if (control.options?.[0].text.startsWith("(")) control.options[0].text = "—";
     if (address) {
@@ -103,7 +134,8 @@ export class Fields extends EventTarget {
     for (const address of addresses) {
       const text = this.store.get(address);
       const option = text && [...control.options ?? []].find(({ value }) => value === text);
-      const shown = control.type === "checkbox" && text ? "✓" : option?.text ?? (text || "—");
+      const written = control.type === "checkbox" && text ? "✓" : option?.text ?? (text || "—");
+      const shown = [...labels.keys()].find((other) => isAlike(control, other, written)) ?? written;
       labels.set(shown, [...labels.get(shown) ?? [], this.store.state.runs[address.match(OWN)[1]].label]);
     }
     return [...labels].map(([shown, whose]) => `${shown}: ${whose.join(", ")}`).join("; ");

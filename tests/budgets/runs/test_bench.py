@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
+from budgets.runs.sheet.services import Edit, save_cells
 from budgets.runs.workflow import submit_together
 from tests.support.browser import faults_of, log_in
 from tests.support.grid import saved
@@ -84,6 +85,29 @@ def test_three_instruments_are_set_up_judged_and_submitted_together(live_lab, pa
     page.get_by_role("button", name="Submit 2 for review").click()
     expect(page.get_by_text("Runs submitted for review: 2.")).to_be_visible()
     assert stored("state") == ["submitted", "draft", "submitted"]
+
+
+def test_what_one_instrument_lacks_is_filled_in_for_it_alone(live_lab, page):
+    by, runs = live_lab.users["technician"], bath_of(live_lab, 3, ["25"])
+    for run, depth, check in ((runs[0], "120.5", "pass"), (runs[1], "120,5", "fail")):
+        edits = {"values/immersion": depth, "checks/marking": check}
+        save_cells(by=by, run=run, edits=[Edit(f"run/{run.pk}/{a}", t) for a, t in edits.items()])
+    log_in(page, "technician")
+    page.goto(runs[0].get_absolute_url())
+    asked = page.locator("#asked")
+    asked.get_by_label("immersion").press_sequentially("200")
+    asked.get_by_label("It is clearly identified").select_option("pass")
+    expect(asked).to_contain_text("200: LG-03")
+    saved(page)
+    assert [one["immersion"] for one in stored("values")] == ["120.5", "120,5", "200"]
+    assert [one["marking"] for one in stored("checks")] == ["pass", "fail", "pass"]
+
+    page.get_by_role("tab", name="Set-up").click()
+    expect(page.locator("#part-setup")).to_contain_text("120.5: LG-01, LG-02; 200: LG-03")
+    page.get_by_label("Fill in for").select_option(label="Logger (LG-03)")
+    page.get_by_label("immersion").fill("120,5")
+    page.get_by_label("Fill in for").select_option(index=0)
+    expect(page.get_by_label("immersion")).to_have_value("120.5")
 
 
 def test_no_run_is_submitted_together_with_one_that_is_not_ready(lab, api):
