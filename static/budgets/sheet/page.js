@@ -8,13 +8,15 @@ import { Fields } from "./fields.js";
 import { Grid } from "./grid.js";
 import { Notes } from "./notes.js";
 import { Panel } from "./panel.js";
+import { Reason } from "./reason.js";
 import { Results } from "./results.js";
 import { Store } from "./store.js";
 import { guardSubmission } from "./submitting.js";
 import { Tabs } from "./tabs.js";
 
 const start = JSON.parse(byId("sheet-start").textContent);
-export const store = new Store(start, () => byId("sheet-reason")?.value ?? "");
+const reason = new Reason(byId("sheet-reason"));
+export const store = new Store(start, () => reason.text);
 let remark = "";
 
 const tabs = new Tabs();
@@ -68,7 +70,7 @@ function showState() {
   showStatus();
 }
 
-byId("sheet-reason")?.addEventListener("input", () => store.sendSoon(1500));
+reason.addEventListener("change", () => store.sendSoon(0));
 
 addEventListener("beforeunload", (event) => {
   if (store.isVolatile && store.unsent.size) event.preventDefault();
