@@ -25,7 +25,8 @@ from .state import Sheet
 
 class Request(BaseModel):
     """Edits are an address, the new text and the text that was seen there. With `known`, the
-    digests of the parts that the page has, the answer holds only the others."""
+    digests of the parts that the page has, the answer holds only the others. `user` is the
+    person for whom the page was made."""
 
     edits: list[tuple[str, str, str]] = Field([], max_length=20_000)
     reason: str = ""
@@ -34,6 +35,7 @@ class Request(BaseModel):
     remove: str = ""
     focus: Focus | None = None
     known: str | None = None
+    user: int | None = None
 
 
 def storage_key(request: HttpRequest, run: Run) -> str:
@@ -93,6 +95,7 @@ def sheet_page(request: HttpRequest, run: Run) -> HttpResponse:
             "parts": changes_of(run, Saved())["parts"],
             "url": reverse("run_cells", args=[run.pk]),
             "storage": storage_key(request, run),
+            "user": user_of(request).pk,
         },
     )
 
@@ -113,6 +116,9 @@ def cells(request: HttpRequest, pk: int) -> JsonResponse:
     run = get_object_or_404(Run.objects.select_related("setup").defer("frozen"), pk=pk)
     try:
         asked = Request.model_validate_json(request.body)
+        if asked.user not in (None, user_of(request).pk):
+            # A tab left open must not enter one person's readings in the next one's name.
+            return JsonResponse({"problem": "login"}, status=401)
         saved = _apply(request, run, asked)
     except MalformedRequest:
         return JsonResponse({"message": _("The request was not understood")}, status=400)

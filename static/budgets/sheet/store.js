@@ -38,9 +38,9 @@ export function storedCells(storage) {
 
 export class Store extends EventTarget {
   // It starts from the page's `parts`, or from a `state` that was kept since.
-  constructor({ url, storage, state, parts }, reason) {
+  constructor({ url, storage, user, state, parts }, reason) {
     super();
-    Object.assign(this, { url, storage, reason, parts: new Parts(parts) });
+    Object.assign(this, { url, storage, user, reason, parts: new Parts(parts) });
     this.state = state ?? this.parts.whole();
     // By address: `text`, the server's text that it replaces (`seen`), and once the server has
     // declined it, `theirs` or `refusal`. `sent` holds texts of ours that it may already have.
@@ -116,7 +116,7 @@ export class Store extends EventTarget {
     this.isAsking = true;
     const { focus } = this;
     const { state, trouble } = await post(this.url, {
-      reason: this.reason(), focus, known: this.parts.digests(), ...request,
+      user: this.user, reason: this.reason(), focus, known: this.parts.digests(), ...request,
     });
     this.isAsking = false;
     if (state) this.take(state);
