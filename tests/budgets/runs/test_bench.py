@@ -7,10 +7,11 @@ from playwright.sync_api import expect
 from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.sheet.services import Edit, save_cells
-from budgets.runs.workflow import submit_together
+from budgets.runs.workflow import return_run, submit_together
+from calibration_lab.audit.models import AuditEvent
 from tests.support.browser import faults_of, log_in
-from tests.support.grid import saved
-from tests.support.runs import bath_of
+from tests.support.grid import open_sheet, saved
+from tests.support.runs import bath_of, glass_run, submitted
 
 
 def read(lab, run, indicated):
@@ -108,6 +109,35 @@ def test_what_one_instrument_lacks_is_filled_in_for_it_alone(live_lab, page):
     page.get_by_label("immersion").fill("120,5")
     page.get_by_label("Fill in for").select_option(index=0)
     expect(page.get_by_label("immersion")).to_have_value("120.5")
+
+
+def test_changes_wait_for_the_whole_reason_and_for_their_own_author(live_lab, page):
+    manager, run = live_lab.users["manager"], submitted(live_lab, glass_run(live_lab))
+    return_run(by=manager, run=run, comment="Check the humidity")
+    open_sheet(page, run)
+    page.get_by_role("tab", name="Set-up").click()
+    humidity, reason = page.get_by_label("humidity"), page.get_by_label("Reason for the changes")
+    humidity.fill("51")
+    expect(page.locator("#sheet-status")).to_contain_text("needs a reason")
+    reason.fill("Mis")
+    with page.expect_response("**/cells/") as attempt:
+        page.evaluate("dispatchEvent(new Event('online'))")
+    assert attempt.value.request.post_data_json["reason"] == ""
+    events = AuditEvent.objects.exclude(reason="").order_by("pk")
+    reason.fill("Misread")
+    reason.press("Enter")
+    saved(page)
+    assert events.last().reason == "Misread"
+    reason.fill("Misread twice")
+    humidity.fill("52")
+    saved(page)
+    assert events.last().reason == "Misread twice"
+
+    log_in(page.context.new_page(), "manager")
+    humidity.fill("53")
+    expect(page.locator("#logout")).to_have_attribute("data-user", str(manager.pk))
+    expect(humidity).to_have_value("52")
+    assert page.evaluate("Object.keys(localStorage).filter((key) => key.includes('|')).length") == 1
 
 
 def test_no_run_is_submitted_together_with_one_that_is_not_ready(lab, api):
