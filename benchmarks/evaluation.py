@@ -2,6 +2,7 @@
 
 import math
 import random
+from statistics import fmean
 
 import numpy as np
 
@@ -17,10 +18,10 @@ from budgets.procedures.measurement import (
 )
 from budgets.procedures.results import Results
 
-from .harness import best_times
+from .harness import times_in_turn
 
 PROCEDURE = "indicating-thermometer"
-POINTS, READINGS, ROUNDS = 200, 8, 25
+POINTS, READINGS, ROUNDS = 200, 8, 50
 LOWEST, HIGHEST = -30, 250
 # The standard's certificate: the indication, its correction and U for k = 2, in °C.
 CERTIFICATE = (
@@ -159,12 +160,10 @@ def against_gtc(count: int = POINTS) -> dict[str, float]:
     check_agreement(evaluate(definition, measurement), measurement)
     # One for each round and for the warm-up, so that nothing is remembered with the object.
     fresh = [thermometer_run(count) for _ in range(ROUNDS + 1)]
-    times = best_times(
+    times = times_in_turn(
         {"gtc": lambda: by_gtc(measurement), "ours": lambda: evaluate(definition, fresh.pop())},
         rounds=ROUNDS,
     )
-    return {
-        "run_vs_gtc": times["gtc"] / times["ours"],
-        "run_ms": times["ours"] * 1e3,
-        "run_gtc_ms": times["gtc"] * 1e3,
-    }
+    # The mean counts garbage collection, and a quiet moment favours neither side.
+    ours, gtc = fmean(times["ours"]), fmean(times["gtc"])
+    return {"run_vs_gtc": gtc / ours, "run_ms": ours * 1e3, "run_gtc_ms": gtc * 1e3}

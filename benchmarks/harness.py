@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 
-def best_times(
+def times_in_turn(
     contenders: Mapping[str, Callable[[], object]], *, rounds: int, calls: int = 1
-) -> dict[str, float]:
-    """Each contender's shortest time per call, in seconds by the wall clock.
+) -> dict[str, list[float]]:
+    """Each contender's time per call in each round, in seconds by the wall clock.
 
     They take turns, after one round to warm up, so that a busy spell slows all of them alike.
     """
@@ -26,7 +26,14 @@ def best_times(
             for _ in range(calls):
                 contender()
             times[name].append((time.perf_counter() - start) / calls)
-    return {name: min(taken[1:]) for name, taken in times.items()}
+    return {name: taken[1:] for name, taken in times.items()}
+
+
+def best_times(
+    contenders: Mapping[str, Callable[[], object]], *, rounds: int, calls: int = 1
+) -> dict[str, float]:
+    times = times_in_turn(contenders, rounds=rounds, calls=calls)
+    return {name: min(taken) for name, taken in times.items()}
 
 
 def start_django() -> None:

@@ -8,7 +8,6 @@ from tests.support.browser import log_in
 
 
 def open_sheet(page, run):
-    page.set_default_timeout(10000)
     page.set_viewport_size({"width": 1440, "height": 900})
     log_in(page, "technician")
     page.goto(run.get_absolute_url())

@@ -1,7 +1,7 @@
 """From a point's budgets to the digits that are printed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
@@ -13,7 +13,7 @@ from ...engine.reporting import Reported, Rounding, report, round_uncertainty
 from ...engine.units import conversion_factor
 from ..definition import EXPANDED, Output
 from ..results import Budget, BudgetRow, Figure
-from ..schema import Text, worded
+from ..schema import worded
 from .case import Case
 from .columns import declared_place, digits_at
 from .problems import Problems
@@ -21,50 +21,51 @@ from .problems import Problems
 Budgets = Mapping[str, engine.Budget]
 
 
-def _recorded_row(row: engine.Row, label: Text, symbol: str) -> BudgetRow:
-    """The engine has made sure that all its figures are finite."""
-    item, freedom = row.input, row.input.degrees_of_freedom
-    fields = {
-        "name": item.name,
-        "label": label,
-        "symbol": symbol,
-        "unit": item.unit,
-        "value": float(item.value),
-        "distribution": item.distribution,
-        "count": item.count,
-        "standard_uncertainty": float(item.standard_uncertainty),
-        "degrees_of_freedom": float(freedom) if freedom < math.inf else None,
-        "sensitivity": row.sensitivity,
-        "contribution": row.contribution,
-        "share": row.share,
-    }
-    return BudgetRow.unchecked(fields)
+def _recorded_rows(case: Case, budget: engine.Budget, behind: Collection[str]) -> list[BudgetRow]:
+    rows, labels, unchecked = [], case.labels, BudgetRow.unchecked
+    for row in budget.rows:
+        item = row.input
+        if (name := item.name) in behind and name in labels:
+            (label, symbol), freedom = labels[name], item.degrees_of_freedom
+            fields = {
+                "name": name,
+                "label": label,
+                "symbol": symbol,
+                "unit": item.unit,
+                "value": float(item.value),
+                "distribution": item.distribution,
+                "count": item.count,
+                "standard_uncertainty": float(item.standard_uncertainty),
+                "degrees_of_freedom": float(freedom) if freedom < math.inf else None,
+                "sensitivity": row.sensitivity,
+                "contribution": row.contribution,
+                "share": row.share,
+            }
+            rows.append(unchecked(fields))
+    return rows
 
 
 def _recorded(case: Case, budget: engine.Budget) -> Budget:
-    """With the rows that this output depends on."""
+    """With the rows that this output depends on. The engine has made sure that all its figures
+    are finite."""
     behind, labels = case.names_behind(budget.name), case.labels
-    rows = [
-        _recorded_row(row, *labels[name])
-        for row in budget.rows
-        if (name := row.input.name) in behind and name in labels
-    ]
-    freedom = budget.degrees_of_freedom
-    return Budget(
-        value=budget.value,
-        standard_uncertainty=budget.standard_uncertainty,
-        degrees_of_freedom=freedom if freedom < math.inf else None,
-        coverage_factor=budget.factor.value,
-        basis=budget.factor.basis,
-        probability=budget.factor.probability,
-        expanded_uncertainty=budget.expanded_uncertainty,
-        rows=rows,
-        correlations=[
-            (c.first, c.second, c.coefficient)
+    freedom, factor = budget.degrees_of_freedom, budget.factor
+    fields = {
+        "value": float(budget.value),
+        "standard_uncertainty": float(budget.standard_uncertainty),
+        "degrees_of_freedom": float(freedom) if freedom < math.inf else None,
+        "coverage_factor": float(factor.value),
+        "basis": factor.basis,
+        "probability": None if factor.probability is None else float(factor.probability),
+        "expanded_uncertainty": float(budget.expanded_uncertainty),
+        "rows": _recorded_rows(case, budget, behind),
+        "correlations": [
+            (c.first, c.second, float(c.coefficient))
             for c in case.correlations
             if all(name in behind and name in labels for name in (c.first, c.second))
         ],
-    )
+    }
+    return Budget.unchecked(fields)
 
 
 def _rounding(case: Case) -> Rounding:

@@ -108,7 +108,11 @@ class Neighbours(Generic[P]):
 
     def linked(self, link: Link, here: P) -> P | None:
         """None where an optional link finds no other point."""
-        at = here.formula(link.nominal, here["nominal"][1], link.title) if link.nominal else None
+        at = None
+        if link.nominal:
+            at, unit = here["nominal"]
+            if link.nominal != "nominal":
+                at = here.formula(link.nominal, unit, link.title)
         other = self._picked(link, place_of(here, at), here)
         if other is None and not link.optional:
             if link.pick in ("highest", "lowest"):

@@ -18,6 +18,7 @@ from .cases import points_of
 from .columns import reports_of
 from .conditions import check_equipment, check_stand_ins, may_vary, stated_at, stated_values
 from .curves import Evaluated, fit_curves
+from .memory import collector_paused, release
 from .plausibility import check_channel_units, check_units_of_tests
 from .problems import Problems
 from .quantities import Quantities
@@ -49,9 +50,15 @@ def evaluate(
     definition: Definition, measurement: Measurement, *, rules: int = LATEST_RULES
 ) -> Results:
     """`rules` is an earlier edition only to work stored results out again."""
-    with reading_units(as_first_released=rules <= FIRST_RULES, stored=True):
-        points = [Worked(one) for one in points_of(definition, measurement, rules=rules)]
-        return results_from(definition, measurement, points, rules)
+    with reading_units(as_first_released=rules <= FIRST_RULES, stored=True), collector_paused():
+        return _all_points(definition, measurement, rules)
+
+
+def _all_points(definition: Definition, measurement: Measurement, rules: int) -> Results:
+    points = points_of(definition, measurement, rules=rules)
+    results = results_from(definition, measurement, [Worked(one) for one in points], rules)
+    release(points)
+    return results
 
 
 def _varies(parameter: Parameter, points: Sequence[Worked]) -> bool:

@@ -1,5 +1,7 @@
 """The benchmark's run, which takes every shortcut that an evaluation has."""
 
+import gc
+
 import pytest
 
 from benchmarks.evaluation import PROCEDURE, check_agreement, thermometer_run
@@ -29,3 +31,10 @@ def test_rows_that_were_not_validated_are_as_if_they_had_been(results):
 def test_columns_without_an_uncertainty_end_where_the_error_does(results):
     for point in results.points:
         assert {len(figure.value.partition(".")[2]) for figure in point.figures.values()} == {3}
+
+
+def test_an_evaluation_leaves_next_to_nothing_to_the_garbage_collector(results):
+    gc.collect()
+    evaluate(library_definition(PROCEDURE), thermometer_run(100))
+    assert gc.isenabled()
+    assert gc.collect() < 1000

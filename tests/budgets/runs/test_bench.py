@@ -106,9 +106,9 @@ def test_what_one_instrument_lacks_is_filled_in_for_it_alone(live_lab, page):
     page.get_by_role("tab", name="Set-up").click()
     expect(page.locator("#part-setup")).to_contain_text("120.5: LG-01, LG-02; 200: LG-03")
     page.get_by_label("Fill in for").select_option(label="Logger (LG-03)")
-    page.get_by_label("immersion").fill("120,5")
+    page.get_by_label("Depth of immersion").fill("120,5")
     page.get_by_label("Fill in for").select_option(index=0)
-    expect(page.get_by_label("immersion")).to_have_value("120.5")
+    expect(page.get_by_label("Depth of immersion")).to_have_value("120.5")
 
 
 def test_changes_wait_for_the_whole_reason_and_for_their_own_author(live_lab, page):

@@ -7,6 +7,7 @@ from budgets.intake.prefill import prefill, usual_procedure
 from budgets.intake.progress import follow_run
 from budgets.intake.sole_equipment import fill_sole_equipment
 from budgets.intake.usual_work import latest_work
+from budgets.procedures.library import install_library
 from budgets.runs.models import Run
 from calibration_lab.startup.past import days_ago
 from instruments.equipment.catalogue.services import make_type
@@ -34,6 +35,8 @@ def the_form_of_an_order_offers_the_procedures_in_use(lab, technician):
 
 @proves(usual_procedure)
 def a_new_run_proposes_the_agreed_procedure(lab, technician):
+    # The only one that fits would be proposed anyway.
+    install_library(["indicating-thermometer"])
     receive(lab, procedure=GLASS)
     page = technician.get("/runs/new/", {"equipment": lab.records["glass"].pk})
     assert page.context["form"]["procedure"].value() == glass_procedure().pk
