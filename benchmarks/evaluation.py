@@ -160,8 +160,9 @@ def against_gtc(count: int = POINTS) -> dict[str, float]:
     check_agreement(evaluate(definition, measurement), measurement)
     # One for each round and for the warm-up, so that nothing is remembered with the object.
     fresh = [thermometer_run(count) for _ in range(ROUNDS + 1)]
+    unused = iter(fresh)
     times = times_in_turn(
-        {"gtc": lambda: by_gtc(measurement), "ours": lambda: evaluate(definition, fresh.pop())},
+        {"gtc": lambda: by_gtc(measurement), "ours": lambda: evaluate(definition, next(unused))},
         rounds=ROUNDS,
     )
     # The mean counts garbage collection, and a quiet moment favours neither side.

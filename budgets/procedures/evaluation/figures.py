@@ -19,6 +19,8 @@ from .columns import declared_place, digits_at
 from .problems import Problems
 
 Budgets = Mapping[str, engine.Budget]
+# Every field in order, with its default.
+_BLANK_FIGURE = dict(Figure(value="", unit=""))
 
 
 def _recorded_rows(case: Case, budget: engine.Budget, behind: Collection[str]) -> list[BudgetRow]:
@@ -138,17 +140,18 @@ def figure(
 ) -> Figure:
     budget = budgets[output.name]
     if own := reported.get(output.name):
-        return Figure(
-            value=own.value,
-            unit=budget.unit,
-            expanded_uncertainty=own.expanded_uncertainty,
-            coverage_factor=own.coverage_factor,
-            raised_to_cmc=own.raised_to_cmc,
-            raised_to_floor=output.name in case.raised_to_floor,
-            budget=_recorded(case, budget),
-        )
+        fields = {
+            "value": own.value,
+            "unit": budget.unit,
+            "expanded_uncertainty": own.expanded_uncertainty,
+            "coverage_factor": own.coverage_factor,
+            "raised_to_cmc": own.raised_to_cmc,
+            "budget": _recorded(case, budget),
+            "raised_to_floor": output.name in case.raised_to_floor,
+        }
+        return Figure.unchecked(_BLANK_FIGURE | fields)
     if (place := _place(case, output, budgets, reported)) is not None:
         value = digits_at(budget.value, place, output)
     else:
         value = significant(budget.value, 10, keep_zeros=False)
-    return Figure(value=value, unit=budget.unit)
+    return Figure.unchecked(_BLANK_FIGURE | {"value": value, "unit": budget.unit})

@@ -497,6 +497,8 @@ def _choice_name(parameter: Parameter, text: str) -> str:
 
 
 def _digits(number: float) -> str:
+    if 1e-4 <= abs(number) < 1e13:
+        return f"{number:.14g}"  # The same, without a Decimal: no exponent is written here.
     return significant(number, 14, keep_zeros=False)
 
 
