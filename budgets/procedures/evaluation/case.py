@@ -18,16 +18,16 @@ from .quantities import Quantities
 _SEED = 1
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but a frozen one takes four times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Origin:
-    """A row's name at the point that it belongs to; for a standard's, its role and term."""
+    """The point that a row belongs to and its name there; for a standard's, its role and term."""
 
+    point: str
     name: str
     between_points: BetweenPoints
     role: str = ""
     term: str = ""
-    # The key of the point that a link brought it from. Empty for a case's own rows.
-    brought_from: str = ""
 
 
 @lru_cache(maxsize=2048)
@@ -66,9 +66,6 @@ class Case:
     def add(self, item: Input, label: Text, symbol: str, origin: Origin) -> None:
         self.inputs.append(item)
         self.labels[item.name], self.origins[item.name] = (label, symbol), origin
-
-    def point_of(self, origin: Origin) -> str:
-        return origin.brought_from or self.quantities.point.key
 
     @property
     def text(self) -> str:

@@ -87,7 +87,7 @@ def _average_per_reading(case: Case, output: Output) -> None:
     )
     case.inputs = [Input(i.name, i.value, unit=i.unit) if i in members else i for i in case.inputs]
     label = worded(N_("%(label)s: repeatability"), label=output.title)
-    origin = Origin(name, "independent")
+    origin = Origin(quantities.point.key, name, "independent")
     case.add(scatter, label, f"δ{output.symbol or output.name}", origin)
     averaged = {item.name for item in members}
     case.simultaneous = [group for group in case.simultaneous if averaged.isdisjoint(group)]
@@ -189,8 +189,7 @@ def _bring_along(case: Case, link: Link, other: Case, number: int) -> None:
                 continue
             label, symbol = other.labels[item.name]
             label = worded(N_("%(label)s, at %(nominal)s\u00a0%(unit)s"), label=label, **where)
-            origin = replace(other.origins[item.name], brought_from=there.point.key)
-            case.add(copy, label, symbol + "′" * number, origin)
+            case.add(copy, label, symbol + "′" * number, other.origins[item.name])
     renamed = (_NAME.sub(lambda m: new.get(m[0], m[0]), text) for text in equations)
     case.equations += [text for text in renamed if text not in case.equations]
     case.equations.append(f"{link.name} = {new[link.of]}")
@@ -210,10 +209,9 @@ def _correlate_points(case: Case, others: list[Case]) -> None:
     }
     case.correlations = []
     for (first, a), (second, b) in combinations(case.origins.items(), 2):
-        at_a, at_b = case.point_of(a), case.point_of(b)
-        coefficient = within[at_a].get(frozenset((a.name, b.name)), 0.0)
-        if at_a != at_b:
-            is_same = _has_in_same_role(cases[at_a], b) and _has_in_same_role(cases[at_b], a)
+        coefficient = within[a.point].get(frozenset((a.name, b.name)), 0.0)
+        if a.point != b.point:
+            is_same = _has_in_same_role(cases[a.point], b) and _has_in_same_role(cases[b.point], a)
             is_common = is_same and a.between_points == b.between_points == "common"
             coefficient = (1.0 if a.name == b.name else coefficient) * is_common
         if coefficient:

@@ -28,13 +28,13 @@ def _terms(case: Case) -> dict[str, _Term]:
     """A term that says nothing of other points is common, unless a link took it as independent."""
     common = ("common",) if _is_linked(case) else ("common", "")
     return {
-        name: ("" if one.between_points in common else case.point_of(one), one.name, one.role)
-        for name, one in case.origins.items()
+        name: ("" if origin.between_points in common else origin.point, origin.name, origin.role)
+        for name, origin in case.origins.items()
     }
 
 
 def _is_linked(case: Case) -> bool:
-    return len({case.point_of(origin) for origin in case.origins.values()}) > 1
+    return len({origin.point for origin in case.origins.values()}) > 1
 
 
 def covariance_of(knots: Sequence[Knot], slopes: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .. import definition as declared
 from ..measurement import Device
-from .case import Case
+from .case import Case, Origin
 from .quantities import Quantities
 from .sharing import Common
 from .standards import terms_at
@@ -43,7 +43,7 @@ class Pattern:
         self._model, self._equations = first.own_model, first.equations.copy()
         self._inputs, self._labels = first.inputs.copy(), first.labels.copy()
         self._correlations, self._renamed = first.correlations.copy(), first.renamed.copy()
-        self._origins = first.origins.copy()
+        self._origins = [(o.name, o.between_points, o.role, o.term) for o in first.origins.values()]
         position = [item.name for item in first.inputs].index
         self._exact = [(position(name), name) for name in exact if not common.figure(name)]
         self._blanks = []
@@ -54,14 +54,14 @@ class Pattern:
                 self._blanks.append(_Blank(position(name), name, item, role, standard))
 
     def case_at(self, quantities: Quantities) -> Case:
-        inputs = self._inputs.copy()
+        key, inputs = quantities.point.key, self._inputs.copy()
         case = Case(
             quantities,
             self._model,
             self._equations.copy(),
             inputs,
             self._labels.copy(),
-            self._origins.copy(),
+            {name: Origin(key, name, way, role, term) for name, way, role, term in self._origins},
             self._correlations.copy(),
             renamed=self._renamed.copy(),
         )

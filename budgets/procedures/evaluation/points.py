@@ -112,6 +112,11 @@ def _with_uncertainty(_quantities: Quantities, definition: Definition) -> set[st
     return {output.name for output in definition.outputs if output.uncertainty}
 
 
+@shared
+def _has_formula_columns(_quantities: Quantities, definition: Definition) -> bool:
+    return any(output.formula for output in definition.outputs)
+
+
 def state_uncertainties(
     case: Case, budgets: dict[str, Budget], problems: Problems
 ) -> tuple[dict[str, Reported], bool]:
@@ -157,7 +162,7 @@ def figures_of(case: Case, budgets: dict[str, Budget], problems: Problems) -> di
     check_requirements(quantities, problems, budgets[definition.result])
     for code, text in case.warnings:
         problems.add(code, "warning", text, quantities.point.key)
-    if any(output.formula for output in definition.outputs):
+    if _has_formula_columns(quantities, definition):
         by_unit = {budgets[name].unit: printed for name, printed in reversed(reported.items())}
         found["figures"] |= plain_figures(quantities, by_unit, problems)
     if definition.tolerance.further:

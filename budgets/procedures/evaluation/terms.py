@@ -169,11 +169,12 @@ def _add_standard(
             "at this one, and enter its bands."
         )
         case.warnings.append(("no_bands", worded(template, standard=standard)))
-    shown = _term_names(role.title.en, role.title.cs, symbol)
+    title, key = role.title, case.quantities.point.key
+    shown = _term_names(title.en, title.cs, symbol)
     for suffix, term in terms.items():
         between = role.between_points if suffix in CORRELATED_TERMS else "independent"
         label, own_symbol = shown[suffix]
-        case.add(term, label, own_symbol, Origin(term.name, between, role.name, suffix))
+        case.add(term, label, own_symbol, Origin(key, term.name, between, role.name, suffix))
     return [term.name for term in terms.values()]
 
 
@@ -233,7 +234,7 @@ def add_input(case: Case, item: declared.Input) -> None:
     quantities = case.quantities
     if not (item.readings or item.measured_with or item.single_like):
         row, label, symbol = stated_row(quantities, item)
-        case.add(row, label, symbol, Origin(row.name, item.between_points))
+        case.add(row, label, symbol, Origin(quantities.point.key, row.name, item.between_points))
         return
     role, standard = quantities.filling(item.measured_with)
     if role is not None and standard is None and not role.optional:
@@ -241,7 +242,9 @@ def add_input(case: Case, item: declared.Input) -> None:
     name = observed_name(item, standard)
     observed = observed_input(case, item, name)
     symbol, is_signal = item.symbol or item.name, quantities.signal_unit(item)
-    origin = Origin(name, "independent" if item.readings else item.between_points)
+    origin = Origin(
+        quantities.point.key, name, "independent" if item.readings else item.between_points
+    )
     shown = symbol
     if is_signal:
         shown = ("R" if compatible(is_signal, "Ω") else "V") + "".join(symbol.partition("_")[1:])

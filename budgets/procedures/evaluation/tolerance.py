@@ -295,14 +295,15 @@ def _judgement(
     )
     place = min(reported.place, int(step.as_tuple().exponent)) if step else reported.place
     low, high = _printed_limits(lower, upper, place)
-    return Judgement(
-        verdict=found.verdict,
-        lower=low,
-        upper=high,
-        rule=limits.rule,
-        guard=_printed_guard(guard),
-        step=plain(step) if step else None,
-        value=found.judged_value,
-        probability=found.probability,
-        test_uncertainty_ratio=found.test_uncertainty_ratio,
-    )
+    fields = {
+        "verdict": found.verdict,
+        "lower": low,
+        "upper": high,
+        "rule": limits.rule,
+        "guard": _printed_guard(guard),
+        "step": plain(step) if step else None,
+        "value": found.judged_value,
+        "probability": found.probability,
+        "test_uncertainty_ratio": found.test_uncertainty_ratio,
+    }
+    return Judgement.unchecked(fields)
