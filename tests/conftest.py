@@ -39,7 +39,9 @@ def pytest_collection_finish():
 
 
 def _delete_all_rows(self, style, tables, **options):
-    deletions = (f"DELETE FROM {self.quote_name(table)}" for table in tables)
+    """Also those of the job queue, whose tables Django does not manage."""
+    queue = [t for t in self.connection.introspection.table_names() if "procrastinate_" in t]
+    deletions = (f"DELETE FROM {self.quote_name(table)}" for table in {*tables, *queue})
     return ["SET LOCAL session_replication_role = replica", *deletions]
 
 

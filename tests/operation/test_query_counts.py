@@ -26,6 +26,8 @@ def test_no_page_makes_more_queries_than_are_pinned(db, monkeypatch):
     with connection.cursor() as cursor:
         for statement in bulk.copying_statements(bulk.make_originals(demo), 110):
             cursor.execute(statement)
+        # Autovacuum sees none of these rows, and a plan made for empty tables may never end.
+        cursor.execute("ANALYZE")
     counts = {}
 
     def count_pages(who, client, find):
