@@ -7,10 +7,10 @@ from playwright.sync_api import expect
 from tests.support.browser import log_in
 
 
-def open_sheet(page, run):
+def open_sheet(page, run, origin=""):
     page.set_viewport_size({"width": 1440, "height": 900})
     log_in(page, "technician")
-    page.goto(run.get_absolute_url())
+    page.goto(origin + run.get_absolute_url())
 
 
 def table_of(page, title):

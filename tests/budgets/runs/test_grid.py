@@ -206,8 +206,9 @@ def test_a_phone_can_type_a_minus(page, run, chromium):
     assert assemble(run).measurement.values["room_temperature"] == "-3"
 
 
-def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run):
-    page.route("**/cells/", lambda route: route.abort())
+def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run, network):
+    page.goto(network.url + run.get_absolute_url())
+    network.drops = "/cells/"
     cell(page, "Standard", 1).fill("40,01")
     expect(page.locator("#sheet-status")).to_contain_text("cannot be reached")
     page.reload()
@@ -216,13 +217,13 @@ def test_nothing_is_lost_offline_on_a_reload_or_at_an_expired_login(page, run):
     expect(page.locator("#sheet-status")).to_contain_text("cannot be reached")
     expect(page.locator("#grid .result").first).to_have_css("font-style", "italic")
     Session.objects.all().delete()
-    page.unroute("**/cells/")
+    network.drops = None
     cell(page, "Standard", 2).fill("40,02")
     expect(cell(page, "Standard", 2)).to_have_value("40,02")
     expect(page.locator("#sheet-status")).to_contain_text("login has expired")
     assert stored(run) == []
     log_in(page, "technician")
-    page.goto(run.get_absolute_url())
+    page.goto(network.url + run.get_absolute_url())
     saved(page)
     assert stored(run) == [("40", {"reference": ["40,01", "40,02"]})]
 
@@ -267,16 +268,18 @@ def test_enter_leads_through_the_order_of_a_shared_bath(live_lab, page, run):
 
 
 @pytest.fixture
-def cut_off(live_lab, page, run):
+def cut_off(live_lab, page, run, network):
     """A complete run, with a third indication that never left the browser."""
     point = {**glass_point("40", "40.01", "40.01"), "key": "a"}
     fill_run(by=live_lab.users["technician"], run=run, points=[point])
     other = page.context.new_page()
-    other.goto(page.url)
-    page.reload()
-    page.route("**/cells/", lambda route: route.abort())
+    other.goto(network.url + run.get_absolute_url())
+    page.goto(other.url)
+    network.drops = "/cells/"
     cell(page, "Indication", 3).fill("40,04")
     expect(page.locator("#sheet-status")).to_contain_text("cannot be reached")
+    page.goto("about:blank")  # Or this tab would send it, once the network is back.
+    network.drops = None
     return other
 
 
@@ -294,8 +297,8 @@ def test_unsent_cells_of_a_run_that_was_submitted_meanwhile_are_shown(live_lab, 
     expect(cut_off.locator("#leftovers")).to_be_hidden()
 
 
-def test_nothing_can_be_typed_before_the_script_has_loaded(page, run):
-    page.route("**/sheet/page.js*", lambda route: route.abort())
-    page.reload()
+def test_nothing_can_be_typed_before_the_script_has_loaded(page, run, network):
+    network.drops = "/sheet/page.js"
+    page.goto(network.url + run.get_absolute_url())
     expect(page.get_by_label("Standard thermometer", exact=True)).to_be_disabled()
     expect(page.locator("[data-cell]:enabled, #sheet-bar button:enabled")).to_have_count(0)

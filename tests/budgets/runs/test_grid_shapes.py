@@ -46,14 +46,14 @@ def add_channel(lab, equipment, **values):
     return save_detail(by=by, detail=Channel(equipment=equipment), values=values)
 
 
-def test_fifteen_points_fit_and_an_adjustment_adds_them_again_offline(live_lab, page):
+def test_fifteen_points_fit_and_an_adjustment_adds_them_again_offline(live_lab, page, network):
     meter = multimeter_run(live_lab)
     procedure = meter.setup.procedure_version.procedure
     details = {"equipment": {"calibrator": meter.setup.assignments.get().filling}}
     details |= {"values": meter.setup.values, "checks": meter.checks}
     by = live_lab.users["technician"]
     run = start_run(by=by, equipment=meter.equipment, procedure=procedure, details=details)
-    open_sheet(page, run)
+    open_sheet(page, run, network.url)
     expect(page.locator("#grid table")).to_have_count(1)
     page.get_by_role("button", name="Add the proposed points").click()
     page.keyboard.type("0.0001")
@@ -78,13 +78,14 @@ def test_fifteen_points_fit_and_an_adjustment_adds_them_again_offline(live_lab, 
         page.get_by_role("dialog").get_by_role("button", name="AC 20 V").click()
         expect(table_of(page, "As left").locator("tbody")).to_have_count(5)
 
-    page.context.set_offline(True)
+    network.state = "down"
     adjust()
     page.keyboard.press("Control+Z")
     expect(table_of(page, "As left")).to_have_count(0)
     adjust()
     page.keyboard.type("2.000")
-    page.context.set_offline(False)
+    expect(page.locator("#sheet-status")).to_contain_text("cannot be reached")
+    network.state = "up"
     saved(page)
     left = [point for point in planned_measurement(run).points if point.stage == "as_left"]
     assert [(one.nominal, one.values["frequency"], one.upper, one.readings) for one in left] == [

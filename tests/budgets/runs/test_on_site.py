@@ -2,7 +2,6 @@
 
 from unittest.mock import Mock
 
-import pytest
 from django.contrib.sessions.models import Session
 from django.core.signals import request_started
 from playwright.sync_api import expect
@@ -14,17 +13,9 @@ from budgets.runs.starting import join_setup
 from calibration_lab.pages import offline
 from calibration_lab.startup.demo import PASSWORD
 from tests.support.browser import faults_of
-from tests.support.network import network_to
 from tests.support.runs import glass_run, submitted
 
 KEPT = "async () => (await caches.keys()).filter((name) => name !== 'list')"
-
-
-@pytest.fixture
-def network(live_lab, live_server, page):
-    with network_to(live_server.url) as network:
-        yield network
-        page.close()
 
 
 def log_in(page, network, username):
@@ -62,8 +53,11 @@ def test_a_run_reloads_offline_takes_readings_and_gets_its_results_later(live_la
     point = {"key": "a", "nominal": "40", "readings": readings}
     run = glass_run(live_lab, points=[point], remarks="</script> $& stays text")
     log_in(page, network, "technician")
-    page.route("**/offline/", lambda route: route.abort(), times=1)  # The copy is tried again.
-    open_run(page, network, run)
+    network.drops = "/offline/"
+    page.goto(network.url + run.get_absolute_url())
+    expect(page.locator("[data-keeping=failed]")).to_be_visible()
+    network.drops = None
+    expect(page.get_by_text("Opens offline")).to_be_visible()  # The copy is tried again.
     reading(page, "indicated/2").first.fill("40.12")
     expect(page.locator("#sheet-status")).to_have_text("Everything is saved.")
     page.evaluate("navigator.locks.request('copies', () => {})")
