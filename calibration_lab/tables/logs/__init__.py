@@ -1,0 +1,1 @@
+"""What loggers, scanners and acquisition programs write: series of values against time."""
