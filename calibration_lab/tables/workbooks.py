@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from itertools import repeat
@@ -25,6 +25,7 @@ MAX_UNPACKED = 300 * 1024 * 1024
 NOT_CALCULATED = "#FORMULA!"
 _NO_RESULT = re.compile(rb"</(?:\w+:)?f>\s*(?:<v\s*/>|<v></v>|</(?:\w+:)?c>)")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)"')
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
@@ -66,7 +67,19 @@ def _figure(number: float, number_format: str = "General") -> Figure:
     return Figure(value, shown.strip())
 
 
-def _cell(value: Any, number_format: str = "General") -> Cell:
+def _moment(value: datetime) -> datetime:
+    """To the millisecond: a count of days holds 08:00:17 as 08:00:16.999997."""
+    return value.replace(microsecond=0) + timedelta(milliseconds=round(value.microsecond / 1000))
+
+
+def _clock(span: timedelta) -> str:
+    seconds, fraction = divmod(round(abs(span.total_seconds()) * 1000), 1000)
+    sign = "-" if span < timedelta(0) else ""
+    text = f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{text}.{fraction:03}" if fraction else text
+
+
+def _cell(value: Any, number_format: str, times: bool) -> Cell:
     match value:
         case None:
             return ""
@@ -77,9 +90,13 @@ def _cell(value: Any, number_format: str = "General") -> Cell:
         case int() | float():
             return _figure(value, number_format)
         case datetime():
-            return value.date()
+            return _moment(value) if times else value.date()
         case date():
-            return value
+            return datetime.combine(value, time()) if times else value
+        case time() if times:
+            return _clock(datetime.combine(date.min, value) - datetime.min)
+        case timedelta() if times:
+            return _clock(value)
     return str(value)
 
 
@@ -94,13 +111,13 @@ def _merge_down(grid: Grid, spans: list[tuple[int, int, int]], allowance: Allowa
     return grid
 
 
-def _xlsx_lines(page: Any, formulas: Any) -> Iterator[Line]:
+def _xlsx_lines(page: Any, formulas: Any, times: bool) -> Iterator[Line]:
     page.reset_dimensions()  # Some programs state them wrongly.
     if formulas is not None:
         formulas.reset_dimensions()
     twins: Any = repeat(()) if formulas is None else formulas.rows
     for number, (row, twin) in enumerate(zip(page.rows, twins, strict=False), 1):
-        cells = ["" if c.value is None else _cell(c.value, c.number_format) for c in row]
+        cells = ["" if c.value is None else _cell(c.value, c.number_format, times) for c in row]
         for index, source in enumerate(twin):
             if source.data_type == "f" and row[index].value is None and row[index].data_type == "n":
                 cells[index] = NOT_CALCULATED
@@ -109,7 +126,7 @@ def _xlsx_lines(page: Any, formulas: Any) -> Iterator[Line]:
         yield number, cells
 
 
-def _xlsx(content: bytes, allowance: Allowance) -> Iterator[Grid]:
+def _xlsx(content: bytes, allowance: Allowance, times: bool) -> Iterator[Grid]:
     from openpyxl import load_workbook
     from openpyxl.utils import column_index_from_string
 
@@ -134,11 +151,11 @@ def _xlsx(content: bytes, allowance: Allowance) -> Iterator[Grid]:
         ]
         formulas = opened(data_only=False)[page.title] if _NO_RESULT.search(xml) else None
         del xml
-        lines = allowance.collect(_xlsx_lines(page, formulas))
+        lines = allowance.collect(_xlsx_lines(page, formulas, times))
         yield _merge_down(Grid(lines, page.title, day_zero=book.epoch.date()), spans, allowance)
 
 
-def _xls(content: bytes, allowance: Allowance) -> Iterator[Grid]:
+def _xls(content: bytes, allowance: Allowance, times: bool) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -147,16 +164,24 @@ def _xls(content: bytes, allowance: Allowance) -> Iterator[Grid]:
             continue
         page = book.get_sheet_by_name(about.name)
         rows = enumerate(page.to_python(skip_empty_area=False), 1)
-        lines = allowance.collect((number, [_cell(v) for v in row]) for number, row in rows)
+        lines = allowance.collect(
+            (number, [_cell(v, "General", times) for v in row]) for number, row in rows
+        )
         spans = [(a[1], a[0] + 1, b[0] + 1) for a, b in page.merged_cell_ranges or ()]
         yield _merge_down(Grid(lines, about.name), spans, allowance)
 
 
-def _ods_cell(node: Any) -> Cell:
+def _ods_cell(node: Any, times: bool) -> Cell:
     for gap in node.iter(f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break"):
         gap.text = "\n" if gap.tag.endswith("break") else " "
     shown = "\n".join("".join(p.itertext()) for p in node.iterchildren(f"{_TEXT}p")).strip()
     kind = node.get(f"{_OFFICE}value-type")
+    if kind == "date" and times:
+        return _moment(datetime.fromisoformat(node.get(f"{_OFFICE}date-value")))
+    if kind == "time" and times and (span := _DURATION.fullmatch(node.get(f"{_OFFICE}time-value"))):
+        days, hours, minutes, seconds = (float(part or 0) for part in span.groups()[1:])
+        length = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        return _clock(-length if span[1] else length)
     if kind == "date":
         return date.fromisoformat(node.get(f"{_OFFICE}date-value")[:10])
     if kind == "boolean":
@@ -172,12 +197,12 @@ def _ods_cell(node: Any) -> Cell:
     return Figure(value, shown or canonical(value), unit)
 
 
-def _ods_row(row: Any, number: int, spans: list[tuple[int, int, int]]) -> list[Cell]:
+def _ods_row(row: Any, number: int, spans: list[tuple[int, int, int]], times: bool) -> list[Cell]:
     cells: list[Cell] = []
     position = 0
     for node in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
         count = int(node.get(f"{_TABLE}number-columns-repeated", 1))
-        if not node.tag.endswith("covered-table-cell") and (cell := _ods_cell(node)):
+        if not node.tag.endswith("covered-table-cell") and (cell := _ods_cell(node, times)):
             if position + count > MAX_COLUMNS:
                 raise too_large()
             cells += [""] * (position - len(cells)) + [cell] * count
@@ -187,7 +212,7 @@ def _ods_row(row: Any, number: int, spans: list[tuple[int, int, int]]) -> list[C
     return cells
 
 
-def _ods(archive: zipfile.ZipFile, allowance: Allowance) -> Iterator[Grid]:
+def _ods(archive: zipfile.ZipFile, allowance: Allowance, times: bool) -> Iterator[Grid]:
     """Read from the XML, which unlike calamine has the text shown: 00412 and 40,00."""
     tags = (f"{_TABLE}table-row", f"{_TABLE}table")
     nodes = etree.iterparse(archive.open("content.xml"), tag=tags, resolve_entities=False)
@@ -201,7 +226,7 @@ def _ods(archive: zipfile.ZipFile, allowance: Allowance) -> Iterator[Grid]:
                 names.append(node.get(f"{_TABLE}name", ""))
                 return
             count = int(node.get(f"{_TABLE}number-rows-repeated", 1))
-            if cells := _ods_row(node, number, spans):
+            if cells := _ods_row(node, number, spans, times):
                 yield from ((number + offset, cells) for offset in range(count))
             number += count
             node.clear()
@@ -218,11 +243,11 @@ def _protected() -> ValidationError:
     return ValidationError(_("The workbook is protected by a password. Save a copy without one."))
 
 
-def _sheets(content: bytes) -> Iterator[Grid]:
+def _sheets(content: bytes, times: bool) -> Iterator[Grid]:
     if content.startswith(OLE):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise _protected()
-        return _xls(content, Allowance())
+        return _xls(content, Allowance(), times)
     archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
         problem = _("The workbook unpacks to more than %(limit)s MB. Save it as CSV, or split it.")
@@ -233,17 +258,21 @@ def _sheets(content: bytes) -> Iterator[Grid]:
             "META-INF/manifest.xml"
         ):
             raise _protected()
-        return _ods(archive, Allowance())
+        return _ods(archive, Allowance(), times)
     if not any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
         raise not_a_table()
-    return _xlsx(content, Allowance())
+    return _xlsx(content, Allowance(), times)
 
 
-def read_workbook(content: bytes) -> list[Grid]:
-    """The sheets that hold anything, except those that Excel hides."""
+def read_workbook(content: bytes, *, times: bool = False) -> list[Grid]:
+    """The sheets that hold anything, except those that Excel hides.
+
+    With `times`, every date is a `datetime`, to the millisecond, and a time of day or a duration
+    is the text `H:MM:SS[.fff]`.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
-            return [grid for grid in _sheets(content) if grid.lines]
+            return [grid for grid in _sheets(content, times) if grid.lines]
     except (ValidationError, KeyboardInterrupt, SystemExit):
         raise
     # Damage shows as any error that the parsers have, and calamine's panic is no Exception.
