@@ -20,6 +20,8 @@ kinds_of = units.kinds_of
 certain_kind = units.certain_kind
 kind_named = units.kind_named
 kinds_match = units.kinds_match
+listed_unit = units.listed_unit
+listed_spellings = units.spellings
 
 
 # Off where there may be no database, as in `budget` and `read_log`.

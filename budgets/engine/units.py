@@ -14,6 +14,7 @@ from .quantity_kinds import (
     kinds_of,
 )
 from .unit_conversion import compatible, conversion_factor, convert_reading
+from .unit_list import spellings
 from .unit_parsing import ONE, Unit, listed_unit, parse_unit
 from .unit_reading import reading_units
 
@@ -34,4 +35,5 @@ __all__ = [
     "listed_unit",
     "parse_unit",
     "reading_units",
+    "spellings",
 ]

@@ -48,6 +48,8 @@ class Source:
     thousands: frozenset[str] = frozenset()
     date_order: str = "dmy"
     day_zero: date = date(1899, 12, 30)
+    # Whether the user said what the column is, or that it is to be left out.
+    is_chosen: bool = False
 
     @property
     def letter(self) -> str:

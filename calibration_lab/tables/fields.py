@@ -9,11 +9,10 @@ from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
-from django.core.exceptions import ValidationError
 from django.utils import translation
 
-from ..units import validate_unit
 from .grids import Cell
+from .spellings import is_unit as is_unit
 
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:\s*/\s*|,\s*|\s+(?:in|v|ve)\s+|\s+(?=[°%]))(\S+)")
@@ -158,11 +157,3 @@ class Vocabulary:
 
     def score(self, cells: Sequence[Cell]) -> int:
         return len({match.field.name for cell in cells if (match := self.match(cell))})
-
-
-def is_unit(text: str) -> bool:
-    try:
-        validate_unit(text)
-    except ValidationError:
-        return False
-    return True

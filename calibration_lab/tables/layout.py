@@ -96,6 +96,7 @@ def map_columns(
         table.columns.append(column)
         match = known.match(heading)
         if (name := _chosen_target(column, choices)) is not None:
+            column.is_chosen = True
             unit = match.unit if match else split_heading(heading)[1]
             match = Match(by_name[name], -1, unit) if name in by_name else None
         if match is not None:

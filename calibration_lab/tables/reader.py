@@ -46,6 +46,7 @@ def read_table(
         return table
     misaligned = layout.misaligned_rows(table, header, grid, lines)
     lines = [line for line in lines if line[0] not in misaligned]
+    _keep_left_out(table, grid, lines)
     _settle_numbers(table, grid, lines)
     _settle_dates(table, grid, lines)
     if content.startswith(workbooks.OLE):
@@ -121,6 +122,15 @@ def _check_columns(table: Table, *, has_rows: bool) -> bool:
 
 def _columns(table: Table, *kinds: Kind) -> list[Source]:
     return [column for column in table.columns if column.target and column.target.kind in kinds]
+
+
+def _keep_left_out(table: Table, grid: Grid, lines: list[Line]) -> None:
+    table.row_numbers = [number for number, _cells in lines]
+    for column in table.columns:
+        if column.samples and not column.target:
+            column.day_zero, index = grid.day_zero, column.index
+            kept = [cells[index] if index < len(cells) else "" for _number, cells in lines]
+            table.left_out_cells[index] = kept
 
 
 def _texts(column: Source, lines: list[Line]) -> Iterator[tuple[int, str]]:

@@ -1,13 +1,17 @@
 """What the reader is told about a file, and what it found there."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from .cells import Source
 from .fields import Field
-from .grids import Question
+from .grids import Cell, Question
+
+NO_UNIT = "-"
 
 
 @dataclass
@@ -16,6 +20,7 @@ class Choices:
 
     `header_row` 0 is a table without headings. `columns` maps a column's letter or heading to a
     field's name, or to "" to leave it out. `answers` are by the key of their `Question`.
+    `units` gives a column's unit likewise by letter or heading, or `NO_UNIT` if it has none.
     """
 
     sheet: str = ""
@@ -23,6 +28,7 @@ class Choices:
     columns: dict[str, str] = field(default_factory=dict)
     answers: dict[str, str] = field(default_factory=dict)
     skipped_rows: list[int] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +70,9 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # The numbers of the rows of data, and by a left-out column's index its cells in those rows.
+    row_numbers: list[int] = field(default_factory=list)
+    left_out_cells: dict[int, list[Cell]] = field(default_factory=dict)
 
     @property
     def open_questions(self) -> list[Question]:
@@ -72,6 +81,25 @@ class Table:
     @property
     def is_sound(self) -> bool:
         return not self.problems and not self.open_questions
+
+    @property
+    def left_out(self) -> list[Source]:
+        """The columns that have cells but are not read."""
+        return [column for column in self.columns if column.index in self.left_out_cells]
+
+    def cells_of(self, column: Source) -> dict[int, Cell]:
+        """The filled cells of a column that is left out, by the number of their row."""
+        cells = zip(self.row_numbers, self.left_out_cells.get(column.index, ()), strict=False)
+        return {number: cell for number, cell in cells if cell}
+
+    def values_of(self, column: Source, target: Field) -> dict[int, tuple[Any, str]]:
+        """What a column that is left out would give as this field: the value and its stated unit,
+        by the number of the row. Cells that are empty or cannot be read so are passed over."""
+        reader, values = replace(column, target=target), {}
+        for number, cell in self.cells_of(column).items():
+            with suppress(ValidationError):
+                values[number] = reader.read(cell)
+        return {number: found for number, found in values.items() if found[0] not in (None, "")}
 
     def column_of(self, name: str) -> Source | None:
         return next((c for c in self.columns if c.target and c.target.name == name), None)
