@@ -19,7 +19,9 @@ def exchanged(value: Any) -> Any:
         return [exchanged(item) for item in value]
     if isinstance(value, Decimal):
         return canonical(value)
-    return value.isoformat() if isinstance(value, date) else value
+    if isinstance(value, date):
+        return value.isoformat()
+    return value if value is None or isinstance(value, int | str) else str(value)
 
 
 def _shown(value: Any, unit: Any, field: Field) -> str:

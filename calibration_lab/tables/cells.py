@@ -66,6 +66,8 @@ class Source:
             cell = _checked(cell)
             if not cell or (cell in _DASHES and kind not in TEXTUAL):
                 return ("" if kind in TEXTUAL else None), ""
+        if self.target.parse:
+            return self.target.parse(cell, self), ""
         if kind in TEXTUAL:
             return _text(cell, self.target), ""
         if kind in NUMERIC:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
@@ -18,6 +18,8 @@ _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:\s*/\s*|,\s*|\s+(?:in|v|ve)\s+|\s+(?=[°%]))(\S+)")
 _NUMBERED = re.compile(r"(.+?)(?: č\.| [nN]o\.?)?[ _#]*\d{1,3}|\d{1,3}\.? *(.+)")
 _COVERAGE = re.compile(r"k\s*=\s*[\d.,]+")
+# The rank of a field's first fallback.
+FALLBACK = 1000
 
 
 class Kind(Enum):
@@ -49,6 +51,9 @@ class Field:
 
     `options` gives, for each value of a choice, the words that stand for it. A field that
     `repeats` takes any number of columns ("Reading 1", "Reading 2") and gives a list.
+
+    `parse` reads a filled cell in the reader's place, units and all, given the cell and its
+    `Source`. `fallbacks` are headings that serve only where no other column is this field.
     """
 
     name: str
@@ -66,6 +71,8 @@ class Field:
     example: Any = None
     in_template: bool = True
     about: Any = ""
+    parse: Callable[[Cell, Any], Any] | None = None
+    fallbacks: Sequence[str] = ()
 
 
 def words(text: str) -> list[str]:
@@ -113,6 +120,9 @@ class Vocabulary:
         self._known: dict[str, dict[str, tuple[Field, int]]] = {}
         names = {w: (f, 0) for f in fields[::-1] for w in (f.name, *in_every_language(f.label))}
         others = {w: (f, rank) for f in fields[::-1] for rank, w in enumerate(f.synonyms, 1)}
+        others = {
+            w: (f, FALLBACK + n) for f in fields[::-1] for n, w in enumerate(f.fallbacks)
+        } | others
         taken = {fold(word) for word in names}
         for word, meaning in {**others, **names}.items():
             if fold(word) and (word in names or fold(word) not in taken):

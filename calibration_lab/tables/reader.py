@@ -252,7 +252,7 @@ def _read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress |
                 cell = grid.merged.get((number, column.index), "")
             try:
                 value, unit = column.read(cell)
-                if value is not None and field.kind in NUMERIC:
+                if value is not None and field.kind in NUMERIC and not field.parse:
                     value = _in_wanted_unit(value, unit, field, values)
                 if field.required and not field.repeats and value in (None, ""):
                     raise ValidationError(_("The cell is empty, but a value is needed."))
