@@ -125,7 +125,8 @@ class Importer:
     as long as it is `offered`, and `fields` may be a function of the record. `listed_on` is the
     route of the list that has the button otherwise. `details` gives form fields for what the
     table does not say, as a function of the target. `check` looks for problems that need no
-    database. `template_rows` replaces the template's one row of examples.
+    database. `template_rows` replaces the template's one row of examples. `expected_units` are
+    those of the target, in which fields with `unit=None` will end up.
     """
 
     name: str
@@ -141,6 +142,7 @@ class Importer:
     details: Callable[[Any], dict[str, forms.Field]] = lambda target: {}
     check: Callable[[Table], None] = lambda table: None
     template_rows: Callable[[Any], Sequence[Sequence[Any]]] | None = None
+    expected_units: Callable[[Any], Sequence[str]] = lambda target: ()
 
     def fields_for(self, target: Any) -> Sequence[Field]:
         return self.fields(target) if callable(self.fields) else self.fields

@@ -226,6 +226,7 @@ def _work(record: Import, watcher: Watcher) -> Table:
             importer.fields_for(target),
             Choices(**record.choices),
             partial(watcher, progress.READING),
+            importer.expected_units(target),
         )
         if batch.rows and not batch.table.open_questions:
             importer.check(batch.table)

@@ -24,6 +24,7 @@ _ERROR = re.compile(
 )
 _UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _UNREADABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffd\ud800-\udfff]")
+_PLUS_MINUS = re.compile(r"^(?:±|\+ ?/? ?[-−–])\s*(?=[\d.,])")
 _SHORTENED_BY_EXCEL = re.compile(r"\d[.,]\d+E[+-]\d\d")
 
 
@@ -80,6 +81,8 @@ class Source:
 
     def split(self, text: str) -> tuple[list[str], str] | None:
         is_range = self.target is not None and self.target.kind is Kind.RANGE
+        if self.target is not None and self.target.plus_minus:
+            text = _PLUS_MINUS.sub("", text)
         return (numbers.split_range if is_range else numbers.split_number)(_UNSEEN.sub("", text))
 
     def _number(self, cell: Cell, target: Field) -> tuple[Any, str]:

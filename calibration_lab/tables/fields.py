@@ -54,6 +54,7 @@ class Field:
 
     `parse` reads a filled cell in the reader's place, units and all, given the cell and its
     `Source`. `fallbacks` are headings that serve only where no other column is this field.
+    With `plus_minus` the number is a half-width, such as an uncertainty, and may follow a ±.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Field:
     about: Any = ""
     parse: Callable[[Cell, Any], Any] | None = None
     fallbacks: Sequence[str] = ()
+    plus_minus: bool = False
 
 
 def words(text: str) -> list[str]:

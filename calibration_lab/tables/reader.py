@@ -29,10 +29,12 @@ def read_table(
     fields: Sequence[Field],
     choices: Choices | None = None,
     progress: Progress | None = None,
+    expected_units: Sequence[str] = (),
 ) -> Table:
+    """`expected_units` are those to which the caller will convert fields with `unit=None`."""
     check_size(len(content))
     choices, known = choices or Choices(), Vocabulary(fields)
-    table = Table(list(fields), choices.answers)
+    table = Table(list(fields), choices.answers, expected_units=list(expected_units))
     grid = _choose_sheet(table, _grids(table, content, known, choices), known, choices)
     header = layout.find_header(grid, known, choices.header_row)
     table.header_row = header.row

@@ -70,6 +70,7 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    expected_units: list[str] = field(default_factory=list)
     # The numbers of the rows of data, and by a left-out column's index its cells in those rows.
     row_numbers: list[int] = field(default_factory=list)
     left_out_cells: dict[int, list[Cell]] = field(default_factory=dict)
