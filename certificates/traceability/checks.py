@@ -7,6 +7,7 @@ from budgets.procedures.results import Problem
 from budgets.procedures.schema import worded
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
+from instruments.equipment.intervals import interval_of
 from instruments.equipment.models import Equipment
 
 from .chain import chain_of, faults_of
@@ -36,7 +37,7 @@ def _adoption_warning(run: Run, dossier: Dossier) -> str:
             "These results give no corrections in the standard's own unit, so its certificate "
             "will have to be entered on its card."
         )
-    if run.equipment.interval_months is None:
+    if not interval_of(run.equipment):
         return N_("This standard has no interval, so its certificate will be valid for a year.")
     return ""
 

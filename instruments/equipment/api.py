@@ -115,7 +115,8 @@ def due_cause_field() -> serializers.ChoiceField:
 
 class EquipmentSerializer(RecordSerializer):
     """Channels, parts and properties may come with new equipment. Later they change at their own
-    addresses. With an `equipment_type`, new equipment needs nothing else but its serial number."""
+    addresses. With an `equipment_type`, new equipment needs nothing else but its serial number.
+    The interval is in months or in days, and a new one in either replaces the other."""
 
     example = {
         "name": "Skleněný teploměr",
@@ -139,6 +140,7 @@ class EquipmentSerializer(RecordSerializer):
         "roles",
         "status",
         "interval_months",
+        "interval_days",
         "interval_hours",
         "due_at_month_end",
         "last_calibrated",

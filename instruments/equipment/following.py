@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .intervals import interval_of, states_interval
 from .models import Channel, Equipment, EquipmentType, TypeChannel
 from .pasted import same_name
 
@@ -12,12 +13,13 @@ SCALE = ("name", "unit", "quantity_kind", "range_min", "range_max", "resolution"
 
 def with_type_defaults(values: Mapping[str, Any], found: EquipmentType) -> dict[str, Any]:
     """For new equipment: the type fills in what is left empty."""
-    usual = {
+    usual: dict[str, Any] = {
         "name": found.name,
         "type": found.model,
         "manufacturer": found.manufacturer,
-        "interval_months": found.interval_months,
     }
+    if not states_interval(values):
+        usual |= {"interval_months": None, **interval_of(found)}
     return {**values, **{name: value for name, value in usual.items() if not values.get(name)}}
 
 

@@ -14,7 +14,7 @@ from .property_forms import PropertyNameInput as PropertyNameInput
 
 _FIRST_CHANNEL = ["unit", "quantity_kind", "range_min", "range_max", "resolution"]
 _RARELY_OF_NEW = (
-    *("status", "interval_hours", "due_at_month_end"),
+    *("status", "interval_days", "interval_hours", "due_at_month_end"),
     *("last_calibrated", "external_id", "notes"),
 )
 UNIT_WIDGET: dict[str, Any] = {"unit": UnitInput}
@@ -60,6 +60,7 @@ class EquipmentForm(RecordForm):
             "roles",
             "status",
             "interval_months",
+            "interval_days",
             "interval_hours",
             "due_at_month_end",
             "last_calibrated",

@@ -78,6 +78,7 @@ EQUIPMENT = Listing[Equipment](
         Column(_("External identifier"), lambda e: e.external_id),
         Column(_("Notes"), lambda e: e.notes),
         Column(_("Kind of quantity"), lambda e: kind_label(vars(e)["first_quantity_kind"] or "")),
+        Column(_("Interval in days"), lambda e: e.interval_days),
     ],
     export_annotations={
         f"first_{name}": Subquery(

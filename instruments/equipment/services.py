@@ -16,6 +16,7 @@ from calibration_lab.subjects import Hook
 
 from .failures import Outcome, standing_failure
 from .following import channels_like, follow_new_channel, follow_type, with_type_defaults
+from .intervals import INTERVAL_FIELDS, replacing_interval
 from .models import Channel, Equipment, Part, Property, Suspension
 from .models.bases import ChannelBase
 
@@ -29,7 +30,7 @@ CALIBRATION_DAYS = Hook[Callable[[Equipment], Iterable[date]]]()
 # Gives how the calibrations and inspections made here ended, in the order of the work.
 OUTCOMES = Hook[Callable[[Equipment], Iterable[Outcome]]]()
 # An extension was granted in view of these, so it ends when one of them changes.
-_DUE_RULES = ("last_calibrated", "interval_months", "interval_hours", "due_at_month_end")
+_DUE_RULES = ("last_calibrated", *INTERVAL_FIELDS, "interval_hours", "due_at_month_end")
 
 
 def save_equipment(
@@ -52,6 +53,7 @@ def save_equipment(
         values = with_type_defaults(values, like)
     with change(by=by, reason=reason):
         before = locked(equipment) if equipment else Equipment()
+        values = replacing_interval(before, values)
         if values.get("last_calibrated", before.last_calibrated) != before.last_calibrated:
             values = {**values, "calibrated_elsewhere_on": None}
         if any(getattr(before, name) != values[name] for name in _DUE_RULES if name in values):

@@ -60,6 +60,7 @@ def card(request: HttpRequest, pk: int) -> HttpResponse:
     shown = [name for name in EquipmentForm.Meta.fields if name not in left_out]
     if equipment.equipment_type_id is None:
         shown.remove("equipment_type")
+    shown.remove("interval_months" if equipment.interval_days else "interval_days")
     shown.insert(shown.index("last_calibrated") + 1, "due_on")
     if equipment.failed_on:
         shown.insert(shown.index("due_on"), "failed_on")

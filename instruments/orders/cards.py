@@ -10,6 +10,7 @@ from calibration_lab.database.records import locked
 from calibration_lab.people.models import User
 
 from ..equipment.following import with_type_defaults
+from ..equipment.intervals import interval_of
 from ..equipment.models import Equipment
 from ..equipment.services import save_equipment
 from .models import Order
@@ -48,6 +49,12 @@ def give_interval(by: User | None, equipment: Equipment, months: int | None) -> 
     """An order never changes one that the card has."""
     if months is None or months == equipment.interval_months:
         return
+    if equipment.interval_days:
+        problem = _(
+            "The card of %(instrument)s gives its interval in days. Change it there, or leave "
+            "this empty."
+        )
+        raise ValidationError({"interval_months": problem % {"instrument": equipment}})
     if equipment.interval_months:
         problem = _(
             "The card of %(instrument)s says %(months)s. Change it there, or leave this empty."
@@ -55,3 +62,10 @@ def give_interval(by: User | None, equipment: Equipment, months: int | None) -> 
         named = {"instrument": equipment, "months": equipment.interval_months}
         raise ValidationError({"interval_months": problem % named})
     save_equipment(by=by, equipment=equipment, values={"interval_months": months})
+
+
+def give_usual_interval(by: User | None, equipment: Equipment) -> None:
+    """Its type's, for a card that has none."""
+    usual = interval_of(equipment.equipment_type) if equipment.equipment_type else {}
+    if usual and not interval_of(equipment):
+        save_equipment(by=by, equipment=equipment, values=usual)

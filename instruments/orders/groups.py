@@ -10,6 +10,7 @@ from calibration_lab.people.models import User
 
 from ..customers.models import Customer
 from ..equipment.catalogue.services import save_type
+from ..equipment.intervals import interval_of
 from ..equipment.models import Equipment, EquipmentType
 from ..equipment.services import save_equipment
 from ..equipment.specifications import CARD, names_limits
@@ -81,5 +82,5 @@ def items_of_group(
         if last is None and any(group.get(name) for name in TERMS[1:]):
             _require_same_units(known, found)
         item = {**completed(last.values if last else {}, agreed), "equipment": known}
-        items.append(item if known.interval_months else {**item, "interval_months": interval})
+        items.append(item if interval_of(known) else {**item, "interval_months": interval})
     return items

@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 from calibration_lab.numbers import format_number
 
 from ..customers.models import Customer
+from ..equipment.intervals import interval_of
 from ..equipment.models import Equipment, EquipmentType
 from ..equipment.specifications import FIGURES, KEYS, methods
 from .models import OrderItem, terms_in_words
@@ -56,10 +57,10 @@ def offer_for_item(equipment: Equipment | None, found: EquipmentType | None) -> 
     if equipment:
         owner, terms = equipment, starting_terms(equipment, offered)
         usual = equipment.equipment_type.interval_months if equipment.equipment_type else None
-        months = equipment.interval_months or usual
+        months = equipment.interval_months if interval_of(equipment) else usual
     elif found:
         owner, terms = found, terms_of_type(found, offered)
-        months = found.interval_months or PROPOSED_MONTHS
+        months = found.interval_months if interval_of(found) else PROPOSED_MONTHS
     else:
         return {"fields": _texts(Terms({}), PROPOSED_MONTHS), "html": "", "hint": ""}
     html = render_to_string("instruments/order_offer.html", _shown(terms, owner, offered))
@@ -90,7 +91,8 @@ def offer_for_group(
     if all_return and all(one == earlier[0] for one in earlier):
         terms, context = Terms({**terms.values, **earlier[0]}), {}
     new = [arrival for arrival in arrivals if not (arrival.known or arrival.problem)]
-    months = (found and found.interval_months) or (PROPOSED_MONTHS if new else None)
+    proposed = PROPOSED_MONTHS if new else None
+    months = found.interval_months if found and interval_of(found) else proposed
     shown = {one: _shown(its, one, offered) for one, its in last.items()}
     context |= {
         "rows": [(one, shown.get(one.known) if one.known else None) for one in arrivals],

@@ -16,7 +16,7 @@ from calibration_lab.people.models import User
 
 from ..customers.services import register_customer
 from ..equipment.specifications import check_method, methods
-from .cards import check_arrival, give_interval, register
+from .cards import check_arrival, give_interval, give_usual_interval, register
 from .groups import items_of_group
 from .item_values import as_stored, require_point_limits
 from .models import MOST_ITEMS, Order, OrderItem
@@ -146,8 +146,8 @@ def _save_item(
     if prefill:
         terms = starting_terms(equipment, offered, values.get("procedure"))
         values = completed(values, terms.values)
-        if equipment.equipment_type and not (months or equipment.interval_months):
-            months = equipment.equipment_type.interval_months
+        if not months:
+            give_usual_interval(by, equipment)
     elif item._state.adding and not {"procedure", "specification"} <= values.keys():
         values = completed(values, usual_terms(equipment, values.get("procedure"), offered))
     if values.get("keeps_point_limits") and not item.keeps_point_limits:

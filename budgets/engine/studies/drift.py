@@ -141,7 +141,7 @@ def forecast(trend: Trend, lower: float | None, upper: float | None) -> Forecast
 
 
 def suggest_interval(
-    points: Sequence[tuple[str, Trend, Forecast]], present_months: int | None
+    points: Sequence[tuple[str, Trend, Forecast]], present_months: float | None
 ) -> tuple[int | None, list[Message]]:
     """Whole months, and the reasoning. `points` are those with both a trend and a tolerance."""
     reasons = []
@@ -177,16 +177,19 @@ def suggest_interval(
         ),
         (LONGEST_MONTHS, "longest", N_("No interval above %(months)s months is suggested.")),
     ]
+    if present_months and 2 * present_months < 1:
+        template = N_("An interval is at most doubled in one step, here to less than a month.")
+        return None, [*reasons, message("doubled", template)]
     if present_months:
         template = N_("An interval is at most doubled in one step, here to %(months)s months.")
-        caps.append((2 * present_months, "doubled", template))
+        caps.append((math.floor(2 * present_months), "doubled", template))
     cap, code, template = min(caps)
     if cap < months:
         reasons.append(message(code, template, months=cap))
     return min(months, cap), reasons
 
 
-def drift_half_width(trend: Trend, series: Sequence[Observation], months: int) -> float:
+def drift_half_width(trend: Trend, series: Sequence[Observation], months: float) -> float:
     """For a rectangular term over an interval: the trend's worst case, but no less than the
     largest change seen between two calibrations, scaled down where they lay further apart."""
     years = months / 12

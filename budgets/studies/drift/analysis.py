@@ -115,14 +115,16 @@ def analyse(
     excluded: Collection[str] = (),
     tolerance: Decimal | None = None,
     interval_months: int | None = None,
+    interval_days: int | None = None,
 ) -> DriftResults:
+    present = interval_days * 12 / drift.YEAR if interval_days else interval_months
     points = []
     for found in _followed_points([c for c in history.calibrations if c.key not in excluded]):
         observations, newest = [seen for seen, _same in found], found[-1][1]
         series = drift.latest_series(observations, history.adjustments)
         trend = drift.fit_trend(series)
         lower, upper = _limits([same for _seen, same in found], series, history.unit, tolerance)
-        months = interval_months if history.is_standard and newest.is_error else None
+        months = present if history.is_standard and newest.is_error else None
         points.append(
             DriftPoint(
                 **newest.model_dump(include={"point", "point_unit", "series", "unit", "is_error"}),
@@ -146,7 +148,7 @@ def analyse(
         for p in points
         if p.trend and p.forecast and p.trend.last_on == latest
     ]
-    months, reasons = drift.suggest_interval(judged, interval_months) if judged else (None, [])
+    months, reasons = drift.suggest_interval(judged, present) if judged else (None, [])
     return DriftResults(
         points=points, suggested_months=months, reasoning=[said(r) for r in reasons]
     )
@@ -162,4 +164,5 @@ def analyse_study(study: DriftStudy) -> DriftResults:
         excluded=study.exclusions,
         tolerance=study.tolerance,
         interval_months=study.interval_months,
+        interval_days=study.interval_days,
     )

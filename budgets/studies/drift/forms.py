@@ -9,7 +9,7 @@ from .models import DriftStudy, HistoryEntry
 class DriftStudyForm(RecordForm):
     class Meta:
         model = DriftStudy
-        fields = ["title", "tolerance", "interval_months", "notes", "is_synthetic"]
+        fields = ["title", "tolerance", "interval_months", "interval_days", "notes", "is_synthetic"]
 
 
 class HistoryEntryForm(RecordForm):

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited, never_deleted
 from calibration_lab.database.fields import NumberField
+from instruments.equipment.intervals import interval_days_field, one_interval
 from instruments.equipment.models import Channel, Property, validate_day
 
 from ..models import FrozenInputs, Study
@@ -75,6 +76,7 @@ class DriftStudy(Study):
         validators=[MinValueValidator(1), MaxValueValidator(1200)],
         help_text=_("A standard's drift term is estimated over this time."),
     )
+    interval_days = interval_days_field(_("present interval in days"))
     adopted_as = models.ForeignKey(
         Property,
         models.PROTECT,
@@ -87,6 +89,7 @@ class DriftStudy(Study):
 
     class Meta:
         verbose_name = _("drift study")
+        constraints = [one_interval("drift_study_one_interval")]
         triggers = [audited("drift.driftstudy"), *never_deleted()]
 
     def get_absolute_url(self) -> str:

@@ -247,7 +247,7 @@ def drift_report(study: DriftStudy) -> Report:
     stated = [
         (_("Equipment"), study.channel.equipment),
         (_("Channel"), study.channel.name),
-        *facts(study, "interval_months"),
+        *facts(study, "interval_days" if study.interval_days else "interval_months"),
         (
             _("Tolerance"),
             with_unit(f"±{format_number(study.tolerance)}", history.unit)

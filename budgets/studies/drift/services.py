@@ -1,3 +1,4 @@
+import math
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -11,6 +12,7 @@ from calibration_lab.database.records import save_record
 from calibration_lab.numbers import canonical
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
+from instruments.equipment.intervals import interval_of, replacing_interval
 from instruments.equipment.models import Channel, Property
 from instruments.equipment.services import save_detail
 
@@ -23,7 +25,9 @@ from .models import DriftStudy, HistoryEntry
 
 
 def present_interval(channel: Channel) -> int | None:
-    """The card's interval, or else the validity of a standard's last certificate."""
+    """In months: the card's interval, or else the validity of a standard's last certificate."""
+    if days := channel.equipment.interval_days:
+        return math.ceil(days * 12 / YEAR)
     certificate = channel.standard_certificates.filter(is_void=False).first()
     if channel.equipment.interval_months or certificate is None:
         return channel.equipment.interval_months
@@ -31,6 +35,11 @@ def present_interval(channel: Channel) -> int | None:
         min(round((certificate.valid_until - certificate.calibrated_on).days * 12 / YEAR), 1200)
         or None
     )
+
+
+def present_interval_values(channel: Channel) -> dict[str, Any]:
+    """The same as a study's values, and in days where the card has it so."""
+    return interval_of(channel.equipment) or {"interval_months": present_interval(channel)}
 
 
 def save_entry(
@@ -52,8 +61,9 @@ def start_study(*, by: User | None, channel: Channel, values: Mapping[str, Any])
     if not history.calibrations:
         raise ValidationError(_("There is no calibration to study yet."))
     with change(by=by):
-        study = DriftStudy(channel=channel, inputs=freeze(history.model_dump(mode="json")))
-        return save_record(study, {"interval_months": present_interval(channel), **values})
+        inputs = freeze(history.model_dump(mode="json"))
+        study = DriftStudy(channel=channel, inputs=inputs, **present_interval_values(channel))
+        return save_record(study, replacing_interval(study, values))
 
 
 def change_study(
@@ -61,7 +71,8 @@ def change_study(
 ) -> DriftStudy:
     require(by, Permission.MEASURE)
     with change(by=by):
-        return save_record(opened(study), values, version=version)
+        study = opened(study)
+        return save_record(study, replacing_interval(study, values), version=version)
 
 
 def drift_term(study: DriftStudy) -> dict[str, Any]:
@@ -73,7 +84,7 @@ def drift_term(study: DriftStudy) -> dict[str, Any]:
     history = frozen_history(study)
     if not history.is_standard:
         raise ValidationError(_("This equipment is not used as a standard."))
-    if not study.interval_months:
+    if not interval_of(study):
         raise ValidationError(_("Give the present interval, over which the drift is estimated."))
     points = [p for p in analyse_study(study).points if p.unit == p.point_unit == history.unit]
     widths: dict[Decimal, Decimal] = {}

@@ -80,7 +80,7 @@ def _live_report(request: HttpRequest, channel: Channel) -> Report:
     first, *others = [Section("", [nothing])]
     if history.calibrations:
         first, *others = drift_sections(
-            history, analyse(history, interval_months=services.present_interval(channel))
+            history, analyse(history, **services.present_interval_values(channel))
         )
     controls = buttons(request, add, *[save] * bool(history.calibrations))
     heading = ": ".join(filter(None, (str(_("Trend")), channel.name)))
@@ -148,7 +148,7 @@ def new(request: HttpRequest, channel_pk: int) -> HttpResponse:
         lambda form: services.start_study(by=user_of(request), channel=channel, values=form.values),
         initial={
             "title": (_("Drift of %(channel)s") % {"channel": channel})[:200],
-            "interval_months": services.present_interval(channel),
+            **services.present_interval_values(channel),
         },
         title=f"{_('New study')}: {labelled(channel, channel.unit)}",
         back=reverse("equipment_drift", args=[channel.equipment_id]),

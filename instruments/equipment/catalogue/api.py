@@ -120,7 +120,8 @@ class EquipmentTypeSerializer(RecordSerializer):
     class Meta:
         model = EquipmentType
         fields = [
-            *("manufacturer", "model", "name", "interval_months", "procedure", "specification"),
+            *("manufacturer", "model", "name", "interval_months", "interval_days"),
+            *("procedure", "specification"),
             *("limits_source", "external_id", "notes", "channels", "properties", "points"),
         ]
 

@@ -34,7 +34,7 @@ class TypeForm(RecordForm):
     class Meta:
         model = EquipmentType
         fields = [
-            *("manufacturer", "model", "name", "interval_months", "procedure"),
+            *("manufacturer", "model", "name", "interval_months", "interval_days", "procedure"),
             *("limits_source", "external_id", "notes"),
         ]
 

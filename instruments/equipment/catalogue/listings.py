@@ -21,6 +21,7 @@ TYPES = Listing[EquipmentType](
         Column(_("Maker"), lambda t: t.manufacturer, sort="maker", order_by=Fold("manufacturer")),
         Column(_("Name"), lambda t: t.name, sort="name", order_by=Fold("name")),
         Column(_("Interval in months"), lambda t: t.interval_months, numeric=True),
+        Column(_("Interval in days"), lambda t: t.interval_days, numeric=True),
         Column(_("Source of the limits"), lambda t: t.limits_source),
         Column(_("In the register"), lambda t: vars(t)["count"] or 0, numeric=True),
     ],

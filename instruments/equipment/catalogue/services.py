@@ -13,6 +13,7 @@ from calibration_lab.people.models import User
 from calibration_lab.subjects import Hook
 
 from ..following import SCALE, follow_type
+from ..intervals import INTERVAL_FIELDS, replacing_interval
 from ..models import Equipment, EquipmentType, TypeChannel, TypeProperty
 from ..services import keep_limits_in_their_unit, save_detail, save_equipment
 from ..specifications import check_method, methods
@@ -50,6 +51,7 @@ def save_type(
     with change(by=by, reason=reason):
         hold_lock("equipment.equipmenttype")  # Two people may be entering the same model.
         before = locked(equipment_type) if equipment_type else EquipmentType()
+        own = replacing_interval(before, own)
         saved = save_record(equipment_type or EquipmentType(), own, version=version)
         for index, channel in enumerate(channels or ([] if equipment_type else [{}])):
             try:
@@ -163,7 +165,7 @@ def make_type(
             problem = _("This equipment is already of the type %(type)s.")
             raise ValidationError(problem % {"type": stored.equipment_type})
         channels = list(stored.channels.all())
-        taken = ("name", "manufacturer", "interval_months", "limits_source")
+        taken = ("name", "manufacturer", *INTERVAL_FIELDS, "limits_source")
         found = {"model": stored.type, **{name: getattr(stored, name) for name in taken}}
         for work_on in LATEST_WORK:
             found |= work_on(stored)
@@ -171,7 +173,8 @@ def make_type(
             {"limits": channel.limits, **{name: getattr(channel, name) for name in SCALE}}
             for channel in channels
         ]
-        made = save_type(by=by, values={**found, **(values or {})}, channels=copies)
+        found |= replacing_interval(stored, values or {})
+        made = save_type(by=by, values=found, channels=copies)
         _copy_properties(stored, made)
         for channel in channels:
             if channel.limits:

@@ -94,7 +94,8 @@ def card(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         found,
         facts=[
-            *facts(found, "name", "manufacturer", "model", "interval_months"),
+            *facts(found, "name", "manufacturer", "model"),
+            *facts(found, "interval_days" if found.interval_days else "interval_months"),
             (_("Usual procedure"), method.title if method else found.procedure),
             (_("Usual specification"), limits_text(found.specification, method, unit)),
             (_("Decision rule"), rule_text(found.specification)),

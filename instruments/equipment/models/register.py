@@ -1,6 +1,6 @@
 """Equipment, and when it is due or out of service."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from dateutil.relativedelta import relativedelta
 from django.contrib.postgres.fields import ArrayField
@@ -18,6 +18,7 @@ from calibration_lab.database.fields import Fold, search_field
 from calibration_lab.database.records import Identified
 
 from ...customers.models import Customer
+from ..intervals import interval_days_field, one_interval
 from .types import EquipmentType, limits_source_field
 
 
@@ -34,14 +35,18 @@ def validate_day(day: date) -> None:
 # withdrawn. An extension takes the place of all these, and a failure is due at the latest on its
 # own day. As a generated column it stays right after an import in bulk, and lists can use an index.
 _START = "(CASE WHEN failed_on IS NULL THEN last_calibrated ELSE accepted_on END)"
+_END = (
+    f"({_START} + COALESCE("
+    "make_interval(months => interval_months), make_interval(days => interval_days)))"
+)
 _DUE_ON = (
     "LEAST(failed_on, COALESCE(extended_until, LEAST(hours_used_up_on,"
-    f" CASE WHEN {_START} IS NULL AND COALESCE(interval_months, interval_hours) IS NOT NULL"
+    f" CASE WHEN {_START} IS NULL"
+    " AND COALESCE(interval_months, interval_days, interval_hours) IS NOT NULL"
     " THEN COALESCE(calibration_withdrawn_on, first_due_on) END,"
     " (CASE WHEN due_at_month_end"
-    f" THEN date_trunc('month', {_START}::timestamp)"
-    " + make_interval(months => interval_months + 1, days => -1)"
-    f" ELSE {_START} + make_interval(months => interval_months) END)::date)))"
+    f" THEN date_trunc('month', {_END}) + make_interval(months => 1, days => -1)"
+    f" ELSE {_END} END)::date)))"
 )
 
 
@@ -63,6 +68,7 @@ class Equipment(Identified):
         NOT_CALIBRATED = "not_calibrated", _("not calibrated yet")
         HOURS = "hours", _("hours")
         MONTHS = "months", _("months")
+        DAYS = "days", _("days")
 
     name = models.CharField(_("name"), max_length=300)
     type = models.CharField(_("type"), max_length=200, blank=True)
@@ -95,6 +101,7 @@ class Equipment(Identified):
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(1200)],
     )
+    interval_days = interval_days_field()
     interval_hours = models.PositiveIntegerField(
         _("calibration interval in hours of use"),
         null=True,
@@ -149,6 +156,7 @@ class Equipment(Identified):
 
     class Meta(Identified.Meta):
         verbose_name = _("equipment")
+        constraints = [*Identified.Meta.constraints, one_interval("equipment_one_interval")]
         indexes = [
             models.Index(Fold("name"), "id", name="equipment_name"),
             models.Index(fields=["serial_number", "id"], name="equipment_serial_number"),
@@ -190,7 +198,7 @@ class Equipment(Identified):
         if self.due_on == self.hours_used_up_on:
             return self.DueCause.HOURS
         if self.last_calibrated:
-            return self.DueCause.MONTHS
+            return self.DueCause.DAYS if self.interval_days else self.DueCause.MONTHS
         if self.calibration_withdrawn_on:
             return self.DueCause.WITHDRAWN
         return self.DueCause.NOT_CALIBRATED
@@ -199,16 +207,19 @@ class Equipment(Identified):
     def due_remark(self) -> str:
         """The cause in words, unless the due date merely follows from an interval."""
         cause = self.due_cause
-        if cause in (None, self.DueCause.HOURS, self.DueCause.MONTHS):
+        if cause in (None, self.DueCause.HOURS, self.DueCause.MONTHS, self.DueCause.DAYS):
             return ""
         return str(self.DueCause(cause).label)
 
     def due_after(self, calibrated_on: date) -> date | None:
-        """The due date by months. A day that the later month lacks becomes its last."""
-        if self.interval_months is None:
+        """The due date by months or days. A day that the later month lacks becomes its last."""
+        if self.interval_months is not None:
+            due = calibrated_on + relativedelta(months=self.interval_months)
+        elif self.interval_days is not None:
+            due = calibrated_on + timedelta(days=self.interval_days)
+        else:
             return None
-        day = 31 if self.due_at_month_end else None
-        return calibrated_on + relativedelta(months=self.interval_months, day=day)
+        return due + relativedelta(day=31) if self.due_at_month_end else due
 
 
 class Suspension(models.Model):

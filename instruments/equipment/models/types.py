@@ -12,6 +12,7 @@ from calibration_lab.database.fields import Fold, search_field
 from calibration_lab.database.records import Identified
 from calibration_lab.numbers import parse_number
 
+from ..intervals import interval_days_field, one_interval
 from ..kinds import checked_kind
 from ..specifications import cleaned_specification
 from .bases import ChannelBase, PropertyBase
@@ -43,6 +44,7 @@ class EquipmentType(Identified):
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(1200)],
     )
+    interval_days = interval_days_field()
     procedure = models.CharField(_("usual procedure"), max_length=60, blank=True)
     specification = models.JSONField(_("usual specification"), default=dict, blank=True)
     points = models.JSONField(_("usual points"), default=list, blank=True)
@@ -60,6 +62,7 @@ class EquipmentType(Identified):
                 name="equipment_type_once",
                 violation_error_message=_("The catalogue already has this type of this maker."),
             ),
+            one_interval("equipment_type_one_interval"),
         ]
         triggers = [audited("equipment.equipmenttype")]
 

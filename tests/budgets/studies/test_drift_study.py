@@ -16,6 +16,7 @@ from budgets.studies.drift.history import calibrations_in, history_of
 from calibration_lab.errors import Conflict
 from calibration_lab.startup.past import days_ago
 from certificates.demo import issue
+from instruments.equipment.services import save_equipment
 from instruments.standards.demo import add_certificate
 from tests.support.api import Api
 from tests.support.pdf import pdf_text
@@ -179,3 +180,18 @@ def test_a_correction_is_followed_as_an_error_in_the_channels_unit(lab):
     [found] = calibrations_in(dossier.model_copy(update={"definition": definition}), channel)
     [point] = found.points
     assert (point.point, point.error, point.lower, point.upper) == (313150, -30, -50, 50)
+
+
+def test_a_study_takes_an_interval_in_days_from_the_card(lab):
+    channel = typed_history(lab, "0.010", "0.011", "0.012", "0.013", "0.014")
+    save_equipment(by=None, equipment=channel.equipment, values={"interval_days": 100})
+    channel.equipment.refresh_from_db()
+    values = {"title": "Sample", "tolerance": Decimal(1)}
+    study = services.start_study(by=None, channel=channel, values=values)
+    assert (study.interval_months, study.interval_days) == (None, 100)
+    # Twice 100 days are six whole months, and twice 7 days are none.
+    assert analyse_study(study).suggested_months == 6
+    study = services.change_study(by=None, study=study, values={"interval_days": 7})
+    assert analyse_study(study).suggested_months is None
+    study = services.change_study(by=None, study=study, values={"interval_months": 2})
+    assert (study.interval_days, analyse_study(study).suggested_months) == (None, 4)
