@@ -92,7 +92,7 @@ def decode(content: bytes, answer: str = "") -> tuple[str, str, Question | None]
     return content.decode(page, "replace"), CODE_PAGES[page], _code_page_question(content, answer)
 
 
-def _cell(text: str) -> str:
+def unguarded(text: str) -> str:
     """Without the guards that keep a cell as text in Excel: ="00412" and '-5."""
     text = text.replace("\0", "").strip()
     if text[:1] in ("=", "'") and (escaped := _ESCAPED.fullmatch(text)):
@@ -108,7 +108,7 @@ def _lines(text: str, separator: str, *, strict: bool, sample: bool = False) -> 
         for number, cells in enumerate(reader, 1):
             if not strict and not sample and any("\n" in cell for cell in cells):
                 raise _unclosed_quote(number)
-            yield number, [_cell(cell) for cell in cells]
+            yield number, [unguarded(cell) for cell in cells]
     except csv.Error:
         if strict:
             raise
@@ -143,11 +143,17 @@ def _separator(text: str, score: Callable[[Sequence[Cell]], int]) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Grid:
-    """`score` counts the known headings in a row."""
+def unwrapped(text: str) -> str:
+    """Without a byte-order mark or a fence around it. Refuses a document of another kind."""
     text = _FENCE.sub("", text.lstrip("\ufeff").rstrip("\x1a"))
     if re.match(r"\s*(%PDF-|<[?!a-zA-Z]|\{\\rtf|\[?\s*\{\s*\")", text[:200]):
         raise not_a_table()
+    return text
+
+
+def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Grid:
+    """`score` counts the known headings in a row."""
+    text = unwrapped(text)
     if not text.strip(f'{_SEPARATORS}"\r\n\0'):
         return Grid([])
     if stated := _STATED_SEPARATOR.match(text):

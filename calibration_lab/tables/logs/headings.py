@@ -1,0 +1,110 @@
+"""What a column's heading says: a name, a unit and serial numbers."""
+
+import re
+from dataclasses import dataclass, field
+
+from ..spellings import stated_unit
+from . import words
+
+_SERIAL = re.compile(
+    r"(?:\b(?:LGR|SEN) )?(?:\b(?:S/N|SN|serial(?: ?(?:number|no\.?))?|v\. ?č\.|výr\. ?č\.)"
+    r"(?![^\W\d])[\s:#=.]*|(?<=[(,])\s*(?:logger|probe|sensor|sonda) (?=\d{3}))"
+    r"(?P<number>(?=[\w/.-]*\d)\w(?:[\w/.-]*\w)?)",
+    re.IGNORECASE,
+)
+_BRACKET = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}")
+_TRAILING = [
+    re.compile(form)
+    for form in (
+        r"(.*?\S)\s*,\s*([^,]+)",
+        r"(.*?\S)\s*(?:/|\s(?:in|v)\s)\s*(.+)",
+        r"(.*?\S)[\s_]*((?:[°º%℃℉]|(?<![a-z])[dD]eg|Deg).*)",
+    )
+]
+_LAST_WORD = re.compile(r"(.*\S)[\s_]+(\S+)")
+_LEADING = re.compile(r"(\S*[°%/³]\S*|kPa|mV|mm)\s+(.+)")
+# Alone or after a space, these are more often a name: Probe A, Channel B.
+_TEMPERATURE = re.compile(r"temp|tepl|^t\d*$|dew|rosn", re.IGNORECASE)
+_QUANTITY_OF = {"V": re.compile("volt|batt|napet", re.I), "A": re.compile("curr|proud", re.I)}
+_NO_UNITS = {"min", "in", "bar", "second", "minute", "hour", "day", "degree", "rh", "ph", "pt"}
+
+
+@dataclass
+class Heading:
+    text: str = ""
+    name: str = ""
+    unit: str = ""
+    unknown_unit: str = ""
+    serial_numbers: list[str] = field(default_factory=list)
+
+    @property
+    def words(self) -> str:
+        return words.plain(self.name)
+
+
+def serial_numbers_in(text: str) -> list[str]:
+    return list(dict.fromkeys(found["number"] for found in _SERIAL.finditer(text)))
+
+
+def _unit_as_word(word: str, name: str) -> str:
+    """A unit that no bracket or sign marks as one."""
+    if word.upper() in ("C", "F", "K"):
+        is_meant = _TEMPERATURE.search(name) and (word.upper() != "K" or "type" not in name.lower())
+        return stated_unit(word.upper()) if is_meant else ""
+    if word in _QUANTITY_OF:
+        return word if _QUANTITY_OF[word].search(name) else ""
+    if word in ("s", "ms") and words.TIME.search(words.plain(name)):
+        return word
+    if len(word) < 2 or word.lower() in _NO_UNITS or re.fullmatch(r"[A-Z]{2}|.*\d", word):
+        return ""
+    return stated_unit(word)
+
+
+def _split_unit(text: str) -> tuple[str, str]:
+    for found in reversed(list(_BRACKET.finditer(text))):
+        inside = found[found.lastindex or 0]
+        if unit := stated_unit(inside):
+            return f"{text[: found.start()]} {text[found.end() :]}", unit
+    if unit := _unit_as_word(text, "") or (stated_unit(text) if text in "%°" else ""):
+        return text, unit
+    brackets = " ".join(found[0] for found in _BRACKET.finditer(text))
+    bare = _BRACKET.sub(" ", text).strip()
+    for form in _TRAILING:
+        if (found := form.fullmatch(bare)) and (unit := stated_unit(found[2])):
+            return f"{found[1]} {brackets}", unit
+    if (found := _LAST_WORD.fullmatch(bare)) and (unit := _unit_as_word(found[2], found[1])):
+        return f"{found[1]} {brackets}", unit
+    if (found := _LEADING.fullmatch(bare)) and (unit := stated_unit(found[1])):
+        return f"{found[2]} {brackets}", unit
+    if found := re.fullmatch(r"(.*[tT]emp(?:erature)?\d*)([CF])", bare):
+        return found[1], stated_unit(found[2])
+    if found := re.search(r"[°º][CF]\b|(?<=_)(?:deg_?)?[CF](?=_)", text):
+        return text.replace(found[0], "", 1), stated_unit(found[0])
+    return text, ""
+
+
+def _unknown_unit(name: str) -> str:
+    """What stands where a unit would, and looks like one."""
+    found = re.search(r"\[([^\]]*[^\W\d][^\]]*)\]$|(?:\(|, )([^\s()]*[/°%²³µ][^\s()]*)\)?$", name)
+    return (found[1] or found[2]).strip() if found else ""
+
+
+def _tidy(name: str) -> str:
+    name = re.sub(r"\([\s,;]*\)|\[\s*\]|(?<=\()[\s,]+", "", name)
+    return " ".join(name.split()).strip(" ,;:_-/")
+
+
+def read_heading(text: str) -> Heading:
+    text = " ".join(text.split())[:300]
+    name, unit = _split_unit(_tidy(_SERIAL.sub("", text)))
+    name = _tidy(name)
+    return Heading(text, name, unit, "" if unit else _unknown_unit(name), serial_numbers_in(text))
+
+
+def read_unit(text: str) -> tuple[str, str]:
+    """From a cell that is meant for one: the unit if it is known, and otherwise the text."""
+    if unit := stated_unit(text) or stated_unit(text.upper() if text in ("c", "f") else ""):
+        return unit, ""
+    text = text.strip("[]() ")
+    is_none = words.plain(text) in ("", "1", "none", "n a", "unitless", "unit", "units")
+    return "", "" if is_none else text

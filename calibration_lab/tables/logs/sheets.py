@@ -1,0 +1,139 @@
+"""A log's rows as text. The separator is that of its figures, whatever stands above them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from ...numbers import canonical
+from .. import text, workbooks
+from ..grids import Allowance, Cell, Figure, Grid
+from ..spellings import stated_unit
+from .log import Log
+from .shapes import NUMBER, TIME, VALUE, kind_of, shapes_of
+
+Row = tuple[int, list[str]]
+_SAMPLE = 120
+# A word, with what belongs to it: AM or PM, an offset, a bracket, the rest of "16. 11. 2026".
+_WORD = re.compile(
+    r'"([^"]*)"|((?:\d\d?\. \d\d?\. )?\S+(?:(?<=\d) (?:[AP]M|UTC|[+-]\d\d:\d\d)\b)?'
+    r"(?: ?\[[^\]]*\]| ?\([^)]*\))*)"
+)
+_NUMBER_ALONE = re.compile(r"\s*[+\-−]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?\s*[^\d,]{0,6}")
+
+
+@dataclass
+class Sheet:
+    """`rows` are those that are not empty, each with its number in the file.
+
+    `separator` is "" in a workbook. `is_cut` is whether the last line lacks its end.
+    """
+
+    rows: list[Row]
+    name: str = ""
+    separator: str = ""
+    is_cut: bool = False
+    day_zero: date = date(1899, 12, 30)
+
+
+def _cells_by_line(lines: list[str], separator: str) -> Iterator[list[str]]:
+    for line in lines:
+        if separator == " ":
+            yield [quoted or word for quoted, word in _WORD.findall(line)]
+        elif '"' in line and len(line) < csv.field_size_limit():
+            yield next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        else:
+            yield line.split(separator)
+
+
+def _cells(content: str, lines: list[str], separator: str) -> list[list[str]]:
+    """A quoted heading may hold a line break, but a stray quotation mark swallows no rows."""
+    if separator != " " and '"' in content:
+        source = io.StringIO(content)
+        try:
+            rows = list(csv.reader(source, delimiter=separator, skipinitialspace=True, strict=True))
+        except csv.Error:
+            rows = []
+        if rows and not any(re.search(r"\n.{0,3}\d.*\d", c) for r in rows for c in r if "\n" in c):
+            return rows
+    return list(_cells_by_line(lines, separator))
+
+
+def _figures_found(lines: list[str], separator: str) -> float:
+    """How much of the lines the separator makes into numbers and times."""
+    rows = [[cell.strip() for cell in cells] for cells in _cells_by_line(lines, separator)]
+    found = 0
+    for cells, shape in zip(rows, shapes_of(rows), strict=True):
+        if NUMBER in shape and len(cells) > 1:
+            pairs = zip(cells, shape, strict=False)
+            found += sum(len(cell) + 1 for cell, kind in pairs if kind in VALUE + TIME)
+    return found
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Numbers alone. Their commas are decimal, unless the headings above them have one too."""
+    is_number = [kind_of(line.strip()) == NUMBER for line in lines]
+    numbers = [line for line, found in zip(lines, is_number, strict=True) if found]
+    if len(numbers) * 2 < len(lines):
+        return False
+    if not any("," in line for line in numbers):
+        return True
+    start = is_number.index(True)
+    heading = lines[start - 1].split(",") if start else []
+    is_pair = len(heading) == 2 and heading[1].strip() and not stated_unit(heading[1])
+    return not is_pair and all(map(_NUMBER_ALONE.fullmatch, numbers))
+
+
+def _separator(lines: list[str]) -> str:
+    filled = [line for line in lines if line.strip()]
+    sample = filled[:: len(filled) // _SAMPLE + 1]
+    # Decimal commas and the spaces in dates part figures too, so those two must do clearly better.
+    weights = {"\t": 1, ";": 1, "|": 1, ",": 0.75, " ": 0.5}
+    found = {mark: _figures_found(sample, mark) * weight for mark, weight in weights.items()}
+    best = max(found, key=found.__getitem__)
+    if best in ", " and _is_one_column(sample if len(filled) < _SAMPLE else filled[:2] + sample):
+        return "\t"
+    return best
+
+
+def _text_sheet(log: Log, content: bytes) -> Sheet:
+    decoded, code_page, question = text.decode(content, log.answers.get("encoding", ""))
+    if question:
+        log.questions.append(question)
+    elif code_page:
+        log.note(_("The text is read as %(encoding)s.") % {"encoding": code_page})
+    decoded = text.unwrapped(decoded).replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
+    lines = decoded.split("\n")
+    separator = _separator(lines)
+    strip = text.unguarded if '="' in decoded or "'-" in decoded else str.strip
+    rows = ([*map(strip, cells)] for cells in _cells(decoded, lines, separator))
+    kept = Allowance().collect(enumerate(rows, 1))
+    return Sheet(kept, separator=separator, is_cut=bool(lines[-1].strip()))
+
+
+def _as_text(cell: Cell) -> str:
+    if isinstance(cell, Figure):
+        is_code = cell.shown.isdecimal()  # A serial number keeps its leading zeros.
+        digits = cell.shown if is_code and cell.value == int(cell.shown) else canonical(cell.value)
+        return f"{digits} {cell.unit}".strip()
+    return cell.isoformat() if isinstance(cell, date) else cell
+
+
+def _workbook_sheet(grid: Grid) -> Sheet:
+    rows = [(number, [*map(_as_text, cells)]) for number, cells in grid.lines]
+    return Sheet(rows, grid.name, day_zero=grid.day_zero)
+
+
+def read_sheets(log: Log, content: bytes) -> list[Sheet]:
+    if content.startswith((workbooks.ZIP, workbooks.OLE)):
+        sheets = [*map(_workbook_sheet, workbooks.read_workbook(content, times=True))]
+    else:
+        sheets = [_text_sheet(log, content)]
+    if not any(sheet.rows for sheet in sheets):
+        raise ValidationError(_("The file is empty."))
+    return sheets

@@ -1,0 +1,121 @@
+"""A column's values: their digits, their decimal mark, their units, and what is an error code."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from django.utils.translation import gettext as _
+
+from ...numbers import canonical, format_number
+from .. import numbers
+from ..spellings import stated_unit
+from .log import Log
+
+_PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,20})(?:[.,][0-9]{1,25})?")
+_MASK = str.maketrans("23456789", "11111111")
+# Beyond anything measured: SCPI's 9.9E+37 and 9.91E+37, and the largest float.
+_OVERFLOW = 1e30
+# What loggers write for "no value", in whatever unit.
+_CODES = {-6999, -7999, -8888, -9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -32768, -32767}
+# These could be a pressure or a resistance, but no logged temperature or humidity.
+_CODES_BY_UNIT = {
+    *(-999, -999.9, -999.99, -888.88, -888.8, -3276.8, -327.68, 999, 999.9, 999.99, 6999, 7999),
+    *(9999, 9999.9, 9999.99, 99999, 99999.9, 327.67, 3276.7, 32767, 655.35, 6553.5, 65535),
+}
+_POSSIBLE = {"°C": (-273.15, 5000), "°F": (-459.67, 9000), "%RH": (-50, 200)}
+_NEVER_GROUPED = ("°C", "°F", "K", "%RH", "%")
+
+
+@dataclass
+class Figures:
+    """The different cells of a column that are numbers, each as its digits and what follows."""
+
+    parts: dict[str, tuple[str, str]]
+
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "Figures":
+        parts = {}
+        is_unit = cache(stated_unit)
+        for cell in dict.fromkeys(cells):
+            if _PLAIN.fullmatch(cell):
+                parts[cell] = (cell, "")
+            elif (found := numbers.split_number(cell)) and (not found[1] or is_unit(found[1])):
+                parts[cell] = (found[0][0], found[1])
+        return cls(parts)
+
+    @cached_property
+    def evidence(self) -> numbers.Evidence:
+        """One number of each pattern of digits shows as much as all of them."""
+        patterns = {digits.translate(_MASK): digits for digits, _unit in self.parts.values()}
+        return numbers.gather((0, digits) for digits in patterns.values())
+
+
+def thousands(log: Log, figures: Figures, unit: str, marks: set[str], separator: str) -> set[str]:
+    """The marks that group digits in numbers such as 1,234. `marks` are the file's decimal ones."""
+    found = set()
+    for mark, (_row, text) in figures.evidence.doubtful.items():
+        meaning = numbers.settle(mark, figures.evidence, marks, separator)
+        if not meaning and (unit in _NEVER_GROUPED or (mark == "." and not separator)):
+            meaning = "decimal"
+        if not meaning:
+            question = _(
+                "“%(text)s” is ambiguous: the mark may be decimal or separate thousands. How are "
+                "such numbers meant?"
+            )
+            as_decimal = format_number(numbers.to_decimal(text, frozenset()))
+            options = [
+                ("decimal", _("a decimal number, %(number)s") % {"number": as_decimal}),
+                ("thousands", _("a whole number, %(number)s") % {"number": text.replace(mark, "")}),
+            ]
+            key = "number-comma" if mark == "," else "number-point"
+            meaning = log.ask(key, question % {"text": text}, options)
+        if meaning == "thousands":
+            found.add(mark)
+    return found
+
+
+def _digits(text: str, grouping: frozenset[str]) -> str | None:
+    if not grouping and _PLAIN.fullmatch(text):
+        return text.replace(",", ".")
+    # Some programs pad the exponent to three digits.
+    number = numbers.to_decimal(re.sub(r"(?<=[eE][+-])0(?=\d\d)", "", text), grouping)
+    return None if number is None else canonical(number)
+
+
+def _error_codes(found: set[float], unit: str) -> set[float]:
+    """A number is a code only where the channel's other values do not come near it."""
+    low, high = _POSSIBLE.get(unit, (-_OVERFLOW, _OVERFLOW))
+    codes = {number for number in found if not low <= number < high}
+    suspects = found & (_CODES | _CODES_BY_UNIT)
+    others = found - suspects - codes
+    for number in suspects - codes:
+        is_apart = all(abs(other - number) > abs(number) / 2 for other in others)
+        if number in _CODES:
+            is_code = all(abs(other - number) > abs(number) / 10 for other in others)
+        elif unit in _NEVER_GROUPED:
+            is_code = is_apart and (bool(others) or abs(number) > 1000)
+        else:
+            is_code = not unit and is_apart and bool(others) and number < 0
+        if is_code:
+            codes.add(number)
+    return codes
+
+
+def read_values(
+    log: Log, name: str, cells: Sequence[str], figures: Figures, unit: str, grouping: set[str]
+) -> list[str | None]:
+    marks = frozenset(grouping)
+    values = {
+        cell: digits
+        for cell in set(cells)
+        if cell in figures.parts and (digits := _digits(figures.parts[cell][0], marks))
+    }
+    if codes := _error_codes(set(map(float, values.values())), unit):
+        values = {cell: digits for cell, digits in values.items() if float(digits) not in codes}
+    if errors := Counter(cell for cell in cells if cell and cell not in values):
+        note = _("“%(name)s” has error codes in place of values (%(count)s): %(codes)s.")
+        shown = ", ".join(cell[:20] for cell, _count in errors.most_common(5))
+        log.note(note % {"name": name, "count": errors.total(), "codes": shown})
+    return [*map(values.get, cells)]
