@@ -33,7 +33,10 @@ class ImportColumnSerializer(Serializer):
     letter = serializers.CharField()
     heading = serializers.CharField(allow_blank=True)
     field = serializers.CharField(allow_blank=True, help_text="Empty if it is left out.")
-    unit = serializers.CharField(allow_blank=True)
+    unit = serializers.CharField(allow_blank=True, help_text="Of the numbers that have none.")
+    unit_column = serializers.CharField(
+        allow_blank=True, default="", help_text="The column that has its unit in each row."
+    )
 
 
 class ImportOptionSerializer(Serializer):
@@ -51,6 +54,7 @@ class ImportQuestionSerializer(Serializer):
 class ImportRowSerializer(Serializer):
     row = serializers.IntegerField()
     values = serializers.DictField(help_text="By field. Figures are strings.")
+    units = serializers.DictField(default=dict, help_text="Those of the figures, by field.")
 
 
 class ImportReportSerializer(Serializer):
@@ -131,6 +135,11 @@ class ImportChoicesSerializer(Serializer):
         required=False,
         help_text="A field, or nothing to leave it out, by a column's letter or heading.",
     )
+    units = serializers.DictField(
+        child=serializers.CharField(allow_blank=True, max_length=60),
+        required=False,
+        help_text="The unit of a column's numbers, or - for none, by its letter or heading.",
+    )
     answers = serializers.DictField(
         child=serializers.CharField(max_length=200),
         required=False,
@@ -144,7 +153,7 @@ class ImportChoicesSerializer(Serializer):
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        for name in ("columns", "answers", "details"):
+        for name in ("columns", "units", "answers", "details"):
             keys = attrs.get(name, {})
             if len(keys) > MAX_COLUMNS or not all(key.isprintable() for key in keys):
                 raise serializers.ValidationError({name: _("These keys cannot be used.")})
@@ -197,7 +206,7 @@ class Imports(Records):
 
     @operation("post", "<int:pk>/check/", request=ImportChoicesSerializer)
     def check(self, request: Request, pk: int) -> Import:
-        """Answer questions, map columns or give details, and have the file checked again."""
+        """Answer questions, map columns, give units or details, and have the file checked again."""
         record, given = self.get_object(), dict(self.values)
         details = given.pop("details", None)
         choices = replace(Choices(**record.choices), **given)

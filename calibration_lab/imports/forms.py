@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from ..files.services import MAX_BYTES, check_size
 from ..tables.grids import MAX_ROWS
-from ..tables.table import Choices
+from ..tables.table import NO_UNIT, Choices
 from .importers import Importer
 from .models import Import
 from .services import details_form
@@ -122,6 +122,12 @@ class ReviewForm(_WithDetails):
             (column, self._choice(f"column-{column['letter']}", targets, column["field"]))
             for column in self.report["columns"]
         ]
+        has_figures = any(field.takes_unit for field in fields)
+        self.unit_fields = {
+            column["letter"]: self._unit(column)
+            for column in self.report["columns"]
+            if has_figures and column.get("takes_unit", True)
+        }
         self.questions = [
             self._choice(
                 f"answer-{question['key']}",
@@ -138,6 +144,33 @@ class ReviewForm(_WithDetails):
             choices=choices, initial=initial, required=False, **options
         )
         return self[name]
+
+    def _unit(self, column: dict[str, Any]) -> forms.BoundField:
+        name, letter = f"unit-{column['letter']}", column["letter"]
+        label = _("Unit of column %(column)s") % {"column": letter}
+        self.fields[name] = forms.CharField(
+            required=False,
+            max_length=60,
+            initial=self.earlier.units.get(letter) or column["unit"],
+            widget=forms.TextInput({"aria-label": label, "size": 8, "spellcheck": "false"}),
+        )
+        return self[name]
+
+    @property
+    def mapping(self) -> list[tuple[dict[str, Any], forms.BoundField, forms.BoundField | None]]:
+        """Each column with the fields for what it is read as, and for its unit."""
+        return [(c, field, self.unit_fields.get(c["letter"])) for c, field in self.columns]
+
+    def _units(self) -> dict[str, str]:
+        """Emptying a unit that the user gave brings back the file's, and else stands for none."""
+        units = dict(self.earlier.units)
+        for letter, field in self.unit_fields.items():
+            typed = self.cleaned_data[field.name]
+            if field.name not in self.data or typed == field.initial:
+                continue
+            if typed or not units.pop(letter, ""):
+                units[letter] = typed or NO_UNIT
+        return units
 
     @property
     def has_new_details(self) -> bool:
@@ -164,9 +197,10 @@ class ReviewForm(_WithDetails):
             dict(earlier.columns),
             answers,
             data["skipped_rows"],
+            self._units(),
         )
         if data["header_row"] != self.report["header_row"]:
-            chosen.header_row, chosen.columns = data["header_row"], {}
+            chosen.header_row, chosen.columns, chosen.units = data["header_row"], {}, {}
         for column, field in self.columns:
             if data[field.name] != column["field"]:
                 chosen.columns[column["letter"]] = data[field.name]

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..numbers import canonical, format_number, with_unit
 from ..pages.parts import display
-from ..tables.fields import Field, Kind
+from ..tables.cells import Source
+from ..tables.fields import NUMERIC, Field, Kind
 from ..tables.table import Row, Table
 from .importers import Batch
 
@@ -26,13 +27,20 @@ def exchanged(value: Any) -> Any:
 
 def _shown(value: Any, unit: Any, field: Field) -> str:
     if isinstance(value, list):
-        units = unit or [""] * len(value)
+        units = unit if isinstance(unit, list) and unit else [unit or ""] * len(value)
         return "; ".join(_shown(item, u, field) for item, u in zip(value, units, strict=True))
     if isinstance(value, tuple):
-        return " … ".join(map(format_number, value))
+        return with_unit(" … ".join(map(format_number, value)), unit or "")
     if field.kind in (Kind.CHOICE, Kind.CHOICES) and value is not None:
         return str(field.options[value][0])
-    return with_unit(str(display(value)), unit if field.unit is None and unit else "")
+    return with_unit(str(display(value)), unit or "")
+
+
+def _unit(row: Row, field: Field) -> Any:
+    """That of the value, or of each of a list of values. It is in the heading if it is fixed."""
+    if field.unit_field:
+        return row[field.unit_field]
+    return row.units.get(field.name, "") if field.unit is None and field.kind in NUMERIC else ""
 
 
 def _shown_fields(table: Table) -> list[Field]:
@@ -49,7 +57,28 @@ def _row(row: Row, fields: list[Field]) -> dict[str, Any]:
     return {
         "row": row.number,
         "values": {field.name: exchanged(row[field.name]) for field in fields},
-        "shown": [_shown(row[f.name], row.units.get(f.name), f) for f in fields],
+        "shown": [_shown(row[f.name], _unit(row, f), f) for f in fields],
+        "units": {
+            f.name: f.unit if f.unit and not f.unit_field else _unit(row, f)
+            for f in fields
+            if f.kind in NUMERIC
+        },
+    }
+
+
+def _column(column: Source) -> dict[str, Any]:
+    target, source = column.target, column.unit_source
+    takes_unit = target is not None and target.takes_unit
+    return {
+        "letter": column.letter,
+        "heading": column.heading[:200],
+        "field": target.name if target else "",
+        "unit": column.unit[:60] if target else "",
+        "samples": column.samples[:3],
+        "takes_unit": takes_unit or (target is None and column.is_left_out),
+        "unit_column": source.letter if source else "",
+        "cell_units": [unit[:60] for unit in column.cell_units if takes_unit][:5],
+        "default_unit": column.wanted[0] if takes_unit and len(column.wanted) == 1 else "",
     }
 
 
@@ -60,16 +89,7 @@ def report_of(batch: Batch) -> dict[str, Any]:
         "sheets": table.sheets,
         "sheet": table.sheet,
         "header_row": table.header_row,
-        "columns": [
-            {
-                "letter": column.letter,
-                "heading": column.heading[:200],
-                "field": column.target.name if column.target else "",
-                "unit": column.unit[:60] if column.target else "",
-                "samples": column.samples[:3],
-            }
-            for column in table.columns
-        ],
+        "columns": [_column(column) for column in table.columns],
         "questions": [
             {
                 "key": question.key,

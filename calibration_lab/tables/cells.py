@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -11,9 +12,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ..units import compatible
 from . import dates, numbers
 from .fields import NUMERIC, Field, Kind, fold, in_every_language
 from .grids import Cell, Figure, column_letter
+from .spellings import mended_unit, same_unit
 from .workbooks import NOT_CALCULATED
 
 TEXTUAL = (Kind.TEXT, Kind.LINES, Kind.CODE)
@@ -31,6 +34,10 @@ _SHORTENED_BY_EXCEL = re.compile(r"\d[.,]\d+E[+-]\d\d")
 def excerpt(cell: Cell) -> str:
     text = _UNREADABLE.sub("?", " ".join(str(cell).split()))
     return text if len(text) <= 60 else f"{text[:60]}…"
+
+
+def listed(items: Sequence[object], limit: int = 10) -> str:
+    return ", ".join(map(str, items[:limit])) + (", …" if len(items) > limit else "")
 
 
 def _refusal(message: str, cell: Cell) -> ValidationError:
@@ -51,16 +58,45 @@ class Source:
     day_zero: date = date(1899, 12, 30)
     # Whether the user said what the column is, or that it is to be left out.
     is_chosen: bool = False
+    # The part of the heading that names the field, and what it says besides that and the unit.
+    name: str = ""
+    remark: str = ""
+    # The column that has this one's unit in each row, and whether this one is such a column.
+    unit_source: "Source | None" = None
+    gives_units: bool = False
+    # Not if the user has given the column another unit than its cells' number format.
+    heeds_formats: bool = True
+    # The units that its numbers may be converted to, as far as they are known.
+    wanted: Sequence[str] = ()
+    # The units that were found in the cells, as written and as we spell them.
+    cell_units: dict[str, str] = field(default_factory=dict, init=False)
 
     @property
     def letter(self) -> str:
         return column_letter(self.index)
 
+    @property
+    def is_left_out(self) -> bool:
+        return bool(self.samples) and not self.target and not self.gives_units
+
     def __str__(self) -> str:
         return f"{self.letter} ({excerpt(self.heading)})" if self.heading else self.letter
 
-    def read(self, cell: Cell) -> tuple[Any, str]:
-        """The value and the unit that it is stated in. Raises ValidationError for a bad cell."""
+    def cell_in(self, cells: Sequence[Cell]) -> Cell:
+        return cells[self.index] if self.index < len(cells) else ""
+
+    def chosen_in(self, choices: Mapping[str, str]) -> str | None:
+        """What the user has said of this column, by its letter or its heading."""
+        if self.letter in choices:
+            return choices[self.letter]
+        named = (said for key, said in choices.items() if fold(key) == fold(self.heading))
+        return next(named, None) if fold(self.heading) else None
+
+    def read(self, cell: Cell, beside: str = "") -> tuple[Any, str]:
+        """The value and the unit that it is stated in. Raises ValidationError for a bad cell.
+
+        `beside` is the row's cell of the `unit_source`.
+        """
         assert self.target is not None
         kind = self.target.kind
         if isinstance(cell, str):
@@ -69,10 +105,12 @@ class Source:
                 return ("" if kind in TEXTUAL else None), ""
         if self.target.parse:
             return self.target.parse(cell, self), ""
+        if kind in TEXTUAL and self.target.name == "unit":
+            return self._spelled(_text(cell, self.target)), ""
         if kind in TEXTUAL:
-            return _text(cell, self.target), ""
+            return _text(cell, self.target), self._spelled(beside)
         if kind in NUMERIC:
-            return self._number(cell, self.target)
+            return self._number(cell, self.target, beside)
         if kind is Kind.DATE:
             return self._date(cell), ""
         if kind is Kind.CHOICE:
@@ -85,7 +123,7 @@ class Source:
             text = _PLUS_MINUS.sub("", text)
         return (numbers.split_range if is_range else numbers.split_number)(_UNSEEN.sub("", text))
 
-    def _number(self, cell: Cell, target: Field) -> tuple[Any, str]:
+    def _number(self, cell: Cell, target: Field, beside: str) -> tuple[Any, str]:
         if isinstance(cell, date):
             raise _refusal(
                 _("The cell holds the date %(text)s. Excel makes dates of entries such as 1.5."),
@@ -93,7 +131,7 @@ class Source:
             )
         values: list[Any]
         if isinstance(cell, Figure) and target.kind is not Kind.RANGE:
-            values, unit = [cell.value], cell.unit
+            values, unit = [cell.value], self.unit_in_format(cell)
         else:
             texts, unit = self.split(str(cell)) or ([""], "")
             values = [numbers.to_decimal(text, self.thousands) for text in texts]
@@ -101,12 +139,28 @@ class Source:
             if target.kind is Kind.RANGE:
                 raise _refusal(_("“%(text)s” is not a range such as “0 to 100”."), cell)
             raise _refusal(_("“%(text)s” is not a number."), cell)
-        unit = unit or self.unit
+        if unit and beside and not same_unit(unit, beside, difference=target.difference):
+            problem = _("The cell is in %(own)s, but the unit beside it is %(other)s.")
+            raise ValidationError(problem % {"own": excerpt(unit), "other": excerpt(beside)})
+        unit = self._spelled(unit or beside) or self.unit
         if factor := self.multiple(unit):
             values, unit = [value * factor for value in values], ""
         elif unit and target.multiples:
             raise _refusal(_("The unit “%(text)s” cannot be used here."), unit)
         return (tuple(values) if target.kind is Kind.RANGE else values[0]), unit
+
+    def unit_in_format(self, cell: Cell) -> str:
+        """Formats end in a bare degree sign for temperatures as well as for angles."""
+        if not isinstance(cell, Figure) or not self.heeds_formats:
+            return ""
+        is_angle = cell.unit == "°" and any(compatible("°", u) for u in (self.unit, *self.wanted))
+        return cell.unit if cell.unit != "°" or is_angle else ""
+
+    def _spelled(self, unit: str) -> str:
+        if unit and unit not in self.cell_units:
+            wanted = self.wanted[0] if len(self.wanted) == 1 else ""
+            self.cell_units[unit] = unit if self.multiple(unit) else mended_unit(unit, wanted)
+        return self.cell_units.get(unit, "")
 
     def multiple(self, unit: str) -> int | None:
         return self._multiples.get(fold(unit)) if unit else None
@@ -146,7 +200,9 @@ def _checked(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", _UNSEEN.sub("", text)).strip()
     if text == NOT_CALCULATED:
-        raise ValidationError(_("This formula has no result yet. Open the workbook and save it."))
+        raise ValidationError(
+            _("This formula has no result yet. Open the workbook, recalculate it and save it.")
+        )
     if _ERROR.fullmatch(text):
         raise _refusal(_("The cell holds the spreadsheet's error %(text)s."), text)
     if _UNREADABLE.search(text):

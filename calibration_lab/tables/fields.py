@@ -1,25 +1,25 @@
 """What an importer wants from a table, and how a heading is recognised as one of those things."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
 from django.utils import translation
 
 from .grids import Cell
+from .headings import BRACKETS, COVERAGE, read_heading, with_plain_brackets
+from .headings import fold as fold
 from .spellings import is_unit as is_unit
 
-_BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:\s*/\s*|,\s*|\s+(?:in|v|ve)\s+|\s+(?=[°%]))(\S+)")
 _NUMBERED = re.compile(r"(.+?)(?: č\.| [nN]o\.?)?[ _#]*\d{1,3}|\d{1,3}\.? *(.+)")
-_COVERAGE = re.compile(r"k\s*=\s*[\d.,]+")
 # The rank of a field's first fallback.
 FALLBACK = 1000
+# Added to the rank of a heading that is recognised only once units are taken out of its words.
+_LOOSE = 400
 
 
 class Kind(Enum):
@@ -55,6 +55,7 @@ class Field:
     `parse` reads a filled cell in the reader's place, units and all, given the cell and its
     `Source`. `fallbacks` are headings that serve only where no other column is this field.
     With `plus_minus` the number is a half-width, such as an uncertainty, and may follow a ±.
+    An `advisory` column is only compared with others, so nothing in it holds an import back.
     """
 
     name: str
@@ -75,17 +76,17 @@ class Field:
     parse: Callable[[Cell, Any], Any] | None = None
     fallbacks: Sequence[str] = ()
     plus_minus: bool = False
+    advisory: bool = False
+
+    @property
+    def takes_unit(self) -> bool:
+        """A text does with `unit=None`, for an importer that reads the figures in it."""
+        return self.kind in NUMERIC or (self.kind is Kind.TEXT and self.unit is None)
 
 
 def words(text: str) -> list[str]:
     """A list of synonyms, from one text with commas."""
     return text.split(", ")
-
-
-@lru_cache(maxsize=4096)
-def fold(text: str) -> str:
-    """Letters and digits alone, without case or accents."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
 
 
 def in_every_language(text: Any) -> list[str]:
@@ -97,20 +98,21 @@ def in_every_language(text: Any) -> list[str]:
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """The words, and what the last brackets hold. "(k = 2)" is no unit."""
-    heading = re.sub("[（）［］]", lambda match: unicodedata.normalize("NFKC", match[0]), heading)
-    found = [(square or round_).strip() for square, round_ in _BRACKETS.findall(heading)]
-    units = [text for text in found if not _COVERAGE.fullmatch(text)]
-    return _BRACKETS.sub(" ", heading).strip(" *:"), units[-1] if units else ""
+    """The words, and what the last brackets hold. "(k = 2)" and "(95 %)" are no unit."""
+    heading = with_plain_brackets(heading)
+    found = [square or round_ for square, round_ in BRACKETS.findall(heading)]
+    units = [text for one in found if (text := COVERAGE.sub("", one).strip(" ,;"))]
+    return BRACKETS.sub(" ", heading).strip(" *:"), units[-1] if units else ""
 
 
 @dataclass(frozen=True)
 class Match:
-    """A lower `rank` is a closer match."""
+    """A lower `rank` is a closer match. `name` is the part of the heading that names the field."""
 
     field: Field
     rank: int
     unit: str = ""
+    name: str = ""
 
 
 class Vocabulary:
@@ -118,6 +120,7 @@ class Vocabulary:
 
     def __init__(self, fields: Sequence[Field]) -> None:
         self._found: dict[str, Match | None] = {}
+        self._multiples = {fold(word) for f in fields for word in f.multiples if len(word) > 2}
         # By folded word, the field and rank of each way in which it is spelled.
         self._known: dict[str, dict[str, tuple[Field, int]]] = {}
         names = {w: (f, 0) for f in fields[::-1] for w in (f.name, *in_every_language(f.label))}
@@ -150,7 +153,7 @@ class Vocabulary:
             # Brackets may be part of the name: in "Range (min)" they do not mean minutes.
             bare = self._look_up(name) or whole
             if bare[0] is not whole[0] or not is_unit(unit):
-                return Match(*whole)
+                return Match(*whole, "", heading)
         attempts = [(name, unit)]
         if unit and "(" in (before := heading.removesuffix(f"[{unit}]")) and before != heading:
             attempts.insert(0, (before, unit))  # As in "Range (min) [K]".
@@ -160,12 +163,36 @@ class Vocabulary:
         for text, stated in attempts:
             known = self._look_up(text)
             if known and (text == name or known[0].kind in NUMERIC):
-                return Match(*known, stated)
-            numbered = _NUMBERED.fullmatch(text)
-            known = self._look_up(numbered[1] or numbered[2]) if numbered else None
-            if known and known[0].repeats:
-                return Match(*known, stated)
+                return Match(*known, stated, text)
+            if known := self._look_up_numbered(text):
+                return Match(*known, stated, text)
+        return self._match_without_units(heading)
+
+    def _look_up_numbered(self, text: str) -> tuple[Field, int] | None:
+        numbered = _NUMBERED.fullmatch(text)
+        known = self._look_up(numbered[1] or numbered[2]) if numbered else None
+        return known if known and known[0].repeats else None
+
+    def _match_without_units(self, heading: str) -> Match | None:
+        """As in "Correction mK", "U95" and "Reading, °F (probe 456)"."""
+        words = heading.split()
+        if len(words) > 8 or not any(self._look_up(word) for word in _beginnings(heading)):
+            return None
+        wording = read_heading(heading, multiples=self._multiples)
+        names = [(wording.words, wording.units)]
+        if wording.possible and not wording.units:
+            names.append((wording.words[:-1], wording.possible))
+        for words, units in names:
+            name = " ".join(words)
+            known = self._look_up(name) or self._look_up_numbered(name)
+            if known and known[0].kind in NUMERIC:
+                return Match(known[0], known[1] + _LOOSE, units[0] if units else "", name)
         return None
 
     def score(self, cells: Sequence[Cell]) -> int:
         return len({match.field.name for cell in cells if (match := self.match(cell))})
+
+
+def _beginnings(heading: str) -> list[str]:
+    """The heading up to the end of each of its words."""
+    return [heading[: word.end()] for word in re.finditer(r"[^\W\d_]+", heading)]

@@ -8,17 +8,22 @@ from itertools import islice, zip_longest
 
 from django.utils.translation import gettext as _
 
+from . import rivals
 from .cells import Source, excerpt
-from .fields import NUMERIC, Kind, Match, Vocabulary, fold, is_unit, split_heading
+from .cells import listed as listed
+from .column_units import wording_of
+from .fields import NUMERIC, Kind, Match, Vocabulary, fold, split_heading
 from .grids import Cell, Grid, Line
+from .headings import read_heading
 from .numbers import split_number
+from .spellings import stated_unit
+from .summaries import names_a_statistic, without_summaries
 from .table import Choices, Problem, Table
+from .unit_lines import take_units_row as take_units_row
 
 _TITLE_ROWS = 50
-_SUMMARY = re.compile(
-    "totals?|(grand|sub)total|suma?|celkem|(mezi)?soucet|mean|average|(aritmeticky)?prumer"
-    "|smodch|smerodatnaodchylka|stdev|standarddeviation"
-)
+_ORDINAL = re.compile(r"(?:#|č\. ?|[nN]o\.? ?|x)?(\d{1,2})(?:\.|st|nd|rd|th)?")
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
 @dataclass(frozen=True)
@@ -36,18 +41,69 @@ def _is_number(cell: Cell) -> bool:
     return found is not None and not found[1]
 
 
+def _ordinal(text: str) -> int | None:
+    if found := _ORDINAL.fullmatch(text):
+        return int(found[1])
+    return _ROMAN.index(text.rstrip(".")) + 1 if text.rstrip(".") in _ROMAN else None
+
+
+def _groups(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[tuple[str, list[str]]]:
+    """Each upper heading with the cells under it. It reaches up to the next one."""
+    groups: list[tuple[str, list[str]]] = []
+    for top, bottom in zip_longest(map(str, upper), map(str, lower), fillvalue=""):
+        if bottom and groups and groups[-1][1][-1] and top in ("", groups[-1][0]):
+            groups[-1][1].append(bottom)
+        else:
+            groups.append((top, [bottom]))
+    return groups
+
+
+def _joined(group: str, bottom: str, known: Vocabulary) -> bool:
+    """Whether the two make a known heading, and not merely a heading and its unit."""
+    match = known.match(f"{group} {bottom}") if group else None
+    if match is None or not fold(split_heading(bottom)[0]) or _is_number(bottom):
+        return False
+    if _is_number(group) and match.field.repeats:
+        return False  # A figure of the line above, and no number of a reading.
+    return fold(split_heading(bottom)[0]) in fold(match.name) and not (
+        match.unit and stated_unit(bottom)
+    )
+
+
+def _under(group: str, bottom: str, known: Vocabulary) -> str:
+    """The heading of one of a group's columns. It keeps the group's unit."""
+    if _joined(group, bottom, known):
+        has_own_unit = read_heading(bottom).units and read_heading(group).units
+        return f"{split_heading(group)[0] if has_own_unit else group} {bottom}"
+    if known.match(bottom) or not group:
+        units = [] if read_heading(bottom).units else read_heading(group).units
+        return f"{bottom} [{units[0]}]" if units else bottom
+    return f"{group} ({bottom})" if known.match(group) and bottom else f"{group} {bottom}".strip()
+
+
 def _stacked(upper: Sequence[Cell], lower: Sequence[Cell], known: Vocabulary) -> list[str]:
     """Headings in two rows, such as "Range" above "from" and "to", or nothing."""
-    headings, group, is_joined = [], "", False
-    for top, bottom in zip_longest(map(str, upper), map(str, lower), fillvalue=""):
-        group = top or (group if bottom else "")
-        joined = f"{group} {bottom}"
-        if group and fold(split_heading(bottom)[0]).isalpha() and known.match(joined):
-            headings.append(joined)
-            is_joined = True
-        else:
-            headings.append(bottom if known.match(bottom) or not top else f"{top} {bottom}".strip())
-    return headings if is_joined and known.score(headings) > known.score(upper) else []
+    headings: list[str] = []
+    is_joined = is_divided = has_numbers = has_gap = False
+    for group, bottoms in _groups(upper, lower):
+        match, counted = known.match(group), list(range(1, len(bottoms) + 1))
+        is_repeated = len(bottoms) > 1 and match is not None and match.field.repeats
+        if is_repeated and list(map(_ordinal, bottoms)) == counted:
+            headings += [f"{group} ({number})" for number in counted]
+            is_divided = True
+            continue
+        are_units = all(map(stated_unit, bottoms)) and not all(map(known.match, bottoms))
+        headings += [_under(group, bottom, known) for bottom in bottoms]
+        is_joined |= any(_joined(group, bottom, known) for bottom in bottoms)
+        has_numbers |= any(map(split_number, bottoms))
+        has_gap |= match is not None and (not bottoms[0] or are_units)
+        if group and len(bottoms) > 1 and not are_units:
+            is_divided |= is_repeated or all(map(known.match, bottoms))
+    if is_joined and known.score(headings) > known.score(upper):
+        return headings
+    # Without a heading that stands in the upper row alone, the lower one may be the first record.
+    is_whole = known.score(headings) >= known.score(lower) and (has_gap or not known.score(lower))
+    return headings if is_divided and is_whole and not has_numbers else []
 
 
 def find_header(grid: Grid, known: Vocabulary, chosen: int | None = None) -> Header:
@@ -63,7 +119,7 @@ def find_header(grid: Grid, known: Vocabulary, chosen: int | None = None) -> Hea
         number, cells = lines[place]
         found.append(Header(number, [str(cell) for cell in cells], place + 1, known.score(cells)))
         if place + 1 < len(lines) and (both := _stacked(cells, lines[place + 1][1], known)):
-            found.append(Header(number, both, place + 2, known.score(both)))
+            found.insert(-1, Header(number, both, place + 2, known.score(both)))
     best = max(found, key=lambda header: (header.score, sum(map(bool, header.headings))))
     if best.score or chosen:
         return best
@@ -71,13 +127,6 @@ def find_header(grid: Grid, known: Vocabulary, chosen: int | None = None) -> Hea
     widest = sum(map(bool, best.headings))
     first = next(header for header in found if sum(map(bool, header.headings)) * 2 > widest)
     return Header(0, [], first.start - 1, 0) if any(map(_is_number, first.headings)) else first
-
-
-def _chosen_target(column: Source, choices: Choices) -> str | None:
-    if column.letter in choices.columns:
-        return choices.columns[column.letter]
-    named = (name for key, name in choices.columns.items() if fold(key) == fold(column.heading))
-    return next(named, None) if fold(column.heading) else None
 
 
 def map_columns(
@@ -95,29 +144,42 @@ def map_columns(
             continue
         table.columns.append(column)
         match = known.match(heading)
-        if (name := _chosen_target(column, choices)) is not None:
+        column.name = match.name if match else ""
+        if (name := column.chosen_in(choices.columns)) is not None:
             column.is_chosen = True
             unit = match.unit if match else split_heading(heading)[1]
             match = Match(by_name[name], -1, unit) if name in by_name else None
         if match is not None:
             column.target, column.unit = match.field, match.unit
-            if match.rank >= 0 and _has_foreign_choices(column):
+            if match.field.kind in NUMERIC:
+                _read_heading(table, column)
+            if match.rank >= 0 and (_has_foreign_choices(column) or _is_another(column, known)):
                 column.target = None
             else:
                 claims[match.field.name].append((match.rank, column))
-    for name, rivals in claims.items():
-        if by_name[name].repeats:
-            _keep_alike(rivals)
-        elif len(rivals) > 1:
-            _keep_one(table, rivals)
+    for name, claimed in claims.items():
+        if len(claimed) > 1:
+            rivals.settle(table, by_name[name], claimed, lines)
 
 
-def _keep_alike(rivals: list[tuple[int, Source]]) -> None:
-    """Columns are repeats of one another only under the same words, or by the user's choice."""
-    best = min((rank for rank, _column in rivals if rank >= 0), default=0)
-    for rank, column in rivals:
-        if rank > best:
-            column.target = None
+def _read_heading(table: Table, column: Source) -> None:
+    """The unit is provisional, until all other places have been looked at."""
+    wording = wording_of(table, column)
+    column.unit = next(iter(wording.units), "")
+    named = {fold(word) for word in re.split(r"[\s_,;:/-]+", column.name)}
+    named |= {fold(column.name), *map(fold, wording.possible)}
+    others = [word for word in wording.words if column.name and fold(word) not in named]
+    column.remark = " ".join([*filter(fold, others), *wording.remarks])
+
+
+def _is_another(column: Source, known: Vocabulary) -> bool:
+    """ "Reading (standard)" and "Reading (std dev)" are not the instrument's readings."""
+    if not column.remark or column.target is None:
+        return False
+    other = known.match(column.remark)
+    if other and other.field.kind in NUMERIC and len(column.remark) > 2:
+        return other.field is not column.target
+    return column.target.repeats and names_a_statistic(column.remark) not in ("", "mean")
 
 
 def _has_foreign_choices(column: Source) -> bool:
@@ -129,64 +191,10 @@ def _has_foreign_choices(column: Source) -> bool:
     return bool(words) and not any(word in column.options for word in words)
 
 
-def _keep_one(table: Table, rivals: list[tuple[int, Source]]) -> None:
-    best = min(rank for rank, _column in rivals)
-    closest = [column for rank, column in rivals if rank == best]
-    target, kept = closest[0].target, closest[0].letter
-    assert target is not None
-    if len(closest) > 1:
-        text = _("Several columns could be “%(field)s”. Which is it?") % {"field": target.label}
-        options = [(column.letter, str(column)) for column in closest]
-        kept = table.ask(target.name, text, options) or kept
-    for _rank, column in rivals:
-        if column.letter != kept:
-            column.target = None
-
-
-def _cell(cells: Sequence[Cell], column: Source) -> str:
-    return str(cells[column.index]) if column.index < len(cells) else ""
-
-
-def take_units_row(table: Table, lines: list[Line]) -> None:
-    """A row of units under the headings gives the columns their units, and is no data."""
-    texts = [(column, _cell(lines[0][1], column)) for column in table.columns] if lines else []
-    filled = [(column, text) for column, text in texts if text.strip("-–") and column.target]
-    units = {}
-    for column, text in filled:
-        assert column.target is not None
-        words, unit = split_heading(text)
-        is_numeric = column.target.kind in NUMERIC
-        if words and not (is_numeric and not _is_number(text) and _fits(column, text)):
-            return
-        units[column.index] = text if words else unit
-    is_blank = not filled and any(text for column, text in texts if column.target)
-    if not is_blank and not any(c.target and c.target.kind in NUMERIC for c, _text in filled):
-        return
-    for column in table.columns:
-        column.unit = units.get(column.index, "").strip("-–") or column.unit
-    table.notes.append(_("Row %(row)s gives the units.") % {"row": lines.pop(0)[0]})
-
-
-def _fits(column: Source, unit: str) -> bool:
-    """“1 g” could be read as a unit, but is a figure."""
-    return bool(column.multiple(unit)) or (is_unit(unit) and not re.match(r"1 +[^\W\d]", unit))
-
-
 def data_rows(table: Table, header: Header, lines: list[Line]) -> list[Line]:
     """Without headings that are repeated on each page, totals, means and remarks."""
-    has_numbers = any(c.target and c.target.kind in NUMERIC for c in table.columns)
-    summaries = {line[0] for line in lines if has_numbers and _is_summary(line[1])}
-    if summaries:
-        note = _("Rows of totals or means that are left out: %(rows)s.")
-        table.notes.append(note % {"rows": listed(sorted(summaries))})
-    lines = [line for line in lines if line[1] != header.headings and line[0] not in summaries]
-    return _without_remarks(table, lines)
-
-
-def _is_summary(cells: list[Cell]) -> bool:
-    """A word such as "Mean", and otherwise only numbers."""
-    texts = (cell for cell in cells if cell and not _is_number(cell))
-    return bool(_SUMMARY.fullmatch(fold(str(next(texts, ""))))) and next(texts, None) is None
+    lines = [line for line in lines if line[1] != header.headings]
+    return _without_remarks(table, without_summaries(table, lines))
 
 
 def _without_remarks(table: Table, lines: list[Line]) -> list[Line]:
@@ -194,11 +202,11 @@ def _without_remarks(table: Table, lines: list[Line]) -> list[Line]:
     counts = [len(cells) - cells.count("") for _number, cells in lines]
     if sum(count >= 4 for count in counts) * 2 <= len(lines):
         return lines
-    read = [column for column in table.columns if column.target]
+    read = [column for column in table.columns if column.target and not column.target.advisory]
     lone = {
         number: text
         for (number, cells), count in zip(lines, counts, strict=True)
-        if count == 1 and (text := "".join(_cell(cells, column) for column in read))
+        if count == 1 and (text := "".join(str(column.cell_in(cells)) for column in read))
     }
     if not lone:
         return lines
@@ -232,7 +240,3 @@ def misaligned_rows(table: Table, header: Header, grid: Grid, lines: list[Line])
         note = _("Rows with fewer cells than headings: %(rows)s. Their last cells count as empty.")
         table.notes.append(note % {"rows": listed(short)})
     return set(wrong)
-
-
-def listed(items: Sequence[object], limit: int = 10) -> str:
-    return ", ".join(map(str, items[:limit])) + (", …" if len(items) > limit else "")

@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from .. import units
-from ..numbers import parse_number
-from .fields import is_unit
+from ..numbers import last_place, parse_number
+from .spellings import is_unit, mended_unit
 
 _PLAIN = str.maketrans("−–‒‐‑－＋．，０１２３４５６７８９\u2007", "------+.,0123456789 ")
 _DIGITS = r"(?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[\s'’](?=[0-9]{3}|(?<=[0-9]{3}.)[0-9]))*"
@@ -101,6 +101,8 @@ def convert(value: Decimal, source: str, target: str, *, difference: bool = Fals
     """In the other unit, and between multiples with the same digits: 50 mK is 0.050 °C."""
     if not source or source == target:
         return value
+    if not units.compatible(source, target):
+        source = mended_unit(source, target)
     if not is_unit(source):
         raise ValidationError(_("“%(unit)s” is not a known unit.") % {"unit": source})
     if not units.compatible(source, target):
@@ -108,6 +110,11 @@ def convert(value: Decimal, source: str, target: str, *, difference: bool = Fals
         raise ValidationError(_("“%(source)s” cannot be converted to “%(target)s”.") % names)
     factor, is_temperature = _conversion(source, target)
     if is_temperature and not difference:
-        return units.convert_reading(value, source, target)
+        converted = units.convert_reading(value, source, target)
+        if converted == value and factor == 1:
+            return value
+        if "F" in source + target and last_place(converted) > last_place(value):
+            return converted + 0 * value  # 68.000 °F is 20.000 °C, with its zeros.
+        return converted
     product = value * factor
     return product if len(factor.as_tuple().digits) < 10 else Decimal(f"{float(product):.15g}")

@@ -6,6 +6,7 @@ A file that cannot be opened raises ValidationError. Everything else is reported
 every bad cell as a problem, and whatever is ambiguous as a question, to be answered in `Choices`.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -14,11 +15,13 @@ from django.utils.translation import gettext as _
 
 from ..files.services import check_size
 from ..numbers import format_date, format_number
-from . import dates, layout, numbers, text, workbooks
+from . import dates, layout, numbers, text, unit_lines, workbooks
 from .cells import TEXTUAL, Source, whole
+from .column_units import settle_units
 from .fields import NUMERIC, Field, Kind, Vocabulary, is_unit
-from .grids import Cell, Figure, Grid, Line
+from .grids import Figure, Grid, Line
 from .table import Choices, Problem, Row, Table
+from .unit_columns import mark_unit_columns, unit_columns
 
 # Called with the rows done and the rows in all.
 Progress = Callable[[int, int], None]
@@ -40,10 +43,16 @@ def read_table(
     table.header_row = header.row
     skipped = set(choices.skipped_rows)
     lines = [line for line in grid.lines[header.start :] if line[0] not in skipped]
+    titles = [line for line in grid.lines[: header.start] if line[0] < (header.row or math.inf)]
+    titles = [line for line in titles if line[0] not in skipped]
     grid.lines = []
     layout.map_columns(table, header, lines, known, choices)
-    layout.take_units_row(table, lines)
+    statements = unit_lines.stated_above(table, titles, known)
+    statements += unit_lines.take_units_row(table, lines)
+    statements += unit_lines.take_footnotes(table, lines, known)
+    mark_unit_columns(table, lines)
     lines = layout.data_rows(table, header, lines)
+    settle_units(table, lines, choices, statements, unit_columns(table, lines, known))
     if not _check_columns(table, has_rows=bool(lines)):
         return table
     misaligned = layout.misaligned_rows(table, header, grid, lines)
@@ -102,7 +111,7 @@ def _choose_sheet(table: Table, grids: list[Grid], known: Vocabulary, choices: C
 
 
 def _check_columns(table: Table, *, has_rows: bool) -> bool:
-    if unused := [column for column in table.columns if not column.target and column.samples]:
+    if unused := [column for column in table.columns if column.is_left_out]:
         note = _("Columns that are left out: %(columns)s.")
         table.notes.append(note % {"columns": layout.listed(unused, 30)})
     for field in table.fields:
@@ -129,7 +138,7 @@ def _columns(table: Table, *kinds: Kind) -> list[Source]:
 def _keep_left_out(table: Table, grid: Grid, lines: list[Line]) -> None:
     table.row_numbers = [number for number, _cells in lines]
     for column in table.columns:
-        if column.samples and not column.target:
+        if column.is_left_out:
             column.day_zero, index = grid.day_zero, column.index
             kept = [cells[index] if index < len(cells) else "" for _number, cells in lines]
             table.left_out_cells[index] = kept
@@ -228,6 +237,31 @@ def _in_wanted_unit(value: Any, unit: str, field: Field, values: dict[str, Any])
     return whole(value) if field.kind is Kind.INTEGER else value
 
 
+def _only_units(table: Table, lines: list[Line]) -> dict[int, str]:
+    """By index, the columns of units that have one unit throughout, beginning in the first row."""
+    only = {}
+    for column in table.columns:
+        first = column.cell_in(lines[0][1]) if column.gives_units and lines else ""
+        if first and all(column.cell_in(cells) in ("", first) for _number, cells in lines):
+            only[column.index] = str(first)
+    return only
+
+
+def _unit_beside(table: Table, column: Source, grid: Grid, line: Line, only: dict[int, str]) -> str:
+    """An empty cell falls back on the row's own unit, if the importer has such a column."""
+    source, (number, cells) = column.unit_source, line
+    if source is None:
+        return ""
+    unit = str(source.cell_in(cells) or grid.merged.get((number, source.index), "")).strip("-–")
+    if unit or table.column_of("unit"):
+        return unit
+    value, own = column.read(column.cell_in(cells))
+    if value is not None and not own and source.index not in only:
+        problem = _("The unit is missing in column %(column)s.")
+        raise ValidationError(problem % {"column": source})
+    return "" if own else only.get(source.index, "")
+
+
 def _read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress | None) -> None:
     order = [field.name for field in table.fields]
     # Text first, because a number is converted to the unit that its row names.
@@ -238,27 +272,31 @@ def _read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress |
     blank = {field.name: "" if field.kind in TEXTUAL else None for field in table.fields}
     repeating = [field.name for field in table.fields if field.repeats]
     total = len(lines)
+    only = _only_units(table, lines)
     lines.reverse()  # Taken from the end, each line is freed as soon as it is read.
     while lines:
         if progress and len(lines) % 1000 == 0:
             progress(total - len(lines), total)
         number, cells = lines.pop()
-        if not any(column.index < len(cells) and cells[column.index] for column, _field in used):
+        if not any(column.cell_in(cells) for column, field in used if not field.advisory):
             continue  # Registers are often numbered in advance, in a column that is left out.
         values: dict[str, Any] = {**blank, **{name: [] for name in repeating}}
         units: dict[str, Any] = {name: [] for name in repeating}
         problems = []
         for column, field in used:
-            cell: Cell = cells[column.index] if column.index < len(cells) else ""
+            cell = column.cell_in(cells)
             if not cell and not field.repeats:
                 cell = grid.merged.get((number, column.index), "")
             try:
-                value, unit = column.read(cell)
+                beside = _unit_beside(table, column, grid, (number, cells), only) if cell else ""
+                value, unit = column.read(cell, beside)
                 if value is not None and field.kind in NUMERIC and not field.parse:
                     value = _in_wanted_unit(value, unit, field, values)
                 if field.required and not field.repeats and value in (None, ""):
                     raise ValidationError(_("The cell is empty, but a value is needed."))
             except ValidationError as error:
+                if field.advisory:
+                    continue
                 problems.append((column.index, Problem(error.messages[0], number, str(column))))
                 continue
             if not field.repeats:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from decimal import Decimal
 from functools import cache
 
 from django.core.exceptions import ValidationError
@@ -148,10 +149,29 @@ def _in_another_case(text: str, wanted: str) -> str:
 def _unlisted(text: str, wanted: str) -> str:
     """A product of units, or a scale of the laboratory's own. Pint also has units called "point",
     "count" and "U", which count only where they fit."""
-    if not is_unit(text):
+    if not is_unit(text) or (re.match("(?:in|at|as|t) ", text) and not _fits(text, wanted)):
         return ""
     symbols = re.findall(r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹]+", text)
     is_product = all(map(units.listed_unit, symbols)) and not re.fullmatch(
         r"[^\W\d]+-?[014-9]", text
     )
     return text if is_product or _fits(text, wanted) or not units.is_built_in(text) else ""
+
+
+def mended_unit(text: str, wanted: str = "") -> str:
+    """For a text that is known to be meant as a unit. One that is right as it stands is kept, and
+    so is one that cannot be mended, for the message that refuses it."""
+    if is_unit(text) and (not wanted or units.compatible(text, wanted)):
+        return text
+    mended = stated_unit(text, wanted)
+    return mended if mended and (_fits(mended, wanted) or not is_unit(text)) else text
+
+
+def same_unit(first: str, second: str, *, difference: bool = False) -> bool:
+    """Whether a number means the same in both. As differences, K and °C do."""
+    first, second = mended_unit(first, second), mended_unit(second, first)
+    if first == second:
+        return True
+    if not units.compatible(first, second) or units.conversion_factor(first, second) != 1:
+        return False
+    return difference or units.convert_reading(Decimal(1), first, second) == 1

@@ -1,0 +1,67 @@
+import pytest
+
+from calibration_lab.tables.fields import Field, Kind
+from tests.calibration_lab.tables.test_units import asked, read, values
+
+READINGS = ["20;20.00;20.05", ";20.00;20.09", ";20.03;20.07"]
+STATISTICS = {
+    "Avg|Mean:|Average (°C)|Průměr|Ø|x̄|Mean of 3 readings": "20.01;20.07",
+    "Bath average|Aritm. průměr": "20.01;20.07",
+    "Std dev|Sm. odch.|s|σ|SD|St.Dev. [°C]|Výběrová směrodatná odchylka|s =": "0.017;0.020",
+    "Min|Minimum|min. hodnota": "20.00;20.05",
+    "Max|MAX:|Max. value, °C": "20.03;20.09",
+    "Range|Rozpětí|Max - Min": "0.03;0.04",
+    "n|Count|Počet měření": "3;3",
+    "Median|Medián": "20.00;20.07",
+}
+
+
+@pytest.mark.parametrize(
+    ("label", "numbers"),
+    [(label, numbers) for labels, numbers in STATISTICS.items() for label in labels.split("|")],
+)
+def test_a_summary_is_no_reading_wherever_its_label_stands(label, numbers):
+    heading = "nominal;reference;reading"
+    before = [f"No.;{heading}", *(f"{n};{row}" for n, row in enumerate(READINGS, 1))]
+    after = [f"{heading};note", *(f"{row};ok" for row in READINGS)]
+    for lines in (
+        [*before, f"{label};;{numbers}"],
+        [*before, f"{label};20;{numbers}"],
+        [*after, f";{numbers};{label}"],
+        [heading, *READINGS, f"{label};{numbers}"],
+    ):
+        assert values("\n".join(lines), "reading") == "20.05 20.09 20.07"
+        assert read("\n".join(lines)).notes[0].endswith("left out: 5.")
+
+
+def test_each_point_may_have_its_summaries():
+    text = ";nominal;reading\n;0;0.1\n;;0.3\nMin;;0.1\nMax;;0.3"
+    text += "\n;50;50.2\n;;50.1\nMin;;50.1\nMax;;50.2"
+    assert values(text, "reading") == "0.1 0.3 50.2 50.1"
+
+
+def test_a_balances_least_and_greatest_loads_are_points():
+    text = "load;nominal;reading\nMin;1;1.1\n;100;100.1\n;;100.2\nMax;200;200.1\nMax;200;200.1"
+    assert values(text, "reading") == "1.1 100.1 100.2 200.1 200.1"
+
+
+def test_a_label_that_its_numbers_do_not_bear_out_is_asked_about():
+    text = ";nominal;reading\n;20;20.1\n;;20.2\nMax;;25.0"
+    assert asked(text) == {"summary-rows": ["summaries", "data"]}
+    assert values(text, "reading", answers={"summary-rows": "data"}) == "20.1 20.2 25.0"
+    assert values(text, "reading", answers={"summary-rows": "summaries"}) == "20.1 20.2"
+    assert [*asked("nominal;reading\n100;100.1\nMax;200.1")] == ["summary-rows"]
+
+
+@pytest.mark.parametrize(
+    "notes", [("Avg",) * 3, ("y", "n", "y"), ("", "", "max. immersion"), ("N", "S", "E")]
+)
+def test_modes_flags_and_remarks_are_no_labels(notes):
+    rows = [f"20;{value};{note}" for value, note in zip(("2.1", "2.3", "2.2"), notes, strict=True)]
+    assert values("\n".join(["nominal;reading;note", *rows]), "reading") == "2.1 2.3 2.2"
+
+
+def test_a_record_may_be_called_max():
+    fields = [Field("name", "Name", required=True), Field("range", "Range", Kind.NUMBER)]
+    table = read("name;range\nMin;1\nTotal station;3\nMax;3\nAverage;2\nTotal:;7", fields)
+    assert [row["name"] for row in table.rows] == ["Min", "Total station", "Max"]
