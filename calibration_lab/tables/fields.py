@@ -55,7 +55,6 @@ class Field:
     `parse` reads a filled cell in the reader's place, units and all, given the cell and its
     `Source`. `fallbacks` are headings that serve only where no other column is this field.
     With `plus_minus` the number is a half-width, such as an uncertainty, and may follow a ±.
-    An `advisory` column is only compared with others, so nothing in it holds an import back.
     """
 
     name: str
@@ -76,7 +75,6 @@ class Field:
     parse: Callable[[Cell, Any], Any] | None = None
     fallbacks: Sequence[str] = ()
     plus_minus: bool = False
-    advisory: bool = False
 
     @property
     def takes_unit(self) -> bool:

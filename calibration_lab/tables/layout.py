@@ -202,7 +202,7 @@ def _without_remarks(table: Table, lines: list[Line]) -> list[Line]:
     counts = [len(cells) - cells.count("") for _number, cells in lines]
     if sum(count >= 4 for count in counts) * 2 <= len(lines):
         return lines
-    read = [column for column in table.columns if column.target and not column.target.advisory]
+    read = [column for column in table.columns if column.target]
     lone = {
         number: text
         for (number, cells), count in zip(lines, counts, strict=True)

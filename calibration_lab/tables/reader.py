@@ -121,7 +121,8 @@ def _check_columns(table: Table, *, has_rows: bool) -> bool:
         table.refuse(_("No heading is recognised. Say what the columns hold."))
     for column in _columns(table, *NUMERIC):
         assert column.target is not None
-        if not column.unit or column.multiple(column.unit) or not column.samples:
+        is_settled = column.target.parse or column.multiple(column.unit)
+        if not column.unit or is_settled or not column.samples:
             continue
         if column.target.multiples or not is_unit(column.unit):
             problem = _("The unit “%(text)s” cannot be used here.") % {"text": column.unit}
@@ -278,7 +279,7 @@ def _read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress |
         if progress and len(lines) % 1000 == 0:
             progress(total - len(lines), total)
         number, cells = lines.pop()
-        if not any(column.cell_in(cells) for column, field in used if not field.advisory):
+        if not any(column.cell_in(cells) for column, _field in used):
             continue  # Registers are often numbered in advance, in a column that is left out.
         values: dict[str, Any] = {**blank, **{name: [] for name in repeating}}
         units: dict[str, Any] = {name: [] for name in repeating}
@@ -295,8 +296,6 @@ def _read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress |
                 if field.required and not field.repeats and value in (None, ""):
                     raise ValidationError(_("The cell is empty, but a value is needed."))
             except ValidationError as error:
-                if field.advisory:
-                    continue
                 problems.append((column.index, Problem(error.messages[0], number, str(column))))
                 continue
             if not field.repeats:

@@ -45,8 +45,6 @@ def _one(table: Table, target: Field, claims: list[Claim], lines: Sequence[Line]
     closest = [column for rank, column in claims if rank == best]
     if target.name == "unit" and best >= 0 and all(_follows_figures(table, c) for c in closest):
         return closest[:1]  # Each is the unit of the column before it.
-    if target.advisory:
-        return closest[:1]
     others = [column for rank, column in claims if 0 <= best < rank < FALLBACK]
     closest += [column for column in others if _contradicts(column, closest[:1], lines)]
     return _ask(table, target, [[c] for c in closest]) if len(closest) > 1 else closest

@@ -47,11 +47,7 @@ def take_units_row(table: Table, lines: list[Line]) -> list[Statement]:
     if not lines:
         return []
     number, cells = lines[0]
-    texts = [
-        (column, str(column.cell_in(cells)))
-        for column in table.columns
-        if column.target and not column.target.advisory
-    ]
+    texts = [(column, str(column.cell_in(cells))) for column in table.columns if column.target]
     texts = [(column, text) for column, text in texts if not UNIT_WORD.fullmatch(fold(text))]
     filled = [(column, text) for column, text in texts if text.strip("-–")]
     found = []
