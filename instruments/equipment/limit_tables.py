@@ -56,8 +56,8 @@ def _share_fields(key: str) -> list[Field]:
     # The key `percent_of_range` means the span, and would take the heading "Per cent of range".
     name = key.replace("percent_of_range", "percent_of_span")
     return [
-        _figure(name, percent, [*of, *short], unit="%", in_template=False),
-        _figure(f"{name}_ppm", ppm, in_ppm, unit="ppm", in_template=False),
+        _figure(name, percent, [*of, *short], unit="%", plus_minus=True, in_template=False),
+        _figure(f"{name}_ppm", ppm, in_ppm, unit="ppm", plus_minus=True, in_template=False),
     ]
 
 
@@ -105,6 +105,7 @@ FIELDS = [
         "absolute",
         _("Absolute part"),
         words("absolutní, absolutní chyba, absolute error, floor"),
+        plus_minus=True,
         in_template=False,
     ),
     _figure(
@@ -112,6 +113,7 @@ FIELDS = [
         _("Number of digits"),
         words("digit, dig, counts, digity, digitů, číslic"),
         unit="",
+        plus_minus=True,
         in_template=False,
     ),
 ]

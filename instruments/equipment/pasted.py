@@ -48,7 +48,7 @@ def read_pasted(text: str, fields: Sequence[Field]) -> list[Row]:
     table = read_table(text.lstrip("\r\n").encode(), fields, choices)
     problems = [str(problem) for problem in table.problems]
     unknown = _("Column %(column)s is not recognised. Keep the headings in the first line.")
-    problems += [unknown % {"column": c} for c in table.columns if c.samples and not c.target]
+    problems += [unknown % {"column": c} for c in table.left_out]
     advice = _("Write it without a separator of thousands, or with one more decimal place.")
     problems += [f"{question.text} {advice}" for question in table.open_questions]
     if problems:

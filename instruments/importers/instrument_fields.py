@@ -9,11 +9,21 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.tables.fields import Field, Kind, words
 
 from ..equipment.models import Equipment
+from .interval_text import UNIT_WORDS, read_interval
 
-_MONTHS = {
-    **dict.fromkeys(words("months, month, mo, m, měsíce, měsíců, měsíc, měsících, měs"), 1),
-    **dict.fromkeys(words("years, year, yrs, yr, y, a, roky, roků, rok, roku, let, letech, r"), 12),
-}
+# Only the words count here: `read_interval` leaves the arithmetic until the unit is settled.
+_TIME_UNITS = {word: 1 for spellings in UNIT_WORDS.values() for word in spellings}
+# A column with such a heading is left out unless its cells are intervals.
+VAGUE_INTERVAL_HEADINGS = words(
+    "frequency, freq, cycle, četnost, frekvence, cyklus, doba platnosti"
+)
+_INTERVALS = words(
+    "interval, cal interval, calibration interval, cal frequency, cal freq, "
+    "calibration frequency, cycle, cal cycle, period"
+)
+_UNIT_WORDS = words("unit, units, uom")
+_NUMBERED_THINGS = words("gage, gauge, asset, inventory, equipment, instrument, tool, control, tag")
+_NUMBER_WORDS = words("id, no, nr, number, id no, id number")
 _ROLES = {"instrument": "měřidlo, pracovní měřidlo", "standard": "etalon", "auxiliary": "pomocné"}
 _STATUSES = {
     "in_use": "active, aktivní, v provozu, používá se, v používání",
@@ -37,7 +47,7 @@ FIELDS = [
         synonyms=words(
             "zákazník, customer name, název zákazníka, client, owner, company, odběratel, "
             "objednatel, "
-            "vlastník, majitel, klient, firma"
+            "vlastník, majitel, klient, firma, client name, company name, název firmy"
         ),
         max_length=300,
         example=_("Sample Refinery Ltd"),
@@ -50,7 +60,10 @@ FIELDS = [
             "název, název měřidla, název přístroje, název zařízení, instrument name, "
             "equipment name, "
             "instrument, měřidlo, přístroj, zařízení, equipment, device, druh měřidla, "
-            "description, popis"
+            "description, popis, gage name, gauge name, gage description, gauge description, "
+            "instrument description, equipment description, asset name, asset description, "
+            "item name, item description, device name, tool name, tool description, desc, "
+            "nomenclature, popis měřidla, popis přístroje, popis zařízení"
         ),
         required=True,
         max_length=300,
@@ -62,7 +75,8 @@ FIELDS = [
         synonyms=words(
             "typ, typ měřidla, typ přístroje, typové označení, type/model, typ/model, "
             "instrument type, "
-            "model, model number, model no"
+            "model, model number, model no, model nr, model num, model name, model/type, "
+            "type no, type number, mfr model, mfg model, typ zařízení, označení typu"
         ),
         max_length=200,
         example="ČSN 25 8151",
@@ -70,7 +84,10 @@ FIELDS = [
     Field(
         "manufacturer",
         _("Maker"),
-        synonyms=words("výrobce, výrobce měřidla, make, producer, brand, mfr"),
+        synonyms=words(
+            "výrobce, výrobce měřidla, make, producer, brand, mfr, mfg, mfgr, manuf, "
+            "manufacturer name, mfr name, mfg name, made by, výrobce přístroje, výrobce zařízení"
+        ),
         max_length=200,
         example=_("Sample Glassworks"),
     ),
@@ -79,7 +96,10 @@ FIELDS = [
         _("Serial number"),
         "výrobní číslo, serial no, serial nr, serial, s/n, ser no, výr. č., výr. číslo, "
         "výrobní č., v. č., "
-        "sériové číslo, sériové č., sér. č., sér. číslo",
+        "sériové číslo, sériové č., sér. č., sér. číslo, serial num, ser nr, ser num, "
+        "mfr serial no, mfg serial no, mfr s/n, mfg s/n, gage s/n, gauge s/n, gage serial number, "
+        "gauge serial number, instrument serial number, equipment serial number, "
+        "výrobní číslo měřidla, výrobní/sériové číslo",
         example="00412",
     ),
     _code(
@@ -88,6 +108,15 @@ FIELDS = [
         "inventární číslo, evidenční číslo, inventární č., evidenční č., inv. č., ev. č., "
         "evid. č., inv. číslo, ev. číslo, evid. číslo, inventory no, asset number, asset no, "
         "asset id, asset tag",
+        fallbacks=[
+            *(f"{thing} {number}" for thing in _NUMBERED_THINGS for number in _NUMBER_WORDS),
+            *words(
+                "id no, id number, asset, tag, asset tag no, asset tag number, inv no, inv nr, "
+                "evidenční číslo měřidla, číslo měřidla, id měřidla, kód měřidla, "
+                "označení měřidla, evidenční označení, metrologické číslo, interní číslo, "
+                "identifikační číslo měřidla, číslo majetku, majetkové číslo"
+            ),
+        ],
     ),
     Field(
         "unit",
@@ -140,10 +169,20 @@ FIELDS = [
             "interval, kalibrační interval, interval kalibrace, calibration interval, "
             "calibration interval in months, calibration interval months, interval měsíce, "
             "interval měsíců, kalibrační interval v měsících, cal interval, kalibrační lhůta, "
-            "lhůta, lhůta kalibrace, rekalibrační lhůta, perioda, perioda kalibrace, period"
+            "lhůta, lhůta kalibrace, rekalibrační lhůta, perioda, perioda kalibrace, period, "
+            "calibration frequency, cal frequency, cal freq, calibration freq, calib interval, "
+            "frequency of calibration, calibration cycle, cal cycle, calibration period, "
+            "cal period, cal int, recalibration interval, recal interval, recall interval, "
+            "recalibration period, kalibrační perioda, kalibrační cyklus, četnost kalibrace, "
+            "četnost kalibrací, frekvence kalibrace, periodicita, periodicita kalibrace, "
+            "rekalibrační interval, interval rekalibrace, lhůta rekalibrace, kal. interval, "
+            "kal. lhůta"
         ),
-        multiples=_MONTHS,
+        fallbacks=VAGUE_INTERVAL_HEADINGS,
+        multiples=_TIME_UNITS,
+        parse=read_interval,
         example=24,
+        about=_("Or with its unit, or in words: 90 days, 2 years, annual."),
     ),
     Field(
         "last_calibrated",
@@ -153,7 +192,11 @@ FIELDS = [
             "poslední kalibrace, datum poslední kalibrace, posl. kalibrace, last calibration, "
             "last calibration date, date of last calibration, last calibrated on, last cal, "
             "last cal date, datum kalibrace, calibration date, date of calibration, cal date, "
-            "kalibrováno, kalibrováno dne, calibrated, calibrated on"
+            "kalibrováno, kalibrováno dne, calibrated, calibrated on, date calibrated, "
+            "date last calibrated, last calibrated date, calibrated date, date of last cal, "
+            "date cal, last calib, last calib date, calib date, latest calibration, "
+            "naposledy kalibrováno, poslední kalibrace dne, kalibrace dne, datum posl. kalibrace, "
+            "datum poslední kal., poslední kal., datum kal."
         ),
         example=date(2025, 3, 14),
     ),
@@ -193,5 +236,26 @@ FIELDS = [
         max_length=401,
         in_template=False,
         about=_("A new instrument also gets it where its maker and type are the catalogue's."),
+    ),
+    Field(
+        "interval_days",
+        _("Interval in days"),
+        Kind.INTEGER,
+        multiples=_TIME_UNITS,
+        parse=read_interval,
+        in_template=False,
+        about=_("In place of the months, for an interval such as 90 days or 6 weeks."),
+    ),
+    Field(
+        "interval_unit",
+        _("Unit of the interval"),
+        synonyms=[
+            *(f"{name} {unit}" for name in _INTERVALS for unit in _UNIT_WORDS),
+            *words("jednotka lhůty, jednotka periody, jednotka kalibračního intervalu"),
+        ],
+        fallbacks=[f"{name} {unit}" for name in ("frequency", "freq") for unit in _UNIT_WORDS],
+        max_length=60,
+        in_template=False,
+        about=_("Days, weeks, months or years, where the interval is a bare number."),
     ),
 ]

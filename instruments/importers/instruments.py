@@ -1,8 +1,7 @@
 """Importing an instrument register. New records are written in bulk, changes by the services."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -23,34 +22,25 @@ from calibration_lab.units import certain_kind
 
 from ..customers.models import Customer
 from ..equipment.following import channels_like, counterpart, with_type_defaults
+from ..equipment.intervals import INTERVAL_FIELDS, interval_of, states_interval
 from ..equipment.kinds import checked_kind, read_kind
 from ..equipment.models import Channel, Equipment, EquipmentType
 from ..equipment.services import AFTER_SAVING, save_detail, save_equipment
 from .customers import CustomerIndex
 from .differences import described, differences
+from .identity import drop_placeholders, key_of
 from .instrument_fields import FIELDS
+from .intervals import FROM_DATES, settle_intervals
+from .matching import match
 from .type_index import TypeIndex
 
 _IDENTITY = ("name", "type", "manufacturer", "serial_number", "inventory_number", "external_id")
-_OWN = (*_IDENTITY, "interval_months", "last_calibrated", "roles", "notes")
+_OWN = (*_IDENTITY, *INTERVAL_FIELDS, "last_calibrated", "roles", "notes")
 _SCALE = ("unit", "range_min", "range_max", "resolution", "quantity_kind")
-_NO_NUMBER = {"", "na", "none", "bez", "bezcisla", "bezvc", "neni", "neuvedeno", "nezjisteno"}
 _CHUNK = 2000
 # The rows of one instrument: one for each of its channels.
 Item = list[Row]
 Values = dict[str, Any]
-
-
-@lru_cache(maxsize=16)
-def _number(text: str) -> str:
-    return "" if fold(text) in _NO_NUMBER else text.casefold()
-
-
-def _key(owner: Any, values: Values) -> tuple[Any, ...]:
-    """Serial number, inventory number, owner, type, maker, and the name where it is needed."""
-    numbers = _number(values["serial_number"]), _number(values["inventory_number"])
-    name = "" if any(numbers) and values["type"] else fold(values["name"])
-    return (*numbers, owner, fold(values["type"]), fold(values["manufacturer"]), name)
 
 
 def check_row(table: Table, row: Row) -> None:
@@ -74,8 +64,6 @@ def check_row(table: Table, row: Row) -> None:
         table.refuse(_("The range ends below its start."), row, name)
     if row["resolution"] is not None and row["resolution"] < 0:
         table.refuse(_("This cannot be negative."), row, "resolution")
-    if row["interval_months"] is not None and not 1 <= row["interval_months"] <= 1200:
-        table.refuse(_("The interval must be from 1 to 1200 months."), row, "interval_months")
 
 
 def _items(table: Table, *, report: bool) -> list[Item]:
@@ -84,7 +72,7 @@ def _items(table: Table, *, report: bool) -> list[Item]:
     alike: Counter[Any] = Counter()
     repeated = []
     for row in table.rows:
-        key: Any = _key(fold(row["customer"]), row.values)
+        key: Any = key_of(fold(row["customer"]), row.values)
         if row["external_id"]:
             key = row["external_id"]
         elif not any(key[:2]):
@@ -111,6 +99,8 @@ def _items(table: Table, *, report: bool) -> list[Item]:
 
 def check(table: Table) -> None:
     today = timezone.localdate()
+    drop_placeholders(table)
+    settle_intervals(table)
     for row in table.rows:
         check_row(table, row)
     if ahead := [row.number for row in table.rows if (row["last_calibrated"] or today) > today]:
@@ -158,67 +148,6 @@ def _stored(items: Sequence[Item], owners: dict[str, int | None]) -> list[Values
     return list(stored.values())
 
 
-def _agrees(first: tuple[Any, ...], second: tuple[Any, ...], row: Row, record: Values) -> bool:
-    """Whether two keys differ only in what one of them leaves empty."""
-    if any(a and b and a != b for a, b in zip(first[:5], second[:5], strict=True)):
-        return False
-    return bool(first[3] and second[3]) or fold(row["name"]) == fold(record["name"])
-
-
-def _match(batch: Batch, items: list[Item], owners: dict[str, int | None]) -> dict[int, Values]:
-    """The stored record for each item that has one, by the number of its first row."""
-    stored = _stored(items, owners)
-    by_external_id = {record["external_id"]: record for record in stored if record["external_id"]}
-    rows = [item[0] for item in items] if stored else []
-    found = {
-        r.number: by_external_id[r["external_id"]]
-        for r in rows
-        if r["external_id"] in by_external_id
-    }
-    taken = {record["pk"] for record in found.values()}
-    exact, near = defaultdict(list), defaultdict(list)
-    for record in reversed(stored):
-        if record["pk"] not in taken:
-            key = _key(record["customer"], record)
-            exact[key].append(record)
-            for place in (0, 1):
-                if key[place]:
-                    near[place, key[place], key[2]].append((key, record))
-
-    def is_free(record: Values, row: Row) -> bool:
-        return record["pk"] not in taken and not (record["external_id"] and row["external_id"])
-
-    keyed = [
-        (r, _key(owners[fold(r["customer"])], r.values)) for r in rows if r.number not in found
-    ]
-    for row, key in keyed:
-        if (same := exact.get(key)) and is_free(same[-1], row):
-            found[row.number] = same.pop()
-            taken.add(found[row.number]["pk"])
-    doubtful = []
-    for row, key in keyed:
-        if row.number in found:
-            continue
-        others = [pair for place in (0, 1) for pair in near.get((place, key[place], key[2]), ())]
-        free = [(k, record) for k, record in others if is_free(record, row)]
-        agreeing = {record["pk"]: record for k, record in free if _agrees(key, k, row, record)}
-        if len(agreeing) > 1:
-            problem = _("Several registered instruments fit this row. Add its type or maker.")
-            batch.table.refuse(problem, row, "serial_number")
-        elif agreeing:
-            pk, found[row.number] = agreeing.popitem()
-            taken.add(pk)
-        elif free:
-            doubtful.append(row.number)
-    if doubtful:
-        note = _(
-            "Rows %(rows)s are new instruments, although their owner has another kind of "
-            "instrument with the same number."
-        )
-        batch.note(note % {"rows": listed(doubtful)})
-    return found
-
-
 def _types(batch: Batch, items: list[Item], stored: dict[int, Values]) -> dict[int, EquipmentType]:
     """By the number of an item's first row. The type that a row names holds for any instrument.
     Maker and designation together tell it only for a new one, whose link nobody has decided."""
@@ -244,12 +173,22 @@ def _given(row: Row, names: Sequence[str]) -> Values:
     return {name: row[name] for name in names if row[name] not in (None, "")}
 
 
+def _own_values(row: Row, *, has_interval: bool) -> Values:
+    """The time between a row's dates may include an extension, so it replaces no interval."""
+    values = _given(row, _OWN)
+    if has_interval and row.values.get(FROM_DATES):
+        return {name: value for name, value in values.items() if name not in INTERVAL_FIELDS}
+    return values
+
+
 def _update(
     batch: Batch, item: Item, record: Values, owner: int | None, like: EquipmentType | None
 ) -> None:
     """An empty cell erases nothing, and the date of the last calibration never moves back."""
     first = item[0]
-    values = _given(first, _OWN)
+    values = _own_values(first, has_interval=states_interval(record))
+    if states_interval(values):
+        values = dict.fromkeys(INTERVAL_FIELDS) | values
     if first["last_calibrated"] and record["last_calibrated"]:
         values["last_calibrated"] = max(first["last_calibrated"], record["last_calibrated"])
     if first["roles"]:
@@ -303,7 +242,8 @@ def _update_channel(
 
 
 def _new_equipment(first: Row, owner: int | None, like: EquipmentType | None) -> Equipment:
-    values = {"roles": [Equipment.Role.INSTRUMENT], **_given(first, (*_OWN, "status"))}
+    values = {"roles": [Equipment.Role.INSTRUMENT], **_given(first, ["status"])}
+    values |= _own_values(first, has_interval=bool(like and interval_of(like)))
     if like is not None:
         values = {**with_type_defaults(values, like), "equipment_type": like}
     return Equipment(customer_id=owner, **values)
@@ -363,7 +303,7 @@ def _refresh_statistics() -> None:
 
 def save(batch: Batch) -> None:
     items, owners = _items(batch.table, report=False), _owners(batch)
-    stored = _match(batch, items, owners)
+    stored = match(batch, [item[0] for item in items], _stored(items, owners), owners)
     types = _types(batch, items, stored)
 
     def new_items() -> Iterator[Item]:

@@ -22,18 +22,22 @@ from ..equipment import limit_tables
 from ..equipment.catalogue.points import UsualPoint, cleaned_point
 from ..equipment.catalogue.services import ChannelRefused, save_type, save_type_detail
 from ..equipment.following import SCALE
+from ..equipment.intervals import INTERVAL_FIELDS, states_interval
 from ..equipment.kinds import kind_label
 from ..equipment.limit_text import limit_text
 from ..equipment.limits import refuse_overlaps
 from ..equipment.models import EquipmentType, TypeChannel
 from ..equipment.pasted import note_heading_units, same_name, with_heading_unit
+from ..equipment.property_review import Reviewer
 from ..equipment.specifications import Method, methods
-from . import instrument_fields
+from ..equipment.wanted_properties import all_wanted
+from . import instrument_fields, type_properties
 from .differences import described, differences
 from .instruments import check_row
+from .intervals import settle_intervals
 from .type_index import TypeIndex, type_key
 
-_OWN = ("name", "interval_months", "procedure", "limits_source", "external_id", "notes")
+_OWN = ("name", *INTERVAL_FIELDS, "procedure", "limits_source", "external_id", "notes")
 _OF_INSTRUMENTS = {field.name: field for field in instrument_fields.FIELDS}
 
 
@@ -50,7 +54,8 @@ FIELDS = [
     _as_for_instruments("manufacturer"),
     _as_for_instruments("type", required=True),
     _as_for_instruments("name", required=False),
-    _as_for_instruments("interval_months"),
+    # Beside a limit, a bare "frequency" is in hertz.
+    _as_for_instruments("interval_months", fallbacks=()),
     Field(
         "procedure",
         gettext_lazy("Usual procedure"),
@@ -90,6 +95,9 @@ FIELDS = [
     Field("points_frequency", gettext_lazy("Frequency of the points"), Kind.NUMBER, unit="Hz"),
     _as_for_instruments("external_id"),
     _as_for_instruments("notes"),
+    *type_properties.FIELDS,
+    _as_for_instruments("interval_days"),
+    _as_for_instruments("interval_unit", fallbacks=()),
 ]
 
 
@@ -148,6 +156,8 @@ def _own_values(
     rows: Sequence[Row], stored: EquipmentType | None, offered: Mapping[str, Method]
 ) -> dict[str, Any]:
     values = _agreed(rows, (*_OWN, "tolerance_class"))
+    if states_interval(values):
+        values = dict.fromkeys(INTERVAL_FIELDS) | values
     if stored is None:
         values |= {"manufacturer": rows[0]["manufacturer"], "model": rows[0]["type"]}
     if "procedure" in values:
@@ -218,6 +228,26 @@ def _by_channel(rows: Sequence[Row], stored: Sequence[TypeChannel]) -> list[tupl
     ]
 
 
+def _save_properties(
+    batch: Batch, rows: Sequence[Row], saved: EquipmentType
+) -> dict[str, tuple[str, str]]:
+    rows = [row for row in rows if row["property"] or row["property_value"]]
+    if not rows:
+        return {}
+    reviewer = Reviewer(all_wanted(), EquipmentType.objects.get(pk=saved.pk))
+    shown: dict[str, tuple[str, str]] = {}
+    seen: dict[Any, tuple[Row, Any]] = {}
+    for row in rows:
+        with _at(row):
+            values = type_properties.stated_property(reviewer, row)
+            first, earlier = seen.setdefault((values["name"], values["channel"]), (row, values))
+            if earlier != values:
+                problem = _("Row %(row)s has the same type or channel with another value here.")
+                raise ValidationError({"property_value": problem % {"row": first.number}})
+            shown |= type_properties.save_property(batch, saved, values)
+    return shown
+
+
 def _save(
     batch: Batch, rows: Sequence[Row], stored: EquipmentType | None, offered: Mapping[str, Method]
 ) -> None:
@@ -255,6 +285,7 @@ def _save(
         points = [point for point in saved.points if point["channel"] not in replaced] + points
         shown[_("usual points")] = (str(len(saved.points)), str(len(points)))
         save_type(by=batch.by, equipment_type=saved, values={"points": points}, reason=batch.reason)
+    shown |= _save_properties(batch, rows, saved)
     if stored is None:
         batch.created += 1
     elif shown:
@@ -274,6 +305,7 @@ def _described_channel(
 
 def check(table: Table) -> None:
     note_heading_units(table)
+    settle_intervals(table)
     for row in table.rows:
         check_row(table, row)
 

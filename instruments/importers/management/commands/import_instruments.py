@@ -37,6 +37,8 @@ KEYS = [
     "last_calibrated",
 ]
 _NAMES = [field.name for field in FIELDS]
+# These only say how other fields are to be read.
+_NOT_STORED = ("range", "interval_unit")
 _SHOWN_FROM_BYTES = 100_000
 
 
@@ -52,6 +54,12 @@ def _content(path: str) -> bytes:
     check_size(Path(path).stat().st_size)
     with Path(path).open("rb") as file:
         return file.read(MAX_BYTES + 1)
+
+
+def _printed_keys(table: Table, *, all_fields: bool) -> list[str]:
+    if all_fields:
+        return [name for name in _NAMES if name not in _NOT_STORED]
+    return [*KEYS, "interval_days"] if any(row["interval_days"] for row in table.rows) else KEYS
 
 
 @contextmanager
@@ -90,6 +98,13 @@ class Command(LabCommand):
             f"after = leave it out. Fields: {', '.join(_NAMES)}",
         )
         add(
+            "--unit",
+            action="append",
+            default=[],
+            metavar="COLUMN=UNIT",
+            help="the unit of a column, given by its letter or heading, or - if it has none",
+        )
+        add(
             "--answer",
             action="append",
             default=[],
@@ -104,6 +119,7 @@ class Command(LabCommand):
             columns=_pairs("--column", options["column"]),
             answers=_pairs("--answer", options["answer"]),
             skipped_rows=row_numbers(options["skip_rows"]),
+            units=_pairs("--unit", options["unit"]),
         )
         if unknown := set(choices.columns.values()) - {"", *_NAMES}:
             raise CommandError(f"{unknown.pop()} is not one of the fields: {', '.join(_NAMES)}.")
@@ -128,8 +144,7 @@ class Command(LabCommand):
                 )
         self._report(table)
         if options["dry_run"]:
-            names = [name for name in _NAMES if name != "range"]
-            self._print_rows(table, names if options["all_fields"] else KEYS)
+            self._print_rows(table, _printed_keys(table, all_fields=options["all_fields"]))
         else:
             counts = "{created} new, {changed} changed, {unchanged} already there"
             self.stdout.write(f"Instruments: {counts.format(**record.report)}.")

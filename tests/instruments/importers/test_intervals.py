@@ -1,0 +1,212 @@
+"""Intervals as registers give them. Nothing here needs a database."""
+
+import io
+
+import openpyxl
+import pytest
+
+from calibration_lab.tables.reader import read_table
+from calibration_lab.tables.table import Choices
+from instruments.importers.instruments import INSTRUMENTS
+
+DATED = "Interval;Last cal;Next due"
+
+
+def checked(content, **choices):
+    table = read_table(content, INSTRUMENTS.fields, Choices(**choices))
+    assert not table.open_questions
+    INSTRUMENTS.check(table)
+    return table
+
+
+def table_of(headings, *rows, **choices):
+    lines = [f"Name;{headings}", *(f"Gauge {n};{row}" for n, row in enumerate(rows))]
+    return checked("\n".join(lines).encode(), **choices)
+
+
+def intervals(table):
+    """Such as "12m 90d -", or else the keys of the open questions, or else the problems."""
+    if not table.is_sound:
+        return [q.key for q in table.open_questions] or [str(p) for p in table.problems]
+    stored = [(row["interval_months"], row["interval_days"]) for row in table.rows]
+    assert not any(months and days for months, days in stored)
+    return " ".join(f"{m}m" if m else f"{d}d" if d else "-" for m, d in stored)
+
+
+def read(headings, *rows, **choices):
+    return intervals(table_of(headings, *rows, **choices))
+
+
+@pytest.mark.parametrize(
+    ("expected", "cells"),
+    [
+        ("12m", "12|12,0|12 měs.|1 Year(s)|Annual|1x ročně|1× za rok|jednou ročně|once a year|P1Y"),
+        ("12m", "every year|každý rok|one year|per annum|1x/rok|12 MOS|12-month|roční"),
+        ("24m", "2 roky|2Y|biennial|1x za 2 roky|jednou za dva roky|every 2 years|po 2 letech"),
+        ("24m", "2-yearly|every other year|každé 2 roky|once every two years|2 r."),
+        ("18m", "1,5 roku|1.5 years|1 year 6 months|1 rok a 6 měsíců|rok a půl|1½ roku"),
+        ("6m", "6M|2x ročně|2 x za rok|pololetně|semi-annual|twice a year|2 per year|2/year"),
+        ("6m", "půl roku|1/2 roku|½ roku|6 monthly|1x za půl roku|dvakrát ročně|2krát ročně"),
+        ("3m", "quarterly|čtvrtletně|4x ročně|4 times a year|1x za čtvrtletí|0,25 roku"),
+        ("365d", "365 days|365 dní|365d|every 365 days"),
+        ("364d", "52 weeks|52 týdnů|52 wk"),
+        ("7d", "weekly|1x týdně|1 týden"),
+        ("15d", "0,5 měsíce|2x měsíčně"),
+        ("73d", "5x ročně"),
+        ("-", "none|N/A|before use|Prior to each use|NCR|před použitím|dle potřeby|?|-"),
+    ],
+)
+def test_cells_with_units_and_words(expected, cells):
+    cells = cells.split("|")
+    assert {cell: read("Interval", cell) for cell in cells} == dict.fromkeys(cells, expected)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["500 h", "12 kg", "1-2 roky", "soon", "0", "-3", "1201 months", "0 days", "0x ročně", "M"],
+)
+def test_what_is_no_interval_is_refused_at_its_cell(cell):
+    (problem,) = read("Interval", cell)
+    assert problem.startswith("Row 2, column B") and "interval" in problem
+
+
+def test_a_word_with_two_meanings_is_asked_about():
+    assert read("Interval", "Bi-annual", "annual") == ["interval-biannual"]
+    assert read("Interval", "biannual", answers={"interval-biannual": "often"}) == "6m"
+    assert read("Interval", "biannual", answers={"interval-biannual": "seldom"}) == "24m"
+    assert read("Interval", "bimonthly", answers={"interval-bimonthly": "seldom"}) == "2m"
+
+
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [
+        ("Interval (days)", "2d"),
+        ("Interval ve dnech", "2d"),
+        ("Lhůta [roky]", "24m"),
+        ("Lhůta v letech", "24m"),
+        ("Cal interval in weeks", "14d"),
+        ("Calibration frequency (months)", "2m"),
+        ("Cycle in years", "24m"),
+        ("Frequency (days)", "2d"),
+    ],
+)
+def test_a_unit_in_the_heading(heading, expected):
+    assert read(heading, "2", "1 year") == f"{expected} 12m"
+
+
+@pytest.mark.parametrize(
+    ("heading", "expected"),
+    [
+        ("Years between visits", "24m"),
+        ("RECALL_DAYS", "2d"),
+        ("Obnova (týdny)", "14d"),
+        ("Calibrations per year", "6m"),
+        ("Počet kalibrací za rok", "6m"),
+        ("Obnova", "2m"),
+    ],
+)
+def test_a_unit_in_a_heading_that_is_mapped_by_hand(heading, expected):
+    assert read(heading, "2", columns={"B": "interval_months"}) == expected
+
+
+def test_a_unit_in_a_row_or_a_column_of_its_own():
+    assert intervals(checked(b"Name;Interval\n;days\nGauge;30")) == "30d"
+    assert read("Interval;Interval unit", "2;Years", "90;D", "6;", ";days") == "24m 90d 6m -"
+    beside = table_of("Interval;Unit", "2;years", "3;weeks")
+    assert (intervals(beside), beside.rows[0]["unit"]) == ("24m 21d", "")
+    assert read("Interval;Unit", "2;m") == "2m"
+    assert "“cycles” cannot be used" in read("Interval;Interval unit", "200;cycles")[0]
+    assert "another unit" in read("Interval (months);Interval unit", "2;years")[0]
+
+
+def test_a_left_out_column_of_units_is_asked_about():
+    assert read("Interval;Basis", "2;years") == ["C-interval-unit"]
+    assert read("Interval;Basis", "2;years", answers={"C-interval-unit": "yes"}) == "24m"
+    assert read("Interval;Basis", "2;years", answers={"C-interval-unit": "no"}) == "2m"
+    assert read("Interval;Basis", "2;months") == "2m"
+
+
+def test_a_unit_in_the_number_format():
+    book = openpyxl.Workbook()
+    book.active.append(["Name", "Interval"])
+    for row, (value, unit) in enumerate([(90, "days"), (2, "roky"), (6, "měs.")], 2):
+        book.active.append(["Gauge", value])
+        book.active.cell(row, 2).number_format = f'0 "{unit}"'
+    book.save(content := io.BytesIO())
+    assert intervals(checked(content.getvalue())) == "90d 24m 6m"
+
+
+def test_due_dates_show_the_unit_of_a_bare_number():
+    rows = ["730;2025-02-10;2027-02-10", "2;2025-02-10;2027-02-28", "26;2026-01-05;2026-07-06"]
+    table = table_of(DATED, *rows, "6;2026-01-05;2026-07-05")
+    assert intervals(table) == "730d 24m 182d 6m"
+    assert "unit of the interval in rows 3 is: years" in " ".join(table.notes)
+    assert read("Lhůta;Kalibrováno;Platnost do", "2;14. 3. 2025;03/2027") == "24m"
+    assert read("Interval;Last cal;Come back", "1;2025-03-14;2026-03-14") == "12m"
+    # The row without dates is as unlikely to be in months as its neighbour.
+    assert read(DATED, rows[1], "1;;") == ["interval-unit"]
+    assert read(DATED, rows[1], "1;;", answers={"interval-unit": "years"}) == "24m 12m"
+    assert read("Interval;Cal due", "2;2099-01-01") == ["interval-unit"]
+
+
+@pytest.mark.parametrize(
+    "due",
+    [
+        *("2026-03-14", "2026-03-13", "2026-03-16", "2026-03-09", "2026-03-31", "2026-02-28"),
+        *("31.12.2026", "3/2026", "březen 2026", "2026", "46095", "03/14/2026"),
+        *("", "overdue", "#VALUE!", "2025-03-01"),
+    ],
+)
+def test_a_due_date_that_is_rounded_or_says_nothing_raises_no_question(due):
+    assert read(DATED, f"12;2025-03-14;{due}") == "12m"
+
+
+def test_other_dates_and_our_own_export_raise_no_question():
+    assert read("Interval;Last cal;Warranty expires", "2;2025-03-14;2027-03-14") == "2m"
+    assert read("Interval;Last cal;Printed", "12;2025-03-14;2025-09-01") == "12m"
+    assert read(DATED, "1;2026-02-04;03/04/2026") == "1m"
+    own = "Interval v měsících;Poslední kalibrace;Příští termín;Stav kalibrace"
+    assert read(own, "12;2025-03-14;2026-06-01;", ";2025-03-14;2025-06-01;") == "12m -"
+
+
+def test_dates_that_contradict_the_interval_are_asked_about():
+    rows = ["6 months;2025-03-14;2027-03-14", "12;2025-03-14;2026-03-14", "12;2025-03-14;1.5.2025"]
+    table = table_of(DATED, *rows)
+    assert intervals(table) == ["interval-dates"]
+    assert "column D (Next due) contradict the intervals in rows 2, 4" in table.questions[0].text
+    assert read(DATED, *rows, answers={"interval-dates": "interval"}) == "6m 12m 12m"
+    assert read(DATED, *rows, answers={"interval-dates": "dates"}) == "24m 12m 48d"
+
+
+def test_a_due_date_without_an_interval_gives_one():
+    rows = [";2025-03-14;2026-03-13", ";2025-03-14;2025-04-25", "none;2025-03-14;2026-03-14"]
+    table = table_of(DATED, *rows, ";;2026-03-14")
+    assert intervals(table) == "12m 42d - -"
+    notes = " ".join(table.notes)
+    assert "Rows 2, 3 have a due date but no interval" in notes
+    assert "Rows 5 have a due date but no last calibration" in notes
+
+
+def test_a_bare_number_that_is_unlikely_as_months_is_asked_about():
+    assert read("Interval", "1", "18", "36", "120") == "1m 18m 36m 120m"
+    for bare in ("365", "90", "52", "1,5"):
+        assert read("Interval", "12", bare) == ["interval-unit"]
+    assert read("Interval", "30", "365", answers={"interval-unit": "days"}) == "30d 365d"
+    assert read("Interval", "365", answers={"interval-unit": "none"}) == "-"
+    assert read("Interval in months", "180") == "180m"
+
+
+def test_two_columns_of_intervals():
+    both = "Interval in months;Interval in days"
+    assert read(both, "12;", ";90", "12;365") == "12m 90d 12m"
+    assert read(both, "12;90") == ["C-interval"]
+    assert read(both, "12;90", answers={"C-interval": "C"}) == "90d"
+    assert read("Interval;Cal frequency", "12;Annual", "2;2 years") == "12m 24m"
+    assert read("Interval;Cal frequency", "12;Quarterly") == ["C-interval"]
+
+
+def test_a_frequency_in_hertz_is_left_out():
+    assert read("Frequency", "50 Hz", "400") == "- -"
+    assert read("Frequency (Hz)", "60") == "-"
+    assert read("Frequency;Interval", "60;12") == "12m"
+    assert read("Frequency", "Annual") == "12m"
