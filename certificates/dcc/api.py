@@ -19,7 +19,7 @@ from instruments.standards.services import save_certificate
 from . import mapping, services
 from .models import DccSettings
 from .pieces import read_pieces
-from .proposals import document_warnings, heading_of, propose, warnings_of
+from .proposals import document_warnings, heading_of, propose, usual_table, warnings_of
 from .reading import read_dcc
 from .writing import MEDIA_TYPE
 
@@ -76,6 +76,7 @@ class ProposedCertificateSerializer(Serializer):
 class DccProposalSerializer(Serializer):
     certificate = ProposedCertificateSerializer(help_text="Check it, complete it and post it.")
     table_count = serializers.IntegerField()
+    tables = serializers.ListField(child=serializers.CharField(), help_text="Their titles.")
     table = serializers.IntegerField()
     columns = serializers.ListField(child=serializers.CharField())
     mapping = serializers.DictField(child=serializers.IntegerField())
@@ -135,14 +136,17 @@ class OthersDccs(Endpoint):
         Nothing is stored. Post the `certificate`, and then attach the DCC to it.
         """
         document, channel = read_dcc(self.upload), self.query["channel"]
-        position = self.query.get("table", mapping.main_table(document) + 1) - 1
+        if "table" in self.query:
+            position, reason = self.query["table"] - 1, ""
+        else:
+            position, reason = usual_table(document, [channel])
         if position >= len(document.tables):
             problem = _("There is no such record: %(key)s.") % {"key": position + 1}
             raise ValidationError({"table": problem})
         given = {role: self.query[role] - 1 for role in mapping.ROLES if role in self.query}
         usual = propose(channel.equipment, document, position, None).form.roles
         rest = {"channel": channel.pk, "coverage_factor": self.query.get("coverage_factor")}
-        found = propose(channel.equipment, document, position, {**(given or usual), **rest})
+        found = propose(channel.equipment, document, position, {**(given or usual), **rest}, reason)
         table = document.tables[position]
         kind = found.kind_for(channel)
         return {
@@ -153,6 +157,7 @@ class OthersDccs(Endpoint):
                 "points": found.corrections.points if found.corrections else [],
             },
             "table_count": len(document.tables),
+            "tables": [one.title for one in document.tables],
             "table": position + 1,
             "columns": [mapping.label_of(table, at) for at in range(len(table.columns))],
             "mapping": {role: at + 1 for role, at in found.form.roles.items()},

@@ -26,6 +26,23 @@ def _converts(source: str, unit: str) -> bool:
     return source == foreign(unit) or compatible(from_dsi(source) or "", unit)
 
 
+def _is_relative(figures: Figures, role: str, unit: str) -> bool:
+    """Whether an error or a U is a fraction of the value. Where the values are pure numbers too,
+    its unit does not tell: 1 % is relative beside 2 mV/V, but not beside a humidity of 0.5."""
+    source = figures.uncertainty_unit if role == "uncertainty" else figures.units[role]
+    if not _converts(source, unit):
+        return True
+    symbol = from_dsi(source)
+    if symbol is None or not compatible(symbol, ""):
+        return False
+    value = from_dsi(figures.units.get("indicated") or figures.units.get("reference", ""))
+    if role in figures.relative:
+        return True
+    if not value or value.startswith("%"):
+        return False
+    return symbol != value and symbol in ("%", "ppm")
+
+
 def _in_unit(
     texts: list[str],
     source: str,
@@ -34,14 +51,16 @@ def _in_unit(
     difference: bool,
     relative_to: Numbers | None = None,
 ) -> Numbers:
+    """With `relative_to`, the texts are fractions of those numbers."""
     numbers, symbol = [Decimal(text) for text in texts], from_dsi(source)
-    if source == foreign(unit):
+    if relative_to is not None:
+        if relative_to and symbol is not None and compatible(symbol, ""):
+            fractions = (converted(number, symbol, "", difference=True) for number in numbers)
+            return [(f * base).normalize() for f, base in zip(fractions, relative_to, strict=True)]
+    elif source == foreign(unit):
         return numbers
-    if symbol is not None and compatible(symbol, unit):
+    elif symbol is not None and compatible(symbol, unit):
         return [converted(number, symbol, unit, difference=difference) for number in numbers]
-    if symbol is not None and relative_to is not None and compatible(symbol, ""):
-        fractions = (converted(number, symbol, "", difference=True) for number in numbers)
-        return [(f * base).normalize() for f, base in zip(fractions, relative_to, strict=True)]
     raise ValidationError(
         _(
             "Figures in %(source)s cannot be turned into corrections in the channel's unit, "
@@ -49,6 +68,12 @@ def _in_unit(
         )
         % {"source": source or "–" if symbol is None else symbol or "1", "unit": unit or "1"}
     )
+
+
+def _may_be_relative(figures: Figures) -> bool:
+    symbols = {from_dsi(unit) or "" for unit in figures.units.values()}
+    symbols = {"%" if symbol.startswith("%") else symbol for symbol in symbols}
+    return from_dsi(figures.uncertainty_unit) in {"%", "ppm"} - symbols
 
 
 def _last_digit(number: Decimal) -> Decimal:
@@ -145,9 +170,11 @@ def corrections_from(
     corrections = [r - i for r, i in zip(reference, indicated, strict=False)]
     for role in given & {"error", "correction"}:
         source = figures.units[role]
-        is_absolute = _converts(source, unit)
+        is_absolute = not _is_relative(figures, role, unit)
+        # A material measure's relative deviation is a fraction of its nominal value.
+        whole = reference or (indicated if role == "correction" else [])
         stated = _in_unit(
-            columns[role], source, unit, difference=True, relative_to=reference or None
+            columns[role], source, unit, difference=True, relative_to=None if is_absolute else whole
         )
         stated = [-number for number in stated] if role == "error" else stated
         if corrections and is_absolute:
@@ -156,15 +183,22 @@ def corrections_from(
         corrections = stated if is_absolute or not corrections else corrections
     indicated = indicated or [r - c for r, c in zip(reference, corrections, strict=True)]
     bases = [abs(i + c) for i, c in zip(indicated, corrections, strict=True)]
+    is_relative = _is_relative(figures, "uncertainty", unit)
     spreads = _in_unit(
         columns["expanded_uncertainty"],
         figures.uncertainty_unit,
         unit,
         difference=True,
-        relative_to=bases,
+        relative_to=bases if is_relative else None,
     )
-    if not _converts(figures.uncertainty_unit, unit):
+    if is_relative:
         warnings.append(_("Relative figures were multiplied by the reference value."))
+    elif _may_be_relative(figures):
+        doubt = _(
+            "U is in %(unit)s and is read as an absolute figure. Check that it is not meant as a "
+            "fraction of the value."
+        )
+        warnings.append(doubt % {"unit": from_dsi(figures.uncertainty_unit)})
     factors = [Decimal(k) for k in columns.get("coverage_factor", [])]
     factors = factors or [coverage_factor or Decimal(2)] * len(spreads)
     if min(factors) < 1:

@@ -16,8 +16,9 @@ from budgets.engine.units import compatible
 from calibration_lab.numbers import canonical, format_number, parse_number
 
 from .dsi import converted, from_dsi
+from .measurands import CONVENTIONAL, role_of
 from .quantities import MISSING, Column, Figure, column_of, ref_types_of
-from .reading import is_as_found, role_of
+from .reading import is_as_found
 from .source import Element, open_dcc, text_of
 
 _BY_NAME = {
@@ -33,7 +34,6 @@ _BY_ROLE = {
     "correction": "deviation",
     "uncertainty": "uncertainty",
 }
-_CONVENTIONAL = re.compile("conventional|konventionell|konvenční", re.IGNORECASE)
 _MARKING = re.compile("marking|kennzeich|markierung|značen|značka", re.IGNORECASE)
 _NAMED_SIZE = re.compile(r"(?<![\d.,])(\d+(?:[.,]\d+)?)\s*(mg|g|kg|mm)\b(\**)")
 _BESIDE_RESULTS = ("influenceConditions", "measuringEquipments", "usedMethods", "metaData")
@@ -90,7 +90,7 @@ def _columns(holder: Element, tag: str = "quantity") -> dict[str, Column]:
         raise ValidationError(problem)
     columns = [column for column in columns if _base(column.unit)]
     columns.sort(key=lambda column: not column.has_uncertainty)
-    columns.sort(key=lambda c: not _CONVENTIONAL.search(" ".join([c.name, *c.ref_types])))
+    columns.sort(key=lambda c: not CONVENTIONAL.search(" ".join([c.name, *c.ref_types])))
     found = {_meaning(column): column for column in reversed(columns)}
     if len(columns) == 1 and "" in found:
         return {"value": columns[0]}
@@ -163,6 +163,10 @@ def _piece(
         warnings.append(_("A result without a value or an uncertainty is left out."))
         return None
     value = sizes["value"]
+    # Such as a gauge block's variation in length, which stands beside the same nominal value.
+    if nominal and not nominal / 2 < value < nominal * 2:
+        warnings.append(_("A result that is nowhere near its nominal value is left out."))
+        return None
     # As the piece would be called: 500 mg, and not 0.0005 kg.
     large = (
         u for u in _SMALL_UNITS[base] if converted(nominal or value, base, u, difference=True) >= 1
@@ -216,9 +220,12 @@ def read_pieces(content: bytes) -> FoundSet:
 
     def is_conventional(holder: Element) -> bool:
         parts = (*holder.iterfind("quantity"), holder, *holder.iterancestors("list", "result"))
-        return any(_CONVENTIONAL.search(_about(part)) for part in parts)
+        return any(CONVENTIONAL.search(_about(part)) for part in parts)
 
-    for holder in [one for one in holders if is_conventional(one)] or holders:
+    conventional = [one for one in holders if is_conventional(one)]
+    if 0 < len(conventional) < len(holders):
+        warnings.append(_("Only the conventional masses are read, because weighing uses those."))
+    for holder in conventional or holders:
         rows, item, mark = _rows(holder), _item(root, holder), _mark_of_result(holder)
         pieces += filter(None, (_piece(row, item, len(rows) == 1, mark, warnings) for row in rows))
     if not pieces:

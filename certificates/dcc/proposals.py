@@ -1,6 +1,6 @@
 """What a DCC offers as a standard's certificate, for a person or a program to confirm."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,7 @@ class Proposal:
     form: MappingForm
     is_guessed: bool
     corrections: Corrections | None
+    reason: str = ""
 
     def kind_for(self, channel: Channel) -> str:
         return _named_kind(self.document.tables[self.position], channel.unit)
@@ -48,22 +49,41 @@ def _fit(channel: Channel, table: Table, unit: str) -> tuple[bool, bool]:
     return compatible(channel.unit, unit), not kind or may_match([kind], own)
 
 
+def _unit(table: Table, roles: mapping.Roles) -> str:
+    return from_dsi(table.columns[roles.get("indicated", roles.get("reference", 0))].unit) or ""
+
+
+def usual_table(document: Document, channels: Iterable[Channel]) -> tuple[int, str]:
+    """The main table for these channels, and why it is that one if others would do as well."""
+    own = list(channels)
+
+    def fit(table: Table) -> tuple[bool, bool]:
+        unit = _unit(table, mapping.proposed_roles(table)[0])
+        return max((_fit(channel, table, unit) for channel in own), default=(False, False))
+
+    return mapping.choose_table(document, fit)
+
+
 def _usual_mapping(standard: Equipment, table: Table) -> tuple[dict[str, Any], bool]:
-    stated = mapping.stated_roles(table)
-    is_guessed = len(stated.keys() - {"uncertainty"}) < 2
-    guessed = {r: at for r, at in mapping.guessed_roles(table).items() if at not in stated.values()}
-    roles = mapping.with_uncertainty(table, {**guessed, **stated}) if is_guessed else stated
+    roles, is_guessed = mapping.proposed_roles(table)
     if "error" in roles:
         roles.pop("correction", None)
-    unit = from_dsi(table.columns[roles.get("indicated", roles.get("reference", 0))].unit) or ""
+    unit = _unit(table, roles)
     channel = max(standard.channels.all(), key=lambda channel: _fit(channel, table, unit))
     return {**roles, "channel": channel.pk}, is_guessed
 
 
 def propose(
-    standard: Equipment, document: Document, position: int, chosen: Mapping[str, Any] | None
+    standard: Equipment,
+    document: Document,
+    position: int,
+    chosen: Mapping[str, Any] | None,
+    reason: str = "",
 ) -> Proposal:
-    """From the table at `position`. `chosen` fills the MappingForm instead of the usual way."""
+    """From the table at `position`. `chosen` fills the MappingForm instead of the usual way.
+
+    `reason` says why it is that table, where nobody chose it.
+    """
     table = document.tables[position]
     proposal, is_guessed = _usual_mapping(standard, table)
     data = proposal if chosen is None else chosen
@@ -77,7 +97,7 @@ def propose(
             )
         except ValidationError as error:
             show_refusal(form, error)
-    return Proposal(standard, document, position, form, is_guessed, corrections)
+    return Proposal(standard, document, position, form, is_guessed, corrections, reason)
 
 
 def document_warnings(standard: Equipment, document: Document) -> list[str]:
@@ -93,7 +113,8 @@ def document_warnings(standard: Equipment, document: Document) -> list[str]:
 
 def warnings_of(found: Proposal) -> list[str]:
     own = found.corrections.warnings if found.corrections else ()
-    return [*document_warnings(found.standard, found.document), *own]
+    reasons = [found.reason] if found.reason else []
+    return [*reasons, *document_warnings(found.standard, found.document), *own]
 
 
 def heading_of(document: Document) -> dict[str, Any]:

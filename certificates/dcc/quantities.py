@@ -16,6 +16,9 @@ MISSING = "NaN"
 _SCALARS = ("real", "constant")
 _EXPANDED = ("valueExpandedMU", "uncertainty")
 _STANDARD = ("valueStandardMU", "standardUnc")
+_DIFFERENCE = re.compile(
+    "error|deviation|correction|abweichung|chyba|odchylka|korek", re.IGNORECASE
+)
 _FRACTIONS = {r"\one": "1", r"\percent": "0.01", r"\ppm": "0.000001"}
 
 
@@ -136,6 +139,11 @@ def _figures(element: Element, notes: list[str], unit: str = "") -> list[Figure]
             % {"values": len(values), "found": len(units), "tag": "unit"}
         )
     units = [normalised(text) for text in units] * (len(values) // len(units))
+    # D-SI gives an uncertainty no unit of its own, but some producers do.
+    for inner in element.xpath("*//unit | *//unitXMLList"):
+        if other := set(map(normalised, _words(inner))) - set(units):
+            problem = _("Its uncertainty has another unit than its value, %(unit)s.")
+            raise _Unusable(problem % {"unit": min(other)[:40]})
     rows = zip(values, units, _uncertainties(element, len(values), notes), strict=True)
     return [Figure(value, unit, *uncertainty) for value, unit, uncertainty in rows]
 
@@ -144,13 +152,22 @@ def _holders(element: Element) -> Iterator[Element]:
     return element.iterchildren(*_SCALARS, "realListXMLList", "realList", "list")
 
 
-def _with_relative(quantity: Element, figures: list[Figure], notes: list[str]) -> list[Figure]:
+def _relative(quantity: Element, count: int, notes: list[str]) -> list[Figure]:
     holder = quantity.find("relativeUncertainty/*")
     relative = [] if holder is None else _figures(holder, notes)
-    relative = relative * len(figures) if len(relative) == 1 else relative
-    if len(relative) != len(figures) or any(f.unit not in _FRACTIONS for f in relative):
-        return figures
+    relative = relative * count if len(relative) == 1 else relative
+    if len(relative) != count:
+        return []
     notes.append(_("The file gives only relative uncertainties, which were taken as expanded."))
+    return relative
+
+
+def _with_relative(quantity: Element, figures: list[Figure], notes: list[str]) -> list[Figure]:
+    if _DIFFERENCE.search(f"{quantity.get('refType', '')} {text_of(quantity.find('name'))}"):
+        return figures
+    relative = _relative(quantity, len(figures), notes)
+    if not relative or any(f.unit not in _FRACTIONS for f in relative):
+        return figures
     sizes = (
         abs(Decimal(figure.value) * Decimal(part.value) * Decimal(_FRACTIONS[part.unit]))
         for figure, part in zip(figures, relative, strict=True)
@@ -184,3 +201,20 @@ def column_of(quantity: Element) -> Column | None:
         return replace(column, rows=((),), problem=str(problem))
     rows = tuple(zip(*series, strict=True))
     return replace(column, rows=rows, notes=tuple(dict.fromkeys(notes))) if rows else None
+
+
+def relative_column(quantity: Element) -> Column | None:
+    """A relative uncertainty that `column_of` could not apply, as a column of its own. That of an
+    error is a fraction of the value that was measured, and not of the error."""
+    if quantity.find("relativeUncertainty") is None:
+        return None
+    column = column_of(quantity)
+    if column is None or column.has_uncertainty or column.problem:
+        return None
+    notes: list[str] = []
+    own = Column("U", ("relativeUncertainty",), ((),), column.is_scalar)
+    try:
+        rows = tuple((figure,) for figure in _relative(quantity, len(column.rows), notes))
+    except _Unusable as problem:
+        return replace(own, problem=str(problem))
+    return replace(own, rows=rows, notes=tuple(notes)) if rows else None

@@ -1,55 +1,27 @@
-"""Another laboratory's DCC as its heading and its tables.
-
-The schema has no table. Producers make one from a list per column, a list per row, or a result
-per row or per column, so the tables are put together here from whatever belongs side by side.
-"""
+"""Another laboratory's DCC as its heading and its tables."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from budgets.engine.units import parse_unit
-
-from .dsi import from_dsi
-from .quantities import Column, column_of, ref_types_of
+from .joining import Table, combined, own_tables
+from .measurands import (
+    by_measurand,
+    dimension_of,
+    first_with_role,
+    marks_of,
+    role_of,
+)
+from .quantities import column_of, ref_types_of
 from .source import Element, open_dcc, text_of
+from .unread import no_tables, unread_results
 
-# By the end of a refType, whatever the community's prefix: basic_, temperature_, or none.
-_ROLES = {
-    "referencevalue": "reference",
-    "measuredvalue": "indicated",
-    "measurementvalue": "indicated",
-    "indicationvalue": "indicated",
-    "indicatedvalue": "indicated",
-    "measurementerror": "error",
-    "measurementerror_error": "error",
-    "measurementerror_correction": "correction",
-    "correction": "correction",
-    "nominalvalue": "nominal",
-    "expandeduncertainty": "uncertainty",
-}
 _BEFORE = re.compile("before(adjustment|repair)|asfound", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    columns: tuple[Column, ...]
-    is_as_found: bool = False
-
-    @property
-    def length(self) -> int:
-        return max(len(column.rows) for column in self.columns)
-
-    @property
-    def is_one_row(self) -> bool:
-        return all(column.is_scalar for column in self.columns)
 
 
 @dataclass(frozen=True)
@@ -62,97 +34,6 @@ class Document:
     item_identifiers: tuple[str, ...]
     tables: tuple[Table, ...]
     warnings: tuple[str, ...]
-
-
-def role_of(ref_types: Iterable[str]) -> str:
-    for name in (ref_type.lower() for ref_type in ref_types):
-        if role := _ROLES.get(name) or _ROLES.get(name.partition("_")[2]):
-            return role
-    return ""
-
-
-def _dimension(column: Column) -> Any:
-    symbol = from_dsi(column.unit)
-    return column.unit if symbol is None else parse_unit(symbol).dimension
-
-
-def _name(column: Column) -> str:
-    """Without digits, so that “Point 1” and “Point 2” are the same thing."""
-    return re.sub(r"[-+−]?[\d.,]+", "", column.name).strip()
-
-
-def _meaning(column: Column) -> tuple[Any, ...]:
-    return (role_of(column.ref_types) or column.ref_types or _name(column), _dimension(column))
-
-
-def _stacked(columns: Sequence[Column]) -> Column:
-    return replace(
-        columns[0],
-        rows=tuple(row for column in columns for row in column.rows),
-        is_scalar=len(columns) == 1 and columns[0].is_scalar,
-        problem=next((column.problem for column in columns if column.problem), ""),
-        notes=tuple(dict.fromkeys(note for column in columns for note in column.notes)),
-    )
-
-
-def _own_columns(container: Element) -> list[Column]:
-    """Single values are a row, unless they repeat: then they are one column, or take turns."""
-    columns = [c for quantity in container.iterfind("quantity") if (c := column_of(quantity))]
-    if not all(column.is_scalar for column in columns):
-        return columns
-    groups: dict[Any, list[Column]] = {}
-    for column in columns:
-        groups.setdefault(_meaning(column), []).append(column)
-    if columns and role_of(ref_types_of(container)) and len(set(map(_dimension, columns))) == 1:
-        return [_stacked(columns)]
-    is_regular = len({len(group) for group in groups.values()}) == 1
-    return [_stacked(group) for group in groups.values()] if is_regular else columns
-
-
-def _from_rows(rows: Sequence[Table]) -> Table:
-    """A cell that a row lacks stays empty, so that the others keep their places."""
-    cells: dict[Any, dict[int, Column]] = {}
-    for number, row in enumerate(rows):
-        seen: Counter[Any] = Counter()
-        for column in row.columns:
-            seen[meaning := _meaning(column)] += 1
-            cells.setdefault((meaning, seen[meaning]), {})[number] = column
-    columns = []
-    for present in cells.values():
-        gap = replace(next(iter(present.values())), rows=((),))
-        columns.append(_stacked([present.get(number, gap) for number in range(len(rows))]))
-    title = rows[0].title if len({row.title for row in rows}) == 1 else ""
-    return Table(title, tuple(columns), rows[0].is_as_found)
-
-
-def _kind(table: Table, position: int) -> Any:
-    """Tables of one kind are parts of one table."""
-    first = table.columns[0]
-    if table.is_one_row:
-        known = [column for column in table.columns if role_of(column.ref_types)]
-        shape = _dimension(known[0]) if known else tuple(map(_meaning, table.columns))
-        if len(table.columns) > 1 or not known:
-            return ("rows", shape, table.is_as_found)
-    if len(table.columns) == 1:
-        return ("columns", len(first.rows), table.is_as_found)
-    return ("whole", position)
-
-
-def _combined(tables: Sequence[Table]) -> list[Table]:
-    kinds: dict[Any, list[Table]] = {}
-    for position, table in enumerate(tables):
-        kinds.setdefault(_kind(table, position), []).append(table)
-    found = []
-    for (kind, *_rest), parts in kinds.items():
-        columns = tuple(part.columns[0] for part in parts)
-        repeats = parts[0].is_one_row and len(set(map(_meaning, columns))) == 1
-        if len(parts) == 1:
-            found.append(parts[0])
-        elif kind == "rows" or repeats:
-            found.append(_from_rows(parts))
-        else:
-            found.append(Table("", columns, parts[0].is_as_found))
-    return found
 
 
 def _statuses(container: Element) -> list[Element]:
@@ -181,14 +62,13 @@ def _as_found_tables(container: Element) -> list[Table]:
 
 
 def _tables(container: Element) -> list[Table]:
-    parts = []
-    if own := _own_columns(container):
-        parts.append(Table("", tuple(own)))
+    own = own_tables(container)
+    parts = list(own)
     for child in container.iterchildren("measurementResult", "results", "result", "data", "list"):
         parts += _tables(child)
     name, earlier = text_of(container.find("name")), _as_found_tables(container)
     is_earlier = is_as_found(container)
-    tables = _combined(parts)
+    tables = combined(parts)
     if len(tables) == 1 and len(tables[0].columns) == 1:
         (column,) = tables[0].columns
         column = replace(
@@ -198,9 +78,51 @@ def _tables(container: Element) -> list[Table]:
         )
         tables = [replace(tables[0], columns=(column,))]
     return [
-        replace(table, title=table.title or name, is_as_found=table.is_as_found or is_earlier)
+        replace(
+            table,
+            title=table.title or name,
+            is_as_found=table.is_as_found or is_earlier,
+            path=(name, *table.path) if name else table.path,
+            marks=table.marks | marks_of(name, ref_types_of(container)),
+        )
         for table in (*tables, *earlier)
     ]
+
+
+def _with_items_nominal(table: Table, items: Sequence[Element]) -> Table:
+    """A single weight or resistor may have its nominal value on the item, and not in the result."""
+    result = first_with_role(table.columns)
+    if len(items) != 1 or not result or table.length > 1:
+        return table
+    stated = filter(None, map(column_of, items[0].iterfind("itemQuantities/itemQuantity")))
+    nominal = first_with_role(list(stated), ("nominal",))
+    values = [c for c in table.columns if role_of(c.ref_types) not in ("", "uncertainty")]
+    if not nominal or len(values) > 1 or dimension_of(nominal) != dimension_of(result):
+        return table
+    return replace(table, columns=(*table.columns, nominal))
+
+
+def _all_tables(root: Element) -> list[Table]:
+    items = root.findall(".//items/item")
+    names = (text_of(name) for name in root.xpath(".//items/name | .//items/item/name"))
+    item = " ".join([*names, *(ref_type for one in items for ref_type in ref_types_of(one))])
+    tables = [
+        replace(table, title=name or table.title, columns=columns, item=item)
+        for part in root.iterfind("measurementResults")
+        for table in _tables(part)
+        for name, columns in by_measurand(table.columns)
+    ]
+    titles = Counter((table.title, table.is_as_found) for table in tables)
+    for at, table in enumerate(tables):
+        if not table.title or titles[table.title, table.is_as_found] > 1:
+            tables[at] = replace(table, title=_longer_title(table))
+    return [_with_items_nominal(table, items) for table in tables]
+
+
+def _longer_title(table: Table) -> str:
+    result = first_with_role(table.columns)
+    names = (*table.names, table.title or (result.name if result else ""))
+    return " / ".join(dict.fromkeys(filter(None, names)))
 
 
 def _day(text: str | None) -> date | None:
@@ -215,11 +137,11 @@ def read_dcc(content: bytes) -> Document:
     warnings: list[str] = []
     root = open_dcc(content, warnings)
     try:
-        tables = [table for part in root.iterfind("measurementResults") for table in _tables(part)]
+        if not (tables := _all_tables(root)):
+            raise no_tables(root)
+        warnings += dict.fromkeys(unread_results(root))
     except RecursionError:
         raise ValidationError(_("The lists in the file are nested too deeply.")) from None
-    if not tables:
-        raise ValidationError(_("The DCC holds no numeric results."))
     identifier = text_of(root.find(".//coreData/uniqueIdentifier"))
     calibrated_on = _day(root.findtext(".//coreData/endPerformanceDate")) or _day(
         root.findtext(".//coreData/beginPerformanceDate")

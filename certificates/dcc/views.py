@@ -24,7 +24,7 @@ from . import mapping
 from .dsi import from_dsi
 from .forms import UploadForm
 from .pieces import FoundSet, read_pieces
-from .proposals import Proposal, document_warnings, heading_of, propose, warnings_of
+from .proposals import Proposal, document_warnings, heading_of, propose, usual_table, warnings_of
 from .reading import Table, read_dcc
 from .services import receive_dcc
 
@@ -39,12 +39,16 @@ def _mapped(request: HttpRequest, pk: int, sha256: str) -> Proposal:
     standard, stored = _standard(pk), get_object_or_404(StoredFile, pk=sha256)
     try:
         document = read_dcc(bytes(stored.content))
-        position = int(request.GET.get("table", mapping.main_table(document) + 1)) - 1
+        if "table" in request.GET:
+            position, reason = int(request.GET["table"]) - 1, ""
+        else:
+            position, reason = usual_table(document, standard.channels.all())
     except (ValidationError, ValueError):
         raise Http404 from None
     if position not in range(len(document.tables)):
         raise Http404
-    return propose(standard, document, position, request.GET if "channel" in request.GET else None)
+    chosen = request.GET if "channel" in request.GET else None
+    return propose(standard, document, position, chosen, reason)
 
 
 def _pieces(sha256: str) -> FoundSet | None:

@@ -8,7 +8,15 @@ from django.core.management.base import CommandError, CommandParser
 from calibration_lab.commands import LabCommand
 from calibration_lab.files.services import MAX_BYTES
 
-from ...mapping import ROLES, figures_of, label_of, main_table, stated_roles, with_uncertainty
+from ...mapping import (
+    ROLES,
+    Figures,
+    choose_table,
+    figures_of,
+    label_of,
+    stated_roles,
+    with_uncertainty,
+)
 from ...reading import Document, read_dcc
 
 
@@ -19,6 +27,15 @@ def _contents(document: Document) -> str:
         lines.append(f"--table {number}: {table.title} (rows: {table.length}{state})")
         lines += [f"    {label_of(table, at)} [{c.unit}]" for at, c in enumerate(table.columns)]
     return "\n".join(lines)
+
+
+def _unit_of_u(figures: Figures) -> dict[str, str]:
+    """Nothing where U has the unit of the error or correction, or without one of the indication."""
+    order = ("error", "correction", "indicated", "reference")
+    usual = next(figures.units[role] for role in order if role in figures.units)
+    if "expanded_uncertainty" not in figures.columns or figures.uncertainty_unit == usual:
+        return {}
+    return {"uncertainty_unit": figures.uncertainty_unit}
 
 
 class Command(LabCommand):
@@ -38,7 +55,8 @@ class Command(LabCommand):
         if options["list"]:
             self.stdout.write(_contents(document))
             return
-        number = main_table(document) + 1 if options["table"] is None else options["table"]
+        main, reason = choose_table(document)
+        number = main + 1 if options["table"] is None else options["table"]
         if not 1 <= number <= len(document.tables):
             raise CommandError(f"There is no table {number}. The file has:\n{_contents(document)}")
         table = document.tables[number - 1]
@@ -57,5 +75,7 @@ class Command(LabCommand):
             self.stderr.write(f"Warning: {warning}")
         if len(document.tables) > 1 and options["table"] is None:
             self.stderr.write(f"This is table {number} of {len(document.tables)}: see --list.")
-        found = {"identifier": document.identifier, "units": figures.units}
+            if reason:
+                self.stderr.write(reason)
+        found = {"identifier": document.identifier, "units": figures.units, **_unit_of_u(figures)}
         self.stdout.write(json.dumps({**found, "columns": figures.columns}, indent=2))
