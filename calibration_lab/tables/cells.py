@@ -129,6 +129,8 @@ class Source:
                 _("The cell holds the date %(text)s. Excel makes dates of entries such as 1.5."),
                 cell,
             )
+        if isinstance(cell, Figure) and cell.problem:
+            raise ValidationError(cell.problem)
         values: list[Any]
         if isinstance(cell, Figure) and target.kind is not Kind.RANGE:
             values, unit = [cell.value], self.unit_in_format(cell)

@@ -15,11 +15,15 @@ MAX_CELLS = 6_000_000
 
 @dataclass(frozen=True, slots=True)
 class Figure:
-    """A cell that a workbook holds as a number, and the text that it shows for it."""
+    """A cell that a workbook holds as a number, and the text that it shows for it.
+
+    `unit` is as its format writes it. With a `problem`, it cannot be taken for a number.
+    """
 
     value: Decimal
     shown: str
     unit: str = ""
+    problem: str = ""
 
     def __str__(self) -> str:
         return self.shown
@@ -27,6 +31,8 @@ class Figure:
 
 Cell = str | Figure | date
 Line = tuple[int, list[Cell]]
+# Cells that are merged downwards: a column's index, and the numbers of the first and last row.
+Span = tuple[int, int, int]
 
 
 @dataclass
@@ -34,6 +40,7 @@ class Grid:
     """`lines` are the rows that are not empty, each with its number in the file.
 
     `merged` gives, by row number and column index, the cell that is merged down into that place.
+    `has_formats` is false for a sheet whose number formats could not be read.
     """
 
     lines: list[Line]
@@ -41,6 +48,22 @@ class Grid:
     separator: str = ""
     day_zero: date = date(1899, 12, 30)
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
+    spans: list[Span] = field(default_factory=list)
+    has_formats: bool = True
+
+    def put(self, places: list[tuple[int, int]], cell: Cell) -> None:
+        """Each place is a row's number and a column's index."""
+        if not places:
+            return
+        rows = dict(self.lines)
+        for number, column in places:
+            if column < MAX_COLUMNS:
+                cells = rows.setdefault(number, [])
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = cell
+        if len(rows) > MAX_ROWS:
+            raise too_large()
+        self.lines = sorted(rows.items())
 
 
 @dataclass(frozen=True)
