@@ -25,9 +25,10 @@ _COMPARISONS = {
     ">=": operator.ge,
     ">": operator.gt,
 }
+# The words of an interval or a rate, which its importer reads: "months", "Y", "x ročně".
 _PERIOD = re.compile(
-    r"(day|week|wk|month|mth|mo|year|yr)s?\.?|den|dn[yíiů]|t[ýy]d(en|n[yůu]|\.)?"
-    r"|m[ěe]s([íi]c[eůu]?|\.)?|rok[yůu]?|let",
+    r"(day|week|wk|month|mth|mo|year|yr)(s|\(s\))?\.?|den|dn[yíiů]|t[ýy]d(en|n[yůu]|\.)?"
+    r"|m[ěe]s([íi]c[eůu]?|\.)?|rok[yůu]?|let|[dwmyr]\.?|(x|×|times|kr[áa]t)[ /]+[^\W\d].*",
     re.IGNORECASE,
 )
 # Units that are ordinary words as well: Czech "ks" counts pieces, and "min" before is a minimum.
