@@ -3,6 +3,7 @@
 import re
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import lru_cache
 
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_lazy as _
@@ -23,9 +24,11 @@ _DUE = re.compile(
     "due|next|expir|valid|recal|pristi|dalsi|nasledujici|platn|platido|termin|rekalibr|kalibrovatdo"
 )
 _OF_SOMETHING_ELSE = re.compile(
-    "warrant|maint|servi[cs]|check|inspect|batter|bateri|return|payment|invoice|loan|contract"
-    "|zaruk|udrzb|kontrol|reviz|vracen|dodan|splatn|smlouv|from|od$|last|previous|posledni"
+    "warrant|maint|batter|bateri|return|payment|invoice|loan|contract"
+    "|zaruk|udrzb|vracen|dodan|splatn|smlouv|from|od$|last|previous|posledni"
 )
+# These may be due dates of the calibration, or of something done between calibrations.
+_UNCLEAR = re.compile("servi[cs]|check|inspect|kontrol|reviz")
 _MONTH = re.compile(r"(?:(\d\d?|[^\W\d]+)\s*[-./ ]\s*)?((?:19|20|21)\d\d)|(\d{4})[-/](\d\d?)")
 _MONTH_END = relativedelta(day=31)
 
@@ -79,7 +82,8 @@ def date_columns(table: Table) -> list[Source]:
 
 
 def says_due(column: Source) -> bool:
-    return bool(_DUE.search(fold(column.heading)))
+    heading = fold(column.heading)
+    return bool(_DUE.search(heading)) and not _UNCLEAR.search(heading)
 
 
 def end_of(interval: Interval, start: date) -> date | None:
@@ -89,6 +93,7 @@ def end_of(interval: Interval, start: date) -> date | None:
     return start + timedelta(days) if days and 0 < days <= MOST_DAYS else None
 
 
+@lru_cache(maxsize=16384)
 def misfit(interval: Interval, last: date, due: Due) -> int | None:
     """By how many days the due date misses the interval's end, or None if no rounding explains it.
 

@@ -31,6 +31,7 @@ from .differences import described, differences
 from .identity import drop_placeholders, key_of
 from .instrument_fields import FIELDS
 from .intervals import FROM_DATES, settle_intervals
+from .last_calibration import settle_last_calibration
 from .matching import match
 from .type_index import TypeIndex
 
@@ -88,6 +89,8 @@ def _items(table: Table, *, report: bool) -> list[Item]:
             continue
         first = twin or item[0]
         for name in ("customer", *_OWN, "equipment_type", "status", *(_SCALE if twin else ())):
+            if name in INTERVAL_FIELDS and row.values.get(FROM_DATES):
+                continue
             if row[name] not in (None, "", first[name]):
                 problem = _("Row %(row)s has the same instrument with another value here.")
                 table.refuse(problem % {"row": first.number}, row, name)
@@ -100,6 +103,7 @@ def _items(table: Table, *, report: bool) -> list[Item]:
 def check(table: Table) -> None:
     today = timezone.localdate()
     drop_placeholders(table)
+    settle_last_calibration(table)
     settle_intervals(table)
     for row in table.rows:
         check_row(table, row)

@@ -47,13 +47,15 @@ def _dated(table: Table, due: dict[int, Due]) -> dict[int, _Dated]:
 def _unit_by_dates(interval: Interval, dated: _Dated | None) -> str:
     if dated is None:
         return ""
+    if misfit(replace(interval, unit="months"), dated.last, dated.due) == 0:
+        return "months"
     gaps = {u: misfit(replace(interval, unit=u), dated.last, dated.due) for u in UNIT_LABELS}
     fitting = {unit: gap for unit, gap in gaps.items() if gap is not None}
     return min(fitting, key=lambda unit: fitting[unit], default="")
 
 
 def _due_column(table: Table, stated: dict[int, Stated]) -> tuple[Source | None, dict[int, Due]]:
-    """Known by its heading, or else by dates that most of the bare numbers lead to."""
+    """Known by its heading, or else asked about if the bare numbers lead to its dates."""
     bare = {number: one for number, one in stated.items() if one.interval.is_bare}
     for column in [] if due_dates.is_own_export(table) else due_dates.date_columns(table):
         if not (bare or due_dates.says_due(column)):
@@ -63,7 +65,14 @@ def _due_column(table: Table, stated: dict[int, Stated]) -> tuple[Source | None,
             return column, due
         dated = _dated(table, due)
         units = [_unit_by_dates(one.interval, dated[n]) for n, one in bare.items() if n in dated]
-        if sum(unit not in ("", "months") for unit in units) * 2 > len(units):
+        if sum(unit not in ("", "months") for unit in units) * 2 <= len(units):
+            continue
+        question = _(
+            "Column %(column)s has dates which suggest that the intervals are not in months. Are "
+            "they the due dates of the next calibration?"
+        ) % {"column": column}
+        options = [("yes", _("yes")), ("no", _("no"))]
+        if table.ask(f"{column.letter}-due", question, options) != "no":
             return column, due
     return None, {}
 
@@ -189,6 +198,9 @@ def settle_intervals(table: Table) -> None:
     column, due = _due_column(table, stated) if has_dates else (None, {})
     dated = _dated(table, due)
     _settle_bare(table, [one for one in stated.values() if one.interval.is_bare], due, dated)
+    if column and dated and stated:
+        note = _("The due dates in column %(column)s serve to check the intervals.")
+        table.notes.append(note % {"column": column})
     if column:
         _settle_contradictions(table, column, stated, dated)
         _fill_from_dates(table, [one for number, one in dated.items() if number not in stated])

@@ -6,9 +6,12 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from budgets.runs.assembly import assemble
+from calibration_lab.imports.services import import_at_once
 from calibration_lab.startup.past import days_ago
 from instruments.equipment.catalogue.services import make_type, save_type
+from instruments.equipment.models import Equipment
 from instruments.equipment.services import save_equipment
+from instruments.importers.instruments import INSTRUMENTS
 from instruments.orders.offers import offer_for_group, offer_for_item
 from instruments.orders.services import receive_order
 from tests.support.api import Api
@@ -83,3 +86,17 @@ def test_the_card_and_the_certificate_follow_the_days(lab, client_as):
     assert "interval in days" in page and "interval in months" not in page
     run = glass_run(lab, prints_next_date=True)
     assert assemble(run).next_calibration == run.setup.calibrated_on + timedelta(days=100)
+
+
+@pytest.mark.parametrize("language", ["cs", "en"])
+def test_the_export_comes_back_unchanged_and_without_a_question(lab, client_as, language):
+    card(serial_number="1", interval_days=90, last_calibrated=date(2026, 1, 5))
+    worn = card(serial_number="2", interval_months=180, last_calibrated=date(2026, 1, 5))
+    Equipment.objects.filter(pk=worn.pk).update(hours_used_up_on=date(2026, 3, 1))
+    client = client_as(lab.users["technician"])
+    client.post("/language/", {"language": language, "next": "/"})
+    content = client.get("/equipment/", {"export": "csv"}).getvalue()
+    assert {"cs": "Interval ve dnech", "en": "Interval in days"}[language] in content.decode()
+    record, table = import_at_once(by=None, importer=INSTRUMENTS, content=content, file_name="a")
+    assert table.is_sound and table.column_of("interval_days").samples == ["90"]
+    assert (record.report["created"], record.report["changes"]) == (0, [])

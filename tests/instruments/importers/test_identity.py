@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from django.core.management import CommandError
 
 from calibration_lab.imports.importers import IMPORTERS
 from calibration_lab.imports.services import import_at_once
@@ -49,6 +50,18 @@ def test_the_headings_of_gauge_lists(tmp_path, headings):
 def test_a_dry_run_prints_days_and_takes_a_unit(tmp_path):
     rows = dry_run(tmp_path, "Name;Interval\nA;6\nB;1 year", "--unit", "B=weeks")
     assert [(r["interval_months"], r["interval_days"]) for r in rows] == [("", "42"), ("12", "")]
+
+
+def test_a_later_calibration_in_a_column_that_is_left_out_is_asked_about(tmp_path):
+    text = "Name;Last calibration;Date calibrated\nA;2025-03-14;"
+    assert dry_run(tmp_path, text + "2024-03-14")[0]["last_calibrated"] == "2025-03-14"
+    with pytest.raises(CommandError, match="has a later calibration than column B"):
+        dry_run(tmp_path, text + "2026-03-14")
+    for answer, day in [("C-last=B", "2025-03-14"), ("C-last=C", "2026-03-14")]:
+        (row,) = dry_run(tmp_path, text + "2026-03-14", "--answer", answer)
+        assert row["last_calibrated"] == day
+    with pytest.raises(CommandError, match=r"column C .* is ambiguous"):
+        dry_run(tmp_path, text + "03/04/2026", "--answer", "C-last=C")
 
 
 def test_placeholders_are_no_numbers(tmp_path):

@@ -142,7 +142,9 @@ def test_due_dates_show_the_unit_of_a_bare_number():
     assert intervals(table) == "730d 24m 182d 6m"
     assert "unit of the interval in rows 3 is: years" in " ".join(table.notes)
     assert read("Lhůta;Kalibrováno;Platnost do", "2;14. 3. 2025;03/2027") == "24m"
-    assert read("Interval;Last cal;Come back", "1;2025-03-14;2026-03-14") == "12m"
+    unclear = "Interval;Last cal;Next check", "1;2025-03-14;2026-03-14"
+    assert read(*unclear) == ["D-due"]
+    assert [read(*unclear, answers={"D-due": a}) for a in ("yes", "no")] == ["12m", "1m"]
     # The row without dates is as unlikely to be in months as its neighbour.
     assert read(DATED, rows[1], "1;;") == ["interval-unit"]
     assert read(DATED, rows[1], "1;;", answers={"interval-unit": "years"}) == "24m 12m"
@@ -185,6 +187,11 @@ def test_a_due_date_without_an_interval_gives_one():
     notes = " ".join(table.notes)
     assert "Rows 2, 3 have a due date but no interval" in notes
     assert "Rows 5 have a due date but no last calibration" in notes
+
+
+def test_a_further_channel_need_not_repeat_the_interval():
+    rows = ["A;1;T;365 days;2025-03-14;2026-03-14", "A;1;RH;;2025-03-14;2026-03-14"]
+    assert checked("\n".join([f"Name;Serial;Channel;{DATED}", *rows]).encode()).is_sound
 
 
 def test_a_bare_number_that_is_unlikely_as_months_is_asked_about():
