@@ -6,12 +6,13 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import groupby, islice
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from .grids import Allowance, Cell, Grid, Line, Question
+from .spellings import stated_unit
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,6 +28,7 @@ CODE_PAGES = {
     "cp1252": "Windows-1252",
 }
 _SEPARATORS = "\t;,| "
+_SAMPLE_ROWS = 120
 _USUAL = set("áäčďéěíĺľňóôöőřšťúůüűýžßąćęłńśźż" + "°µ±·×–—„“”‘’‚…§®©™€‰´\u00a0\u00ad")
 _LATIN_IN_UTF8 = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")
 # Where ISO 8859-2 has š, ž, Š, Ž and ť, Windows-1250 has these.
@@ -121,22 +123,74 @@ def _unclosed_quote(row: int) -> ValidationError:
     return ValidationError(problem % {"row": row})
 
 
+def _are_decimal_commas(rows: Sequence[Sequence[Cell]]) -> bool:
+    return all(re.fullmatch(r"\S?[\d ]+(,\d+)?", ",".join(map(str, cells))) for cells in rows)
+
+
+def _has_figures(cells: Sequence[Cell]) -> bool:
+    return any(re.fullmatch(r"[-+\d.,:/ ]+", str(cell)) for cell in cells)
+
+
+def _is_parted(cells: Sequence[Cell], separator: str) -> bool:
+    """By more than what may be decimal commas."""
+    if separator != ",":
+        return len(cells) > 1
+    return bool(re.search(r"(?<!\d),|,(?!\d)", ",".join(map(str, cells))))
+
+
+def _longest_run(lines: list[Line]) -> list[Line]:
+    """Of rows that follow one another and have the same number of cells, more than one."""
+    runs = (list(run) for width, run in groupby(lines, lambda line: len(line[1])) if width > 1)
+    return max(runs, key=len, default=[])
+
+
+def _is_of_a_title(
+    separator: str, samples: dict[str, list[Line]], score: Callable[[Sequence[Cell]], int]
+) -> bool:
+    """Whether its headings stand above a table that another separator parts, and it does not."""
+    lines = samples[separator]
+    row, header = max(lines, key=lambda line: score(line[1]))
+    parted = {number for number, cells in lines if number > row and _is_parted(cells, separator)}
+    for other in samples.keys() - {separator, " "}:
+        run = [line for line in _longest_run(samples[other]) if line[0] > row]
+        rows = [cells for _number, cells in run]
+        if len(run) < 2 or any(number in parted for number, _cells in run):
+            continue
+        if other == "," and _are_decimal_commas(rows):
+            continue
+        # Under a single heading, a mark may be part of each name: Smith, John.
+        is_table = _has_figures(rows[-1]) and (len(header) > 1 or not _has_figures(rows[0]))
+        if score(rows[0]) or (is_table and len(run) > len(parted)):
+            return True
+    return False
+
+
 def _separator(text: str, score: Callable[[Sequence[Cell]], int]) -> str:
     """The one that yields the most known headings, and then the most rows of equal length."""
 
-    def merit(separator: str) -> tuple[int, float]:
+    def sample(separator: str) -> list[Line]:
         lines = _lines(text[:200_000], separator, strict=False, sample=True)
-        rows = list(islice((cells for _number, cells in lines if any(cells)), 60))
+        return list(islice((line for line in lines if any(line[1])), _SAMPLE_ROWS))
+
+    samples = {separator: sample(separator) for separator in _SEPARATORS}
+
+    def merit(separator: str) -> tuple[int, float]:
+        rows = [cells for _number, cells in samples[separator]]
         header = max(rows, key=score, default=[])
         widths = Counter(len(cells) for cells in rows)
         if separator == " " and re.search("[;,|\t]", "".join(map(str, header))):
             return 0, 0
+        has_unit = (
+            len(header) == 2 and stated_unit(str(header[1])) and "{}, {}".format(*header) in text
+        )
+        if separator == "," and has_unit and _are_decimal_commas(rows[rows.index(header) + 1 :]):
+            return -1, 0  # "Temperature, °C" above one column.
         if known := score(header):
+            if _is_of_a_title(separator, samples, score):
+                return 0, 0
             return known, widths[len(header)] + (len(header) > 1 and separator != " ") / 2
         even = max((count for width, count in widths.items() if width > 1), default=0)
-        if separator == "," and all(
-            re.fullmatch(r"\S?[\d ]+(,\d+)?", ",".join(map(str, r))) for r in rows
-        ):
+        if separator == "," and _are_decimal_commas(rows):
             return 0, 0  # One column of numbers with decimal commas.
         return 0, even * {",": 0.7, " ": 0}.get(separator, 1)
 

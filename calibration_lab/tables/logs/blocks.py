@@ -8,9 +8,8 @@ from itertools import zip_longest
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ..spellings import stated_unit
 from . import words
-from .headings import Heading, read_heading, read_unit
+from .headings import Heading, known_unit, read_heading, read_unit
 from .log import Log
 from .sections import Block, Column, Section
 from .shapes import CLOCK, DATE, EMPTY, ERROR, NUMBER, TIME, VALUE, WORD, kind_of, places, shapes_of
@@ -28,6 +27,7 @@ class _Header:
     names: list[list[str]] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     serial_numbers: list[str] = field(default_factory=list)
+    of_time: list[str] = field(default_factory=list)
 
 
 def _at(cells: list[str], index: int) -> str:
@@ -43,7 +43,7 @@ def _width(cells: list[str]) -> int:
 
 def _are_units(own: list[str], label: str, above: list[str]) -> bool:
     """Letters such as A, C and T are units only under a row of names."""
-    known = [text for text in own if stated_unit(text)]
+    known = [text for text in own if known_unit(text)]
     if words.UNIT.fullmatch(label):
         return True
     if len(known) * 2 < len(own) and not (above and any("°" in text for text in known)):
@@ -81,6 +81,8 @@ def _find_header(section: Section) -> _Header:
             if len(own) == 1:
                 break
             header.serial_numbers = cells
+        elif is_time and not header.names and texts in (["sec"], ["ms"]) and len(own) > 1:
+            header.of_time = cells
         elif not label and times and all(words.PROCESSING.fullmatch(t.lower()) for t in texts):
             continue
         elif not header.units and _are_units(texts, label, _names_above(section, index, own)):
@@ -105,7 +107,8 @@ def _is_setting(cells: list[str], own: list[int], is_time: bool) -> bool:
         return False
     if words.SERIAL.match(words.plain(cells[0])) and _width(cells) <= 2:
         return True
-    return own[0] > 0 and cells[0].endswith(":") and not words.CHANNEL.match(words.plain(cells[0]))
+    has_colon = cells[0].endswith(":") if own[0] else _width(cells) == 1 and ": " in cells[0]
+    return has_colon and not words.CHANNEL.match(words.plain(cells[0]))
 
 
 def _continues(cells: list[str], label: str, header: _Header, *, is_time: bool) -> bool:
@@ -116,6 +119,8 @@ def _continues(cells: list[str], label: str, header: _Header, *, is_time: bool) 
 
 
 def _heading(header: _Header, index: int) -> Heading:
+    if of_time := _at(header.of_time, index):
+        return read_heading(of_time)
     parts = [_at(cells, index) for cells in header.names]
     if len(parts) > 1 and not parts[0] and parts[1]:
         # A name that spans several columns stands over the first of them.
@@ -182,7 +187,7 @@ def _align_words(section: Section) -> None:
     """Where spaces part the columns, a heading may have more words than its column, or fewer."""
     for index in reversed(places(section.shape, WORD)):
         cell = section.rows[0][1][index : index + 1]
-        is_unit = index and section.shape[index - 1] == NUMBER and cell and stated_unit(cell[0])
+        is_unit = index and section.shape[index - 1] == NUMBER and cell and known_unit(cell[0])
         has_heading = any(words.UNIT.fullmatch(words.plain(c)) for c in _last_above(section))
         if is_unit and not has_heading:
             _join(section, index - 1, " ")

@@ -18,22 +18,22 @@ from .sections import Block, Column
 from .series import Series
 from .shapes import EMPTY, ERROR, NUMBER, WORD
 from .sheets import Sheet
-from .values import Figures, read_values, thousands
+from .values import NEVER_GROUPED, Figures, read_values, thousands
 
 _MOST_CHANNELS = 200
 
 
 def _is_whole(column: Column) -> bool:
-    return all(cell.isdecimal() for cell in column.cells if cell)
+    return "".join(column.cells).isdecimal()
 
 
 def _counts_rows(column: Column, *, is_before_time: bool) -> bool:
     name, heading = column.heading.words, column.heading
     if heading.unit or not _is_whole(column):
         return False
-    steps = {int(b) - int(a) for a, b in pairwise(filter(None, column.cells))}
     if words.COUNTER.fullmatch(name) and name not in ("c", "count", "counter"):
         return True
+    steps = {int(b[:18]) - int(a[:18]) for a, b in pairwise(filter(None, column.cells[:500]))}
     if column.index == 0 and is_before_time:
         return not words.VALUE.fullmatch(name) or steps <= {1}
     return (column.index == 0 or name == "c") and steps == {1} and column.cells[0] in ("0", "1")
@@ -54,12 +54,21 @@ def _holds_units(column: Column) -> bool:
     return bool(is_unnamed) and len(texts) < 10 and all(read_unit(text)[0] for text in texts)
 
 
-def _channel_names(columns: list[Column], measured: list[Column]) -> list[Column]:
+def _goes_round(column: Column) -> bool:
+    """The same few cells over and over, in the same order."""
+    count = len(set(column.cells))
+    return 1 < count <= len(column.cells) / 2 and column.cells[count:] == column.cells[:-count]
+
+
+def _channel_names(columns: list[Column], measured: list[Column], first_time: int) -> list[Column]:
     """In a long table, the columns that say which channel a row's value is of."""
     found = []
     for column in columns:
         name = column.heading.words
         is_name = words.CHANNEL.fullmatch(name) or words.SERIAL.fullmatch(name)
+        may_be_name = column.kind == WORD or (column.index < first_time and _is_whole(column))
+        if not is_name and may_be_name and not _is_status(column) and not _holds_units(column):
+            found += [column] if measured and _goes_round(column) else []
         if not is_name or column.heading.unit or not all(column.cells):
             continue
         others = [other for other in measured if other is not column]
@@ -125,7 +134,7 @@ class Channels:
         counters = [c for c in measured if _counts_rows(c, is_before_time=c.index < first_time)]
         if len(counters) < len(measured) or self.timelines:
             measured = [column for column in measured if column not in counters]
-        self.names = _channel_names(self.others, measured)
+        self.names = _channel_names(self.others, measured, first_time)
         self.measured = [column for column in measured if column not in self.names]
         self.unit_columns = [column for column in self.others if _holds_units(column)]
         self.figures = {column.index: Figures.of(column.cells) for column in self.measured}
@@ -150,7 +159,9 @@ class Channels:
     def _decimal_marks(self) -> set[str]:
         marks = {mark for figures in self.figures.values() for mark in figures.evidence.decimal}
         for column in self.block.columns:
-            if column.kind == NUMBER and column not in self.measured:
+            if column in self.measured and column.heading.unit in NEVER_GROUPED:
+                marks |= set(self.figures[column.index].evidence.doubtful)
+            elif column.kind == NUMBER and column not in self.measured:
                 marks |= Figures.of(column.cells[:100]).evidence.decimal
         return marks or self.preamble.decimal_marks()
 
@@ -215,7 +226,8 @@ class Channels:
             heading.serial_numbers += own.serial_numbers
             heading.unit = heading.unit or own.unit
             texts.append(own.name or name)
-        is_general = words.VALUE.fullmatch(heading.words) and len(self.measured) == 1
+        is_general = words.VALUE.fullmatch(heading.words) or not heading.text
+        is_general = is_general and len(self.measured) == 1
         if texts and (has_several or is_general):
             heading.name = " ".join(texts if is_general else [*texts, heading.name])
         return heading

@@ -59,13 +59,23 @@ def _counts_time(column: Column) -> bool:
     if column.kind != NUMBER or (heading.unit and not seconds_in(heading.unit)):
         return False
     if words.TIME.search(heading.words) or words.ELAPSED.search(heading.words):
-        return True
+        return _runs_one_way(column)
     if column.index > 1:
         return False
     if heading.words in ("t", "x", ""):
         is_unix = _UNIX_SECONDS[0] < _first_number(column) < _UNIX_SECONDS[1] and not column.index
         return bool(heading.unit) or (is_unix and len(set(column.cells)) == len(column.cells))
     return heading.words in ("seconds", "sec", "secs", "s", "minutes", "hours", "ms")
+
+
+def _runs_one_way(column: Column) -> bool:
+    """Unlike a response time, or a temperature called Ts. A clock may be reset now and then."""
+    numbers = [number for number in map(_number, column.cells[:500]) if number is not None]
+    up = sum(later > earlier for earlier, later in pairwise(numbers))
+    down = sum(later < earlier for earlier, later in pairwise(numbers))
+    return min(up, down) * 10 <= max(up, down) and (
+        column.heading.words != "ts" or not column.index
+    )
 
 
 class Clock:
@@ -146,11 +156,11 @@ class Clock:
         return found
 
     def _seconds_beside(self, column: Column | None) -> list[float] | None:
-        """What the column after the time adds to it: milliseconds, or the afternoon."""
+        """The fractions of a second that the column after the time adds to it."""
         scales = {"ms": 0.001, "msec": 0.001, "100 ms": 0.1, "fractional seconds": 1, "sec": 1}
         if column is None or column.kind != NUMBER:
             return None
-        scale = scales.get(words.plain(column.heading.name) or column.heading.unit)
+        scale = scales.get(words.plain(column.heading.text)) or scales.get(column.heading.words)
         numbers = [(_number(cell) or 0) * (scale or 0) for cell in column.cells] if scale else []
         if not numbers or max(numbers) >= 1:
             return None

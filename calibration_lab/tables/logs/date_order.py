@@ -62,8 +62,8 @@ def _as_in_preamble(readings: Readings, texts: list[str], mark: str) -> Readings
 def _customary(readings: Readings, sample: str) -> Readings:
     """Points follow the day. A short year comes first only where that makes the log a new one."""
     if date_mark(sample) == "." and "dmy" in readings:
-        return {"dmy": readings["dmy"]}
-    if sample.startswith("'") and "ymd" in readings:
+        readings = {order: days for order, days in readings.items() if order != "mdy"}
+    if sample.startswith("'") and date_mark(sample) == "-" and "ymd" in readings:
         return {"ymd": readings["ymd"]}
 
     def is_recent(order: str) -> bool:

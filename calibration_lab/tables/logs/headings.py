@@ -8,7 +8,7 @@ from . import words
 
 _SERIAL = re.compile(
     r"(?:\b(?:LGR|SEN) )?(?:\b(?:S/N|SN|serial(?: ?(?:number|no\.?))?|v\. ?č\.|výr\. ?č\.)"
-    r"(?![^\W\d])[\s:#=.]*|(?<=[(,])\s*(?:logger|probe|sensor|sonda) (?=\d{3}))"
+    r"(?![^\W\d])[\s:#=.]*|(?<=[(,])\s*(?:(?:logger|probe|sensor|sonda) (?=\d{3})|#(?=\d{5})))"
     r"(?P<number>(?=[\w/.-]*\d)\w(?:[\w/.-]*\w)?)",
     re.IGNORECASE,
 )
@@ -17,13 +17,14 @@ _TRAILING = [
     re.compile(form)
     for form in (
         r"(.*?\S)\s*,\s*([^,]+)",
-        r"(.*?\S)\s*(?:/|\s(?:in|v)\s)\s*(.+)",
+        r"(.*?\S)\s+(?:/|in\s|v\s)\s*(.+)",
+        r"([^\s,_]+)/\s*(.+)",
         r"(.*?\S)[\s_]*((?:[°º%℃℉]|(?<![a-z])[dD]eg|Deg).*)",
     )
 ]
 _LAST_WORD = re.compile(r"(.*\S)[\s_]+(\S+)")
 _LEADING = re.compile(r"(\S*[°%/³]\S*|kPa|mV|mm)\s+(.+)")
-# Alone or after a space, these are more often a name: Probe A, Channel B.
+# A letter is a unit only after the name of its quantity: Temp C, but not Probe C.
 _TEMPERATURE = re.compile(r"temp|tepl|^t\d*$|dew|rosn", re.IGNORECASE)
 _QUANTITY_OF = {"V": re.compile("volt|batt|napet", re.I), "A": re.compile("curr|proud", re.I)}
 _NO_UNITS = {"min", "in", "bar", "second", "minute", "hour", "day", "degree", "rh", "ph", "pt"}
@@ -42,6 +43,14 @@ class Heading:
         return words.plain(self.name)
 
 
+def known_unit(text: str) -> str:
+    """As `stated_unit`, but "T1 °C" and "T (°C)" are headings and no products of units."""
+    if text in ("%H", "% H"):
+        return "%RH"
+    unit = stated_unit(text)
+    return "" if unit == text and re.search(r"\w\s*\(|[^/·*]\s+[°%]", text) else unit
+
+
 def serial_numbers_in(text: str) -> list[str]:
     return list(dict.fromkeys(found["number"] for found in _SERIAL.finditer(text)))
 
@@ -50,36 +59,36 @@ def _unit_as_word(word: str, name: str) -> str:
     """A unit that no bracket or sign marks as one."""
     if word.upper() in ("C", "F", "K"):
         is_meant = _TEMPERATURE.search(name) and (word.upper() != "K" or "type" not in name.lower())
-        return stated_unit(word.upper()) if is_meant else ""
-    if word in _QUANTITY_OF:
-        return word if _QUANTITY_OF[word].search(name) else ""
+        return known_unit(word.upper()) if is_meant else ""
+    if word.upper() in _QUANTITY_OF:
+        return word.upper() if _QUANTITY_OF[word.upper()].search(name) else ""
     if word in ("s", "ms") and words.TIME.search(words.plain(name)):
         return word
     if len(word) < 2 or word.lower() in _NO_UNITS or re.fullmatch(r"[A-Z]{2}|.*\d", word):
         return ""
-    return stated_unit(word)
+    return known_unit(word)
 
 
 def _split_unit(text: str) -> tuple[str, str]:
     for found in reversed(list(_BRACKET.finditer(text))):
         inside = found[found.lastindex or 0]
-        if unit := stated_unit(inside):
+        if unit := known_unit(inside):
             return f"{text[: found.start()]} {text[found.end() :]}", unit
-    if unit := _unit_as_word(text, "") or (stated_unit(text) if text in "%°" else ""):
+    if unit := _unit_as_word(text, "") or (known_unit(text) if text in "%°" else ""):
         return text, unit
     brackets = " ".join(found[0] for found in _BRACKET.finditer(text))
     bare = _BRACKET.sub(" ", text).strip()
     for form in _TRAILING:
-        if (found := form.fullmatch(bare)) and (unit := stated_unit(found[2])):
+        if (found := form.fullmatch(bare)) and (unit := known_unit(found[2])):
             return f"{found[1]} {brackets}", unit
     if (found := _LAST_WORD.fullmatch(bare)) and (unit := _unit_as_word(found[2], found[1])):
         return f"{found[1]} {brackets}", unit
-    if (found := _LEADING.fullmatch(bare)) and (unit := stated_unit(found[1])):
+    if (found := _LEADING.fullmatch(bare)) and (unit := known_unit(found[1])):
         return f"{found[2]} {brackets}", unit
     if found := re.fullmatch(r"(.*[tT]emp(?:erature)?\d*)([CF])", bare):
-        return found[1], stated_unit(found[2])
+        return found[1], known_unit(found[2])
     if found := re.search(r"[°º][CF]\b|(?<=_)(?:deg_?)?[CF](?=_)", text):
-        return text.replace(found[0], "", 1), stated_unit(found[0])
+        return text.replace(found[0], "", 1), known_unit(found[0])
     return text, ""
 
 
@@ -98,12 +107,14 @@ def read_heading(text: str) -> Heading:
     text = " ".join(text.split())[:300]
     name, unit = _split_unit(_tidy(_SERIAL.sub("", text)))
     name = _tidy(name)
-    return Heading(text, name, unit, "" if unit else _unknown_unit(name), serial_numbers_in(text))
+    # A column is often headed by nothing but its logger's number.
+    serial_numbers = serial_numbers_in(text) or re.findall(r"(?<![\w.,-])[A-Z]{0,4}\d{5,}\b", name)
+    return Heading(text, name, unit, "" if unit else _unknown_unit(name), serial_numbers)
 
 
 def read_unit(text: str) -> tuple[str, str]:
     """From a cell that is meant for one: the unit if it is known, and otherwise the text."""
-    if unit := stated_unit(text) or stated_unit(text.upper() if text in ("c", "f") else ""):
+    if unit := known_unit(text) or known_unit(text.upper() if text in ("c", "f") else ""):
         return unit, ""
     text = text.strip("[]() ")
     is_none = words.plain(text) in ("", "1", "none", "n a", "unitless", "unit", "units")

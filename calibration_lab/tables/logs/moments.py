@@ -9,7 +9,7 @@ from ..dates import to_date
 _OFFSET = r"[+\-−]\d\d?(?::?\d\d)?"
 _CLOCK = re.compile(
     r"(?<![\d:])(?:(?P<before>[上下]午|午[前後]|오[전후]) ?)?"
-    r"(?P<hours>\d{1,5}):(?P<minutes>[0-5]?\d)(?::(?P<seconds>[0-6]?\d))?"
+    r"(?P<hours>\d{1,5}):(?P<minutes>[0-5]?\d)(?:[:'](?P<seconds>[0-6]?\d))?"
     r"(?:(?P<mark>[.,:])(?P<fraction>\d+))?(?![\d:])"
     r"(?:\s*(?P<half>[ap]\.?\s?m\b\.?|dop\.|odp\.))?"
     rf"(?:\s*\(?(?P<zone>Z\b|(?:UTC|GMT)(?: ?{_OFFSET})?|[+-]\d\d(?::?\d\d)?(?!\d))\)?)?",
@@ -27,7 +27,7 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNO
 _ZONE_NAME = re.compile(r"\b(?!OCT|SEPT|AUGUST)[A-Z]{2,4}T\b|\bSE[L]?Č\b")
 _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)\.?")
 _CJK_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
-_AROUND = " ,;-_T'@"
+_AROUND = " ,;-_'@"
 
 
 def zone_in(text: str) -> timezone | None:
@@ -63,7 +63,9 @@ def _with_colons(text: str) -> str:
 
 def split_moment(text: str) -> tuple[str, float | None, timezone | None]:
     """What stands beside the time, the time in seconds if there is one, and its offset."""
-    found = _CLOCK.search(text)
+    # The hours end at a colon, so the search need not begin far before the first one.
+    colon = text.find(":")
+    found = _CLOCK.search(text, colon - (5 if text.isascii() else 8)) if colon > 0 else None
     if not found and len(text) < 40:
         found = _CLOCK.search(_with_colons(text))
     if not found:
@@ -86,7 +88,7 @@ def split_moment(text: str) -> tuple[str, float | None, timezone | None]:
 
 @lru_cache(maxsize=4096)
 def _bare_date(text: str) -> str:
-    text = _ZONE_NAME.sub("", _WEEKDAY.sub("", text.strip(_AROUND)))
+    text = _ZONE_NAME.sub("", _WEEKDAY.sub("", text.removesuffix("T").strip(_AROUND)))
     text = _CJK_DATE.sub(r"\1-\2-\3", " ".join(text.split())).strip(_AROUND + "()")
     return re.sub("[/-]", " ", text) if re.search(r"[^\W\d]", text) else text
 

@@ -6,9 +6,8 @@ from datetime import timezone
 
 from ...numbers import parse_number
 from ..numbers import gather, split_number
-from ..spellings import stated_unit
 from . import words
-from .headings import read_heading, read_unit, serial_numbers_in
+from .headings import known_unit, read_heading, read_unit, serial_numbers_in
 from .moments import looks_like_date, split_moment, zone_in
 from .sheets import Row
 
@@ -33,7 +32,7 @@ def seconds_in(unit: str) -> float | None:
 
 def _parts(cells: list[str]) -> list[str]:
     """A line may have a separator of its own, or "label: value" in one cell."""
-    parts = (part.strip(" \"'#*") for cell in cells for part in _PARTS.split(cell[:500]))
+    parts = (part.strip(' "#*') for cell in cells for part in _PARTS.split(cell[:500]))
     return [part for part in parts if part]
 
 
@@ -149,7 +148,7 @@ class Preamble:
         key = words.plain(name)
         for cells, parts in ((cells, _parts(cells)) for cells in self.cells):
             if key and len(parts) > 1 and words.plain(parts[0]) == key:
-                units = {stated_unit(part) for part in parts[1:] if len(part) > 1 or part in "CFV"}
+                units = {known_unit(part) for part in parts[1:] if len(part) > 1 or part in "CFV"}
                 if len(units := units - {""}) == 1 and not words.STATUS.search(" ".join(cells)):
                     return units.pop(), ""
         stated: list[tuple[bool, str]] = []
@@ -165,16 +164,16 @@ class Preamble:
                 kind = words.UNIT.sub("", labels[0]).strip()
                 if kind and key and (kind[:4] == key[:4]):
                     return read_unit(parts[1])
-                if not kind or (is_alone and stated_unit(parts[1]) and not words.TIME.search(kind)):
+                if not kind or (is_alone and known_unit(parts[1]) and not words.TIME.search(kind)):
                     stated.append((is_named, parts[1]))
                 is_named = False
         named = [text for is_named, text in stated if is_named]
         if named:
             return read_unit(named[0])
         if len({text for _named, text in stated}) == 1 and (is_alone or not _names_quantity(key)):
-            return stated_unit(stated[0][1]), ""
+            return known_unit(stated[0][1]), ""
         if len(stated) == 1 and re.search("temp|tepl", key):
-            unit = stated_unit(stated[0][1])
+            unit = known_unit(stated[0][1])
             return unit if unit in ("°C", "°F", "K") else "", ""
         return "", ""
 

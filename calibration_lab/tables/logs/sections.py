@@ -9,9 +9,8 @@ from functools import cache
 
 from django.utils.translation import gettext as _
 
-from ..spellings import stated_unit
 from . import words
-from .headings import Heading
+from .headings import Heading, known_unit
 from .log import Log
 from .shapes import (
     CLOCK,
@@ -135,7 +134,7 @@ def _is_heading(cells: list[str], shape: str, usual: str) -> bool:
     if any(kinds[i] != WORD for i in own):
         return False
     texts = (cells[i].replace("[", "(").rpartition("(")[2].strip(")] ") for i in own)
-    return len(own) > 1 or any(stated_unit(text) or "°" in text for text in texts)
+    return len(own) > 1 or any(known_unit(text) or "°" in text for text in texts)
 
 
 def _first_reading(rows: list[Row], shapes: list[str], roles: list[str], usual: str) -> int:
@@ -168,9 +167,14 @@ def find_sections(log: Log, sheet: Sheet) -> list[Section]:
     roles = [*map(role_of, shapes)]
     is_timed = _anchor(usual)[1]
     if not is_timed:
+        first = shapes.index(usual)
         for index, shape in enumerate(shapes):
             if WORD in shape and _is_summary(rows[index][1], shape, usual):
                 roles[index] = _OTHER
+                # In a single column, the label stands above its figure.
+                is_label = shape == WORD and usual == NUMBER and index > first
+                if is_label and index + 1 < len(roles):
+                    roles[index + 1] = _OTHER
     if not any(s == usual and role == _DATA for s, role in zip(shapes, roles, strict=True)):
         return []
     start = _first_reading(rows, shapes, roles, usual)

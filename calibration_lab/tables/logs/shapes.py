@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from ..numbers import split_number
-from ..spellings import stated_unit
+from .headings import known_unit
 from .moments import is_blank, looks_like_date, split_moment
 
 EMPTY, NUMBER, ERROR, WORD = " ", "N", "E", "W"
@@ -19,7 +19,16 @@ _ERROR = re.compile(
     r"|[-–—+*#?_.,]+(?: ?°?[CF%])?|#[A-Z/0]+[!?]?|[<>] ?[+-]?[\d.,]+.{0,5}",
     re.IGNORECASE,
 )
+_PADDING = re.compile(r"(?<=^[+-]) +")
 _MASK = str.maketrans("123456789", "000000000")
+
+
+def split_figure(cell: str) -> tuple[str, str] | None:
+    """The digits, and any unit after them. Some programs pad the digits away from their sign."""
+    found = split_number(_PADDING.sub("", cell).replace("'C", "°C").replace("'F", "°F"))
+    if found and (not found[1] or known_unit(found[1])):
+        return found[0][0], found[1]
+    return None
 
 
 def kind_of(cell: str) -> str:
@@ -33,8 +42,7 @@ def kind_of(cell: str) -> str:
     is_date = looks_like_date(rest) or (seconds is not None and rest.strip(" T").isdecimal())
     if is_date:
         return DATE if seconds is None else MOMENT
-    found = split_number(cell)
-    if found and (not found[1] or stated_unit(found[1])):
+    if split_figure(cell):
         return NUMBER
     return ERROR if _ERROR.fullmatch(cell) else WORD
 

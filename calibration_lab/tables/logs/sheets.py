@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from ...numbers import canonical
 from .. import text, workbooks
-from ..grids import Allowance, Cell, Figure, Grid
-from ..spellings import stated_unit
+from ..grids import MAX_COLUMNS, Allowance, Cell, Figure, Grid, too_large
+from .headings import known_unit
 from .log import Log
 from .shapes import NUMBER, TIME, VALUE, kind_of, shapes_of
 
@@ -24,6 +24,7 @@ _WORD = re.compile(
     r'"([^"]*)"|((?:\d\d?\. \d\d?\. )?\S+(?:(?<=\d) (?:[AP]M|UTC|[+-]\d\d:\d\d)\b)?'
     r"(?: ?\[[^\]]*\]| ?\([^)]*\))*)"
 )
+_NAMED = re.compile(r"(?<![^\s,;])([^\W\d]\w{0,20}) ?= *(?=[-+\d*])")
 _NUMBER_ALONE = re.compile(r"\s*[+\-−]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?\s*[^\d,]{0,6}")
 
 
@@ -85,7 +86,7 @@ def _is_one_column(lines: list[str]) -> bool:
         return True
     start = is_number.index(True)
     heading = lines[start - 1].split(",") if start else []
-    is_pair = len(heading) == 2 and heading[1].strip() and not stated_unit(heading[1])
+    is_pair = len(heading) == 2 and heading[1].strip() and not known_unit(heading[1])
     return not is_pair and all(map(_NUMBER_ALONE.fullmatch, numbers))
 
 
@@ -101,6 +102,25 @@ def _separator(lines: list[str]) -> str:
     return best
 
 
+def _sheet_of_named_values(lines: list[str]) -> Sheet:
+    """From lines such as "08:00:00 RH= 45.1 %RH T= 21.5 °C", as a terminal program saves them."""
+    names: dict[str, None] = {}
+    found = []
+    for number, line in enumerate(lines, 1):
+        before, *pairs = _NAMED.split(line[:5000])
+        values = dict(zip(pairs[::2], pairs[1::2], strict=True))
+        found.append((number, before.strip(" ,;\t[]>-"), values))
+        names |= dict.fromkeys(values)
+    if len(names) > MAX_COLUMNS:
+        raise too_large()
+    start = next(index for index, (_number, _before, values) in enumerate(found) if values)
+    rows = [
+        (n, [before, *(v.get(name, "").strip(" ,;\t") for name in names)]) for n, before, v in found
+    ]
+    rows.insert(start, (rows[start][0], ["Time", *names]))
+    return Sheet(Allowance().collect(rows), separator="\t", is_cut=bool(lines[-1].strip()))
+
+
 def _text_sheet(log: Log, content: bytes) -> Sheet:
     decoded, code_page, question = text.decode(content, log.answers.get("encoding", ""))
     if question:
@@ -109,6 +129,13 @@ def _text_sheet(log: Log, content: bytes) -> Sheet:
         log.note(_("The text is read as %(encoding)s.") % {"encoding": code_page})
     decoded = text.unwrapped(decoded).replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
     lines = decoded.split("\n")
+    last = [line for line in lines[-20:] if line.strip()]
+    if (
+        len(last) > 1
+        and all(map(_NAMED.search, last[-5:]))
+        and _NAMED.search(lines[len(lines) // 2])
+    ):
+        return _sheet_of_named_values(lines)
     separator = _separator(lines)
     strip = text.unguarded if '="' in decoded or "'-" in decoded else str.strip
     rows = ([*map(strip, cells)] for cells in _cells(decoded, lines, separator))

@@ -4,17 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from decimal import Decimal
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 
 from ...numbers import canonical, format_number
 from .. import numbers
-from ..spellings import stated_unit
 from .log import Log
+from .shapes import split_figure
 
 _PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,20})(?:[.,][0-9]{1,25})?")
-_MASK = str.maketrans("23456789", "11111111")
+_BARE = re.compile(r"[+-]?[0-9]{1,20}(?:[.,][0-9]{1,25})?(?:[eE][+-]?[0-9]{1,2})?")
+_MASK = str.maketrans("023456789", "111111111")
 # Beyond anything measured: SCPI's 9.9E+37 and 9.91E+37, and the largest float.
 _OVERFLOW = 1e30
 # What loggers write for "no value", in whatever unit.
@@ -25,7 +27,7 @@ _CODES_BY_UNIT = {
     *(9999, 9999.9, 9999.99, 99999, 99999.9, 327.67, 3276.7, 32767, 655.35, 6553.5, 65535),
 }
 _POSSIBLE = {"°C": (-273.15, 5000), "°F": (-459.67, 9000), "%RH": (-50, 200)}
-_NEVER_GROUPED = ("°C", "°F", "K", "%RH", "%")
+NEVER_GROUPED = ("°C", "°F", "K", "%RH", "%")
 
 
 @dataclass
@@ -37,18 +39,20 @@ class Figures:
     @classmethod
     def of(cls, cells: Iterable[str]) -> "Figures":
         parts = {}
-        is_unit = cache(stated_unit)
         for cell in dict.fromkeys(cells):
-            if _PLAIN.fullmatch(cell):
+            if _BARE.fullmatch(cell):
                 parts[cell] = (cell, "")
-            elif (found := numbers.split_number(cell)) and (not found[1] or is_unit(found[1])):
-                parts[cell] = (found[0][0], found[1])
+            elif found := split_figure(cell):
+                parts[cell] = found
         return cls(parts)
 
     @cached_property
     def evidence(self) -> numbers.Evidence:
         """One number of each pattern of digits shows as much as all of them."""
-        patterns = {digits.translate(_MASK): digits for digits, _unit in self.parts.values()}
+        patterns = {
+            (digits.translate(_MASK), digits.lstrip("+-")[0] == "0"): digits
+            for digits, _unit in self.parts.values()
+        }
         return numbers.gather((0, digits) for digits in patterns.values())
 
 
@@ -57,7 +61,7 @@ def thousands(log: Log, figures: Figures, unit: str, marks: set[str], separator:
     found = set()
     for mark, (_row, text) in figures.evidence.doubtful.items():
         meaning = numbers.settle(mark, figures.evidence, marks, separator)
-        if not meaning and (unit in _NEVER_GROUPED or (mark == "." and not separator)):
+        if not meaning and (unit in NEVER_GROUPED or (mark == "." and not separator)):
             meaning = "decimal"
         if not meaning:
             question = _(
@@ -79,6 +83,8 @@ def thousands(log: Log, figures: Figures, unit: str, marks: set[str], separator:
 def _digits(text: str, grouping: frozenset[str]) -> str | None:
     if not grouping and _PLAIN.fullmatch(text):
         return text.replace(",", ".")
+    if not grouping and _BARE.fullmatch(text):
+        return canonical(Decimal(text.replace(",", ".")))
     # Some programs pad the exponent to three digits.
     number = numbers.to_decimal(re.sub(r"(?<=[eE][+-])0(?=\d\d)", "", text), grouping)
     return None if number is None else canonical(number)
@@ -94,7 +100,7 @@ def _error_codes(found: set[float], unit: str) -> set[float]:
         is_apart = all(abs(other - number) > abs(number) / 2 for other in others)
         if number in _CODES:
             is_code = all(abs(other - number) > abs(number) / 10 for other in others)
-        elif unit in _NEVER_GROUPED:
+        elif unit in NEVER_GROUPED:
             is_code = is_apart and (bool(others) or abs(number) > 1000)
         else:
             is_code = not unit and is_apart and bool(others) and number < 0

@@ -23,7 +23,8 @@ TIME = _any(
     "|hora|tiempo|czas|tijd|ora|epoch|unix|unixtime|utc|ts|tmstamp|x value|时间|時間|日時|время"
 )
 ELAPSED = _any(
-    "elapsed|relative|rel|duration|run ?time|uptime|etime|millis|since|uplynuly|doba|laufzeit"
+    "elapsed|rel(?:ative)? time|time rel(?:ative)?|duration|run ?time|uptime|etime|millis|since"
+    "|uplynuly|doba|laufzeit"
 )
 COUNTER = _any(
     "#|n|no|nr|num|number|i|id|idx|index|rn|rec|records?|row|line|seq|sequence|s no|sr no|item|c"
