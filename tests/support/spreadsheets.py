@@ -29,3 +29,15 @@ def sheets_of(response):
     """The rows of a downloaded workbook, by the sheets' names."""
     book = openpyxl.load_workbook(io.BytesIO(response.getvalue()))
     return {page.title: list(page.values) for page in book}
+
+
+def certificate_details(standard):
+    """What the import of corrections asks for besides the table."""
+    return {
+        "channel": standard.channels.first().pk,
+        "number": "K-1",
+        "issuer": "Sample institute",
+        "calibrated_on": "2026-01-05",
+        "valid_until": "2028-01-05",
+        "usual_coverage_factor": "2",
+    }

@@ -7,6 +7,7 @@ import pytest
 from calibration_lab.tables.fields import Field, Kind
 from calibration_lab.tables.reader import read_table
 from calibration_lab.tables.table import Choices
+from tests.support.spreadsheets import xlsx
 
 FIELDS = [
     Field("nominal", "Nominal", Kind.NUMBER, ["set point"], unit="°C", fallbacks=["point"]),
@@ -152,8 +153,10 @@ def test_units_of_other_things_are_left_alone(text):
         ("All values in °F\nreading [°C]\n68.18", "°F"),
         ("reading (°C) [°F]\n68.18", "°F"),
         ("Logged by the bath, °F\nreading\n68.18", "°F"),
+        (xlsx([["reading [°C]"], [(68.18, '0.00" °F"')]]), "formats"),
+        (xlsx([["reading [°F]"], [(68.18, '0.00" °C"')]]), "°F"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_places_that_disagree_are_asked_about(content, answer):
     assert answer in asked(content)["A-unit"]
