@@ -19,11 +19,13 @@ from .grids import Figure, Line
 from .headings import Wording, is_plain_remark, read_heading
 from .numbers import convert
 from .spellings import is_unit, mended_unit, same_unit
-from .table import NO_UNIT, Choices, Table
+from .table import NO_UNIT, Choices, Problem, Table
 from .unit_columns import UnitColumn
 from .unit_lines import Statement
 
 _FORMATS = "formats"
+# No units, but "U (standard)" is not the U that a heading without them means.
+_OTHER_ROLES = ("std", "standard", "min", "max", "ref", "reference", "nom", "nominal", "set")
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,20 @@ def settle_units(
             note = _("Column %(column)s gives the units of %(columns)s.")
             table.notes.append(note % {"column": one.source, "columns": listed(served)})
         one.source.gives_units = bool(served)
+
+
+def refuse_changes_of_unit(table: Table, statements: Sequence[Statement]) -> None:
+    """A sentence amid the rows holds only for some of them, and nothing tells for which."""
+    problem = _(
+        "This row gives the unit %(unit)s for a part of the table. Put the units in a column of "
+        "their own, or import each part by itself."
+    )
+    for one in statements:
+        meant = [c for c in table.columns if not one.columns or c.index in one.columns]
+        used = [c.unit or (c.wanted[0] if c.wanted else "") for c in meant if c.target]
+        is_of_a_kind = any(units.compatible(mended_unit(one.unit, u), u) for u in used if u)
+        if is_of_a_kind and not any(same_unit(one.unit, unit) for unit in used):
+            table.problems.append(Problem(problem % {"unit": one.unit}, one.row))
 
 
 def _settle_plainly(
@@ -312,8 +328,10 @@ class _Column:
     def _ask_about_unknown(self) -> None:
         """Of a column that the user did not map, any remark may change the meaning."""
         unknown = list(self.wording.unknown)
-        if not self.column.is_chosen and not is_plain_remark(self.column.remark):
-            unknown.append(self.column.remark)
+        remark = self.column.remark
+        is_harmless = is_plain_remark(remark) and fold(remark) not in _OTHER_ROLES
+        if not self.column.is_chosen and not is_harmless:
+            unknown.append(remark)
         for other in self._unnamed():
             if self.column in other.owners and not other.source.target:
                 unknown += [] if self._is_known(other.units[0]) else other.units[:1]

@@ -55,7 +55,7 @@ _ALSO_WORDS = (
 )
 _ALSO_WORDS_CASELESS = ("meter", "metr", "cycle", "cycles", "pcs", "deg", "degree", "rad", "pond")
 _REMARKS = re.compile(
-    "avg|average|mean|prumer|min|max|ref|reference|std|standard|etalon|uut|dut|actual|raw|abs|rel"
+    "avg|average|mean|prumer|min|max|ref|reference|std|standard|etalon|uut|dut|actual|raw|abs"
     "|measured|calc|calculated|corr|corrected|nom|nominal|set|int|ext|internal|external|probe|sonda"
     "|sensor|logger|left|right|top|bottom|up|down|rising|falling|increasing|decreasing|ascending"
     "|descending|nahoru|dolu|vzestupne|sestupne|stoupajici|klesajici|zatezovani|odlehcovani"
@@ -143,6 +143,8 @@ class _Reading:
             return "\0" + text  # As in "bar (g)" and "dB(A)".
         if match[0] in self.own or (text == "s" and before[-1:].isalpha() and not self._fits("s")):
             return " "
+        if text == "d" and not (self.multiples or self._fits("d")):
+            return " "  # A balance's scale interval.
         unit = self._unit(text) or (text if is_square and text.isalpha() and is_unit(text) else "")
         if unit and (is_square or self._is_meant(text, unit)):
             self.found.units.append(unit)
@@ -165,7 +167,7 @@ class _Reading:
             return
         if is_square and " " not in text:
             self.found.unusable.append(text)
-        elif is_square or len(text) <= 6 or re.search("[°/·^]", text):
+        elif is_square or len(text) <= 6 or re.search("[°/·^]|^relativ", text):
             self.found.unknown.append(text)
 
     def _scan(self, text: str, *, is_bracketed: bool = False) -> list[str]:
@@ -217,6 +219,8 @@ class _Reading:
         """The longest spelling that starts here, such as "Deg C" or "% r. v."."""
         for length in (3, 2):
             several = words[place : place + length]
+            if several[0][0].isdigit():
+                break
             if len(several) == length and all(fold(word) or word == "%" for word in several):
                 text = " ".join(several)
                 unit = self._unit(text)

@@ -152,7 +152,7 @@ def map_columns(
         if match is not None:
             column.target, column.unit = match.field, match.unit
             if match.field.kind in NUMERIC:
-                _read_heading(table, column)
+                _read_heading(table, column, known)
             if match.rank >= 0 and (_has_foreign_choices(column) or _is_another(column, known)):
                 column.target = None
             else:
@@ -162,7 +162,7 @@ def map_columns(
             rivals.settle(table, by_name[name], claimed, lines)
 
 
-def _read_heading(table: Table, column: Source) -> None:
+def _read_heading(table: Table, column: Source, known: Vocabulary) -> None:
     """The unit is provisional, until all other places have been looked at."""
     wording = wording_of(table, column)
     column.unit = next(iter(wording.units), "")
@@ -170,6 +170,8 @@ def _read_heading(table: Table, column: Source) -> None:
     named |= {fold(column.name), *map(fold, wording.possible)}
     others = [word for word in wording.words if column.name and fold(word) not in named]
     column.remark = " ".join([*filter(fold, others), *wording.remarks])
+    if (again := known.match(column.remark)) and again.field is column.target:
+        column.remark = ""
 
 
 def _is_another(column: Source, known: Vocabulary) -> bool:

@@ -17,7 +17,7 @@ from ..files.services import check_size
 from ..numbers import format_date, format_number
 from . import dates, layout, numbers, text, unit_lines, workbooks
 from .cells import TEXTUAL, Source, whole
-from .column_units import settle_units
+from .column_units import refuse_changes_of_unit, settle_units
 from .fields import NUMERIC, Field, Kind, Vocabulary, is_unit
 from .grids import Figure, Grid, Line
 from .table import Choices, Problem, Row, Table
@@ -49,10 +49,11 @@ def read_table(
     layout.map_columns(table, header, lines, known, choices)
     statements = unit_lines.stated_above(table, titles, known)
     statements += unit_lines.take_units_row(table, lines)
-    statements += unit_lines.take_footnotes(table, lines, known)
+    around, amid = unit_lines.take_sentences(table, lines, known)
     mark_unit_columns(table, lines)
     lines = layout.data_rows(table, header, lines)
-    settle_units(table, lines, choices, statements, unit_columns(table, lines, known))
+    settle_units(table, lines, choices, statements + around, unit_columns(table, lines, known))
+    refuse_changes_of_unit(table, amid)
     if not _check_columns(table, has_rows=bool(lines)):
         return table
     misaligned = layout.misaligned_rows(table, header, grid, lines)

@@ -114,4 +114,8 @@ def _is_numbering(column: Source) -> bool:
     numbers = [parse_number(sample) or 0 for sample in column.samples]
     if len(set(numbers)) == 1 and len(column.samples[0]) > 3:
         return True
-    return numbers[:1] == [1] and all(b in (1, a, a + 1) for a, b in pairwise(numbers))
+    return (
+        numbers[:1] == [1]
+        and 2 in numbers
+        and all(b in (1, a, a + 1) for a, b in pairwise(numbers))
+    )

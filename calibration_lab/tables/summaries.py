@@ -36,6 +36,8 @@ _LABELS = {
     "count": "n|count|pocet",
     "least": "min|minim\\w+|lowest|nejmensi|nejnizsi",
     "greatest": "max|maxim\\w+|highest|nejvetsi|nejvyssi",
+    "result": "errors?|corrections?|deviation|difference|uncertainty|chyba|korekce|odchylka|rozdil"
+    "|nejistota",
 }
 _CERTAIN = ("sum", "mean", "median", "deviation")
 _PATTERNS = {kind: re.compile(rf"\b(?:{words})\b") for kind, words in _LABELS.items()}
@@ -52,6 +54,8 @@ _STATISTICS: dict[str, Sequence[Callable[[list[float]], float]]] = {
     "count": [len],
     "least": [min],
     "greatest": [max],
+    "result": [],
+    "unknown": [statistics.fmean, statistics.stdev],
 }
 
 
@@ -106,7 +110,12 @@ def without_summaries(table: Table, lines: list[Line]) -> list[Line]:
         return lines
     doubtful: dict[int, str] = {}
     if any(field.required and field.kind in TEXTUAL for field in table.fields):
-        dropped = {number for number, cells in lines if _is_total_of_records(cells)}
+        codes = [c for c in table.columns if c.target and c.target.kind is Kind.CODE]
+        totals = [line for line in lines if _is_total_of_records(line[1])]
+        for number, cells in totals:
+            if any(column.cell_in(cells) for column in codes):  # A serial number, or a count.
+                doubtful[number] = next(cell for cell in map(str, cells) if _label(cell))
+        dropped = {number for number, _cells in totals} - doubtful.keys()
     else:
         dropped, doubtful = _Measurements(table, numeric, lines).summaries()
     if doubtful:
@@ -174,9 +183,10 @@ class _Measurements:
         different = set(texts.values())
         if len(different) == 1 and len(texts) == len(self.lines):
             return  # A meter's mode, such as "Avg", stands in every row.
+        is_numbering = target is None and column.samples[:2] in (["1", "2"], ["1.", "2."])
         has_flags = len({text for text in different if len(text) == 1} - {"s", "n", "σ"}) > 0
         for number, text in texts.items():
-            label = _label(text)
+            label = _label(text) or (_Label(text, "unknown", False) if is_numbering else None)
             if label is None or fold(text) in column.options:
                 continue
             if target and target.kind in TEXTUAL and not label.is_certain:
@@ -272,7 +282,7 @@ def _verdict(label: _Label, is_proven: bool, is_new_point: bool, has_company: bo
     if is_proven:
         is_named = label.is_alone or label.kind in _CERTAIN
         return "summary" if is_named or has_company else "doubtful"
-    if is_new_point and (label.kind in ("least", "greatest") or not label.is_alone):
+    if is_new_point and (label.kind in ("least", "greatest", "result") or not label.is_alone):
         return "doubtful" if has_company and label.kind in _CERTAIN else "data"
     if has_company:
         may_be_a_load = label.kind in ("least", "greatest")

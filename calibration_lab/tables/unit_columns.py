@@ -1,5 +1,6 @@
 """Columns that hold the units of other columns: one for all figures, or one beside each."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -60,12 +61,13 @@ def _holds_units(table: Table, column: Source, texts: list[str]) -> bool:
     if not texts or len(units) * 2 < len(texts):
         # Under "Unit" may stand one that we do not know, or else the name of a device.
         is_like_units = all(len(text) < 7 and not any(map(str.isdigit, text)) for text in texts)
-        return bool(texts) and is_like_units and _subject(column) == "" and not column.is_chosen
+        is_headed = _subject(column) == "" and fold(column.heading) not in ("scale", "stupnice")
+        return bool(texts) and is_like_units and is_headed and not column.is_chosen
     if _subject(column) is not None:
         return True
-    # Letters under another heading are sooner classes, positions or verdicts.
+    # Letters under another heading are sooner classes, positions, verdicts or initials.
     is_beside = _figures_at(table, column.index - 1) is not None
-    are_words = all((len(text) == 1 and text.isalpha()) or fold(text) == "min" for text in units)
+    are_words = all(re.fullmatch("[A-Za-z]|[A-Z]{2}|[Mm]in", text) for text in units)
     return is_beside and len(units) == len(texts) and not (column.heading and are_words)
 
 

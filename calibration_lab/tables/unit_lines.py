@@ -16,7 +16,7 @@ from .table import Table
 
 UNIT_WORD = re.compile(
     r"(?:eng(?:ineering)?|meas(?:urement|uring)?|merici|merna)?"
-    r"(?:units?(?:ofmeasure(?:ment)?)?|jedn(?:otk[ay])?|uom|mj|einheit)"
+    r"(?:units?(?:ofmeasure(?:ment)?)?|jedn(?:otk[ay])?|uom|mj|einheit|scale|stupnice)"
 )
 _EVERYTHING = re.compile(
     r"(?:notes?|pozn(?:amka)?)?(?:all|vse(?:chny)?|veskere)?(?:the)?(?:measured|namerene|other|ostatni)?"
@@ -24,6 +24,7 @@ _EVERYTHING = re.compile(
     r"|pressures|masses|hodnoty|udaje|vysledky|rozmery|teploty|tlaky)?"
     r"(?:are|is|jsou|je)?(?:given|stated|expressed|shown|measured|uveden[yeo]|udany)?"
 )
+_SENTENCE = re.compile(r"[^\W\d](?: in| ve?|:) \S")
 _CLAUSES = re.compile(r"[;.]\s+|,\s+(?=\S+\s+\S)|\s[-–]\s")
 
 
@@ -91,23 +92,29 @@ def stated_above(table: Table, titles: Sequence[Line], known: Vocabulary) -> lis
         general = list(_in_a_line(table, line, known))
         is_last = line is titles[-1] and line[0] + 1 == table.header_row
         if is_last and not any(one.is_sure for one in general):
-            general = list(_over_columns(table, line)) or general
+            placed = list(_over_columns(table, line))
+            has_label = line[1][0] and not any(one.columns == (0,) for one in placed)
+            general = placed + general if has_label or not placed else placed
         found += general
     return found
 
 
-def take_footnotes(table: Table, lines: list[Line], known: Vocabulary) -> list[Statement]:
-    """A sentence such as "All values in mK" before the first row or after the last is no data."""
-    found: list[Statement] = []
-    for line in lines[:1] + lines[1:][-5:]:
-        filled = [cell for cell in line[1] if cell]
-        later = (cells for number, cells in lines[-5:] if number > line[0])
-        is_outside = line is lines[0] or all(sum(map(bool, cells)) < 2 for cells in later)
-        if len(filled) == 1 and " " in str(filled[0]) and is_outside:
-            found += [one for one in _in_a_line(table, line, known) if one.is_sure]
-    if rows := {one.row for one in found}:
-        lines[:] = [line for line in lines if line[0] not in rows]
-    return found
+def take_sentences(
+    table: Table, lines: list[Line], known: Vocabulary
+) -> tuple[list[Statement], list[Statement]]:
+    """Rows such as "All values in mK" are no data. Those before or after the data, and amid it."""
+    filled = [len(cells) - cells.count("") for _number, cells in lines]
+    full = [line[0] for line, count in zip(lines, filled, strict=True) if count > 1]
+    lone = [line for line, count in zip(lines, filled, strict=True) if count == 1]
+    sentences = [line for line in lone if _SENTENCE.search("".join(map(str, line[1]))[:300])]
+    found = [
+        one for line in sentences[:500] for one in _in_a_line(table, line, known) if one.is_sure
+    ]
+    rows = {one.row for one in found}
+    lines[:] = [line for line in lines if line[0] not in rows]
+    data = full or [line[0] for line in lines] or [0]
+    amid = [one for one in found if data[0] < one.row < data[-1]]
+    return [one for one in found if one not in amid], amid
 
 
 def _in_a_line(table: Table, line: Line, known: Vocabulary) -> Iterator[Statement]:

@@ -40,8 +40,18 @@ UNITS = {
         Unit(("mmHg", "mm Hg"), 0.133322387415),
     ],
     "V": [Unit(("V", "VDC", "Volts", "V DC"), 1), Unit(("mV",), 1e-3), Unit(("µV", "uV"), 1e-6)],
-    "mm": [Unit(("mm",), 1), Unit(("µm", "um"), 1e-3), Unit(("in", "inch"), 25.4), Unit(("m",), 1e3)],
-    "g": [Unit(("g", "grams"), 1), Unit(("mg",), 1e-3), Unit(("kg", "KG"), 1e3), Unit(("lb",), 453.59237)],
+    "mm": [
+        Unit(("mm",), 1),
+        Unit(("µm", "um"), 1e-3),
+        Unit(("in", "inch"), 25.4),
+        Unit(("m",), 1e3),
+    ],
+    "g": [
+        Unit(("g", "grams"), 1),
+        Unit(("mg",), 1e-3),
+        Unit(("kg", "KG"), 1e3),
+        Unit(("lb",), 453.59237),
+    ],
     "Ω": [Unit(("Ω", "OHM", "Ohms"), 1), Unit(("kΩ", "kOhm"), 1e3), Unit(("mΩ",), 1e-3)],
     "m/s": [Unit(("m/s",), 1), Unit(("km/h",), 1 / 3.6), Unit(("ft/min",), 0.3048 / 60)],
 }

@@ -53,7 +53,9 @@ def check(strategy, read, examples):
 def test_the_reader(kind):
     def read(sample):
         fields = [
-            Field(name, name, Kind.NUMBER, known, unit=sample.wanted, difference=name in DIFFERENCES)
+            Field(
+                name, name, Kind.NUMBER, known, unit=sample.wanted, difference=name in DIFFERENCES
+            )
             for name, (known, _by_hand) in COLUMNS[kind].items()
         ]
         table = read_table(sample.content, fields, Choices(columns=sample.columns))

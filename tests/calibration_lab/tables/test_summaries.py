@@ -50,6 +50,9 @@ def test_a_label_that_its_numbers_do_not_bear_out_is_asked_about():
     assert asked(text) == {"summary-rows": ["summaries", "data"]}
     assert values(text, "reading", answers={"summary-rows": "data"}) == "20.1 20.2 25.0"
     assert values(text, "reading", answers={"summary-rows": "summaries"}) == "20.1 20.2"
+    for label, number in (("Error", "0.15"), ("Moyenne", "20.15")):
+        text = f";nominal;reading\n1;20;20.1\n2;;20.2\n{label};;{number}"
+        assert [*asked(text)] == ["summary-rows"]
     assert [*asked("nominal;reading\n100;100.1\nMax;200.1")] == ["summary-rows"]
 
 
@@ -65,3 +68,5 @@ def test_a_record_may_be_called_max():
     fields = [Field("name", "Name", required=True), Field("range", "Range", Kind.NUMBER)]
     table = read("name;range\nMin;1\nTotal station;3\nMax;3\nAverage;2\nTotal:;7", fields)
     assert [row["name"] for row in table.rows] == ["Min", "Total station", "Max"]
+    fields.append(Field("serial", "Serial", Kind.CODE))
+    assert [*asked("name;range;serial\nMean;1;007", fields=fields)] == ["summary-rows"]

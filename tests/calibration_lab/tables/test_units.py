@@ -134,6 +134,7 @@ def test_a_column_of_units_holds_row_by_row():
     "text",
     [
         "nominal;reading;class\n20;20.10;F",
+        "nominal;reading;signed\n20;20.10;KG",
         "nominal;reading;Unit\n20;20.10;DMM-1",
         "nominal;reading;humidity;unit\n20;20.10;45;%RH",
         "Ambient;73;°F\nPressure [hPa];990\nnominal;reading\n20;20.10",
@@ -167,6 +168,17 @@ def test_places_that_disagree_are_asked_about(content, answer):
 def test_a_general_unit_that_is_unlikely_for_a_column_is_asked_about():
     assert [*asked("nominal;reference;reading;unit\n20;20.00;68.18;°F")] == ["A-unit", "B-unit"]
     assert [*asked("All values in mK\nnominal;correction\n20;12")] == ["A-unit"]
+
+
+def test_a_unit_for_a_part_of_the_rows_is_refused():
+    text = "note;nominal;reading\n;20;20.1\nValues in {};;\n;68;68.18"
+    assert [problem.row for problem in read(text.format("°F")).problems] == [3]
+    assert values(text.format("°C"), "reading") == "20.1 68.18"
+
+
+@pytest.mark.parametrize("heading", ["U (rel.)", "U (standard)"])
+def test_a_remark_that_changes_the_meaning_is_asked_about(heading):
+    assert [*asked(f"{heading}\n0.1")] == ["A-remark"]
 
 
 def test_the_user_can_take_a_unit_away():
