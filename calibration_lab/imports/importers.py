@@ -47,7 +47,7 @@ from ..people.access import Permission
 from ..people.models import User
 from ..tables.fields import Field
 from ..tables.reader import Progress
-from ..tables.table import Row, Table
+from ..tables.table import Choices, Row, Table
 
 T = TypeVar("T")
 _LISTED_CHANGES = 100
@@ -126,7 +126,8 @@ class Importer:
     route of the list that has the button otherwise. `details` gives form fields for what the
     table does not say, as a function of the target. `check` looks for problems that need no
     database. `template_rows` replaces the template's one row of examples. `expected_units` are
-    those of the target, in which fields with `unit=None` will end up.
+    those of the target, in which fields with `unit=None` will end up. `read` takes the place of
+    `read_table` where the columns' roles need checking, and is given the target as well.
     """
 
     name: str
@@ -143,6 +144,7 @@ class Importer:
     check: Callable[[Table], None] = lambda table: None
     template_rows: Callable[[Any], Sequence[Sequence[Any]]] | None = None
     expected_units: Callable[[Any], Sequence[str]] = lambda target: ()
+    read: Callable[[bytes, Sequence[Field], Choices, Progress | None, Any], Table] | None = None
 
     def fields_for(self, target: Any) -> Sequence[Field]:
         return self.fields(target) if callable(self.fields) else self.fields

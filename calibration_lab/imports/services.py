@@ -221,13 +221,12 @@ def _work(record: Import, watcher: Watcher) -> Table:
     try:
         require(record.by, importer.permission)
         _check_target(importer, target)
-        batch.table = read_table(
-            bytes(record.upload),
-            importer.fields_for(target),
-            Choices(**record.choices),
-            partial(watcher, progress.READING),
-            importer.expected_units(target),
-        )
+        content, fields = bytes(record.upload), importer.fields_for(target)
+        given = content, fields, Choices(**record.choices), partial(watcher, progress.READING)
+        if importer.read:
+            batch.table = importer.read(*given, target)
+        else:
+            batch.table = read_table(*given, importer.expected_units(target))
         if batch.rows and not batch.table.open_questions:
             importer.check(batch.table)
             _save(importer, batch, details_form(importer, target, record.details))

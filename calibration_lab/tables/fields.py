@@ -146,6 +146,10 @@ class Vocabulary:
         return self._found[heading]
 
     def _match(self, heading: str) -> Match | None:
+        if heading.endswith("#"):  # "Gage #" is a number, and "Reading #" no reading.
+            words = heading.rstrip("# ")
+            match = self._match(f"{words} no") or self._match(words)
+            return None if match and match.field.repeats else match
         name, unit = split_heading(heading)
         if unit and (whole := self._look_up(heading)):
             # Brackets may be part of the name: in "Range (min)" they do not mean minutes.

@@ -61,13 +61,12 @@ def _groups(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[tuple[str, lis
 def _joined(group: str, bottom: str, known: Vocabulary) -> bool:
     """Whether the two make a known heading, and not merely a heading and its unit."""
     match = known.match(f"{group} {bottom}") if group else None
-    if match is None or not fold(split_heading(bottom)[0]) or _is_number(bottom):
+    if match is None or _is_number(bottom) or (match.unit and stated_unit(bottom)):
         return False
     if _is_number(group) and match.field.repeats:
         return False  # A figure of the line above, and no number of a reading.
-    return fold(split_heading(bottom)[0]) in fold(match.name) and not (
-        match.unit and stated_unit(bottom)
-    )
+    word, whole = fold(split_heading(bottom)[0]), fold(match.name)
+    return bool(word) and word in whole and word != whole
 
 
 def _under(group: str, bottom: str, known: Vocabulary) -> str:
@@ -99,7 +98,9 @@ def _stacked(upper: Sequence[Cell], lower: Sequence[Cell], known: Vocabulary) ->
         has_gap |= match is not None and (not bottoms[0] or are_units)
         if group and len(bottoms) > 1 and not are_units:
             is_divided |= is_repeated or all(map(known.match, bottoms))
-    if is_joined and known.score(headings) > known.score(upper):
+    pairs = [(group, one) for group, bottoms in _groups(upper, lower) for one in bottoms if one]
+    is_all_joined = not has_numbers and all(_joined(*pair, known) for pair in pairs)
+    if is_joined and known.score(headings) + is_all_joined > known.score(upper):
         return headings
     # Without a heading that stands in the upper row alone, the lower one may be the first record.
     is_whole = known.score(headings) >= known.score(lower) and (has_gap or not known.score(lower))

@@ -61,7 +61,7 @@ def read_table(
     _keep_left_out(table, grid, lines)
     _settle_numbers(table, grid, lines)
     _settle_dates(table, grid, lines)
-    if content.startswith(workbooks.OLE):
+    if not grid.has_formats:
         _warn_of_lost_zeros(table, lines)
     _read_rows(table, grid, lines, progress)
     table.problems.sort(key=lambda problem: problem.row or 0)
@@ -221,8 +221,8 @@ def _warn_of_lost_zeros(table: Table, lines: list[Line]) -> None:
         )
     ]
     note = _(
-        "Number formats are not read from XLS files, so zeros as in 00412 or 40.00 may be lost in "
-        "columns %(columns)s. Save the file as XLSX to keep them."
+        "The number formats of this XLS file cannot be read, so units, and zeros as in 00412 or "
+        "40.00, may be lost in columns %(columns)s. Save the file as XLSX to keep them."
     )
     if affected:
         table.notes.append(note % {"columns": layout.listed(affected)})

@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 from django.db import transaction
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 
 from budgets.runs.demo import example_run
 from calibration_lab.imports.importers import IMPORTERS
@@ -33,6 +33,7 @@ def check(strategy, read, examples):
         derandomize=TIMES == 1,
         deadline=None,
         database=None,
+        phases=[Phase.generate],
         suppress_health_check=[HealthCheck.too_slow],
     )
     @given(strategy)
@@ -40,9 +41,9 @@ def check(strategy, read, examples):
         table, taken = read(sample)
         outcome = "right" if table.is_sound else "asked" if table.open_questions else "refused"
         outcomes[outcome] += 1
-        assert outcome != "refused", [*map(str, table.problems)]
+        assert outcome != "refused", [*map(str, table.problems), sample]
         for name, meant in sample.meant.items() if table.is_sound else ():
-            assert [*map(float, taken[name])] == pytest.approx(meant, rel=1e-9, abs=1e-9), name
+            assert [*map(float, taken[name])] == pytest.approx(meant, rel=1e-9, abs=1e-9), sample
 
     run()
     print(dict(outcomes))

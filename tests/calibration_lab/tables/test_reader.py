@@ -1,5 +1,6 @@
 import contextlib
 import io
+import sys
 import zipfile
 from datetime import date, datetime
 from decimal import Decimal
@@ -279,7 +280,9 @@ def test_the_sheet_is_found_or_asked_for():
     assert column(xlsx(first, second), "name", answers={"sheet": "List2"}) == ["b"]
 
 
-def test_xls_warns_of_lost_zeros_and_ods_keeps_them():
+def test_xls_warns_of_lost_zeros_and_ods_keeps_them(monkeypatch):
+    assert "may be lost" not in " ".join(read((FILES / "instruments.xls").read_bytes()).notes)
+    monkeypatch.setitem(sys.modules, "xlrd", None)
     assert "may be lost" in " ".join(read((FILES / "instruments.xls").read_bytes()).notes)
     assert column((FILES / "instruments.ods").read_bytes(), "code")[0] == "00412"
 

@@ -176,7 +176,7 @@ def test_a_unit_for_a_part_of_the_rows_is_refused():
     assert values(text.format("°C"), "reading") == "20.1 68.18"
 
 
-@pytest.mark.parametrize("heading", ["U (rel.)", "U (standard)"])
+@pytest.mark.parametrize("heading", ["U (rel.)", "U (std)"])
 def test_a_remark_that_changes_the_meaning_is_asked_about(heading):
     assert [*asked(f"{heading}\n0.1")] == ["A-remark"]
 
@@ -239,6 +239,12 @@ def test_a_left_out_column_can_be_read_by_an_importer():
 )
 def test_headings_in_two_rows(headings):
     assert values(f"{headings}\n20;68.18;68.36", "reference", "reading") == "20.10 20.20"
+
+
+def test_two_rows_that_name_every_column_together():
+    fields = [*FIELDS, *(Field(n, n, Kind.NUMBER, [f"{n} up", f"{n} down"]) for n in ("M1", "M2"))]
+    assert values("nominal;M1;M2\n;up;down\n20;1;2", "M1", "M2", fields=fields) == "1 2"
+    assert values("Reading #;Reading\n1;20.1", "reading") == "20.1"
 
 
 @pytest.mark.parametrize("lower", ["rising;falling", "M1;M2"])
