@@ -26,7 +26,12 @@ UNIT_WORDS = {
         "years, year, yrs, yr, y, a, annum, roky, roků, rok, roku, roce, let, letech, r"
     ),
 }
-DAYS_IN = {"days": 1, "weeks": 7, "months": Fraction(1461, 48), "years": Fraction(1461, 4)}
+DAYS_IN = {
+    "days": Fraction(1),
+    "weeks": Fraction(7),
+    "months": Fraction(1461, 48),
+    "years": Fraction(1461, 4),
+}
 _UNITS = {fold(word): unit for unit, spellings in UNIT_WORDS.items() for word in spellings}
 
 
@@ -163,7 +168,7 @@ def read_interval(cell: Cell, column: Source) -> Interval:
     """What the cell itself says. The unit that its column or its row gives is added later."""
     value, word, text = None, "", str(cell)
     if isinstance(cell, Figure):
-        value, word = cell.value, cell.unit
+        value, word = None if cell.problem else cell.value, cell.unit
     elif isinstance(cell, str) and (split := numbers.split_number(cell)):
         value, word = numbers.to_decimal(split[0][0], column.thousands), split[1]
     if value is not None and value.is_finite() and abs(value.adjusted()) < 40:

@@ -25,6 +25,8 @@ from ..equipment.wanted_properties import OF_THE_CHANNEL, Wanted
 
 def _as_text(cell: Cell, _column: Source) -> str:
     """A workbook's 1.234 gets an exponent, so that it cannot be taken for thousands."""
+    if isinstance(cell, Figure) and cell.problem:
+        raise ValidationError(cell.problem)
     if isinstance(cell, Figure):
         text = canonical(cell.value)
         return f"{text}{'E0' if _is_doubtful(text) else ''} {cell.unit}".strip()
