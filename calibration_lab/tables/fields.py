@@ -164,7 +164,7 @@ class Vocabulary:
             attempts.insert(1 if fold(trailing[2]) else 0, (trailing[1], trailing[2]))
         for text, stated in attempts:
             known = self._look_up(text)
-            if known and (text == name or known[0].kind in NUMERIC):
+            if known and (text == name or known[0].takes_unit):
                 return Match(*known, stated, text)
             if known := self._look_up_numbered(text):
                 return Match(*known, stated, text)
@@ -187,7 +187,7 @@ class Vocabulary:
         for words, units in names:
             name = " ".join(words)
             known = self._look_up(name) or self._look_up_numbered(name)
-            if known and known[0].kind in NUMERIC:
+            if known and known[0].takes_unit:
                 return Match(known[0], known[1] + _LOOSE, units[0] if units else "", name)
         return None
 

@@ -188,6 +188,7 @@ def test_the_user_can_take_a_unit_away():
 def test_a_field_without_a_fixed_unit_gets_the_stated_one():
     fields = [Field("value", "Value", Kind.NUMBER, unit=None), Field("cmc", "CMC", unit=None)]
     (row,) = read("value;jedn.;CMC;jedn.\n1;C;2 + x;mK", fields).rows
+    assert read("CMC, mK\n2 + x", fields).columns[0].unit == "mK"
     assert row.units == {"value": "°C", "cmc": "mK"}
 
 
