@@ -1,6 +1,6 @@
 """A band of frequencies as people write it, and as it is shown."""
 
-import re
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -8,45 +8,23 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_number, is_czech, parse_number, with_unit
+from calibration_lab.numbers import format_number, is_czech, with_unit
+from instruments.equipment.frequencies import read_frequencies
 
 _HERTZ = {"GHz": 10**9, "MHz": 10**6, "kHz": 10**3, "Hz": 1}
-_FIGURE = r"(\d[\d\s.,]*?)\s*"
-_UNIT = r"(GHz|MHz|[kK]Hz|Hz)"
-_ONE = re.compile(rf"{_FIGURE}{_UNIT}?")
-_BAND = re.compile(
-    rf"(?:od |from )?\(?{_FIGURE}{_UNIT}?\s*(?:až|az|do|to|\.{{2,3}}|[…÷–—-])\s*"
-    rf"{_FIGURE}\)?\s*{_UNIT}?"
-)
-_UP_TO = re.compile(rf"(?:≤|<=|do|up to)\s*{_FIGURE}{_UNIT}?")
-_FROM = re.compile(rf"(?:≥|>=|od|from)\s*{_FIGURE}{_UNIT}?")
-_THOUSANDS_OR_NOT = re.compile(r"[1-9]\d{0,2}[.,]000")
 
 Band = tuple[Decimal | None, Decimal | None]
 
 
-def _hertz(figure: str, unit: str | None) -> Decimal:
-    number = parse_number(figure)
-    if number is None or not unit or _THOUSANDS_OR_NOT.fullmatch(figure):
-        raise ValueError(figure)
-    return Decimal(f"{(number * _HERTZ[unit.replace('K', 'k')]).normalize():f}")
-
-
 def read_band(text: str, unit: str = "") -> Band:
     """In hertz, from "40 Hz až 1 kHz", "(45 to 65) Hz" or "50 Hz". `unit` is for bare numbers."""
-    text, usual = " ".join(text.split()), unit if unit in _HERTZ else None
+    text = " ".join(text.split())
     if not text or text.upper() in ("DC", "-", "–"):
         return None, None
-    try:
-        if found := _BAND.fullmatch(text[:100]):
-            last = found[4] or (None if found[2] else usual)
-            return _hertz(found[1], found[2] or last), _hertz(found[3], last)
-        for pattern in (_ONE, _UP_TO, _FROM):
-            if found := pattern.fullmatch(text[:100]):
-                end = _hertz(found[1], found[2] or usual)
-                return None if pattern is _UP_TO else end, None if pattern is _FROM else end
-    except ValueError:
-        pass
+    with suppress(ValidationError):  # The message below covers a separator of thousands too.
+        if ends := read_frequencies(text, unit, strict=True):
+            low, high = (None if end is None else Decimal(f"{end.normalize():f}") for end in ends)
+            return low, high
     problem = _(
         "“%(text)s” is not one band of frequencies. Write it with units and without separators of "
         "thousands, such as “40 Hz to 1 kHz” or “50 Hz”."

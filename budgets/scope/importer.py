@@ -15,12 +15,14 @@ from calibration_lab.pages.forms import DateInput
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind, fold, is_unit, split_heading, words
 from calibration_lab.tables.numbers import convert
+from calibration_lab.tables.spellings import mended_unit, same_unit
 from calibration_lab.tables.table import Row
 from calibration_lab.units import compatible
 from instruments.equipment.kinds import kind_of_name, read_kind
 
 from ..procedures.models import Procedure, ShownTitle
 from .bands import read_band
+from .cmc_column import check_cmc
 from .fitting import doubtful_per_cent
 from .models import ScopeLine
 from .services import save_line
@@ -78,6 +80,7 @@ FIELDS = [
             "nejistota, uncertainty, U"
         ),
         required=True,
+        unit=None,
         max_length=200,
         example="0.02 + 0.0002*x",
     ),
@@ -95,6 +98,7 @@ FIELDS = [
         "band",
         gettext_lazy("Frequency band"),
         synonyms=words("frequency, frekvence, kmitočet, kmitočtový rozsah, frekvenční rozsah"),
+        unit=None,
         max_length=100,
         about=gettext_lazy("Such as “40 Hz to 1 kHz”. Empty for a line that is for any point."),
     ),
@@ -137,14 +141,23 @@ def details(target: None) -> dict[str, forms.Field]:
 
 
 def _heading_unit(batch: Batch, name: str) -> str:
-    """In brackets, or after an underscore as in cmc_degC."""
+    """What the reader found, or else what follows an underscore, as in cmc_degC."""
     column = batch.table.column_of(name)
-    text, unit = split_heading(column.heading if column else "")
+    text, unit = (split_heading(column.heading)[0], column.unit) if column else ("", "")
     spelled = next((u for u in _UNIT_NAMES if fold(text).endswith(fold(u))), "")
     _name, underscore, ending = text.rpartition("_")
     after = ending if underscore and text != name and is_unit(ending) else ""
     unit = unit or spelled or after
     return _UNIT_NAMES.get(unit, unit)
+
+
+def _check_ends(batch: Batch, row: Row, ends: dict[str, Decimal], unit: str) -> None:
+    """A range may be given both in one cell and by its ends."""
+    for name, end in ends.items():
+        stated = row.units.get(name) or _heading_unit(batch, name)
+        if row[name] is not None and convert(row[name], stated, unit) != end:
+            problem = _("This end differs from the range in the other column.")
+            raise ValidationError({name: problem})
 
 
 def _range(batch: Batch, row: Row) -> dict[str, Any]:
@@ -155,6 +168,10 @@ def _range(batch: Batch, row: Row) -> dict[str, Any]:
     stated = [row.units.get(name) or _heading_unit(batch, name) for name in names]
     unit = row["unit"] or stated[0] or stated[1] or batch.details["unit"]
     low, high = (convert(end, own, unit) for end, own in zip(ends, stated, strict=True))
+    if row["range"]:
+        _check_ends(batch, row, {"range_min": low, "range_max": high}, unit)
+    row.values.update(range_min=low, range_max=high, unit=unit)
+    row.units.update(range_min=unit, range_max=unit)
     return {"range_min": low, "range_max": high, "unit": unit}
 
 
@@ -191,11 +208,17 @@ def _cmc(batch: Batch, row: Row, unit: str) -> dict[str, str]:
     if "+" in text and (formula := _sum_as_formula(text, unit)):
         return {"cmc": formula, "cmc_unit": ""}
     match = _NUMBER_WITH_UNIT.fullmatch(text)
-    if match and is_unit(match[2] or "") and parse_number(match[1]) is not None:
-        text, own = match[1], match[2] or ""
+    stated = mended_unit(match[2] or "") if match else ""
+    if match and is_unit(stated) and parse_number(match[1]) is not None:
+        text, own = match[1], stated
     if (number := parse_number(text)) is not None:
         text = canonical(number)
-    return {"cmc": text, "cmc_unit": own or row["cmc_unit"] or _heading_unit(batch, "cmc")}
+    beside = mended_unit(row["cmc_unit"])
+    above = row.units.get("cmc") or _heading_unit(batch, "cmc")
+    if not own and beside and above and not same_unit(beside, above, difference=True):
+        problem = _("The column of the CMC is in %(above)s, but the row says %(beside)s.")
+        raise ValidationError({"cmc_unit": problem % {"above": above, "beside": beside}})
+    return {"cmc": text, "cmc_unit": own or beside or above}
 
 
 def _values(batch: Batch, row: Row, procedures: dict[str, Procedure]) -> dict[str, Any]:
@@ -213,6 +236,8 @@ def _values(batch: Batch, row: Row, procedures: dict[str, Procedure]) -> dict[st
         batch.note(f"{row['cmc']}: {doubt}")
     if values["cmc_unit"] == values["unit"]:
         values["cmc_unit"] = ""
+    row.values.update(cmc=values["cmc"], cmc_unit=values["cmc_unit"] or values["unit"])
+    row.units.pop("cmc", None)
     if kind := read_kind(row["quantity_kind"]):
         values["quantity_kind"] = kind
     return values | {name: row[name] for name in ("valid_until", "note") if row[name]}
@@ -265,6 +290,7 @@ SCOPE = Importer(
     permission=Permission.MANAGE,
     fields=FIELDS,
     details=details,
+    check=check_cmc,
     save=save,
     listed_on="scope",
 )

@@ -86,7 +86,7 @@ def _usual_values(table: Table, run: Run, cursor: Cursor) -> dict[str, str]:
 def _enter_part(
     by: User, table: Table, part: Part, cursor: Cursor, *, with_shared: bool = True
 ) -> None:
-    nominal = None if part.series else parse_number(cursor.nominal)
+    nominal = None if part.series or part.stage else parse_number(cursor.nominal)
     if nominal is not None and table.rows:
         table.rows[0].values["nominal"] = nominal
     usual = _usual_values(table, part.run, cursor)
@@ -100,26 +100,13 @@ def _enter_part(
 
 def _enter(by: User, read: SideBySide, cursor: Cursor, pasted: Pasted) -> None:
     # A column that is not recognised may be the one that tells the points apart.
-    if read.table.column_of("nominal") or any(
-        c.samples and not c.target for c in read.table.columns
-    ):
+    if read.table.column_of("nominal") or read.table.left_out:
         cursor = replace(cursor, nominal="")
     if not read.parts():
         _enter_part(by, read.table, Part(read.run), cursor)
-        pasted.hear(read.table)
-        return
-    with_shared = True
-    for part in read.parts():
-        if part.run.state != Run.State.DRAFT:
-            note = _("The column of %(serial)s is left out, because its run is no longer a draft.")
-            pasted.notes.append(note % {"serial": part.run.equipment.serial_number})
-            continue
-        table = read.table_of(part)
+    for part, table, with_shared in read.tables():
         _enter_part(by, table, part, cursor, with_shared=with_shared)
-        pasted.hear(table)
-        if not table.is_sound:
-            return
-        with_shared = bool(part.series)
+    pasted.hear(read.table)
 
 
 def _differences(

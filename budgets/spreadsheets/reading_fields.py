@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import parse_number
-from calibration_lab.tables.fields import Field, Kind, fold, words
+from calibration_lab.tables.fields import Field, Kind, Vocabulary, fold, words
 from instruments.equipment.models import Channel
 
 from ..procedures.definition import CHANNEL, Definition, Input, Named, Parameter, named
@@ -37,6 +37,10 @@ _OF_INSTRUMENT = words(
     "údaj měřidla, údaj, indikace, měřidlo, naměřená hodnota, odečet, měření, indicated, "
     "indication, indicated value, instrument, reading, UUT, DUT"
 )
+_ALSO_OF_STANDARD = words("reference reading, standard reading, ref.")
+_ALSO_OF_INSTRUMENT = words("UUT reading, DUT reading, instrument reading, measured value")
+# A meter's channels are its ranges.
+RANGE_HEADINGS = words("range, measuring range, rozsah, měřicí rozsah")
 _STAGES = {"as_found": "před justáží, before", "as_left": "po justáži, after"}
 
 
@@ -68,20 +72,48 @@ def _units(run: Run, channels: Sequence[Channel]) -> dict[str, str | None]:
     return {name: units.pop() if len(units) == 1 else None for name, units in found.items()}
 
 
+def expected_units(run: Run) -> list[str]:
+    """Those of the channels of all the set-up's instruments, and the procedure's own."""
+    channels = Channel.objects.filter(equipment__in=run.setup.runs.values("equipment"))
+    declared = [item.unit for item in all_read_inputs(run.setup.definition) if item.unit != CHANNEL]
+    return list(dict.fromkeys([*channels.values_list("unit", flat=True), *declared]))
+
+
 def _synonyms(item: Named, symbol: str) -> list[str]:
     return [item.name, *filter(None, [symbol])]
 
 
+def _only(inputs: list[Input]) -> Input | None:
+    return inputs[0] if len(inputs) == 1 else None
+
+
+def standard_input(definition: Definition) -> Input | None:
+    """The one input that is read on a standard, if there is just one."""
+    inputs = all_read_inputs(definition)
+    by_name = [item for item in inputs if item.is_shared and item.name in _OF_STANDARD]
+    return _only([item for item in inputs if item.measured_with] or by_name)
+
+
+def instrument_input(definition: Definition) -> Input | None:
+    """The one input that is read on the instrument, if there is just one."""
+    inputs = [item for item in all_read_inputs(definition) if not item.measured_with]
+    return _only(inputs) or _only([item for item in inputs if not item.is_shared])
+
+
 def _reading(definition: Definition, item: Input, unit: str | None) -> Field:
     """The usual words for a standard or an instrument serve where only one input can be meant."""
-    inputs = all_read_inputs(definition)
-    is_only = sum(bool(other.measured_with) == bool(item.measured_with) for other in inputs) == 1
-    usual = _OF_STANDARD if item.measured_with else _OF_INSTRUMENT
+    usual: list[str] = []
+    longer: list[str] = []
+    if item == standard_input(definition):
+        usual, longer = _OF_STANDARD, _ALSO_OF_STANDARD
+    elif item == instrument_input(definition):
+        usual, longer = _OF_INSTRUMENT, _ALSO_OF_INSTRUMENT
     return Field(
         READING + item.name,
         item.title,
         Kind.NUMBER,
-        [*_synonyms(item, item.symbol), *(usual if is_only else ())],
+        [*_synonyms(item, item.symbol), *usual],
+        fallbacks=longer,
         repeats=True,
         about=_("One reading in each row, or several in numbered columns."),
         unit=unit,
@@ -157,7 +189,9 @@ def fields_of(run: Run) -> list[Field]:
     if outcomes := all_outcomes(definition):
         fields.append(_choice("outcome", _("Result in words"), _options(outcomes)))
     if len(channels) > 1:
-        fields.append(_channel(channels))
+        usual = Vocabulary(fields)
+        ranges = [heading for heading in RANGE_HEADINGS if not usual.match(heading)]
+        fields.append(replace(_channel(channels), fallbacks=ranges))
     if definition.tests:
         label = _("Test of the procedure")
         fields.append(_choice("test", label, _test_options(definition), "zkouška"))

@@ -26,13 +26,14 @@ from .reading_fields import (
     declared_units,
     standards_of,
 )
+from .reading_points import Destination
 
 
 @dataclass(frozen=True)
 class Place:
     """What tells one point from another."""
 
-    nominal: Decimal
+    nominal: Decimal | None
     stage: str
     series: str
     channel: int
@@ -51,13 +52,14 @@ class Block:
 def _convert(table: Table, row: Row, units: dict[str, str]) -> None:
     """The numbers that the reader has left in the units which the file states."""
     for name in [one.name for one in table.fields if one.unit is None and one.name in units]:
-        value, stated, unit = row[name], row.units.pop(name, ""), units[name]
+        value, stated, unit = row[name], row.units.get(name, ""), units[name]
         try:
             if isinstance(value, list):
                 pairs = zip(value, stated, strict=True)
                 row.values[name] = [convert(number, source, unit) for number, source in pairs]
+                row.units[name] = [unit] * len(value)
             elif value is not None:
-                row.values[name] = convert(value, stated, unit)
+                row.values[name], row.units[name] = convert(value, stated, unit), unit
         except ValidationError as error:
             table.refuse(error.messages[0], row, name)
 
@@ -148,10 +150,20 @@ class Places:
             frequency if isinstance(frequency, Decimal) else usual.frequency,
         )
 
-    def blocks(self, table: Table) -> list[Block]:
+    def start(self, destination: Destination) -> Place:
+        """For a table without nominal values. Only its point may be taken from then on."""
+        if destination.key:
+            self._free = [self.sheet.steps[destination.key]]
+            return self._place_of(self._free[0])
+        if destination.nominal is None:
+            self._free = []
+        return Place(destination.nominal, Step.Stage.AS_FOUND, "", self._usual_channel("").pk)
+
+    def blocks(self, table: Table, start: Place | None = None) -> list[Block]:
+        """`start` is the place of the rows that come before any nominal value."""
         blocks: list[Block] = []
         for row in table.rows:
-            above = blocks[-1].place if blocks and row["nominal"] is None else None
+            above = (blocks[-1].place if blocks else start) if row["nominal"] is None else None
             if above is None and row["nominal"] is None:
                 table.refuse(_("The cell is empty, but a value is needed."), row, "nominal")
                 continue
@@ -165,9 +177,8 @@ class Places:
             blocks[-1].rows.append(row)
         return blocks
 
-    def _place_of(self, step: Step) -> Place | None:
-        if (nominal := parse_number(step.nominal)) is None:
-            return None
+    def _place_of(self, step: Step) -> Place:
+        nominal = parse_number(step.nominal)
         own = self.sheet.points.get((self.run.pk, step.key)) or Point()
         channel = self.channels.get(own.channel_id or 0) or self._usual_channel(step.test)
         test = name_of_test_on(self.definition, step.test, channel)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from decimal import Decimal
+from functools import partial
 from typing import Any, cast
 
 from django import forms
@@ -10,11 +11,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from calibration_lab.audit.changes import LONGEST_REASON
+from calibration_lab.database.fields import NumberFormField
 from calibration_lab.imports.importers import Batch, Importer
 from calibration_lab.numbers import canonical, format_number, parse_number
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.layout import listed
-from calibration_lab.tables.table import Table
+from calibration_lab.tables.table import Choices, Table
 
 from ..procedures.definition import Definition, named
 from ..procedures.evaluation.pairing import first_unpaired, paired_inputs
@@ -24,8 +26,11 @@ from ..runs.models import Run, Step
 from ..runs.sheet.state import Sheet
 from ..runs.sheet.writing import MOST_READINGS
 from ..runs.workflow import locked_run
-from .reading_fields import READING, VALUE, fields_of, template_rows
+from .reading_fields import READING, VALUE, expected_units, template_rows
 from .reading_places import Block, Place, Places
+from .reading_points import Destination, destination_of
+from .reading_roles import has_readings
+from .side_by_side import SideBySide, all_fields, read_readings
 
 
 def _text(value: Any) -> str:
@@ -92,7 +97,8 @@ def _entry(table: Table, block: Block, step: Step | None, places: Places) -> dic
     entry: dict[str, Any] = {"readings": {}, "values": {}}
     if step is None:
         place = block.place
-        entry |= {"nominal": canonical(place.nominal), "stage": place.stage, "series": place.series}
+        nominal = "" if place.nominal is None else canonical(place.nominal)
+        entry |= {"nominal": nominal, "stage": place.stage, "series": place.series}
         entry |= {"channel": place.channel} if place.channel != places.run.channel_id else {}
         entry["test"] = place.test
     else:
@@ -219,26 +225,58 @@ def _drop_shared_readings(entries: list[dict[str, Any]], definition: Definition)
         entry["readings"] = {n: texts for n, texts in entry["readings"].items() if n not in shared}
 
 
+def _refuse_for_no_nominal(table: Table) -> None:
+    table.refuse(_("No column is recognised as “%(field)s”.") % {"field": table.fields[0].label})
+
+
 def check(table: Table, *, needs_nominal: bool = True) -> None:
     if needs_nominal and table.column_of("nominal") is None:
-        table.refuse(
-            _("No column is recognised as “%(field)s”.") % {"field": table.fields[0].label}
-        )
-    elif not any(c.target and c.target.name.startswith((READING, VALUE)) for c in table.columns):
+        _refuse_for_no_nominal(table)
+    elif not has_readings(table):
         table.refuse(_("No column is recognised as readings."))
     repeating = [field.name for field in table.fields if field.repeats]
-    if sum(len(row[name]) for row in table.rows for name in repeating) > MOST_READINGS:
+    if (
+        max(len(table.rows), sum(len(row[n]) for row in table.rows for n in repeating))
+        > MOST_READINGS
+    ):
         problem = _("The file has more than %(limit)s readings. Enter their mean, s and n instead.")
         table.refuse(problem % {"limit": MOST_READINGS})
 
 
 def save(batch: Batch) -> None:
-    enter(batch)
+    table, run = batch.table, batch.target
+    read = SideBySide(run, b"", Choices(), table)
+    read.check()
+    destination = None
+    if table.is_sound and not table.column_of("nominal"):
+        if any(part.series or part.stage for part in read.parts()):
+            _refuse_for_no_nominal(table)
+        else:
+            destination = destination_of(batch, run)
+    if not read.parts():
+        enter(batch, destination=destination)
+        return
+    for part, own, with_shared in read.tables():
+        before = set(run.setup.steps.values_list("key", flat=True))
+        batch.table, batch.target = own, part.run
+        try:
+            enter(batch, with_shared=with_shared, destination=destination)
+        finally:
+            batch.table, batch.target = table, run
+        if destination and (new := run.setup.steps.exclude(key__in=before).first()):
+            destination = Destination(new.key)
 
 
-def enter(batch: Batch, *, step: str = "", with_shared: bool = True) -> None:
+def enter(
+    batch: Batch,
+    *,
+    step: str = "",
+    with_shared: bool = True,
+    destination: Destination | None = None,
+) -> None:
     """`step` is the key of the only point that the table may go to. Without `with_shared`, the
-    standard's readings are checked but not entered, as they came with another instrument."""
+    standard's readings are checked but not entered, as they came with another instrument.
+    `destination` is the point of a table that has no nominal values."""
     assert batch.by is not None
     table = batch.table
     if not table.is_sound:  # With a row missing, the others could fall to the wrong point.
@@ -246,7 +284,11 @@ def enter(batch: Batch, *, step: str = "", with_shared: bool = True) -> None:
     run = locked_run(batch.target, Run.State.DRAFT)
     sheet = Sheet(run.setup)
     places = Places(run, sheet, step)
-    blocks = _join_repeated(table, places.blocks(table))
+    blocks = places.blocks(table, places.start(destination) if destination else None)
+    if destination and len(blocks) > 1:  # Its other columns tell several points apart.
+        _refuse_for_no_nominal(table)
+        return
+    blocks = _join_repeated(table, blocks)
     entries = [_entry(table, block, places.take_step(block.place), places) for block in blocks]
     if not table.is_sound:
         return
@@ -256,7 +298,7 @@ def enter(batch: Batch, *, step: str = "", with_shared: bool = True) -> None:
     for entry in entries:
         if "key" in entry:
             _note_changed_values(batch, entry, sheet, run)
-    if new := [format_number(entry["nominal"]) for entry in entries if "key" not in entry]:
+    if new := [format_number(entry["nominal"]) for entry in entries if entry.get("nominal")]:
         batch.note(_("New points: %(points)s.") % {"points": "; ".join(new[:30])})
     reason = "; ".join(filter(None, [batch.details.get("reason"), batch.reason]))
     try:
@@ -272,9 +314,11 @@ def enter(batch: Batch, *, step: str = "", with_shared: bool = True) -> None:
 
 
 def details(run: Run) -> dict[str, forms.Field]:
-    if run.submitted_at is None:
-        return {}
-    return {"reason": forms.CharField(label=_("Reason"), max_length=LONGEST_REASON)}
+    label = _("Nominal value, where the file has none")
+    fields: dict[str, forms.Field] = {"nominal": NumberFormField(label=label, required=False)}
+    if run.submitted_at is not None:
+        fields["reason"] = forms.CharField(label=_("Reason"), max_length=LONGEST_REASON)
+    return fields
 
 
 READINGS = Importer(
@@ -283,11 +327,13 @@ READINGS = Importer(
     about=gettext_lazy("The file is kept with the run as the original record."),
     button=gettext_lazy("Import readings"),
     permission=Permission.MEASURE,
-    fields=fields_of,
+    fields=all_fields,
+    read=read_readings,
+    expected_units=expected_units,
     target=Run,
     offered=lambda run: run.state == Run.State.DRAFT,
     details=details,
-    check=check,
+    check=partial(check, needs_nominal=False),
     save=save,
     template_rows=template_rows,
 )

@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from calibration_lab.database.fields import to_decimal
 from calibration_lab.numbers import canonical, format_number, format_range, parse_number, with_unit
 from calibration_lab.tables.fields import fold, is_unit, words
-from calibration_lab.tables.numbers import convert, split_number, split_range
+from calibration_lab.tables.numbers import convert, split_number
 
+from .frequencies import read_closed_band
 from .limits import Row
 from .models.bases import ChannelBase
 from .pasted import with_heading_unit
@@ -42,7 +43,6 @@ _BASE_OF = {
     for before in ("", "of", "of the", "z", "ze")
 }
 _SHARE = re.compile(r"(%|ppm)\s*(.*)", re.IGNORECASE)
-_BETWEEN = re.compile(r"(?<=Hz)\s*(?:až|do|to|\.{2,3}|…|÷|[-–—])\s*")
 _PLUS = re.compile(r"(?<!\d[eE])\+")
 
 
@@ -112,12 +112,8 @@ def parse_limit(text: str, channel: ChannelBase, heading: str = "") -> dict[str,
 
 def parse_band(text: str, heading: str = "") -> tuple[str, str]:
     """Both ends in hertz, of "50 Hz", "45 Hz to 1 kHz" or "(1 až 20) kHz"."""
-    if found := split_range(text):
-        ends = [f"{end} {found[1]}" for end in found[0]]
-    else:
-        ends = _BETWEEN.split(text, maxsplit=1)
-    low, high = (with_heading_unit(end, heading or "Hz") for end in (ends[0], ends[-1]))
-    return figure_in(low, "Hz"), figure_in(high, "Hz")
+    low, high = read_closed_band(text, heading)
+    return canonical(low), canonical(high)
 
 
 def limit_text(row: Row, unit: str) -> str:

@@ -1,6 +1,6 @@
 """Importing the table of a standard's certificate, as corrections or as errors."""
 
-import re
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,12 +12,14 @@ from django.utils.translation import gettext_lazy
 from calibration_lab import units
 from calibration_lab.database.fields import NumberFormField
 from calibration_lab.imports.importers import Batch, Importer
-from calibration_lab.numbers import canonical, format_number, last_place, parse_number
+from calibration_lab.numbers import canonical, format_number, last_place
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.people.access import Permission
-from calibration_lab.tables.fields import Field, Kind, fold, split_heading, words
+from calibration_lab.tables.fields import Field, Kind, fold, words
 from calibration_lab.tables.numbers import convert
-from calibration_lab.tables.table import Row
+from calibration_lab.tables.reader import Progress
+from calibration_lab.tables.roles import Roles
+from calibration_lab.tables.table import Choices, Row, Table
 
 from ..equipment.kinds import fitting_kinds, kind_choices
 from ..equipment.models import Channel, Equipment
@@ -25,28 +27,40 @@ from ..standards.bands import cleaned_bands
 from ..standards.forms import source_field
 from ..standards.models import StandardCertificate
 from ..standards.services import save_certificate
+from .certificate_columns import Names
+from .certificate_tables import read_certificate
 from .ranges import Band, band_of, channel_of
+from .uncertainties import settle_coverage
 
 _STATED = ("number", "issuer", "calibrated_on", "valid_until")
 _POINT = ("indication", "correction", "uncertainty", "coverage_factor")
+_STAGES = words("as left, as found, po justáži, před justáží, po seřízení, před seřízením")
 _SET_VALUE = words("nastaven, set value, set point, setting")
 # The points by their indication, for each band of frequency or for none.
 Tables = dict[Band | None, dict[Decimal, list[Decimal]]]
 
 
 def figure_field(name: str, label: Any, synonyms: str, **options: Any) -> Field:
+    """It is also known under a stage, as in a heading of two rows."""
+    staged = [f"{stage} {word}" for stage in _STAGES for word in (name, *words(synonyms))]
+    options["fallbacks"] = [*options.get("fallbacks", ()), *staged]
     return Field(name, label, Kind.NUMBER, words(synonyms), unit=None, **options)
 
 
 UNCERTAINTY_HEADINGS = words(
     "U, rozšířená nejistota, rozšířená nejistota U, expanded uncertainty U, rozšířená nejistota "
-    "měření, nejistota U, uncertainty U, nejistota měření, nejistota"
+    "měření, nejistota U, uncertainty U, nejistota měření, nejistota, uncertainty, "
+    "measurement uncertainty, uncertainty of measurement, expanded measurement uncertainty, "
+    "exp. uncertainty, exp. unc., unc."
 )
 COVERAGE_FACTOR = Field(
     "coverage_factor",
     gettext_lazy("Coverage factor"),
     Kind.NUMBER,
-    words("k, koeficient rozšíření, koeficient rozšíření k, coverage factor k"),
+    words(
+        "k, koeficient rozšíření, koeficient rozšíření k, coverage factor k, k factor, factor k, "
+        "k value, cov. factor, koeficient k, činitel rozšíření"
+    ),
     example=Decimal(2),
 )
 UNIT = Field(
@@ -61,7 +75,12 @@ FIELDS = [
         "indication",
         gettext_lazy("Indication"),
         "indicated, indicated value, údaj, údaj měřidla, indikace, indikovaná hodnota, naměřená "
-        "hodnota, reading, bod, kalibrační bod, point, nominal, nominal value, jmenovitá hodnota",
+        "hodnota, reading, UUT reading, DUT reading, UUT indication, instrument reading, "
+        "displayed value, UUT, DUT",
+        fallbacks=words(
+            "bod, kalibrační bod, point, nominal, nominal value, jmenovitá hodnota, test point, "
+            "calibration point, set point, set value, setting, nastavená hodnota"
+        ),
         example=Decimal("40.00"),
         about=gettext_lazy("Of a calibrator or another source, the value that was set."),
     ),
@@ -77,6 +96,7 @@ FIELDS = [
         "error",
         gettext_lazy("Error of indication"),
         "chyba, chyba údaje, chyba měření, chyba měřidla, odchylka, deviation",
+        fallbacks=words("measurement error, indication error"),
         difference=True,
         in_template=False,
         about=gettext_lazy("Instead of the correction, which is the error with its sign reversed."),
@@ -86,6 +106,10 @@ FIELDS = [
         gettext_lazy("Reference value"),
         "referenční hodnota, etalon, hodnota etalonu, údaj etalonu, konvenčně pravá hodnota, "
         "skutečná hodnota, true value",
+        fallbacks=words(
+            "reference reading, standard reading, standard value, conventional true value, "
+            "applied value, applied, standard, ref."
+        ),
         in_template=False,
         about=gettext_lazy("Instead of the correction or of the indication."),
     ),
@@ -94,6 +118,7 @@ FIELDS = [
         gettext_lazy("Expanded uncertainty"),
         ", ".join(UNCERTAINTY_HEADINGS),
         difference=True,
+        plus_minus=True,
         required=True,
         example=Decimal("0.020"),
         about=gettext_lazy("With [%] in its heading, in per cent of the indication."),
@@ -117,6 +142,7 @@ FIELDS = [
     Field(
         "frequency",
         gettext_lazy("Frequency"),
+        unit=None,
         synonyms=words(
             "kmitočet, frekvence, f, freq, band, frequency band, pásmo, kmitočtové pásmo, "
             "frekvenční pásmo"
@@ -192,16 +218,24 @@ def _point(row: Row, unit: str, usual: Decimal) -> list[Decimal]:
     return [at - found[0] if indication is None else at, found[0], expanded, factor]
 
 
+def channel_units(standard: Equipment) -> list[str]:
+    return list(dict.fromkeys(standard.channels.values_list("unit", flat=True)))
+
+
+def read(
+    content: bytes,
+    fields: Sequence[Field],
+    choices: Choices,
+    progress: Progress | None,
+    standard: Equipment,
+) -> Table:
+    expected = channel_units(standard)
+    roles = Roles(content, fields, choices, progress, expected)
+    return read_certificate(roles, Names(), next(iter(expected), ""))
+
+
 def usual_factor(batch: Batch) -> Decimal:
-    column = batch.table.column_of("uncertainty")
-    heading = column.heading if column else ""
-    stated = re.search(r"\bk\s*=\s*([\d.,]*\d)", heading)
-    if stated and (factor := parse_number(stated[1])) is not None:
-        batch.note(_("The heading gives the coverage factor %(k)s.") % {"k": format_number(factor)})
-        return factor
-    if split_heading(heading)[0] == "u":
-        batch.note(_("The column “u” is read as the expanded uncertainty U, not the standard one."))
-    return Decimal(batch.details["usual_coverage_factor"])
+    return settle_coverage(batch.table) or Decimal(batch.details["usual_coverage_factor"])
 
 
 def stated_details(batch: Batch) -> dict[str, Any]:
@@ -306,4 +340,6 @@ CORRECTIONS = Importer(
     offered=lambda equipment: Equipment.Role.STANDARD in equipment.roles,
     details=details,
     save=save,
+    read=read,
+    expected_units=channel_units,
 )

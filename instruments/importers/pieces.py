@@ -1,5 +1,6 @@
 """Importing the certificate of a set of weights or gauge blocks, with a row for each piece."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from django import forms
@@ -10,15 +11,19 @@ from django.utils.translation import gettext_lazy
 from calibration_lab.imports.importers import Batch, Importer
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind, words
-from calibration_lab.tables.table import Row
+from calibration_lab.tables.reader import Progress
+from calibration_lab.tables.roles import Roles
+from calibration_lab.tables.table import Choices, Row, Table
 
 from ..equipment.models import Equipment
 from ..standards.piece_texts import piece_from
 from ..standards.pieces import Piece, PieceError, may_be_set, save_set_certificate, unit_of_set
 from . import corrections
+from .certificate_columns import Names
+from .certificate_tables import read_certificate
 
 _FIGURES = ("nominal", "value", "deviation", "uncertainty")
-
+_NAMES = Names("nominal", "value", "deviation", "error", is_measure=True)
 
 FIELDS = [
     corrections.figure_field(
@@ -54,13 +59,24 @@ FIELDS = [
         "odchylka, correction, korekce, deviation from nominal, conventional mass correction, "
         "odchylka konvenční hmotnosti, odchylka středové délky, deviation of central length, "
         "úchylka, mass correction",
+        difference=True,
         example=Decimal("0.000012"),
         about=gettext_lazy("The certified value minus the nominal one."),
+    ),
+    corrections.figure_field(
+        "error",
+        gettext_lazy("Nominal minus certified value"),
+        "chyba",
+        difference=True,
+        in_template=False,
+        about=gettext_lazy("Instead of the deviation."),
     ),
     corrections.figure_field(
         "uncertainty",
         gettext_lazy("Expanded uncertainty"),
         ", ".join(corrections.UNCERTAINTY_HEADINGS),
+        difference=True,
+        plus_minus=True,
         required=True,
         example=Decimal("0.000025"),
     ),
@@ -82,8 +98,27 @@ def details(standard: Equipment) -> dict[str, forms.Field]:
     return {name: one for name, one in fields.items() if name not in ("channel", "quantity_kind")}
 
 
+def read(
+    content: bytes,
+    fields: Sequence[Field],
+    choices: Choices,
+    progress: Progress | None,
+    standard: Equipment,
+) -> Table:
+    roles = Roles(content, fields, choices, progress, corrections.channel_units(standard))
+    table, error = roles.table, roles.table.column_of("error")
+    # Beside a deviation or a certified value, an "error" may well be the permissible one.
+    if error and not error.is_chosen and (table.column_of("deviation") or table.column_of("value")):
+        roles.assign({error.letter: ""})
+    return read_certificate(roles, _NAMES, unit_of_set(standard))
+
+
 def _piece(batch: Batch, row: Row, usual_unit: str, factor: Decimal) -> Piece:
     figures = {name: (row[name], row.units.get(name, "")) for name in _FIGURES}
+    if row["error"] is not None:
+        if row["deviation"] is not None:
+            raise ValidationError({"error": _("Give the deviation once, in one of the columns.")})
+        figures["deviation"] = -row["error"], row.units.get("error", "")
     column = batch.table.column_of("nominal")
     if column and not figures["nominal"][1].strip("*"):  # The star of “20*” is no unit.
         figures["nominal"] = row["nominal"], figures["nominal"][1] + column.unit
@@ -97,11 +132,20 @@ def _piece(batch: Batch, row: Row, usual_unit: str, factor: Decimal) -> Piece:
     )
 
 
+def _show(row: Row, piece: Piece) -> None:
+    """The preview has the figures as they are stored."""
+    stored = {"nominal": piece.nominal, "deviation": piece.correction}
+    stored |= {"value": piece.nominal + piece.correction, "uncertainty": piece.uncertainty}
+    row.values.update(stored, coverage_factor=piece.coverage_factor, mark=piece.mark)
+    row.units.update(dict.fromkeys(stored, piece.unit))
+
+
 def save(batch: Batch) -> None:
     factor, unit, pieces = corrections.usual_factor(batch), unit_of_set(batch.target), []
     for row in batch.each():
         with batch.checking(row):
             pieces.append(_piece(batch, row, unit, factor))
+            _show(row, pieces[-1])
     if not batch.table.is_sound:
         return
     try:
@@ -135,4 +179,6 @@ PIECES = Importer(
     offered=may_be_set,
     details=details,
     save=save,
+    read=read,
+    expected_units=corrections.channel_units,
 )

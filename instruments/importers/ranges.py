@@ -1,6 +1,5 @@
 """The channel and the band of frequency that a row of a calibrator's certificate is about."""
 
-import re
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -13,15 +12,11 @@ from calibration_lab.tables.fields import fold
 from calibration_lab.tables.numbers import convert, split_number
 from calibration_lab.tables.table import Row
 
+from ..equipment.frequencies import read_closed_band
 from ..equipment.kinds import possible_kinds
 from ..equipment.models import Channel
 
 Band = tuple[Decimal, Decimal]
-_FREQUENCY = r"(\d[\d.,\s]*?)\s*([kMG]?Hz)?"
-_BAND = re.compile(
-    rf"\(?{_FREQUENCY}(?:\s*(?:[-–—÷…]|\.\.\.?|to|až)\s*{_FREQUENCY})?(?:\)\s*(.+))?"
-)
-_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _NO_FREQUENCY = ("", "dc", "ss")
 # As calibrators and multimeters label their functions.
 _FUNCTIONS = {
@@ -33,16 +28,6 @@ _FUNCTIONS = {
 }
 
 
-def _hertz(text: str, unit: str) -> Decimal:
-    number = parse_number(text)
-    if number is None or (unit == "Hz" and _MAY_BE_THOUSANDS.fullmatch(text)):
-        raise ValidationError(
-            _("“%(text)s” is not a frequency such as “1 kHz”, or a band such as “45 Hz to 1 kHz”.")
-            % {"text": text}
-        )
-    return convert(number, unit, "Hz").normalize() + 0
-
-
 def band_of(row: Row, heading_unit: str) -> Band | None:
     """In hertz. A single frequency is both ends."""
     low, high = row["frequency_low"], row["frequency_high"]
@@ -52,12 +37,10 @@ def band_of(row: Row, heading_unit: str) -> Band | None:
         return low, high
     if fold(row["frequency"]) in _NO_FREQUENCY:
         return None
-    parts = _BAND.fullmatch(row["frequency"])
-    first, first_unit, last, last_unit, shared = parts.groups("") if parts else ("",) * 5
-    last_unit = last_unit or shared or first_unit or heading_unit or "Hz"
     try:
-        start = _hertz(first or row["frequency"], first_unit or last_unit)
-        end = _hertz(last, last_unit) if last else start
+        start, end = (
+            end.normalize() + 0 for end in read_closed_band(row["frequency"], heading_unit)
+        )
     except ValidationError as error:
         raise ValidationError({"frequency": error.messages}) from None
     return (start, end) if start or end else None

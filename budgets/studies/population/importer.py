@@ -13,6 +13,7 @@ from calibration_lab.database.records import digest
 from calibration_lab.imports.importers import Batch, Importer
 from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind
+from calibration_lab.tables.spellings import is_unit, same_unit
 from calibration_lab.tables.table import Row
 
 from ...engine.messages import BudgetError
@@ -91,7 +92,7 @@ FIELDS = [
     _number("k2", _("Second breakpoint"), ["n2"]),
     _number("a3", "a3", []),
     _number("b3", "b3", []),
-    Field("formula", _("Formula of x"), synonyms=["vzorec"], max_length=500),
+    Field("formula", _("Formula of x"), synonyms=["vzorec"], unit=None, max_length=500),
 ]
 
 
@@ -118,10 +119,21 @@ def _in_units(row: Row, unit: str, variable_unit: str) -> dict[str, Any]:
                 wanted = unit if name[0] == "a" else f"({unit or 1})/({variable_unit or 1})"
                 values[name] *= as_decimal(conversion_factor(stated, wanted)).normalize()
             else:
-                values[name] = convert_reading(values[name], stated, variable_unit)
+                wanted = variable_unit
+                values[name] = convert_reading(values[name], stated, wanted)
+            row.values[name], row.units[name] = values[name], wanted
         except BudgetError as error:
             raise ValidationError({name: said(error.message)}) from None
     return values
+
+
+def _check_formula_unit(batch: Batch, row: Row, unit: str) -> None:
+    """A formula is kept as it is written, so it cannot be converted."""
+    column = batch.table.column_of("formula")
+    stated = row.units.get("formula") or (column.unit if column else "")
+    if row["formula"] and stated and is_unit(stated) and not same_unit(stated, unit):
+        problem = _("The formula is in %(stated)s, but the unit of the value is %(unit)s.")
+        raise ValidationError({"formula": problem % {"stated": stated, "unit": unit or "1"}})
 
 
 def _equation_of(row: Row, details: dict[str, Any], seen: Counter[str]) -> ArchivedEquation:
@@ -154,6 +166,7 @@ def save_equations(batch: Batch) -> None:
     seen, new, changed, of_rows = Counter[str](), [], [], []
     for row in batch.each():
         try:
+            _check_formula_unit(batch, row, details["unit"])
             equation = _equation_of(row, details, seen)
         except ValidationError as error:
             batch.refuse(error, row)

@@ -132,7 +132,7 @@ def test_each_channel_has_its_own_unit(run, load):
 
 def test_one_bad_cell_takes_nothing(run, load):
     assert "Row 3, column B" in load(run, "nominal;indicated\n40;40,1\n40;4O,2")
-    assert "No column is recognised as" in load(run, "indicated\n40,1")
+    assert "No column is recognised as" in load(run, "nominal;remark\n40;late")
     assert stored(run) == []
 
 
