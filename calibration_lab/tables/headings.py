@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from .. import units
-from .spellings import is_unit, mended_unit, stated_unit
+from .spellings import fits, is_unit, stated_unit
 
 BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 # k = 2, 95 %, p = 0.95, 2σ and the 95 of U95.
@@ -121,7 +121,7 @@ class _Reading:
         return self.found
 
     def _fits(self, unit: str) -> bool:
-        return any(units.compatible(mended_unit(unit, one), one) for one in self.wanted)
+        return fits(unit, self.wanted)
 
     def _unit(self, text: str) -> str:
         """As written if that is a proper spelling, because a register stores it so."""
@@ -241,23 +241,28 @@ class _Reading:
         is_preposition = text.casefold() in ("in", "v", "at") and after[:1] not in ([], [","])
         if text in self.own_words or is_preposition:
             return False
-        fits, is_plain = self._fits(unit), _is_plainly_a_unit(text, unit)
+        is_fitting, is_plain = self._fits(unit), _is_plainly_a_unit(text, unit)
         if _NUMBER.fullmatch(previous) and not is_announced:
             is_condition = len(before) < 2 or before[-2].casefold() in _BEFORE_A_CONDITION
-            if is_plain and len(previous) == 1 and not is_condition and (fits or not self.wanted):
+            if (
+                is_plain
+                and len(previous) == 1
+                and not is_condition
+                and (is_fitting or not self.wanted)
+            ):
                 self.found.units.append(unit)  # As in "Reading 1 mV".
                 return True
-            if fits or (is_plain and not is_condition):
+            if is_fitting or (is_plain and not is_condition):
                 self.found.possible.append(unit)
             return False
         is_letter = len(text) == 1 and text.isalpha()
-        if is_plain or (is_announced and (fits or not is_letter or not self.wanted)):
-            if text.casefold() == "min" and not fits:
+        if is_plain or (is_announced and (is_fitting or not is_letter or not self.wanted)):
+            if text.casefold() == "min" and not is_fitting:
                 return False
             self.found.units.append(unit)
             return True
         is_usual_letter = bool(before) and text in ("C", "F", "K", "V", "g", "m", "N")
-        if fits or (before and text == "V") or (is_usual_letter and not self.wanted):
+        if is_fitting or (before and text == "V") or (is_usual_letter and not self.wanted):
             self.found.possible.append(unit)
         return False
 

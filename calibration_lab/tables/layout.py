@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from . import rivals
 from .cells import Source, excerpt
 from .cells import listed as listed
-from .column_units import wording_of
 from .fields import NUMERIC, Kind, Match, Vocabulary, fold, split_heading
 from .grids import Cell, Grid, Line
 from .headings import read_heading
@@ -19,6 +18,7 @@ from .numbers import split_number
 from .spellings import stated_unit
 from .summaries import names_a_statistic, without_summaries
 from .table import Choices, Problem, Table
+from .unit_claims import wording_of
 from .unit_lines import take_units_row as take_units_row
 
 _TITLE_ROWS = 50

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 
@@ -165,6 +166,11 @@ def mended_unit(text: str, wanted: str = "") -> str:
         return text
     mended = stated_unit(text, wanted)
     return mended if mended and (_fits(mended, wanted) or not is_unit(text)) else text
+
+
+def fits(text: str, wanted: Iterable[str]) -> bool:
+    """Whether it is a unit that converts to any of these."""
+    return any(_fits(mended_unit(text, one), one) for one in wanted)
 
 
 def same_unit(first: str, second: str, *, difference: bool = False) -> bool:

@@ -8,7 +8,7 @@ from .cells import Source
 from .fields import NUMERIC, Vocabulary, fold, split_heading
 from .grids import Line
 from .numbers import split_number
-from .spellings import stated_unit
+from .spellings import is_unit, mended_unit, stated_unit
 from .table import Table
 from .unit_lines import UNIT_WORD
 
@@ -22,6 +22,11 @@ class UnitColumn:
     units: list[str]
     owners: list[Source]
     is_named: bool = False
+
+    @property
+    def is_known(self) -> bool:
+        """Then any unknown unit in it is refused in its row."""
+        return any(is_unit(mended_unit(text)) for text in self.units)
 
 
 def mark_unit_columns(table: Table, lines: Sequence[Line]) -> None:
@@ -60,8 +65,9 @@ def _holds_units(table: Table, column: Source, texts: list[str]) -> bool:
     units = [text for text in texts if not text[0].isdigit() and stated_unit(text)]
     if not texts or len(units) * 2 < len(texts):
         # Under "Unit" may stand one that we do not know, or else the name of a device.
-        is_like_units = all(len(text) < 7 and not any(map(str.isdigit, text)) for text in texts)
+        is_like_units = all(re.fullmatch(r"\D{1,6}|[%°].*|ppm.*", text) for text in texts)
         is_headed = _subject(column) == "" and fold(column.heading) not in ("scale", "stupnice")
+        is_headed |= bool(_subject(column)) and any(text[0] in "%°" for text in texts)
         return bool(texts) and is_like_units and is_headed and not column.is_chosen
     if _subject(column) is not None:
         return True

@@ -170,6 +170,26 @@ def test_a_general_unit_that_is_unlikely_for_a_column_is_asked_about():
     assert [*asked("All values in mK\nnominal;correction\n20;12")] == ["A-unit"]
 
 
+def test_a_unit_that_only_some_cells_show_is_asked_about():
+    for content in (
+        "reading\n68.18 °F\n68.36",
+        xlsx([["reading"], [(68.18, '0.00"°F"')], [68.36]]),
+    ):
+        assert asked(content) == {"A-unit": ["°F", "-"]}
+        assert values(content, "reading", answers={"A-unit": "°F"}) == "20.10 20.20"
+
+
+def test_an_unknown_unit_in_a_column_of_units_is_asked_about():
+    for text in ("reading;unit\n1;xyz", "U;U unit\n1;% of span"):
+        assert asked(text) == {"A-remark": ["ignore"]}
+
+
+def test_an_importers_column_of_units_that_no_heading_agrees_with():
+    fields = [Field("value", "Value", Kind.NUMBER, unit=None), Field("unit", "Unit")]
+    assert asked("value [°C];unit\n68;°F", fields=fields) == {"A-unit": ["°C", "column-B"]}
+    assert asked("value [°C];unit\n20;C", fields=fields) == {}
+
+
 def test_a_unit_for_a_part_of_the_rows_is_refused():
     text = "note;nominal;reading\n;20;20.1\nValues in {};;\n;68;68.18"
     assert [problem.row for problem in read(text.format("°F")).problems] == [3]
