@@ -261,7 +261,7 @@ class _Reading:
                 return False
             self.found.units.append(unit)
             return True
-        is_usual_letter = bool(before) and text in ("C", "F", "K", "V", "g", "m", "N")
+        is_usual_letter = bool(before) and text in ("C", "F", "K", "V", "g", "m", "N", "in")
         if is_fitting or (before and text == "V") or (is_usual_letter and not self.wanted):
             self.found.possible.append(unit)
         return False

@@ -126,6 +126,10 @@ def find_header(grid: Grid, known: Vocabulary, chosen: int | None = None) -> Hea
         return best
     # No heading is known: the first full row is taken for them unless it has numbers.
     widest = sum(map(bool, best.headings))
+    if not any(map(_is_number, best.headings)) and best.start < len(lines):
+        is_above_numbers = any(map(_is_number, lines[best.start][1]))
+        if is_above_numbers and found.index(best) > 0:
+            return best  # All rows above it are narrower.
     first = next(header for header in found if sum(map(bool, header.headings)) * 2 > widest)
     return Header(0, [], first.start - 1, 0) if any(map(_is_number, first.headings)) else first
 

@@ -116,13 +116,15 @@ class Claims:
         """What is said of the whole table, and what may be meant for this column."""
         if self.importers_own or not _is_measure(self.target):
             return []
-        claims = []
+        claims, index = [], self.column.index
         for one in self.statements:
-            if not one.columns and one.is_sure and self._may_take([one.unit]):
-                claims.append(_in_row(one, is_sure=self._suits(one.unit)))
-            elif not one.is_sure and self.column.index in (one.columns or [self.column.index]):
-                if fits(one.unit, self.column.wanted):
-                    claims.append(_in_row(one, is_sure=False))
+            is_fitting = fits(one.unit, self.column.wanted)
+            if one.is_sure and not one.columns:
+                is_for_it = is_fitting or not (one.names_quantity and self.column.wanted)
+                if is_for_it and self._may_take([one.unit]):
+                    claims.append(_in_row(one, is_sure=self._suits(one.unit)))
+            elif not one.is_sure and is_fitting and (not one.columns or index in one.columns):
+                claims.append(_in_row(one, is_sure=False))
         for other in self.unnamed:
             is_anothers = bool(other.owners) and not other.owners[0].target
             if is_anothers and self.column.wanted and not self._any_fits(other.units):

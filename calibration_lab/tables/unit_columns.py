@@ -8,7 +8,7 @@ from .cells import Source
 from .fields import NUMERIC, Vocabulary, fold, split_heading
 from .grids import Line
 from .numbers import split_number
-from .spellings import is_unit, mended_unit, stated_unit
+from .spellings import fits, is_unit, mended_unit, stated_unit
 from .table import Table
 from .unit_lines import UNIT_WORD
 
@@ -66,11 +66,14 @@ def _holds_units(table: Table, column: Source, texts: list[str]) -> bool:
     if not texts or len(units) * 2 < len(texts):
         # Under "Unit" may stand one that we do not know, or else the name of a device.
         is_like_units = all(re.fullmatch(r"\D{1,6}|[%°].*|ppm.*", text) for text in texts)
-        is_headed = _subject(column) == "" and fold(column.heading) not in ("scale", "stupnice")
+        is_headed = _subject(column) == ""
         is_headed |= bool(_subject(column)) and any(text[0] in "%°" for text in texts)
         return bool(texts) and is_like_units and is_headed and not column.is_chosen
     if _subject(column) is not None:
         return True
+    if fold(column.heading) in ("scale", "stupnice") and set(texts) <= set("CFK"):
+        fixed = [c.target.unit for c in table.columns if c.target and c.target.unit]
+        return fits("K", [*fixed, *table.expected_units])  # Hardness has its scales C and F too.
     # Letters under another heading are sooner classes, positions, verdicts or initials.
     is_beside = _figures_at(table, column.index - 1) is not None
     are_words = all(re.fullmatch("[A-Za-z]|[A-Z]{2}|[Mm]in", text) for text in units)

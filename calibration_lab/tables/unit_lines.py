@@ -16,14 +16,16 @@ from .table import Table
 
 UNIT_WORD = re.compile(
     r"(?:eng(?:ineering)?|meas(?:urement|uring)?|merici|merna)?"
-    r"(?:units?(?:ofmeasure(?:ment)?)?|jedn(?:otk[ay])?|uom|mj|einheit|scale|stupnice)"
+    r"(?:units?(?:ofmeasure(?:ment)?)?|jedn(?:otk[ay])?|uom|mj|einheit)"
 )
 _EVERYTHING = re.compile(
-    r"(?:notes?|pozn(?:amka)?)?(?:all|vse(?:chny)?|veskere)?(?:the)?(?:measured|namerene|other|ostatni)?"
-    r"(?:values?|readings|data|results|figures|numbers|measurements|dimensions|temperatures"
-    r"|pressures|masses|hodnoty|udaje|vysledky|rozmery|teploty|tlaky)?"
-    r"(?:are|is|jsou|je)?(?:given|stated|expressed|shown|measured|uveden[yeo]|udany)?"
+    "(?:notes?|pozn(?:amka)?)?(?:all|vse(?:chny)?|veskere)?(?:the)?"
+    "(?:measured|namerene|other|ostatni)?"
+    "(?:values?|readings|data|results|figures|numbers|measurements|hodnoty|udaje|vysledky"
+    "|(?P<quantity>dimensions|temperatures|pressures|masses|rozmery|teploty|tlaky))?"
+    "(?:are|is|jsou|je)?(?:given|stated|expressed|shown|measured|uveden[yeo]|udany)?"
 )
+_AMBIENT = re.compile("ambient|room|environment|atmospheric|barometric|okoli|prostredi|mistnosti")
 _SENTENCE = re.compile(r"[^\W\d](?: in| ve?|:) \S")
 _CLAUSES = re.compile(r"[;.]\s+|,\s+(?=\S+\s+\S)|\s[-–]\s")
 
@@ -36,6 +38,8 @@ class Statement:
     row: int
     columns: tuple[int, ...] = ()
     is_sure: bool = True
+    # As "Temperatures in °C" does, which says nothing of pressures.
+    names_quantity: bool = False
 
 
 def _is_number(cell: Cell) -> bool:
@@ -134,11 +138,15 @@ def _in_a_clause(table: Table, clause: str, row: int, known: Vocabulary) -> Iter
     wording = read_heading(re.sub(r"(\d) ?([^\W\d]|[°%])\S*", r"\1", clause))
     subject = " ".join(wording.words)
     rest = UNIT_WORD.sub("", fold(subject), count=1)
-    is_general = bool(_EVERYTHING.fullmatch(rest))
+    if _AMBIENT.search(rest):
+        return
+    general = _EVERYTHING.fullmatch(rest)
+    is_general, names_quantity = bool(general), bool(general and general["quantity"])
     named = _named_columns(table, subject, known)
     for unit in wording.units:
         if is_general or not named:
-            yield Statement(unit, row, is_sure=is_general and (bool(subject) or clause != unit))
+            is_sure = is_general and (bool(subject) or clause != unit)
+            yield Statement(unit, row, is_sure=is_sure, names_quantity=names_quantity)
         else:
             yield Statement(unit, row, named)
     if is_general and subject:

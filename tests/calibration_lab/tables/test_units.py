@@ -127,6 +127,7 @@ def test_a_column_of_units_holds_row_by_row():
     assert read(text).left_out == [] and "Column C (unit) gives the units" in read(text).notes[0]
     assert "unit is missing" in read(text + "\n20;20.40;").problems[0].message
     assert "unit beside it" in read(text + "\n20;20.40 °C;°F").problems[0].message
+    assert values("reading;scale\n68.18;F", "reading") == "20.10"
     assert values("reading;unit\n68.18;°F\n68.36;", "reading") == "20.10 20.20"
 
 
@@ -135,6 +136,7 @@ def test_a_column_of_units_holds_row_by_row():
     [
         "nominal;reading;class\n20;20.10;F",
         "nominal;reading;signed\n20;20.10;KG",
+        "Pressures in hPa. Ambient temperature in °F.\nnominal;reading\n20;20.10",
         "nominal;reading;Unit\n20;20.10;DMM-1",
         "nominal;reading;humidity;unit\n20;20.10;45;%RH",
         "Ambient;73;°F\nPressure [hPa];990\nnominal;reading\n20;20.10",
@@ -199,6 +201,11 @@ def test_a_unit_for_a_part_of_the_rows_is_refused():
 @pytest.mark.parametrize("heading", ["U (rel.)", "U (std)"])
 def test_a_remark_that_changes_the_meaning_is_asked_about(heading):
     assert [*asked(f"{heading}\n0.1")] == ["A-remark"]
+
+
+def test_unknown_headings_are_found_under_a_title_with_numbers():
+    text = "Ambient;23\nNo.;Probe, °F;x\n1;68.18;0"
+    assert values(text, "reading", **BY_HAND) == "20.10"
 
 
 def test_the_user_can_take_a_unit_away():
