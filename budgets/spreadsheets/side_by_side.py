@@ -89,6 +89,9 @@ def _part_fields(run: Run, fields: Sequence[Field]) -> Iterator[tuple[Field, Par
             headings = [name for name in names if own == [item] and not usual.match(name)]
             headings += [f"{name} {title}" for name in names for title in titles]
             headings += [f"{title} {name}" for name in names for title in titles]
+            if not (part.series or part.stage) and len(part.run.equipment.serial_number) < 3:
+                # "Reading 2" is a repeat, even where an instrument has that serial number.
+                headings = [heading for heading in headings if not usual.match(heading)]
             field = Field(
                 start + ordinary.name,
                 f"{names[0]}: {ordinary.label}",
@@ -119,6 +122,7 @@ def read_readings(
     """Without `finds_readings`, a column is read only under a known heading."""
     roles = Roles(content, fields, choices, progress, expected_units(run))
     roles.leave_out_texts(field.name for field in fields if f".{READING}" in field.name)
+    _heed_the_user(roles, run)
     if finds_readings:
         find_readings(roles, run.setup.definition)
     if roles.table.is_sound:
@@ -126,6 +130,15 @@ def read_readings(
     if roles.table.is_sound:
         check_roles(roles, run.setup.definition)
     return roles.table
+
+
+def _heed_the_user(roles: Roles, run: Run) -> None:
+    """Whoever picks the instrument's column from several wants only that one, and any as left."""
+    own = [READING + i.name for i in all_read_inputs(run.setup.definition) if not i.is_shared]
+    read = [(column, column.target.name) for column in roles.table.columns if column.target]
+    if any(name in own and roles.is_by_hand(column) for column, name in read):
+        others = [c for c, name in read if name.startswith(("runs.", "series.", "as_found."))]
+        roles.assign({column.letter: "" for column in others if not roles.is_by_hand(column)})
 
 
 def _settle_shared_columns(roles: Roles, run: Run) -> None:

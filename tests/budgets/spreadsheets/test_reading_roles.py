@@ -25,7 +25,7 @@ def run(lab):
 
 @pytest.fixture
 def load(lab):
-    def load(run, text, details=None, **answers):
+    def load(run, text, details=None, columns=None, **answers):
         """The report, or else the open questions' keys and the problems."""
         record, table = import_at_once(
             by=lab.users["technician"],
@@ -34,7 +34,7 @@ def load(lab):
             content=text.encode(),
             file_name="a.csv",
             details=details,
-            choices=Choices(answers=answers),
+            choices=Choices(columns=columns or {}, answers=answers),
         )
         held = [*(question.key for question in table.open_questions), *map(str, table.problems)]
         return " ".join(held) or record.report
@@ -121,6 +121,8 @@ def test_serial_numbers_head_the_instruments_of_a_file(lab, run, load, tried):
     second = join_setup(by=lab.users["technician"], beside=run, equipment=lab.records["glass_2"])
     one, two = (each.equipment.serial_number for each in (run, second))
     assert "does not say" in load(run, f"nominal;{two};UUT\n40;40.1;40.2")
+    picked = tried(run, f"nominal;{one};{two}\n40;40.1;40.2", columns={"B": "readings.indicated"})
+    assert picked == [("40", {"indicated": ["40.1"]})]
     text = f"Standard;S/N {two} [K];{one}\n40.01;313.35;40.05\n40.02;313.45;40.10"
     report = load(run, text)
     assert (report["created"], run.setup.steps.count()) == (6, 1)
