@@ -14,9 +14,10 @@ from .clock import Clock, Timeline
 from .headings import Heading, read_heading, read_unit
 from .log import Log
 from .preamble import Preamble
+from .preamble_units import unit_in_preamble
 from .sections import Block, Column
 from .series import Series
-from .shapes import EMPTY, ERROR, NUMBER, WORD
+from .shapes import EMPTY, ERROR, NUMBER, TIME, WORD
 from .sheets import Sheet
 from .values import NEVER_GROUPED, Figures, read_values, thousands
 
@@ -39,9 +40,22 @@ def _counts_rows(column: Column, *, is_before_time: bool) -> bool:
     return (column.index == 0 or name == "c") and steps == {1} and column.cells[0] in ("0", "1")
 
 
+def _holds_values(column: Column) -> bool:
+    """A channel whose probe was missing throughout has a unit, or codes such as OPEN."""
+    if column.kind == ERROR and column.heading.name and any(map(str.isalpha, column.cells)):
+        return True
+    return column.kind == NUMBER or (column.kind in ERROR + EMPTY and bool(column.heading.unit))
+
+
 def _is_status(column: Column) -> bool:
     name = column.heading.words
-    return bool(words.STATUS.search(name) or words.SERIAL.fullmatch(name))
+    if column.heading.unit:
+        return bool(words.LIMIT.search(name))
+    return bool(words.STATUS.search(name) or words.SERIAL.fullmatch(name) or name.endswith(" id"))
+
+
+def _looks_measured(column: Column) -> bool:
+    return bool(column.heading.unit or re.match(r"[-+]?\d+[.,]\d+ ?[^\W\d]", column.cells[0]))
 
 
 def _holds_units(column: Column) -> bool:
@@ -76,7 +90,7 @@ def _channel_names(columns: list[Column], measured: list[Column], first_time: in
         if column.kind == NUMBER:
             has_value = any(words.VALUE.fullmatch(other.heading.words) for other in others)
             is_id = has_value or re.search("^(ch|channel|kanal|s n|sn)$|id|no|number|serial", name)
-            if not is_id or not _is_whole(column):
+            if not is_id or not (_is_whole(column) or name.endswith(" id")):
                 continue
         if others and count <= _MOST_CHANNELS:
             found.append(column)
@@ -121,15 +135,7 @@ class Channels:
         self.timelines = clock.timelines()
         self.others = [column for column in block.columns if column.index not in clock.used]
         first_time = min(clock.used, default=0)
-        candidates = [
-            column
-            for column in self.others
-            if column.kind == NUMBER
-            or (column.kind in ERROR + EMPTY and column.heading.unit)
-            or (
-                column.kind == ERROR and column.heading.name and any(map(str.isalpha, column.cells))
-            )
-        ]
+        candidates = [column for column in self.others if _holds_values(column)]
         measured = [column for column in candidates if not _is_status(column)]
         counters = [c for c in measured if _counts_rows(c, is_before_time=c.index < first_time)]
         if len(counters) < len(measured) or self.timelines:
@@ -138,11 +144,11 @@ class Channels:
         self.measured = [column for column in measured if column not in self.names]
         self.unit_columns = [column for column in self.others if _holds_units(column)]
         self.figures = {column.index: Figures.of(column.cells) for column in self.measured}
-        self._note_left_out([c for c in candidates if c not in measured and c.heading.unit])
+        self._note_left_out([c for c in self.others if c not in measured and _looks_measured(c)])
 
     def _note_left_out(self, columns: list[Column]) -> None:
         if columns:
-            listed = ", ".join(column.heading.text for column in columns[:30])
+            listed = ", ".join(c.heading.text or column_letter(c.index) for c in columns[:30])
             self.log.note(_("Columns that are left out: %(columns)s.") % {"columns": listed})
 
     def serial_numbers(self) -> list[str]:
@@ -163,6 +169,8 @@ class Channels:
                 marks |= set(self.figures[column.index].evidence.doubtful)
             elif column.kind == NUMBER and column not in self.measured:
                 marks |= Figures.of(column.cells[:100]).evidence.decimal
+            elif column.kind in TIME:
+                marks |= set(re.findall(r":\d\d([.,])\d", column.cells[0])) & {","}
         return marks or self.preamble.decimal_marks()
 
     def series(self) -> Iterator[Series]:
@@ -180,7 +188,7 @@ class Channels:
         heading = replace(column.heading)
         if not heading.unit and not heading.unknown_unit:
             is_alone = len(self.measured) == 1
-            found = self.preamble.unit_of(heading.name, is_alone=is_alone)
+            found = unit_in_preamble(self.preamble, heading.name, is_alone=is_alone)
             heading.unit, heading.unknown_unit = found
         heading.name = heading.name or next(iter(heading.serial_numbers), "")
         heading.name = heading.name or column_letter(column.index)
@@ -196,6 +204,8 @@ class Channels:
         groups: defaultdict[tuple[tuple[str, ...], str], list[int]] = defaultdict(list)
         for row, cell in enumerate(column.cells):
             unit = parts[cell][1] if cell in parts else ""
+            if unit in ("H", "L") and heading.unit in NEVER_GROUPED:
+                unit = ""  # It marks a value above or below the alarm's limit.
             unit = unit or (unit_column.cells[row] if unit_column else "")
             groups[tuple([other.cells[row] for other in self.names]), unit].append(row)
         by_name: defaultdict[tuple[str, ...], dict[tuple[str, str], list[int]]] = defaultdict(dict)
@@ -209,7 +219,7 @@ class Channels:
                 is_open = has_numbers and not named.unit and len(by_unit) > 1
                 own = own if has_numbers else next(iter(by_unit))
                 by_unit.setdefault(("", "") if is_open else own, []).extend(bare)
-            for (unit, unknown), rows in by_unit.items():
+            for (unit, unknown), rows in sorted(by_unit.items(), key=lambda pair: min(pair[1])):
                 part = replace(named, unit=unit, unknown_unit=unknown) if unit or unknown else named
                 yield part, None if len(rows) == len(column.cells) else sorted(rows)
 

@@ -8,9 +8,9 @@ from itertools import pairwise
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ...numbers import parse_number
 from ..numbers import split_number
 from . import words
+from .counts import UNIX_SECONDS, counts_time, first_number, holds_days, number_in, spell_out
 from .date_order import settle_order
 from .log import Log
 from .moments import is_blank, read_date, split_moment, zone_in
@@ -20,11 +20,9 @@ from .shapes import CLOCK, DATE, MOMENT, NUMBER, TIME, WORD
 from .sheets import Sheet
 
 DAY = 86400
+_HALF_OR_OFFSET = re.compile(r"[AP]M|(?:UTC|GMT)? ?[+-]\d\d?:\d\d|UTC|GMT", re.IGNORECASE)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LABVIEW_EPOCH = datetime(1904, 1, 1, tzinfo=UTC)
-# The years 2000 to 2064, in days from 1900 and in seconds from 1970.
-_SERIAL_DAYS = (35000, 60000)
-_UNIX_SECONDS = (946e6, 3e9)
 
 
 @dataclass
@@ -39,45 +37,6 @@ class Timeline:
     elapsed: list[float | None] | None = None
 
 
-def _number(cell: str) -> float | None:
-    try:
-        number = float(cell.replace(",", "."))
-    except ValueError:
-        found = split_number(cell)
-        parsed = parse_number(found[0][0]) if found else None
-        return None if parsed is None else float(parsed)
-    return number if abs(number) < 1e20 else None
-
-
-def _first_number(column: Column) -> float:
-    return next((n for n in map(_number, column.cells) if n is not None), 0.0)
-
-
-def _counts_time(column: Column) -> bool:
-    """A column of numbers that are seconds or days since something."""
-    heading = column.heading
-    if column.kind != NUMBER or (heading.unit and not seconds_in(heading.unit)):
-        return False
-    if words.TIME.search(heading.words) or words.ELAPSED.search(heading.words):
-        return _runs_one_way(column)
-    if column.index > 1:
-        return False
-    if heading.words in ("t", "x", ""):
-        is_unix = _UNIX_SECONDS[0] < _first_number(column) < _UNIX_SECONDS[1] and not column.index
-        return bool(heading.unit) or (is_unix and len(set(column.cells)) == len(column.cells))
-    return heading.words in ("seconds", "sec", "secs", "s", "minutes", "hours", "ms")
-
-
-def _runs_one_way(column: Column) -> bool:
-    """Unlike a response time, or a temperature called Ts. A clock may be reset now and then."""
-    numbers = [number for number in map(_number, column.cells[:500]) if number is not None]
-    up = sum(later > earlier for earlier, later in pairwise(numbers))
-    down = sum(later < earlier for earlier, later in pairwise(numbers))
-    return min(up, down) * 10 <= max(up, down) and (
-        column.heading.words != "ts" or not column.index
-    )
-
-
 class Clock:
     """Reads the timelines of a table. `used` are the indexes of the columns that it took."""
 
@@ -87,9 +46,11 @@ class Clock:
 
     def timelines(self) -> list[Timeline]:
         columns = self.block.columns
+        spell_out(columns)
         written = [column for column in columns if column.kind in TIME]
-        counted = [column for column in columns if _counts_time(column)]
+        counted = [column for column in columns if counts_time(column)]
         self.used = {column.index for column in written + counted}
+        written = [c for c in written if not _is_aside(c)] or written
         try:
             found = self._in_parts() or self._written(written)
             if not found or (found[0].times is None and counted):
@@ -122,7 +83,7 @@ class Clock:
         scales = {"hour": 3600, "minute": 60, "second": 1, "millisecond": 0.001, "fraction": 1}
         times: list[datetime | None] = []
         for row, number in enumerate(self.block.numbers):
-            found = {part: _number(column.cells[row]) or 0 for part, column in parts.items()}
+            found = {part: number_in(column.cells[row]) or 0 for part, column in parts.items()}
             year = int(found["year"]) + (2000 if found["year"] < 100 else 0)
             try:
                 day = datetime(year, int(found.get("month", 1)), int(found.get("day", 1)))
@@ -150,8 +111,10 @@ class Clock:
             else:
                 day = clock = column
                 if column.kind == CLOCK and (before := by_index.get(column.index - 1)):
-                    day = before if _counts_time(before) and _holds_days(before) else column
+                    day = before if counts_time(before) and holds_days(before) else column
             taken |= {day.index, clock.index}
+            if day.kind == CLOCK and any(other.kind != CLOCK for other in columns):
+                continue
             found.append(self._moments(day, clock, by_index.get(max(day.index, clock.index) + 1)))
         return found
 
@@ -161,7 +124,7 @@ class Clock:
         if column is None or column.kind != NUMBER:
             return None
         scale = scales.get(words.plain(column.heading.text)) or scales.get(column.heading.words)
-        numbers = [(_number(cell) or 0) * (scale or 0) for cell in column.cells] if scale else []
+        numbers = [(number_in(cell) or 0) * (scale or 0) for cell in column.cells] if scale else []
         if not numbers or max(numbers) >= 1:
             return None
         self.used.add(column.index)
@@ -169,7 +132,7 @@ class Clock:
 
     def _moments(self, day: Column, clock: Column, beside: Column | None) -> Timeline:
         cells = clock.cells
-        if beside and beside.kind == WORD and beside.cells[0].upper() in ("AM", "PM"):
+        if beside and beside.kind == WORD and _HALF_OR_OFFSET.fullmatch(beside.cells[0]):
             cells = [f"{cell} {half}" for cell, half in zip(cells, beside.cells, strict=True)]
         split = [*map(split_moment, cells)]
         texts = [rest for rest, _seconds, _zone in split]
@@ -266,8 +229,8 @@ class Clock:
         return Timeline(index, elapsed=seconds)
 
     def _counted(self, column: Column) -> Timeline:
-        numbers = [*map(_number, column.cells)]
-        first, heading = _first_number(column), column.heading
+        numbers = [*map(number_in, column.cells)]
+        first, heading = first_number(column), column.heading
         suffix = (split_number(column.cells[0]) or ([], ""))[1]
         unit = heading.unit or heading.unknown_unit or suffix
         scale = seconds_in(unit) or seconds_in(heading.words.rpartition(" ")[2])
@@ -277,11 +240,11 @@ class Clock:
             return [None if n is None else round(n * factor, digits) for n in numbers]
 
         for factor in (1, 1e-3, 1e-6, 1e-9):
-            if _UNIX_SECONDS[0] < first * factor < _UNIX_SECONDS[1]:
+            if UNIX_SECONDS[0] < first * factor < UNIX_SECONDS[1]:
                 return Timeline(column.index, _after(_UNIX_EPOCH, scaled(factor)))
-        if _UNIX_SECONDS[1] <= first < 5e9:
+        if UNIX_SECONDS[1] <= first < 5e9:
             return Timeline(column.index, _after(_LABVIEW_EPOCH, scaled(1)))
-        if _holds_days(column) and (scale in (None, DAY) or not self.sheet.separator):
+        if holds_days(column) and (scale in (None, DAY) or not self.sheet.separator):
             # A day's five decimals are good to a second, and no better.
             places = max(len(re.split("[.,]", cell)[-1]) for cell in column.cells)
             epoch = datetime.combine(self.sheet.day_zero, time(), zone)
@@ -304,14 +267,11 @@ def _after(start: datetime, seconds: list[float | None]) -> list[datetime | None
     return [None if second is None else start + timedelta(0, second) for second in seconds]
 
 
+def _is_aside(column: Column) -> bool:
+    """When a maximum occurred, or when an interval ended."""
+    return bool(re.search(r"\b(?:max|tmx|tmn|stop|end)\b|^min\b", column.heading.words))
+
+
 def _is_midnights(column: Column) -> bool:
     """A workbook holds a date as the moment at which the day begins."""
     return all(cell.endswith(("T00:00:00", " 0:00", " 00:00:00")) for cell in column.cells if cell)
-
-
-def _holds_days(column: Column) -> bool:
-    """A spreadsheet's count of days, which grows by less than one from row to row."""
-    first, last = _first_number(column), _number(column.cells[-1]) or 0
-    is_slow = abs(last - first) < max(len(column.cells) - 1, 1)
-    is_dated = "dat" in column.heading.words
-    return _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1] and (is_slow or is_dated)

@@ -45,8 +45,8 @@ def _steady(readings: Readings) -> Readings:
 def _as_in_preamble(readings: Readings, texts: list[str], mark: str) -> Readings:
     for text in texts:
         possible = _possible([text])
-        if len(possible) > 1 and date_mark(text):
-            possible.pop("ymd", None)
+        if date_mark(text) and any(possible.values()):
+            possible = _customary(possible, text) or possible
         days = {day for found in possible.values() for day in found}
         if len(days) != 1:
             continue

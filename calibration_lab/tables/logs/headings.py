@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from .. import headings
 from ..spellings import stated_unit
 from . import words
 
@@ -27,7 +28,7 @@ _LEADING = re.compile(r"(\S*[°%/³]\S*|kPa|mV|mm)\s+(.+)")
 # A letter is a unit only after the name of its quantity: Temp C, but not Probe C.
 _TEMPERATURE = re.compile(r"temp|tepl|^t\d*$|dew|rosn", re.IGNORECASE)
 _QUANTITY_OF = {"V": re.compile("volt|batt|napet", re.I), "A": re.compile("curr|proud", re.I)}
-_NO_UNITS = {"min", "in", "bar", "second", "minute", "hour", "day", "degree", "rh", "ph", "pt"}
+_NO_UNITS = {"min", "ms", "in", "second", "seconds", "minute", "hour", "day", "rh", "ph", "pt"}
 
 
 @dataclass
@@ -89,7 +90,8 @@ def _split_unit(text: str) -> tuple[str, str]:
         return found[1], known_unit(found[2])
     if found := re.search(r"[°º][CF]\b|(?<=_)(?:deg_?)?[CF](?=_)", text):
         return text.replace(found[0], "", 1), known_unit(found[0])
-    return text, ""
+    units = [] if _unknown_unit(text) else headings.read_heading(text).units
+    return text, known_unit(units[0]) if len(units) == 1 else ""
 
 
 def _unknown_unit(name: str) -> str:
@@ -107,6 +109,8 @@ def read_heading(text: str) -> Heading:
     text = " ".join(text.split())[:300]
     name, unit = _split_unit(_tidy(_SERIAL.sub("", text)))
     name = _tidy(name)
+    if factors := headings.read_heading(text).unusable:
+        return Heading(text, name, "", f"{factors[0]} {unit}".strip(), serial_numbers_in(text))
     # A column is often headed by nothing but its logger's number.
     serial_numbers = serial_numbers_in(text) or re.findall(r"(?<![\w.,-])[A-Z]{0,4}\d{5,}\b", name)
     return Heading(text, name, unit, "" if unit else _unknown_unit(name), serial_numbers)

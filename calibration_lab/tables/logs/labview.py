@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 
-from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from .clock import Timeline
-from .headings import read_heading, read_unit
+from .header import add_unit
+from .headings import read_heading
 from .log import Log
 from .moments import read_date, split_moment
 from .series import Series, give_keys
 from .shapes import VALUE, kind_of
-from .sheets import Row, Sheet
+from .sheets import Row, Sheet, cell_at
 from .values import Figures, read_values
 
 _SETTINGS = ("Samples", "Date", "Time", "Y_Unit_Label", "X_Dimension", "X0", "Delta_X")
@@ -27,8 +27,7 @@ class _Segment:
 
     def setting(self, name: str, column: int) -> str:
         """A channel's setting stands over its values."""
-        cells = self.settings.get(name, [])
-        return cells[column] if column < len(cells) else ""
+        return cell_at(self.settings.get(name, []), column)
 
 
 def is_labview(sheet: Sheet) -> bool:
@@ -96,7 +95,7 @@ def _timeline(log: Log, segment: _Segment, column: int, xs: list[str]) -> Timeli
 
 def _series(log: Log, segment: _Segment) -> Iterator[Series]:
     def cells_at(index: int) -> list[str]:
-        return [cells[index] if index < len(cells) else "" for _number, cells in segment.rows]
+        return [cell_at(cells, index) for _number, cells in segment.rows]
 
     numbers = [number for number, _cells in segment.rows]
     timelines: dict[int, Timeline | None] = {}
@@ -111,13 +110,7 @@ def _series(log: Log, segment: _Segment) -> Iterator[Series]:
         ):
             continue
         heading = read_heading(name)
-        unit, unknown = read_unit(segment.setting("Y_Unit_Label", index))
-        if unit and heading.unit and unit != heading.unit:
-            problem = _("The column “%(name)s” has two units, %(first)s and %(second)s.")
-            names = {"name": heading.name, "first": heading.unit, "second": unit}
-            raise ValidationError(problem % names)
-        if not heading.unit:
-            heading.unit, heading.unknown_unit = unit, unknown
+        add_unit(heading, segment.setting("Y_Unit_Label", index))
         xs = cells_at(x_column)
         shared = x_column if any(xs) else index
         if shared not in timelines:

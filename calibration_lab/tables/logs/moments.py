@@ -21,6 +21,7 @@ _OTHER_CLOCKS = [
     re.compile(r"(.*\d\d?) ?[h時时] ?(\d\d?) ?(?:m|min|分) ?(\d\d?) ?[s秒]"),
 ]
 _COMPACT = re.compile(r"(20\d\d[01]\d[0-3]\d)[ T_-]?([0-2]\d)([0-5]\d)([0-5]\d)(Z?)")
+_DAYS = re.compile(r"(\d{1,3})(?:\.| ?d ?| days?,? )")
 _AFTERNOON = ("p", "o", "下午", "午後", "오후")
 _ZONE = re.compile(rf"(?<![A-Za-z])(?:UTC|GMT)(?![A-Za-z])\s*({_OFFSET})?", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
@@ -83,6 +84,8 @@ def split_moment(text: str) -> tuple[str, float | None, timezone | None]:
         # After a colon stands a count of milliseconds, which some programs do not pad.
         total += float(f"0.{fraction.zfill(3) if mark == ':' else fraction}")
     rest = found.string[: found.start()] + found.string[found.end() :]
+    if 1 < len(rest) < 10 and (days := _DAYS.fullmatch(rest)):
+        rest, total = "", total + int(days[1]) * 86400
     return rest, total, _zone(zone) if zone else None
 
 
@@ -110,7 +113,7 @@ def read_date(text: str, order: str) -> date | None:
     if found := _NUMERIC_DATE.fullmatch(text):
         order = "ymd" if len(found[1]) == 4 else order
         parts = dict(zip(order, (found[1], found[3], found[4]), strict=True))
-        return to_date("{d}.{m}.{y}".format(**parts), "dmy")
+        return to_date("{d}.{m}.{y}".format(**parts), "dmy") if len(parts["d"]) < 4 else None
     if found := re.fullmatch(r"(\d{4}) ([^\W\d]+) (\d\d?)", text):
         text = f"{found[3]} {found[2]} {found[1]}"
     elif found := re.fullmatch(r"([^\W\d]+) (\d\d?) (\d\d)", text):

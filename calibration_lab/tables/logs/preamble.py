@@ -1,4 +1,4 @@
-"""What a log says above its table: serial numbers, the start, the interval and units."""
+"""What a log says above its table: serial numbers, dates, the start and the interval."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from datetime import timezone
 from ...numbers import parse_number
 from ..numbers import gather, split_number
 from . import words
-from .headings import known_unit, read_heading, read_unit, serial_numbers_in
+from .headings import read_heading, serial_numbers_in
 from .moments import looks_like_date, split_moment, zone_in
 from .sheets import Row
 
@@ -57,6 +57,7 @@ class Preamble:
                 found += inside
             elif values and not re.search("port|baud|interface", words.plain(label)):
                 found.append(values[0].split()[0])
+        found += [text for parts in self.lines for p in parts for text in serial_numbers_in(p)]
         found += self._in_tables()
         for cells in self.cells[:1]:
             # The first line of a TOA5 file: format, station, model and serial number.
@@ -131,53 +132,11 @@ class Preamble:
             total = 0.0
             for digits, word in _SPAN.findall(text if seconds is None else ""):
                 number = float(parse_number(digits) or 0)
-                unit = word or read_heading(label).unit
+                # A bare 0.500000 is in seconds, but a bare 5 could as well be minutes.
+                unit = word or read_heading(label).unit or ("s" if "." in digits else "")
                 if unit.lower() == "hz" and number:
                     return 1 / number
                 total += number * (seconds_in(unit) or 0)
             if total:
                 return total
         return None
-
-    def unit_of(self, name: str, *, is_alone: bool) -> tuple[str, str]:
-        """A channel's unit, and the text of one that is not known.
-
-        It stands in the channel's row of a table of settings, or in a line "Unit" under the
-        channel's name, or in the only such line of a log that has one channel.
-        """
-        key = words.plain(name)
-        for cells, parts in ((cells, _parts(cells)) for cells in self.cells):
-            if key and len(parts) > 1 and words.plain(parts[0]) == key:
-                units = {known_unit(part) for part in parts[1:] if len(part) > 1 or part in "CFV"}
-                if len(units := units - {""}) == 1 and not words.STATUS.search(" ".join(cells)):
-                    return units.pop(), ""
-        stated: list[tuple[bool, str]] = []
-        is_named = False
-        for parts in self.lines:
-            labels = [words.plain(part) for part in parts]
-            is_named = is_named or (bool(key) and key in labels[:2])
-            if (
-                len(parts) > 1
-                and words.UNIT.search(labels[0])
-                and not words.SERIAL.search(labels[0])
-            ):
-                kind = words.UNIT.sub("", labels[0]).strip()
-                if kind and key and (kind[:4] == key[:4]):
-                    return read_unit(parts[1])
-                if not kind or (is_alone and known_unit(parts[1]) and not words.TIME.search(kind)):
-                    stated.append((is_named, parts[1]))
-                is_named = False
-        named = [text for is_named, text in stated if is_named]
-        if named:
-            return read_unit(named[0])
-        if len({text for _named, text in stated}) == 1 and (is_alone or not _names_quantity(key)):
-            return known_unit(stated[0][1]), ""
-        if len(stated) == 1 and re.search("temp|tepl", key):
-            unit = known_unit(stated[0][1])
-            return unit if unit in ("°C", "°F", "K") else "", ""
-        return "", ""
-
-
-def _names_quantity(key: str) -> bool:
-    """Unlike "CH1" or "Probe 2", which may all be in one unit."""
-    return not re.fullmatch(r"(?:ch|channel|kanal|probe|sensor|t|tc|cidlo|sonda)? ?\d*[a-h]?", key)

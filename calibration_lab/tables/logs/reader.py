@@ -20,7 +20,7 @@ from .log import Log
 from .preamble import Preamble
 from .sections import Block, find_sections, usual_shape
 from .series import Series, fill, give_keys
-from .shapes import shapes_of
+from .shapes import EMPTY, WORD, shapes_of
 from .sheets import Row, Sheet, read_sheets
 
 # Sheets and tables with less than this share of the largest one's rows are summaries and lists.
@@ -44,7 +44,7 @@ def read_log(
         report(total // 2, total)
         # A workbook may have on another sheet what a text file has in its preamble.
         about = [row for other in sheets if other is not sheet for row in other.rows[:300]]
-        found = _read_blocks(log, sheet, blocks, about)
+        found = _read_blocks(log, sheet, blocks, about) if blocks else []
     if not any(series.values for series in found):
         raise ValidationError(_("No column of measured values is found in the file."))
     fill(log, found)
@@ -92,10 +92,9 @@ def _goes_on(first: Block, second: Block, sheet: Sheet) -> bool:
 
 def _read_blocks(log: Log, sheet: Sheet, blocks: list[Block], about: list[Row]) -> list[Series]:
     tables: list[tuple[list[str], list[Series]]] = []
-    largest = max(blocks, key=lambda block: len(block.numbers), default=None)
+    main = max(blocks, key=_merit)
     for block in blocks:
-        assert largest is not None
-        if _is_a_list(block, largest):
+        if _is_a_list(block, main):
             note = _("The table from row %(row)s on has other headings, and is left out.")
             log.note(note % {"row": block.numbers[0]})
             continue
@@ -116,8 +115,16 @@ def _read_blocks(log: Log, sheet: Sheet, blocks: list[Block], about: list[Row]) 
     return [series for _numbers, found in tables for series in found]
 
 
-def _is_a_list(block: Block, largest: Block) -> bool:
-    """Of alarms or events, before or after the readings."""
-    if len(block.numbers) >= len(largest.numbers) * _MINOR:
+def _merit(block: Block) -> float:
+    """Its rows, which count for less the more of its columns are words."""
+    kinds = [column.kind for column in block.columns if column.kind != EMPTY]
+    return len(block.numbers) * (1 - kinds.count(WORD) / len(kinds)) ** 4
+
+
+def _is_a_list(block: Block, main: Block) -> bool:
+    """Of settings, alarms or events, before or after the readings."""
+    if [c.heading.name for c in block.columns] == [c.heading.name for c in main.columns]:
         return False
-    return [c.heading.name for c in block.columns] != [c.heading.name for c in largest.columns]
+    is_alike = [c.kind for c in block.columns] == [c.kind for c in main.columns]
+    has_units = any(column.heading.unit for column in block.columns)
+    return len(block.numbers) < len(main.numbers) * _MINOR or not (is_alike or has_units)

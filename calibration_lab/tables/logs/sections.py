@@ -5,10 +5,11 @@ A log has one table, unless its headings come again, and differently, further do
 
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 
 from django.utils.translation import gettext as _
 
+from ..summaries import names_a_statistic
 from . import words
 from .headings import Heading, known_unit
 from .log import Log
@@ -27,6 +28,7 @@ from .shapes import (
 )
 from .sheets import Row, Sheet
 
+_TIMED = 10
 _DATA, _GAP, _OTHER = "data", "gap", "other"
 
 
@@ -59,6 +61,7 @@ class Block:
     preamble: list[Row]
 
 
+@lru_cache(maxsize=256)
 def _anchor(shape: str) -> tuple[int, bool]:
     """The place of the time, or in a row without one, of the first value."""
     if found := places(shape, MOMENT + CLOCK) or places(shape, DATE):
@@ -72,7 +75,7 @@ def _likeness(shape: str) -> float:
     share = 1 - filled.count(WORD) / len(filled)
     is_labelled = filled[0] == WORD
     if _anchor(shape)[1]:
-        return 1 if is_labelled else 10
+        return 1 if is_labelled else _TIMED
     return share**4 * (0.1 if is_labelled else 1) * (1 if len(filled) > 1 else 0.5)
 
 
@@ -85,6 +88,10 @@ def usual_shape(shapes: list[str]) -> tuple[str, float]:
         merits[_anchor(shape)] = merits.get(_anchor(shape), 0) + counts[shape] * _likeness(shape)
     if not merits:
         return "", 0
+    last = next(shape for shape in reversed(shapes) if NUMBER in shape or shape in candidates)
+    if _likeness(last) == _TIMED:
+        # Readings with times, however many rows of settings stand above them.
+        merits = {anchor: merit for anchor, merit in merits.items() if anchor[1]}
     anchor = max(merits, key=merits.__getitem__)
     alike = [shape for shape in candidates if _anchor(shape) == anchor]
     return max(alike, key=lambda s: (counts[s] * _likeness(s), len(s))), merits[anchor]
@@ -97,9 +104,13 @@ def _is_timed_error(shape: str) -> bool:
 def _role(shape: str, usual: str) -> str:
     place, is_timed = _anchor(usual)
     kinds = shape.ljust(len(usual))
-    if any(kinds[i] == WORD and usual[i] != WORD for i in range(place)):
+    free = WORD + EMPTY if is_timed else WORD
+    if any(kinds[i] == WORD and usual[i] not in free for i in range(place)):
         return _OTHER
     if is_timed:
+        # Of series side by side, the first may be the shortest.
+        if kinds[place] == EMPTY and not kinds[:place].strip():
+            place = next((i for i in places(usual, MOMENT + CLOCK) if kinds[i] != EMPTY), place)
         if kinds[place] not in (TIME if usual[place] != CLOCK else CLOCK + MOMENT):
             return _OTHER
         return _DATA if places(shape[place:], VALUE) or _has_values(shape, usual, place) else _GAP
@@ -120,8 +131,25 @@ def _has_values(shape: str, usual: str, place: int) -> bool:
 
 
 def _is_summary(cells: list[str], shape: str, usual: str) -> bool:
-    labels = (cells[i] for i in places(shape, WORD) if usual[i : i + 1] != WORD or i == 0)
-    return any(words.SUMMARY.fullmatch(words.plain(label)) for label in labels)
+    place, is_timed = _anchor(usual)
+    if is_timed:
+        labels = [cells[i] for i in places(shape[:place], WORD) if usual[i] != WORD]
+        return any(text.endswith(":") or words.SUMMARY.search(words.plain(text)) for text in labels)
+    labels = [cells[i] for i in places(shape, WORD) if usual[i : i + 1] != WORD or i == 0]
+    return any(map(names_a_statistic, labels))
+
+
+def _roles(rows: list[Row], shapes: list[str], usual: str) -> list[str]:
+    roles = [*map(cache(lambda shape: _role(shape, usual)), shapes)]
+    first, is_timed = shapes.index(usual), _anchor(usual)[1]
+    for index, shape in enumerate(shapes):
+        may_be_summary = WORD in shape and (shape != usual or not is_timed)
+        if may_be_summary and _is_summary(rows[index][1], shape, usual):
+            roles[index] = _OTHER
+            # In a single column, the label stands above its figure.
+            if shape == WORD and usual == NUMBER and first < index < len(roles) - 1:
+                roles[index + 1] = _OTHER
+    return roles
 
 
 def _is_heading(cells: list[str], shape: str, usual: str) -> bool:
@@ -150,7 +178,11 @@ def _first_reading(rows: list[Row], shapes: list[str], roles: list[str], usual: 
         elif roles[index] == _OTHER and seen * 2 <= total:
             is_labelled = start > 0 and rows[start - 1][1][0].endswith(":") and index == start + 1
             is_unlike = index < first and not is_timed
-            if is_labelled or is_unlike or _is_heading(rows[index][1], shapes[index], usual):
+            cells = rows[index][1]
+            is_heading = _is_heading(cells, shapes[index], usual)
+            if is_heading and any(cells == other for _n, other in rows[max(start - 5, 0) : start]):
+                break
+            if is_labelled or is_unlike or is_heading:
                 start = roles.index(_DATA, index)
     while start and roles[start - 1] == _GAP and (is_timed or rows[start - 1][1][0].isalnum()):
         start -= 1
@@ -163,18 +195,7 @@ def find_sections(log: Log, sheet: Sheet) -> list[Section]:
     usual = usual_shape(shapes)[0]
     if not usual:
         return []
-    role_of = cache(lambda shape: _role(shape, usual))
-    roles = [*map(role_of, shapes)]
-    is_timed = _anchor(usual)[1]
-    if not is_timed:
-        first = shapes.index(usual)
-        for index, shape in enumerate(shapes):
-            if WORD in shape and _is_summary(rows[index][1], shape, usual):
-                roles[index] = _OTHER
-                # In a single column, the label stands above its figure.
-                is_label = shape == WORD and usual == NUMBER and index > first
-                if is_label and index + 1 < len(roles):
-                    roles[index + 1] = _OTHER
+    roles = _roles(rows, shapes, usual)
     if not any(s == usual and role == _DATA for s, role in zip(shapes, roles, strict=True)):
         return []
     start = _first_reading(rows, shapes, roles, usual)

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -32,7 +32,8 @@ _NUMBER_ALONE = re.compile(r"\s*[+\-−]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?\s*[^\d,]{
 class Sheet:
     """`rows` are those that are not empty, each with its number in the file.
 
-    `separator` is "" in a workbook. `is_cut` is whether the last line lacks its end.
+    `separator` is "" in a workbook. `is_cut` is whether the last line lacks its end. A text
+    file also has its `lines` as they are written.
     """
 
     rows: list[Row]
@@ -40,6 +41,19 @@ class Sheet:
     separator: str = ""
     is_cut: bool = False
     day_zero: date = date(1899, 12, 30)
+    lines: Sequence[str] = ()
+
+
+def cell_at(cells: list[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
+
+
+def width_of(cells: list[str]) -> int:
+    """Without the empty cells at the end."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width
 
 
 def _cells_by_line(lines: list[str], separator: str) -> Iterator[list[str]]:
@@ -80,13 +94,14 @@ def _is_one_column(lines: list[str]) -> bool:
     """Numbers alone. Their commas are decimal, unless the headings above them have one too."""
     is_number = [kind_of(line.strip()) == NUMBER for line in lines]
     numbers = [line for line, found in zip(lines, is_number, strict=True) if found]
-    if len(numbers) * 2 < len(lines):
+    if not numbers or len(numbers) * 2 < len(lines) - (start := is_number.index(True)):
         return False
     if not any("," in line for line in numbers):
         return True
-    start = is_number.index(True)
     heading = lines[start - 1].split(",") if start else []
     is_pair = len(heading) == 2 and heading[1].strip() and not known_unit(heading[1])
+    before = [line.partition(",")[0].strip() for line in numbers[:3]]
+    is_pair = is_pair or (not heading and before in (["0", "1", "2"], ["1", "2", "3"]))
     return not is_pair and all(map(_NUMBER_ALONE.fullmatch, numbers))
 
 
@@ -140,7 +155,7 @@ def _text_sheet(log: Log, content: bytes) -> Sheet:
     strip = text.unguarded if '="' in decoded or "'-" in decoded else str.strip
     rows = ([*map(strip, cells)] for cells in _cells(decoded, lines, separator))
     kept = Allowance().collect(enumerate(rows, 1))
-    return Sheet(kept, separator=separator, is_cut=bool(lines[-1].strip()))
+    return Sheet(kept, separator=separator, is_cut=bool(lines[-1].strip()), lines=lines)
 
 
 def _as_text(cell: Cell) -> str:

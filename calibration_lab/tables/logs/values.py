@@ -23,7 +23,8 @@ _OVERFLOW = 1e30
 _CODES = {-6999, -7999, -8888, -9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -32768, -32767}
 # These could be a pressure or a resistance, but no logged temperature or humidity.
 _CODES_BY_UNIT = {
-    *(-999, -999.9, -999.99, -888.88, -888.8, -3276.8, -327.68, 999, 999.9, 999.99, 6999, 7999),
+    *(-127, -999, -999.9, -999.99, -888.88, -888.8, -3276.8, -327.68),
+    *(999, 999.9, 999.99, 6999, 7999),
     *(9999, 9999.9, 9999.99, 99999, 99999.9, 327.67, 3276.7, 32767, 655.35, 6553.5, 65535),
 }
 _POSSIBLE = {"°C": (-273.15, 5000), "°F": (-459.67, 9000), "%RH": (-50, 200)}
@@ -63,6 +64,9 @@ def thousands(log: Log, figures: Figures, unit: str, marks: set[str], separator:
         meaning = numbers.settle(mark, figures.evidence, marks, separator)
         if not meaning and (unit in NEVER_GROUPED or (mark == "." and not separator)):
             meaning = "decimal"
+        if not meaning and mark == "." and "," not in marks and separator != ";":
+            meaning = "decimal"
+            log.note(_("The file has no decimal commas, so its points are read as decimal."))
         if not meaning:
             question = _(
                 "“%(text)s” is ambiguous: the mark may be decimal or separate thousands. How are "

@@ -38,6 +38,7 @@ STATUS = _any(
     "|time ?zone|err ?flag|error code|coupler|host connect(?:ed)?|stopped|started|end of file|eof"
     "|button (?:up|down)|(?:good|bad) battery"
 )
+LIMIT = _any("alarms?|alm|limits?|mez|threshold")
 # Statistics, and the settings that some programs list for each column under or above its name.
 SUMMARY = _any(
     "min|max|minimum|maximum|mean|average|avg|median|std|stdev|std ?dev|sd|deviation|sum|total"

@@ -1,0 +1,86 @@
+"""Times that are written as plain numbers: seconds, days since an epoch, or digits run together."""
+
+import re
+from itertools import pairwise
+
+from ...numbers import parse_number
+from ..numbers import split_number
+from . import words
+from .preamble import seconds_in
+from .sections import Column
+from .shapes import CLOCK, DATE, NUMBER
+
+# The years 1995 to 2064 in days from 1900, and 2000 to 2065 in seconds from 1970.
+_SERIAL_DAYS = (35000, 60000)
+UNIX_SECONDS = (946e6, 3e9)
+_COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
+
+
+def number_in(cell: str) -> float | None:
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        found = split_number(cell)
+        parsed = parse_number(found[0][0]) if found else None
+        return None if parsed is None else float(parsed)
+    return number if abs(number) < 1e20 else None
+
+
+def first_number(column: Column) -> float:
+    return next((n for n in map(number_in, column.cells) if n is not None), 0.0)
+
+
+def counts_time(column: Column) -> bool:
+    """A column of numbers that are seconds or days since something."""
+    name, unit = column.heading.words, column.heading.unit
+    if column.kind != NUMBER or (unit and not seconds_in(unit)):
+        return False
+    if words.TIME.search(name) or words.ELAPSED.search(name):
+        return _runs_one_way(column) and (name != "ts" or not column.index)
+    if column.index > 1:
+        return False
+    if name in ("t", "x", ""):
+        is_unix = UNIX_SECONDS[0] < first_number(column) < UNIX_SECONDS[1] and not column.index
+        return (bool(unit) or (is_unix and _is_rising(column))) and _runs_one_way(column)
+    return name in ("seconds", "sec", "secs", "s", "minutes", "hours") and _is_rising(column)
+
+
+def _steps(column: Column) -> list[float]:
+    numbers = [number for number in map(number_in, column.cells[:500]) if number is not None]
+    return [later - earlier for earlier, later in pairwise(numbers)]
+
+
+def _is_rising(column: Column) -> bool:
+    return all(step > 0 for step in _steps(column))
+
+
+def _runs_one_way(column: Column) -> bool:
+    """Unlike a response time. A clock may be reset now and then."""
+    steps = _steps(column)
+    up, down = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+    return min(up, down) * 10 <= max(up, down)
+
+
+def holds_days(column: Column) -> bool:
+    """A spreadsheet's count of days, which grows by less than one from row to row."""
+    first, last = first_number(column), number_in(column.cells[-1]) or 0
+    is_slow = abs(last - first) < max(len(column.cells) - 1, 1)
+    is_dated = "dat" in column.heading.words
+    return _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1] and (is_slow or is_dated)
+
+
+def spell_out(columns: list[Column]) -> None:
+    """A date such as 20261116, and a time such as 080000 after it, get their usual marks."""
+    for column, after in pairwise(columns):
+        is_named = words.TIME.search(column.heading.words)
+        if is_named and column.kind == NUMBER and all(map(_COMPACT_DATE.fullmatch, column.cells)):
+            column.cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" for cell in column.cells]
+            column.kind = DATE
+        is_time = after.kind == NUMBER and words.TIME.fullmatch(after.heading.words)
+        if (
+            column.kind == DATE
+            and is_time
+            and all(map(re.compile(r"\d{6}").fullmatch, after.cells))
+        ):
+            after.cells = [f"{cell[:2]}:{cell[2:4]}:{cell[4:]}" for cell in after.cells]
+            after.kind = CLOCK
