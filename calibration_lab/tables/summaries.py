@@ -55,7 +55,7 @@ _STATISTICS: dict[str, Sequence[Callable[[list[float]], float]]] = {
     "least": [min],
     "greatest": [max],
     "result": [],
-    "unknown": [statistics.fmean, statistics.stdev],
+    "unknown": [statistics.fmean, statistics.stdev, min, max],
 }
 
 
