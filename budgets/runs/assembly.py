@@ -26,6 +26,7 @@ from .dossier import Dossier, Instrument, InstrumentPart, Issuer, Party, Person,
 from .extension import AMEND_DOSSIER, AMEND_MEASUREMENT
 from .keeping import each_kept, looked_up
 from .late_kinds import as_submitted
+from .logs.recorded import logged_windows
 from .models import Assignment, Point, Reading, Run, Setup, Step
 from .point_tests import name_of_test_on, setting_names, usual_channel
 from .sheet.vocabulary import has_summary
@@ -286,6 +287,7 @@ def dossier_from(
         for reading in readings
         if reading.struck_reason and reading.step.key not in keys
     }
+    recorded = [one for one in readings if one.step.key in keys or one.step.key in struck_points]
     dossier = Dossier(
         run_id=run.pk,
         laboratory=issuer(),
@@ -303,11 +305,11 @@ def dossier_from(
             RecordedReading(
                 point=reading.step.key,
                 author=reading.author.full_name,
-                **_copied(reading, "input", "position", "text", "at", "struck_reason"),
+                **_copied(reading, "input", "position", "text", "at", "struck_reason", "logged_at"),
             )
-            for reading in readings
-            if reading.step.key in keys or reading.step.key in struck_points
+            for reading in recorded
         ],
+        logged_windows=logged_windows(recorded),
         struck_points=struck_points,
         calibrated_on=setup.calibrated_on,
         **_outcome(run, measurement, results),

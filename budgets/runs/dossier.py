@@ -77,6 +77,22 @@ class RecordedReading(Schema):
     author: str
     at: datetime
     struck_reason: str = ""
+    logged_at: datetime | None = None
+
+
+class LoggedWindow(Schema):
+    """The stretch of a log that a point's readings of one input are from. See `LogExcerpt`."""
+
+    point: str
+    input: str
+    file_name: str
+    sha256: str
+    column: str
+    unit: str
+    shift: int | None
+    start: datetime
+    end: datetime
+    sample_count: int
 
 
 class Dossier(Schema):
@@ -106,6 +122,7 @@ class Dossier(Schema):
     revision_reason: str = ""
     calibrated_by: list[Person] = []
     readings: list[RecordedReading] = []
+    logged_windows: list[LoggedWindow] = []
     # By key, the nominal value of each point that was given up by striking out its readings.
     struck_points: dict[str, str] = {}
     # The names of the instrument's channels that have no point, where the procedure is one for

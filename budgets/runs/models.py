@@ -13,6 +13,7 @@ from instruments.equipment.models import Channel, Equipment
 from ..procedures.definition import Definition, named
 from ..procedures.models import ProcedureVersion
 from ..procedures.usage import role_of
+from .logs.models import LogExcerpt
 from .triggers import frozen_once_ended, frozen_with_run
 from .verdicts import verdict_choices
 
@@ -294,6 +295,16 @@ class Reading(models.Model):
     author = models.ForeignKey(User, models.PROTECT, verbose_name=_("author"), related_name="+")
     at = models.DateTimeField(_("time"))
     struck_reason = models.TextField(_("struck out because"), max_length=2000, blank=True)
+    # Only for a sample of a log, until somebody types over it. `at` is when it was entered.
+    excerpt = models.ForeignKey(
+        LogExcerpt,
+        models.PROTECT,
+        verbose_name=_("window of a log"),
+        null=True,
+        blank=True,
+        related_name="readings",
+    )
+    logged_at = models.DateTimeField(_("time in the log"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("reading")

@@ -28,6 +28,7 @@ from .dossier import Dossier
 from .extension import USUAL_PROCEDURE
 from .forms import InstrumentForm, NewRunForm
 from .listings import RUNS, SETUP_RUNS, WAITING_RUNS, listed_runs
+from .logs.review import review_context
 from .models import Run
 from .moving import move_to_current_version
 from .new_instrument import start_run_of_new_instrument
@@ -98,6 +99,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         results=_results(request, run, dossier) if run.state != Run.State.REJECTED else "",
         together=_together(request, run),
         storage=storage_key(request, run),
+        logged=review_context(run, dossier),
         review=render_panels("runs.review", request, (run, dossier)),
         **record_context(dossier, Voice.active()),
     )

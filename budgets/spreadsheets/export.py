@@ -138,7 +138,7 @@ class _Tables:
 
     def readings(self) -> Sheet:
         headings = [*self.place_headings(), _("Quantity"), _("Position"), _("Reading"), _("Unit")]
-        headings += [_("Person"), _("Time"), _("Struck out because")]
+        headings += [_("Person"), _("Time"), _("Struck out because"), _("Time in the log")]
         points, inputs, rows = self._by_key(), all_read_inputs(self.definition), []
         for reading in self.dossier.readings:
             point = points.get(reading.point)
@@ -152,7 +152,7 @@ class _Tables:
                     *(self.place(point) if point else [None] * len(self.place_headings())),
                     *(item.title, reading.position, _figure(reading.text)),
                     unit if typed == CHANNEL else typed,
-                    *(reading.author, reading.at, reading.struck_reason),
+                    *(reading.author, reading.at, reading.struck_reason, reading.logged_at),
                 ]
             )
         return Sheet(_("Readings"), headings, rows)

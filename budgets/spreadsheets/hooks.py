@@ -1,3 +1,4 @@
+from django.db.models import Q
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -7,7 +8,8 @@ from calibration_lab.imports.models import Import
 from calibration_lab.imports.services import imports
 from calibration_lab.pages.slots import panel
 
-from ..runs.models import Run
+from ..runs.logs.models import LogFile
+from ..runs.models import Reading, Run
 from .readings import READINGS
 
 register(READINGS)
@@ -22,8 +24,12 @@ def files_of_run(request: HttpRequest, run: Run) -> str:
         setups.append(earlier.setup_id)
     runs = Run.objects.filter(setup__in=setups).values("pk")
     originals = imports().filter(kind=READINGS.name, target_id__in=runs, state=Import.State.DONE)
+    read = Reading.objects.filter(Q(run=run) | Q(run=None), setup=run.setup_id)
+    logs = Q(pk__in=read.values("excerpt__series__file"))
+    logs |= Q(setup=run.setup_id) & ~Q(state=LogFile.State.REMOVED)
     context = {
         "originals": originals.select_related("by").order_by("pk"),
+        "logs": LogFile.objects.filter(logs).select_related("by"),
         "export_url": reverse("run_export", args=[run.pk]),
     }
     return render_to_string("budgets/run_files.html", context, request)

@@ -10,6 +10,7 @@ from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import worded
 from budgets.runs.assembly import dossier_of
 from budgets.runs.dossier import Dossier
+from budgets.runs.logs.times import shift_text
 from budgets.runs.models import Run
 from budgets.runs.readings_view import point_title, record_context
 from calibration_lab.pdf import render_pdf
@@ -57,6 +58,11 @@ def record_pdf(run: Run) -> bytes:
         entered=[
             (nominals.get(key, ""), who, min(at), max(at)) for (key, who), at in by_moment.items()
         ],
+        logged=[
+            (nominals.get(one.point, ""), one, shift_text(one.shift) if one.shift else "")
+            for one in dossier.logged_windows
+        ],
+        log_files=list({(one.file_name, one.sha256): None for one in dossier.logged_windows}),
         statements=result_statements(dossier),
         budgets=budget_tables(*shown),
         budget_headings=budget_headings(voice),

@@ -1,3 +1,4 @@
+from .logs import Logs
 from .views import Readings, Runs, Setups
 
-ROUTES = {"runs": Runs, "setups": Setups, "readings": Readings}
+ROUTES = {"runs": Runs, "setups": Setups, "readings": Readings, "logs": Logs}

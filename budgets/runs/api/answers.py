@@ -202,5 +202,6 @@ class ReadingSerializer(RecordSerializer):
             "text",
             "entered_by",
             "entered_at",
+            "logged_at",
             "struck_reason",
         ]

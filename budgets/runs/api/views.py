@@ -25,6 +25,9 @@ from .. import starting, workflow
 from ..entry import fill_run
 from ..extension import USUAL_PROCEDURE
 from ..listings import RUNS, listed_runs, of_procedure
+from ..logs.filling import WantedWindow, fill_from_logs
+from ..logs.plan import Plan
+from ..logs.serializers import LogFillingSerializer, LogPlanSerializer, plan_data
 from ..models import Reading, Run, Setup
 from ..moving import move_to_current_version
 from ..sheet.addresses import Address
@@ -166,6 +169,21 @@ class Runs(OnRuns, Exported, Records):
         if not run.setup.steps.filter(key=key).exists():
             raise Http404
         remove_point(by=self.user, run=run, key=key, **self.values)
+        return run
+
+    @operation("get", "<int:pk>/log-plan/", response=LogPlanSerializer)
+    def log_plan(self, request: Request, pk: int) -> dict[str, Any]:
+        """See whose each column of its logs is, which clocks are out, and each point's window."""
+        return plan_data(Plan(self.get_object()))
+
+    @operation("post", "<int:pk>/fill-from-logs/", request=LogFillingSerializer)
+    def fill_from_logs(self, request: Request, pk: int) -> Run:
+        """Enter the readings of the windows into all drafts of its set-up."""
+        run: Run = self.get_object()
+        given = dict(self.values)
+        if "windows" in given:
+            given["windows"] = [WantedWindow(**one) for one in given["windows"]]
+        fill_from_logs(by=self.user, run=run, **given)
         return run
 
     @operation("post", "<int:pk>/submit/")

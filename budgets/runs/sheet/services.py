@@ -17,7 +17,7 @@ from ..workflow import locked_run
 from .addresses import Address
 from .state import Sheet
 from .vocabulary import check_cell, has_summary
-from .writing import Writer
+from .writing import Sample, Writer
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Edit:
     address: str
     text: str
     seen: str | None = None
+    sample: Sample | None = None
 
 
 @dataclass
@@ -68,7 +69,7 @@ def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -
         cells, writer = sheet.cells(), Writer(sheet, by)
         for edit in edits:
             text, present = edit.text.strip(), cells.get(edit.address, "")
-            if text == present:
+            if text == present and not edit.sample:
                 continue
             if edit.seen is not None and edit.seen != present:
                 saved.conflicts[edit.address] = present
@@ -78,7 +79,7 @@ def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -
                 _require_open(sheet, address)
                 _reason_for(sheet, address, reason)
                 check_cell(sheet.setup.definition, address, text)
-                writer.write(address, text)
+                writer.write(address, text, edit.sample)
             except ValidationError as error:
                 if hasattr(error, "error_dict"):
                     raise

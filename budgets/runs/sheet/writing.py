@@ -1,5 +1,7 @@
 """Puts a text into a cell's row. Rows are saved together at the end."""
 
+from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +16,7 @@ from instruments.equipment.models import Channel, Equipment
 
 from ...procedures.definition import named
 from ...procedures.usage import role_of
+from ..logs.models import LogExcerpt
 from ..models import Assignment, Point, Reading, Step
 from ..point_tests import frequency_names
 from .addresses import Address
@@ -23,6 +26,14 @@ from .state import Sheet
 MOST_STEPS = 1000
 # In one request or one file.
 MOST_READINGS = 20_000
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Where in a log a reading is from."""
+
+    excerpt: LogExcerpt
+    at: datetime
 
 
 def _cleaned(record: models.Model, name: str, text: str) -> Any:
@@ -71,9 +82,9 @@ class Writer:
         new = Point(run_id=address.run, step=step)
         return self.sheet.points.setdefault((address.run, address.step), new)
 
-    def write(self, address: Address, text: str) -> None:
+    def write(self, address: Address, text: str, sample: Sample | None = None) -> None:
         if address.field == "readings":
-            self._reading(address, text)
+            self._reading(address, text, sample)
         elif address.field == "equipment" and address.step:
             self._choice(address, text)
         elif address.field == "equipment":
@@ -97,7 +108,7 @@ class Writer:
             setattr(owner, address.field, _cleaned(owner, address.field, text))
         self._changed[id(owner)] = owner
 
-    def _reading(self, address: Address, text: str) -> None:
+    def _reading(self, address: Address, text: str, sample: Sample | None) -> None:
         reading = self.sheet.readings.get(address)
         if reading is not None and reading.struck_reason:
             raise ValidationError(_("A reading that was struck out stays as it is."))
@@ -116,6 +127,7 @@ class Writer:
                 position=address.position or 0,
             )
         reading.text, reading.author, reading.at = text, self.by, timezone.now()
+        reading.excerpt, reading.logged_at = (sample.excerpt, sample.at) if sample else (None, None)
         self._changed[id(reading)] = reading
 
     def _equipment(self, name: str, text: str) -> None:

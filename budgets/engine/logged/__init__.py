@@ -1,0 +1,1 @@
+"""Logged series: where they are stable, whose clock is out, and which samples count as readings."""

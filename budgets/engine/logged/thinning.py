@@ -1,0 +1,56 @@
+"""Which samples of a window count as readings.
+
+Type A evaluation takes readings for independent (JCGM 100, 4.2.3 and 4.2.7), and successive samples
+are not. So a window gives at most ten, and fewer where its samples are seen to be correlated.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import irfft, next_fast_len, rfft
+
+from ..arrays import Floats
+
+MOST_READINGS, FEWEST_READINGS = 10, 3
+_GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def effective_count(values: Floats) -> float:
+    """How many independent samples these are worth (N. F. Zhang, Metrologia 43 (2006) S276).
+
+    The autocorrelations count up to the first that is not positive, and not at all unless the
+    first is significant.
+    """
+    count = len(values)
+    if count < 2 or not np.ptp(values):
+        return float(count)
+    padded = next_fast_len(2 * count, real=True)
+    covariances = irfft(np.abs(rfft(values - values.mean(), padded)) ** 2, padded)[:count]
+    correlations = covariances[1:] / covariances[0]
+    if correlations[0] < 1.645 / np.sqrt(count):
+        return float(count)
+    lags = np.arange(1, np.argmax(correlations <= 0) + 1)
+    return float(count / (1 + 2 * np.sum((1 - lags / count) * correlations[lags - 1])))
+
+
+def reading_count(values: Floats, fewest: int = 1) -> int:
+    """Of correlated samples, a quarter of their effective number: a window hides their slowest
+    changes, so that number comes out too large. `fewest` is the procedure's own minimum."""
+    effective = effective_count(values)
+    independent = int(effective if effective == len(values) else effective / 4)
+    return min(len(values), max(min(independent, MOST_READINGS), FEWEST_READINGS, fewest))
+
+
+def spread_over(total: int, count: int) -> NDArray[np.intp]:
+    """The places of `count` samples among `total`: one in each of as many equal parts.
+
+    Its place in the part moves on by the golden ratio, as even steps could fall in step with a
+    controller's cycle, and find a constant value that is not the mean.
+    """
+    edges = np.linspace(0, total, count + 1).astype(np.intp)
+    shares = (0.5 + _GOLDEN * np.arange(count)) % 1
+    return edges[:-1] + (shares * np.diff(edges)).astype(np.intp)
+
+
+def nearest(seconds: Floats, moments: Floats) -> NDArray[np.intp]:
+    """The place of the sample that is nearest to each moment."""
+    return np.searchsorted((seconds[1:] + seconds[:-1]) / 2, moments)

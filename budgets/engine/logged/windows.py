@@ -1,0 +1,59 @@
+"""The part of a plateau in which every series has settled."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from .trace import Span, Trace
+
+_MOST_SAMPLES = 200
+# A series that has less of the plateau than this does not decide its window.
+_LEAST_SHARE = 0.4
+
+
+def _settled_from(values: Floats, step: float, most: float) -> int:
+    """How many of the first values to drop, at most the share `most`.
+
+    The marginal standard error rule (K. P. White, Simulation 69 (1997) 323) drops as many as make
+    the variance of the mean least. Of cuts that do nearly as well, this takes the first.
+    """
+    rest = (values - values[-1])[::-1]
+    counts = np.arange(1, len(rest) + 1)
+    variances = np.cumsum(rest**2) / counts - (np.cumsum(rest) / counts) ** 2
+    merits = ((variances.clip(0) + step**2 / 100) / counts)[::-1][: int(len(rest) * most) + 1]
+    return int(np.argmax(merits <= 1.25 * merits.min()))
+
+
+def _settled(trace: Trace, plateau: Span) -> Span | None:
+    part = trace.within(plateau).condensed(_MOST_SAMPLES)
+    if len(part) < 4 or part.span.length < _LEAST_SHARE * plateau.length:
+        return None
+    half = part.values[len(part) // 2 :]
+    stop = len(part) - _settled_from(half[::-1], trace.step, 0.6)
+    first = _settled_from(part.values[:stop], trace.step, 0.75)
+    # A series that is stable up to its last sample here is so until its next.
+    end = part.seconds[stop - 1] + (0.99 * part.interval if stop == len(part) else 0)
+    return Span(float(part.seconds[first]), float(end))
+
+
+def stable_window(plateau: Span, traces: Sequence[Trace]) -> Span:
+    """In whole seconds. A coarse instrument does not show the last of its settling, so the
+    plateau's first third is always left out. At least a fifth of the plateau remains."""
+    settled = [span for trace in traces if (span := _settled(trace, plateau))]
+    end = min([plateau.end - plateau.length / 50, *(span.end for span in settled)])
+    start = max([plateau.start + plateau.length / 3, *(span.start for span in settled)])
+    start = min(start, end - plateau.length / 5)
+    return Span(math.floor(start), math.ceil(end))
+
+
+def drift(trace: Trace, least: float) -> float:
+    """The change over the whole trace along a straight line, if that exceeds both `least` and
+    three times the scatter about the line. Otherwise 0."""
+    if len(trace) < 5 or not trace.span.length:
+        return 0.0
+    shares = (trace.seconds - trace.seconds[0]) / trace.span.length
+    line = np.polynomial.Polynomial.fit(shares, trace.values, 1)
+    change, scatter = float(line(1) - line(0)), float(np.std(trace.values - line(shares), ddof=2))
+    return change if abs(change) > max(least, 3 * scatter) else 0.0

@@ -1,0 +1,301 @@
+"""Entering the readings of the windows into the grid."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from itertools import combinations, count
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibration_lab.audit.changes import change
+from calibration_lab.errors import Conflict
+from calibration_lab.numbers import as_typed, parse_number
+from calibration_lab.people.access import Permission, require
+from calibration_lab.people.models import User
+
+from ...engine.logged.trace import Span
+from ...procedures.single_tests import MAIN
+from ..models import Reading, Run, Step
+from ..point_tests import name_of_test_on
+from ..sheet.addresses import Address
+from ..sheet.grid_channels import first_of
+from ..sheet.services import Edit, save_cells
+from ..sheet.vocabulary import SUMMARY_PARTS
+from ..sheet.writing import Sample
+from ..workflow import locked_run
+from .cuts import Cut
+from .layout import Hold
+from .models import LogExcerpt, LogSeries
+from .plan import Plan
+from .samples import moment, text_in_unit, texts_of
+from .windows import Window, filled_span, proposed_windows
+
+KEEP, REPLACE = "keep", "replace"
+
+
+@dataclass(frozen=True)
+class WantedWindow:
+    """For the point with the key `point`, or else for a new one of this `test` and `nominal`."""
+
+    start: datetime
+    end: datetime
+    point: str = ""
+    nominal: str = ""
+    test: str = MAIN
+
+
+def hold_for(plan: Plan, point: str, nominal: str = "", test: str = MAIN) -> Hold:
+    layout = plan.layout
+    for hold in layout.holds if point else ():
+        if point in [step.key for step in hold.steps.values()]:
+            return hold
+    channels = [first_of(table) for table in layout.tables]
+    logged = {source.target.channel for source in plan.used if source.target}
+    channels.sort(key=lambda channel: channel not in logged)
+    fitting = [one for one in channels if test in layout.tests and layout.serves(test, one)]
+    if point or not fitting:
+        raise ValidationError(_("“%(name)s” is not a part of this run.") % {"name": point or test})
+    return Hold(test, nominal, layout.nominal_unit(test, fitting[0]))
+
+
+def _checked(plan: Plan, wanted: Sequence[WantedWindow]) -> list[Window]:
+    windows = []
+    for one in wanted:
+        hold = hold_for(plan, one.point, one.nominal, one.test)
+        span, title = Span(one.start.timestamp(), one.end.timestamp()), plan.layout.title_of(hold)
+        if not hold.steps and parse_number(one.nominal) is None:
+            raise ValidationError(_("“%(text)s” is not a number.") % {"text": one.nominal})
+        if span.length <= 0:
+            problem = _("The window of %(point)s ends before it starts.")
+            raise ValidationError(problem % {"point": title})
+        windows.append(Window(hold, span, is_taken=True))
+    for first, second in combinations(windows, 2):
+        assert first.span is not None and second.span is not None
+        is_rival = first.hold.test == second.hold.test and first.span.overlap(second.span)
+        if is_rival or first.hold is second.hold:
+            titles = [plan.layout.title_of(window.hold) for window in (first, second)]
+            problem = _("The windows of %(first)s and %(second)s overlap.")
+            raise ValidationError(problem % {"first": titles[0], "second": titles[1]})
+    return windows
+
+
+def typed_at(plan: Plan, hold: Hold) -> list[str]:
+    """The columns that a log would fill, but that have figures from elsewhere."""
+    found = []
+    for table, step in hold.steps.items():
+        for feed in plan.feeds_in(hold, table):
+            run = feed.target.run.pk if feed.target.run else None
+            if _is_open(plan, run) and _is_typed(plan, step, run, feed.item.name):
+                found.append(feed.target.label)
+    return list(dict.fromkeys(found))
+
+
+def _is_open(plan: Plan, run: int | None) -> bool:
+    sheet = plan.layout.sheet
+    return sheet.runs[run].state == Run.State.DRAFT if run else sheet.shared_is_open()
+
+
+def _summary(plan: Plan, step: Step, run: int | None, name: str) -> list[str]:
+    owner = plan.layout.sheet.points.get((run, step.key)) if run else step
+    return [
+        f"{name}.{part}" for part in SUMMARY_PARTS if owner and f"{name}.{part}" in owner.values
+    ]
+
+
+def _is_typed(plan: Plan, step: Step, run: int | None, name: str) -> bool:
+    column = plan.columns.get((step.key, run, name), [])
+    is_read = any(not (one.struck_reason or plan.excerpt_of(one)) for one in column)
+    return is_read or bool(_summary(plan, step, run, name))
+
+
+class _Filling:
+    def __init__(self, plan: Plan, typed: str) -> None:
+        self.plan, self.layout, self.typed = plan, plan.layout, typed
+        self.edits: list[Edit] = []
+        # The cells that wait for a column's digits, which are loaded for one column at a time.
+        self._waiting: dict[LogSeries, list[tuple[Address, int, LogExcerpt, Cut]]] = {}
+
+    def _set(self, address: Address, text: object) -> None:
+        self.edits.append(Edit(str(address), str(text)))
+
+    def _new_step(self, hold: Hold, table: int) -> Step:
+        step = Step(key=secrets.token_hex(6), nominal=as_typed(hold.nominal), series=hold.series)
+        channel, run = first_of(self.layout.tables[table]), self.plan.run
+        is_usual = name_of_test_on(self.layout.definition, MAIN, channel) == hold.test
+        step.test = MAIN if is_usual else hold.test
+        step.stage = "" if hold.stage == Step.Stage.AS_FOUND else hold.stage
+        for field in ("nominal", "test", "stage", "series"):
+            self._set(Address(field, step=step.key), getattr(step, field))
+        if run.pk in self.layout.tables[table]:
+            self._choose_channel(step, self.layout.runs[run.pk], table)
+        return step
+
+    def _choose_channel(self, step: Step, run: Run, table: int) -> None:
+        channel, point = (
+            self.layout.tables[table][run.pk],
+            self.layout.sheet.points.get((run.pk, step.key)),
+        )
+        if point and point.channel_id not in (None, channel.pk):
+            problem = _("At %(point)s, %(equipment)s is on another channel than its log.")
+            raise ValidationError(problem % {"point": step, "equipment": run.equipment})
+        if channel != self.layout.usual_at(run, step.test):
+            self._set(Address("channel", run=run.pk, step=step.key), channel.pk)
+
+    def enter(self, hold: Hold, span: Span) -> None:
+        title = self.layout.title_of(hold)
+        filled = filled_span(self.plan, hold)
+        if filled and filled != span and not self.layout.sheet.shared_is_open():
+            raise Conflict(
+                _("This is frozen, because a run of the same set-up has been submitted.")
+            )
+        cuts = {cut.feed: cut for cut in self.plan.cuts(hold, span)}
+        for cut in cuts.values():
+            if cut.problem:
+                raise ValidationError(f"{title}, {cut.feed.target.label}: {cut.problem}")
+        if not filled and not any(cut.places for cut in cuts.values()):
+            raise ValidationError(_("The window of %(point)s has no samples.") % {"point": title})
+        for table in self.plan.tables_at(hold):
+            own = [cuts[feed] for feed in self.plan.feeds_in(hold, table) if cuts[feed].places]
+            if table in hold.steps or not hold.steps or any(cut.feed.target.run for cut in own):
+                self._enter_at(
+                    hold.steps.get(table) or self._new_step(hold, table), table, own, span
+                )
+
+    def _enter_at(self, step: Step, table: int, cuts: Sequence[Cut], span: Span) -> None:
+        fed = set()
+        for cut in cuts:
+            run, name = cut.feed.target.run, cut.feed.item.name
+            pk = run.pk if run else None
+            fed.add((step.key, pk, name))
+            if not _is_open(self.plan, pk):
+                continue
+            if _is_typed(self.plan, step, pk, name) and self.typed == KEEP:
+                continue
+            if run:
+                self._choose_channel(step, run, table)
+            for part in _summary(self.plan, step, pk, name):
+                self._set(Address("values", part, run=pk, step=step.key), "")
+            self._fill_column(step, pk, cut, span)
+        # What a log gave that is no longer read as this, or has nothing in the moved window.
+        for (key, pk, name), column in self.plan.columns.items():
+            if key == step.key and (key, pk, name) not in fed and _is_open(self.plan, pk):
+                self._clear(step, [one for one in column if self.plan.excerpt_of(one)])
+
+    def _clear(self, step: Step, readings: Sequence[Reading]) -> None:
+        for one in readings:
+            if not one.struck_reason:
+                self._set(Address("readings", one.input, one.position, one.run_id, step.key), "")
+
+    def _fill_column(self, step: Step, run: int | None, cut: Cut, span: Span) -> None:
+        """Struck readings keep their rows, and a sample that was struck out is not taken again."""
+        name, stated = cut.feed.item.name, _as_excerpt(cut, span)
+        column = self.plan.columns.get((step.key, run, name), [])
+        earlier = [self.plan.excerpt_of(one) for one in column if not one.struck_reason]
+        if earlier and all(one and _is_same(one, stated) for one in earlier):
+            return
+        excerpt = LogExcerpt.objects.create(**stated)
+        struck = {one.position: one for one in column if one.struck_reason}
+        refused = {_own_time(self.plan.excerpt_of(one), one) for one in struck.values()}
+        seconds = cut.source.trace.seconds - excerpt.shift
+        places = [p for p in cut.places if (excerpt.series_id, moment(seconds[p])) not in refused]
+        rows = dict(zip((n for n in count(1) if n not in struck), places, strict=False))
+        self._clear(step, [one for one in column if one.position not in rows])
+        self._waiting.setdefault(cut.source.series, []).extend(
+            (Address("readings", name, row, run, step.key), place, excerpt, cut)
+            for row, place in rows.items()
+        )
+
+    def readings(self) -> Iterator[Edit]:
+        for series, cells in self._waiting.items():
+            texts = texts_of(series)
+            for address, place, excerpt, cut in cells:
+                text = text_in_unit(texts[place], excerpt.unit, excerpt.reading_unit)
+                sample = Sample(excerpt, moment(cut.source.trace.seconds[place]))
+                yield Edit(str(address), text, sample=sample)
+
+
+def _own_time(excerpt: LogExcerpt | None, reading: Reading) -> tuple[int, datetime] | None:
+    """Its column, and its time by that file's clock."""
+    if excerpt is None or reading.logged_at is None:
+        return None
+    return excerpt.series_id, moment(reading.logged_at.timestamp() - excerpt.shift)
+
+
+def _as_excerpt(cut: Cut, span: Span) -> dict[str, Any]:
+    target = cut.feed.target
+    return {
+        "series_id": cut.source.series.pk,
+        "equipment_id": target.equipment.pk if target.equipment else None,
+        "channel_name": target.channel.name if target.channel else "",
+        "input": target.input,
+        "unit": cut.source.unit,
+        "reading_unit": cut.feed.unit,
+        "shift": cut.source.file.shift or 0,
+        "start": moment(span.start),
+        "end": moment(span.end),
+        "sample_count": len(cut.samples),
+    }
+
+
+def _is_same(excerpt: LogExcerpt, stated: dict[str, Any]) -> bool:
+    return all(getattr(excerpt, name) == value for name, value in stated.items())
+
+
+def last_day(windows: Sequence[Window]) -> date | None:
+    ends = [one.span.end for one in windows if one.span and one.is_taken]
+    return timezone.localdate(moment(max(ends))) if ends else None
+
+
+def _keep_matches(plan: Plan) -> None:
+    """What was proposed has now been accepted, and no further file may change it."""
+    for source in plan.used:
+        if source.target and source.series.target is None:
+            unit = source.series.chosen_unit or source.remembered_unit
+            own = LogSeries.objects.filter(pk=source.series.pk)
+            own.update(target=source.target.key, chosen_unit=unit)
+
+
+def fill_from_logs(
+    *,
+    by: User,
+    run: Run,
+    windows: Sequence[WantedWindow] | None = None,
+    typed: str = "",
+    set_date: bool = False,
+    version: str | None = None,
+    reason: str = "",
+) -> int:
+    """Fills all drafts of the run's set-up, or none, and gives the number of new readings.
+
+    Without `windows`, the proposed ones are taken. `typed` is KEEP or REPLACE, for columns that
+    have readings from elsewhere. `set_date` makes the last window's day the date of calibration.
+    `version` is that of the `Plan` which the user saw.
+    """
+    require(by, Permission.MEASURE)
+    with change(by=by):
+        plan = Plan(locked_run(run, Run.State.DRAFT))
+        if version is not None and version != plan.version:
+            raise Conflict(_("The preview has changed since you saw it. Look at it again."))
+        if problems := list(dict.fromkeys(plan.problems())):
+            raise Conflict(problems)
+        taken = proposed_windows(plan) if windows is None else _checked(plan, windows)
+        if not (taken := [one for one in taken if one.is_taken]):
+            raise ValidationError({"windows": _("No point has a window.")})
+        if typed not in (KEEP, REPLACE) and any(typed_at(plan, one.hold) for one in taken):
+            problem = _("Some points have other readings. Say whether to keep or replace them.")
+            raise Conflict({"typed": problem})
+        filling = _Filling(plan, typed)
+        for window in taken:
+            assert window.span is not None
+            filling.enter(window.hold, window.span)
+        dated = [Edit(str(Address("calibrated_on")), str(last_day(taken)))] if set_date else []
+        readings = list(filling.readings())
+        edits = [*dated, *filling.edits, *readings]
+        if refusals := save_cells(by=by, run=run, edits=edits, reason=reason).refusals:
+            raise ValidationError(list(dict.fromkeys(refusals.values())))
+        _keep_matches(plan)
+    return len(readings)

@@ -1,0 +1,112 @@
+"""What the logs' page sends: the user's word on the files, and the windows."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime, timezone
+from functools import partial
+
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from calibration_lab.people.models import User
+
+from ...engine.logged.trace import Span
+from . import files
+from .filling import WantedWindow, hold_for
+from .models import LogFile
+from .plan import Plan
+from .samples import YEARS
+from .times import field_text, parse_shift, shift_text
+from .windows import Window
+
+
+def parse_time(text: str, zone: timezone) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        time = None
+    if time is None or time.tzinfo or time.year not in YEARS:
+        raise ValidationError(_("“%(text)s” is no date with a time.") % {"text": text[:60]})
+    return time.replace(tzinfo=zone)
+
+
+def shift_field(log: LogFile, zone: timezone) -> str:
+    if log.has_clock:
+        return shift_text(log.shift) if log.shift else ""
+    return "" if log.shift is None else field_text(log.shift, zone)
+
+
+def _new_shift(data: QueryDict, log: LogFile, plan: Plan) -> int | None:
+    """None where it stays. A button answers an offer with the shift and the files."""
+    seconds, *ids = data.get("clock", "").split() or [""]
+    if str(log.pk) in ids and log in plan.offers:
+        return plan.offers[log] if seconds == str(plan.offers[log]) else 0
+    text = data.get(f"shift-{log.pk}")
+    if text is None or (not text and not log.has_clock):
+        return None
+    shift = parse_shift(text) if log.has_clock else round(parse_time(text, plan.zone).timestamp())
+    return None if shift == (log.shift or 0) else shift
+
+
+def _answers(data: QueryDict, log: LogFile) -> dict[str, str]:
+    """Files of one layout ask alike, and the page asks once for them all."""
+    answers = {}
+    for question in log.report.get("questions", ()):
+        for name in data:
+            kind, *ids = name.partition(":")[0].split("-")
+            is_its = kind == "answer" and str(log.pk) in ids and not question["answer"]
+            if is_its and name.partition(":")[2] == question["key"]:
+                answers[question["key"]] = data.get(name, "")
+    return answers
+
+
+def changes_in(data: QueryDict, plan: Plan, by: User) -> Iterator[Callable[[], object]]:
+    """The services to call for whatever differs from the page as it was shown."""
+    own = {"by": by, "run": plan.run}
+    for source in plan.sources:
+        series, given = source.series, {}
+        for name in ("target", "unit"):
+            text = data.get(f"{name}-{series.pk}")
+            if text is not None and text != data.get(f"shown-{name}-{series.pk}"):
+                given[name] = text
+        if given:
+            yield partial(files.assign_series, **own, series=series, **given)
+    for log in plan.files:
+        if (shift := _new_shift(data, log, plan)) is not None:
+            yield partial(files.shift_log, **own, log=log, seconds=shift)
+        if (answers := _answers(data, log)) or (
+            "again" in data and log.state == LogFile.State.READING
+        ):
+            yield partial(files.answer_log, **own, log=log, answers=answers)
+        if data.get("remove") == str(log.pk):
+            yield partial(files.remove_log, **own, log=log)
+
+
+def _window(data: QueryDict, prefix: str, plan: Plan) -> Window:
+    point, nominal, test, start, end = (
+        data.get(f"{prefix}-{name}", "").strip()
+        for name in ("point", "nominal", "test", "start", "end")
+    )
+    window = Window(hold_for(plan, point, nominal, test), is_taken=f"{prefix}-taken" in data)
+    if start and end:
+        times = (parse_time(text, plan.zone).timestamp() for text in (start, end))
+        window.span = Span(*times)
+        shown = data.get(f"{prefix}-shown")
+        window.is_moved = shown != f"{window.span.start:.0f} {window.span.end:.0f}"
+    return window
+
+
+def windows_in(data: QueryDict, plan: Plan) -> list[Window]:
+    return [_window(data, prefix, plan) for prefix in data.getlist("window")]
+
+
+def wanted(windows: list[Window], plan: Plan) -> Iterator[WantedWindow]:
+    for window in (one for one in windows if one.is_taken):
+        hold = window.hold
+        if window.span is None:
+            problem = _("Give %(point)s a window, or untick it.")
+            raise ValidationError(problem % {"point": plan.layout.title_of(hold)})
+        start, end = (
+            datetime.fromtimestamp(s, plan.zone) for s in (window.span.start, window.span.end)
+        )
+        yield WantedWindow(start, end, hold.key, hold.nominal, hold.test)

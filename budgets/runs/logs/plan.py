@@ -1,0 +1,196 @@
+"""All that a set-up's logs would put into its grid, worked out without writing anything."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import timezone
+from functools import cached_property
+
+from django.utils.timezone import now
+from django.utils.translation import gettext as _
+
+from calibration_lab.database.records import digest
+from instruments.equipment.models import Equipment
+
+from ...engine.logged.clocks import clock_shift
+from ...engine.logged.trace import Span
+from ..models import Reading, Run
+from ..sheet.grid_channels import first_of
+from .cuts import Cut, Feed, cuts_of
+from .files import logs_of
+from .layout import Hold, Layout, target_key
+from .matching import has_number, propose_targets
+from .models import LogExcerpt, LogFile, LogSeries
+from .recorded import excerpts_of
+from .samples import converts, zone_at
+from .sources import Source
+
+
+class Plan:
+    def __init__(self, run: Run) -> None:
+        self.run, self.layout = run, Layout(run)
+        self.files = list(logs_of(run.setup))
+        by_id = {log.pk: log for log in self.files}
+        self.sources = []
+        for series in LogSeries.objects.filter(file__in=by_id).defer("texts"):
+            series.file = by_id[series.file_id]
+            self.sources.append(Source(series))
+        propose_targets(self.sources, self.layout)
+        # Those that can give readings, the standards' first.
+        usable = (one for one in self.sources if one.has_times and one.series.sample_count)
+        self.used = sorted(
+            (one for one in usable if one.target and one.fits(one.target)),
+            key=lambda source: bool(source.target and source.target.run),
+        )
+        self._feeds: dict[tuple[str, str], Feed | None] = {}
+
+    @property
+    def version(self) -> str:
+        """Changes with anything that decides where a sample goes, and as what."""
+        files = [(log.pk, log.state, log.shift) for log in self.files]
+        sources = [(one.series.pk, one.target and one.target.key, one.unit) for one in self.sources]
+        holds = [(hold.key, hold.test, hold.nominal, hold.unit) for hold in self.layout.holds]
+        return digest([files, sources, holds])[:24]
+
+    @cached_property
+    def zone(self) -> timezone:
+        return zone_at(self.used[0].trace.span.start if self.used else now().timestamp())
+
+    @cached_property
+    def offers(self) -> dict[LogFile, int]:
+        """The shift for each file whose clock seems to be out, until somebody has decided."""
+        offers: dict[LogFile, int] = {}
+        for source in self.used:
+            if source.file.shift is None and not offers.get(source.file):
+                offers[source.file] = self._shift_of(source)
+        return {log: shift for log, shift in offers.items() if shift}
+
+    def _shift_of(self, source: Source) -> int:
+        """Against the standard of its own quantity, or else the first standard or instrument."""
+        standards = [one for one in self.used if one.target and not one.target.run]
+        alike = (one for one in standards or self.used if converts(source.unit, one.unit))
+        lead = next(alike, self.used[0])
+        if lead.file == source.file:
+            return 0
+        if converts(source.unit, lead.unit):
+            return clock_shift(lead.trace, source.trace_in(lead.unit))
+        return clock_shift(lead.trace, source.trace, same_unit=False)
+
+    def tables_at(self, hold: Hold) -> list[int]:
+        """Those that have a step there, and those that a log has readings for."""
+        logged = {source.target.channel for source in self.used if source.target}
+        found = []
+        for place, table in enumerate(self.layout.tables):
+            channel = first_of(table)
+            fits = self.layout.serves(hold.test, channel)
+            fits = fits and self.layout.nominal_unit(hold.test, channel) == hold.unit
+            is_own = not hold.steps and self.run.channel_id in [one.pk for one in table.values()]
+            if place in hold.steps or (fits and (is_own or logged & set(table.values()))):
+                found.append(place)
+        return found
+
+    def feeds_in(self, hold: Hold, table: int) -> Iterator[Feed]:
+        channels = self.layout.tables[table]
+        for item in self.layout.tests[hold.test].read_inputs:
+            owners = {None: first_of(channels)} if item.is_shared else channels
+            for run, channel in owners.items():
+                key = target_key(item.name, run, channel.pk)
+                unit = self.layout.unit_of(item, channel)
+                if (key, unit) not in self._feeds:
+                    own = [one for one in self.used if one.target and one.target.key == key]
+                    own = [one for one in own if converts(one.unit, unit)]
+                    feed = Feed(self.layout.targets[key], item, unit, own) if own else None
+                    self._feeds[key, unit] = feed
+                if feed := self._feeds[key, unit]:
+                    yield feed
+
+    def feeds_at(self, hold: Hold) -> list[Feed]:
+        """The standards' first."""
+        feeds = (feed for table in self.tables_at(hold) for feed in self.feeds_in(hold, table))
+        return sorted(dict.fromkeys(feeds), key=lambda feed: bool(feed.target.run))
+
+    def cuts(self, hold: Hold, span: Span) -> list[Cut]:
+        return cuts_of(self.layout.tests[hold.test], self.feeds_at(hold), span)
+
+    @cached_property
+    def excerpts(self) -> dict[int, LogExcerpt]:
+        return excerpts_of(list(self.layout.sheet.readings.values()))
+
+    @cached_property
+    def columns(self) -> dict[tuple[str, int | None, str], list[Reading]]:
+        """The grid's readings by the step's key, the run and the input."""
+        columns = defaultdict(list)
+        for address, reading in self.layout.sheet.readings.items():
+            columns[address.step, address.run, address.name].append(reading)
+        return dict(columns)
+
+    def excerpt_of(self, reading: Reading) -> LogExcerpt | None:
+        """None also for a reading that a revision took over from another set-up's log."""
+        excerpt = self.excerpts.get(reading.excerpt_id or 0)
+        return excerpt if excerpt and excerpt.series.setup_id == self.run.setup_id else None
+
+    def readings_at(self, hold: Hold) -> list[Reading]:
+        """Those that count, the standards' first."""
+        keys = {step.key for step in hold.steps.values()}
+        found = (one for place, own in self.columns.items() if place[0] in keys for one in own)
+        return sorted((one for one in found if not one.struck_reason), key=lambda r: bool(r.run_id))
+
+    def problems(self) -> Iterator[str]:
+        """Whatever has to be settled before the grid is filled."""
+        for log in self.files:
+            if log.state in (LogFile.State.READING, LogFile.State.ASKING):
+                yield f"{log}: {log.get_state_display()}."
+            elif log in self.offers:
+                yield _("Say whether the clock of %(file)s is to be shifted.") % {"file": log}
+        yield from self.source_problems()
+
+    def source_problems(self) -> Iterator[str]:
+        for source in self.sources:
+            if source.target and not source.has_times:
+                yield _("%(file)s has no clock. Say when it started.") % {"file": source.file}
+            elif source.target and not source.fits(source.target):
+                units = {"source": source.unit, "target": source.target.units[0] or "1"}
+                problem = _("“%(source)s” cannot be converted to “%(target)s”.") % units
+                yield f"{source}: {problem}"
+
+    def _notes_on(self, source: Source) -> Iterator[str]:
+        assert source.target is not None
+        yield from unit_notes(source.series, source.unit)
+        # A standard is often logged by a read-out with a number of its own.
+        others = (one.equipment for one in self.layout.runs.values())
+        is_anothers = any(has_number(one, source.series.stated_numbers) for one in others)
+        if source.target.equipment and (source.target.run or is_anothers):
+            yield from number_notes(source.series, source.target.equipment)
+
+    def notes(self) -> Iterator[str]:
+        """What the technician should know, and may go on despite."""
+        for log in self.files:
+            own = [source for source in self.sources if source.file == log]
+            if own and not any(one.target or one.series.target is not None for one in own):
+                yield _("No column of %(file)s is used. Say whose it is.") % {"file": log}
+        for source in self.used:
+            yield from self._notes_on(source)
+        logged = {source.target.run for source in self.used if source.target}
+        if (
+            self.used
+            and None not in logged
+            and any(not t.run for t in self.layout.targets.values())
+        ):
+            yield _("No column is read as the standard's.")
+        missing = [str(run.equipment) for run in self.layout.runs.values() if run not in logged]
+        if self.used and missing:
+            yield _("There is no log of: %(names)s.") % {"names": "; ".join(missing)}
+
+
+def unit_notes(series: LogSeries, unit: str) -> Iterator[str]:
+    words = {"column": series, "unit": unit, "stated": series.stated_unit}
+    if not series.stated_unit and unit:
+        yield _("%(column)s states no unit, and is taken in %(unit)s.") % words
+    elif series.stated_unit != unit:
+        yield _("%(column)s is taken in %(unit)s, although the file says %(stated)s.") % words
+
+
+def number_notes(series: LogSeries, equipment: Equipment) -> Iterator[str]:
+    stated = series.stated_numbers
+    if stated and not has_number(equipment, stated):
+        note = _("%(column)s is taken for %(equipment)s, although the file names %(numbers)s.")
+        yield note % {"column": series, "equipment": equipment, "numbers": ", ".join(stated)}

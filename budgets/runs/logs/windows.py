@@ -1,0 +1,145 @@
+"""The window that is proposed for each point, and for each stable stretch that has no point."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from calibration_lab import units
+from calibration_lab.numbers import canonical
+
+from ...engine.logged import plateaus
+from ...engine.logged.plateaus import Plateau
+from ...engine.logged.trace import Span
+from ...engine.logged.windows import stable_window
+from ...procedures.single_tests import MAIN
+from ..point_tests import name_of_test_on
+from ..sheet.grid_channels import first_of
+from .cuts import Feed
+from .layout import Hold
+from .plan import Plan
+from .samples import converts, in_unit
+
+# What a chamber may wander by at one setting, in these units.
+_LEAST_BANDS = {"K": 0.4, "%": 2.0}
+_MOST_FURTHER = 30
+
+
+@dataclass(eq=False)
+class Window:
+    """`is_taken` says whether it is to fill the grid. `is_by_order` marks one that was given to
+    its point by the order of time alone, as no log is in the unit of the nominal values."""
+
+    hold: Hold
+    span: Span | None = None
+    is_taken: bool = False
+    is_by_order: bool = False
+    is_moved: bool = False
+
+
+def filled_span(plan: Plan, hold: Hold) -> Span | None:
+    excerpts = filter(None, map(plan.excerpt_of, plan.readings_at(hold)))
+    return next((Span(one.start.timestamp(), one.end.timestamp()) for one in excerpts), None)
+
+
+def _least_band(unit: str) -> float:
+    for known, band in _LEAST_BANDS.items():
+        if unit and converts(known, unit):
+            return band * units.conversion_factor(known, unit)
+    return 0.0
+
+
+def _round_nominal(level: float, band: float) -> str:
+    place = math.floor(math.log10(2.5 * band) + 1e-9) if band else 0
+    return canonical(Decimal(level).quantize(Decimal(1).scaleb(place)) + 0)
+
+
+class _Search:
+    """For the holds of one test and unit. `blank` stands for those that the run lacks."""
+
+    def __init__(self, plan: Plan, blank: Hold, holds: Sequence[Hold]) -> None:
+        self.plan, self.blank, self.holds = plan, blank, holds
+        feeds = (feed for hold in (*holds, blank) for feed in plan.feeds_at(hold))
+        # A clock that is out would spoil the others' windows.
+        self.feeds: list[Feed] = [
+            feed
+            for feed in dict.fromkeys(feeds)
+            if not any(source.file in plan.offers for source in feed.sources)
+        ]
+
+    def _window(self, plateau: Plateau) -> Span:
+        return stable_window(plateau.span, [feed.trace for feed in self.feeds])
+
+    def _by_order(self) -> Iterator[Window]:
+        trace = self.feeds[0].trace
+        found = plateaus.find_plateaus(trace, plateaus.band_for(trace, 0))
+        found = plateaus.longest(plateaus.substantial(found), len(self.holds))
+        if len(found) == len(self.holds):
+            for hold, plateau in zip(self.holds, found, strict=True):
+                yield Window(hold, self._window(plateau), is_taken=True, is_by_order=True)
+
+    def windows(self) -> Iterator[Window]:
+        unit = self.blank.unit
+        lead = next((feed for feed in self.feeds if converts(feed.unit, unit)), None)
+        if lead is None:
+            yield from self._by_order() if self.feeds else ()
+            return
+        trace = in_unit(lead.trace, lead.unit, unit)
+        values = {hold: float(hold.value) for hold in self.holds if hold.value is not None}
+        band = plateaus.band_for(trace, _least_band(unit), list(values.values()))
+        left = plateaus.substantial(plateaus.find_plateaus(trace, band))
+        # A point that was read by hand takes a plateau only if no other point needs it.
+        typed = [hold for hold in values if self.plan.readings_at(hold)]
+        typed = [hold for hold in typed if not filled_span(self.plan, hold)]
+        for holds in ([hold for hold in values if hold not in typed], typed):
+            nominals, others = [values[hold] for hold in holds], list(values.values())
+            matched = plateaus.plateaus_at(nominals, left, band, others)
+            for hold, plateau in zip(holds, matched, strict=True):
+                if plateau:
+                    left.remove(plateau)
+                    yield Window(hold, self._window(plateau), is_taken=True)
+        for plateau in plateaus.longest(left, _MOST_FURTHER):
+            hold = Hold(self.blank.test, _round_nominal(plateau.level, band), unit)
+            is_taken = not self.plan.layout.holds and not _is_idle(plateau, trace.span, unit)
+            yield Window(hold, self._window(plateau), is_taken)
+
+
+def _is_idle(plateau: Plateau, whole: Span, unit: str) -> bool:
+    """A log that begins or ends at the room's temperature has probably lain on the bench."""
+    if not converts(unit, "°C") or plateau.span.length > 0.8 * whole.length:
+        return False
+    margin = whole.length / 100
+    is_at_an_end = min(plateau.span.start - whole.start, whole.end - plateau.span.end) < margin
+    return is_at_an_end and 17 < units.convert_reading(Decimal(plateau.level), unit, "°C") < 28
+
+
+def proposed_windows(plan: Plan, *, afresh: bool = False) -> list[Window]:
+    """For each hold that a log can fill, and then the further ones. Unless `afresh`, a hold keeps
+    the window that filled it."""
+    layout = plan.layout
+    groups: defaultdict[tuple[str, str], list[Hold]] = defaultdict(list)
+    windows = {hold: Window(hold) for hold in layout.holds if plan.feeds_at(hold)}
+    for hold in windows:
+        # A side test is at the main test's values, but with something moved or changed.
+        if layout.tests[hold.test].result:
+            groups[hold.test, hold.unit].append(hold)
+    for channel in map(first_of, layout.tables):
+        test = name_of_test_on(layout.definition, MAIN, channel)
+        is_planned = any(layout.serves(name, channel) for name, _unit in groups)
+        if not is_planned and layout.sheet.shared_is_open():
+            groups.setdefault((test, layout.nominal_unit(test, channel)), [])
+    for (test, unit), holds in groups.items():
+        for window in _Search(plan, Hold(test, "", unit), holds).windows():
+            if window.hold.steps or layout.sheet.shared_is_open():
+                windows[window.hold] = window
+    filled = {hold: span for hold in layout.holds if (span := filled_span(plan, hold))}
+    for hold, span in filled.items():
+        if not (afresh and layout.sheet.shared_is_open()):
+            windows[hold] = Window(hold, span, is_taken=True)
+    return [one for one in windows.values() if one.hold.steps or not _is_used(one, filled)]
+
+
+def _is_used(window: Window, filled: dict[Hold, Span]) -> bool:
+    spans = (span for hold, span in filled.items() if hold.test == window.hold.test)
+    return any(window.span and span.overlap(window.span) for span in spans)
