@@ -34,6 +34,7 @@ from budgets.runs.extension import (
     USUAL_PROCEDURE,
 )
 from budgets.runs.history import calibration_days
+from budgets.runs.logs.advice import doubts_about_logs
 from budgets.runs.outcomes import outcomes_if_ever_failed
 from budgets.scope.accreditation import accreditation_is_stated, scope_of_the_day
 from budgets.studies.checks.overdue import overdue_checks
@@ -105,6 +106,7 @@ CHECKS.register(broken_chain)
 CHECKS.register(usable_as_standard)
 CHECKS.register(doubts_in_the_chain)
 ADVICE.register(disagreements)
+ADVICE.register(doubts_about_logs)
 
 # 8. The snapshot is made, to be sealed or previewed: `issue_certificate` and `preview_snapshot`.
 AMEND_SNAPSHOT.register(with_approvers_signature)

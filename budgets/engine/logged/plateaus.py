@@ -89,12 +89,12 @@ def _joined(runs: list[slice], values: Floats, band: float) -> list[slice]:
 
 
 def _is_ramp(run: slice, runs: list[slice], values: Floats, band: float) -> bool:
-    """A slow ramp also stays within the band for a while. It rises by a third of the band in a
-    third of that time, and the runs beside it are about as long."""
+    """A slow ramp also stays within the band for a while. It goes on rising to the end of that
+    run, and the runs beside it are about as long."""
     _first, middle, last = np.array_split(values[run], 3)
     beside = [one for one in runs if one.stop == run.start or one.start == run.stop]
     rival = max([_FEWEST_SAMPLES, *(one.stop - one.start for one in beside)])
-    rises = abs(np.median(last) - np.median(middle)) >= band / 4
+    rises = abs(np.median(last) - np.median(middle)) > max(np.ptp(values[run]) / 4, band / 20)
     return bool(rises and run.stop - run.start < 3 * rival)
 
 

@@ -33,17 +33,34 @@ def effective_count(values: Floats) -> float:
 
 
 def reading_count(values: Floats, fewest: int = 1) -> int:
-    """Of correlated samples, a quarter of their effective number: a window hides their slowest
+    """Of correlated samples, a third of their effective number: a window hides their slowest
     changes, so that number comes out too large. `fewest` is the procedure's own minimum."""
     effective = effective_count(values)
-    independent = int(effective if effective == len(values) else effective / 4)
+    independent = int(effective if effective == len(values) else effective / 3)
     return min(len(values), max(min(independent, MOST_READINGS), FEWEST_READINGS, fewest))
 
 
-def spread_over(total: int, count: int) -> NDArray[np.intp]:
-    """The places of `count` samples among `total`: one in each of as many equal parts.
+def representatives(values: Floats, count: int) -> NDArray[np.intp]:
+    """The places, in order, of `count` samples that have nearly the mean and the scatter of all.
 
-    Its place in the part moves on by the golden ratio, as even steps could fall in step with a
+    The samples are sorted by value and cut into equal parts, and each part gives the one that is
+    nearest to its mean. So thinning limits n, and costs the result nothing.
+    """
+    order = np.argsort(values, kind="stable")
+    edges = np.linspace(0, len(values), count + 1).round().astype(np.intp)
+    places = []
+    for part in np.split(order, edges[1:-1]):
+        distances = np.abs(values[part] - values[part].mean())
+        equals = part[distances == distances.min()]
+        places.append(equals[len(equals) // 2])
+    return np.sort(places)
+
+
+def spread_over(total: int, count: int) -> NDArray[np.intp]:
+    """The places of `count` samples among `total`: one in each of as many equal times.
+    This is for readings that are paired row by row.
+
+    Its place in that time moves on by the golden ratio, as even steps could fall in step with a
     controller's cycle, and find a constant value that is not the mean.
     """
     edges = np.linspace(0, total, count + 1).astype(np.intp)

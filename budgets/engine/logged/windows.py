@@ -13,17 +13,19 @@ _MOST_SAMPLES = 200
 _LEAST_SHARE = 0.4
 
 
-def _settled_from(values: Floats, step: float, most: float) -> int:
+def _settled_from(values: Floats, step: float, most: float, leeway: float) -> int:
     """How many of the first values to drop, at most the share `most`.
 
     The marginal standard error rule (K. P. White, Simulation 69 (1997) 323) drops as many as make
-    the variance of the mean least. Of cuts that do nearly as well, this takes the first.
+    the variance of the mean least. Of the cuts within `leeway` times that, this takes the
+    first, and a last digit that flickers is no reason to cut: a window that was picked for being
+    quiet would understate type A.
     """
     rest = (values - values[-1])[::-1]
     counts = np.arange(1, len(rest) + 1)
     variances = np.cumsum(rest**2) / counts - (np.cumsum(rest) / counts) ** 2
-    merits = ((variances.clip(0) + step**2 / 100) / counts)[::-1][: int(len(rest) * most) + 1]
-    return int(np.argmax(merits <= 1.25 * merits.min()))
+    merits = ((variances.clip(0) + step**2 / 6) / counts)[::-1][: int(len(rest) * most) + 1]
+    return int(np.argmax(merits <= leeway * merits.min()))
 
 
 def _settled(trace: Trace, plateau: Span) -> Span | None:
@@ -31,8 +33,8 @@ def _settled(trace: Trace, plateau: Span) -> Span | None:
     if len(part) < 4 or part.span.length < _LEAST_SHARE * plateau.length:
         return None
     half = part.values[len(part) // 2 :]
-    stop = len(part) - _settled_from(half[::-1], trace.step, 0.6)
-    first = _settled_from(part.values[:stop], trace.step, 0.75)
+    stop = len(part) - _settled_from(half[::-1], trace.step, most=0.6, leeway=3)
+    first = _settled_from(part.values[:stop], trace.step, most=0.75, leeway=1.5)
     # A series that is stable up to its last sample here is so until its next.
     end = part.seconds[stop - 1] + (0.99 * part.interval if stop == len(part) else 0)
     return Span(float(part.seconds[first]), float(end))
@@ -57,3 +59,10 @@ def drift(trace: Trace, least: float) -> float:
     line = np.polynomial.Polynomial.fit(shares, trace.values, 1)
     change, scatter = float(line(1) - line(0)), float(np.std(trace.values - line(shares), ddof=2))
     return change if abs(change) > max(least, 3 * scatter) else 0.0
+
+
+def spike_count(trace: Trace, least: float) -> int:
+    """The samples that are further from the median than `least`, and than eight times the scatter
+    of the others. Such a one may be an error code that looks like a value."""
+    distances = np.abs(trace.values - np.median(trace.values)) if len(trace) > 4 else np.zeros(1)
+    return int(np.sum(distances > max(least, 8 * 1.4826 * float(np.median(distances)))))

@@ -1,4 +1,3 @@
-
 from django.db.models import Prefetch
 from django.http import HttpResponse
 from django.utils.translation import gettext as _

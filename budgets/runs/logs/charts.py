@@ -140,7 +140,7 @@ def close_ups(curves: Sequence[Curve], window: Span, zone: timezone, point: str)
             inside, near = one.trace.within(window).values, one.trace.within(span)
             trace = Trace(near.seconds, near.values - inside.mean())
             centred.append(Curve(one.label, one.colour, trace, unit, one.is_standard))
-            reaches.append(float(abs(inside - inside.mean()).max()) or one.trace.step or 1)
+            reaches.append(max(float(abs(inside - inside.mean()).max()), one.trace.step / 2, 1e-12))
         title = _("The logs around the window of %(point)s") % {"point": point}
         label = labelled(_("From the window's mean"), unit)
         charts.append(

@@ -1,24 +1,19 @@
 """What one window takes from each column."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import format_number, significant, with_unit
-
-from ...engine.logged.thinning import effective_count, nearest, reading_count, spread_over
+from ...engine.logged.thinning import nearest, reading_count, representatives, spread_over
 from ...engine.logged.trace import Span, Trace
-from ...engine.logged.windows import drift
 from ...procedures.definition import Definition, Input
 from ...procedures.evaluation.pairing import paired_inputs
 from .layout import Target
 from .sources import Source
-
-# With fewer independent samples, a window is too short to show how far the series wanders.
-_ENOUGH_INDEPENDENT = 12
+from .stretches import Stretch
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,18 +47,12 @@ class Cut:
     places: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+    is_steady: bool = True
 
-    @property
-    def mean(self) -> float | None:
-        return float(self.samples.values.mean()) if len(self.samples) else None
-
-    @property
-    def deviation(self) -> float | None:
-        return float(self.samples.values.std(ddof=1)) if len(self.samples) > 1 else None
-
-    @property
-    def step(self) -> float:
-        return self.source.trace_in(self.feed.unit).step
+    @cached_property
+    def stretch(self) -> Stretch:
+        step = self.source.trace_in(self.feed.unit).step
+        return Stretch(self.samples, step, self.feed.unit, self.feed.target.run is None)
 
 
 def _cut(feed: Feed, span: Span) -> Cut:
@@ -76,7 +65,7 @@ def _cut(feed: Feed, span: Span) -> Cut:
         cut.problem = problem % {"first": present[0], "second": present[1]}
     elif present:
         count = reading_count(cut.samples.values, feed.item.minimum_readings)
-        cut.places = (cut.first + spread_over(len(cut.samples), count)).tolist()
+        cut.places = (cut.first + representatives(cut.samples.values, count)).tolist()
     return cut
 
 
@@ -92,49 +81,16 @@ def _pair(cuts: Sequence[Cut]) -> None:
             cut.problem = _("These readings are paired row by row, but the log has a gap here.")
 
 
-def figure(number: float, unit: str) -> str:
-    return with_unit(format_number(significant(number, 2)), unit)
-
-
-def doubts(samples: Trace, unit: str, least: float) -> Iterator[str]:
-    """`least` is the smallest change that matters."""
-    if change := drift(samples, least):
-        yield _("It is not stable: it changes by %(change)s.") % {"change": figure(change, unit)}
-    elif len(samples) > 1 and np.std(samples.values) > least:
-        independent = effective_count(samples.values)
-        if independent < min(_ENOUGH_INDEPENDENT, len(samples) / 2):
-            yield _(
-                "It wanders slowly, so its samples are worth only %(count)s independent ones, and "
-                "type A may be too small. A longer window helps."
-            ) % {"count": round(independent)}
-
-
-def least_changes(traces: Sequence[tuple[Trace, float, str, bool]]) -> list[float]:
-    """For each window's samples, with their step, unit and whether they are the standard's.
-
-    The standard may move by what no instrument resolves, and an instrument by as much as the
-    standard does.
-    """
-    found = []
-    for _samples, step, unit, is_standard in traces:
-        others = [one for one in traces if one[2] == unit and one[3] != is_standard]
-        if is_standard:
-            found.append(max(1.5 * step, min((one[1] for one in others), default=np.inf)))
-        else:
-            moves = [float(np.ptp(one[0].values)) for one in others if len(one[0])]
-            found.append(max([1.5 * step, *moves]))
-    return found
-
-
 def cuts_of(test: Definition, feeds: Sequence[Feed], span: Span) -> list[Cut]:
     cuts = [_cut(feed, span) for feed in feeds]
     for group in paired_inputs(test):
         if len(paired := [cut for cut in cuts if cut.feed.item in group and cut.places]) > 1:
             _pair(paired)
-    shown = [(cut.samples, cut.step, cut.feed.unit, not cut.feed.target.run) for cut in cuts]
-    for cut, least in zip(cuts, least_changes(shown), strict=True):
+    stretches = [cut.stretch for cut in cuts]
+    for cut, stretch in zip(cuts, stretches, strict=True):
         if len(cut.samples) < (needed := cut.feed.item.minimum_readings):
             note = _("Samples in the window: %(count)s. The procedure needs %(needed)s.")
             cut.notes.append(note % {"count": len(cut.samples), "needed": needed})
-        cut.notes += doubts(cut.samples, cut.feed.unit, least)
+        doubts = list(stretch.doubts(stretches))
+        cut.notes, cut.is_steady = [*cut.notes, *doubts], not doubts
     return cuts

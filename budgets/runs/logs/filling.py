@@ -197,7 +197,7 @@ class _Filling:
         earlier = [self.plan.excerpt_of(one) for one in column if not one.struck_reason]
         if earlier and all(one and _is_same(one, stated) for one in earlier):
             return
-        excerpt = LogExcerpt.objects.create(**stated)
+        excerpt = LogExcerpt.objects.create(**stated, is_steady=cut.is_steady)
         struck = {one.position: one for one in column if one.struck_reason}
         refused = {_own_time(self.plan.excerpt_of(one), one) for one in struck.values()}
         seconds = cut.source.trace.seconds - excerpt.shift
@@ -228,6 +228,7 @@ def _own_time(excerpt: LogExcerpt | None, reading: Reading) -> tuple[int, dateti
 def _as_excerpt(cut: Cut, span: Span) -> dict[str, Any]:
     target = cut.feed.target
     return {
+        "setup_id": cut.source.series.setup_id,
         "series_id": cut.source.series.pk,
         "equipment_id": target.equipment.pk if target.equipment else None,
         "channel_name": target.channel.name if target.channel else "",

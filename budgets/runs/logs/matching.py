@@ -96,7 +96,7 @@ def _precedents(sources: Sequence[Source], layout: Layout) -> dict[str, list[_Pr
             precedent = _Precedent(target.equipment, name, target.input, unit, [])
             found[source.series.name].append(precedent)
     earlier = LogExcerpt.objects.filter(series__name__in={one.series.name for one in sources})
-    kinds = earlier.exclude(series__setup=layout.setup).values(
+    kinds = earlier.exclude(setup=layout.setup).values(
         *("series__name", "channel_name", "input", "equipment__type", "equipment__manufacturer"),
         *("equipment__equipment_type", "equipment__customer"),
     )

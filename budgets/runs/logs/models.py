@@ -87,6 +87,9 @@ class LogExcerpt(models.Model):
     """One window of one column, as it was when it gave readings. They point to it, in a revision
     too, so a reviewer sees where they came from whatever has been moved since."""
 
+    setup = models.ForeignKey(
+        "runs.Setup", models.PROTECT, verbose_name=_("set-up"), related_name="+"
+    )
     series = models.ForeignKey(
         LogSeries, models.PROTECT, verbose_name=_("column of a log"), related_name="excerpts"
     )
@@ -102,10 +105,11 @@ class LogExcerpt(models.Model):
     start = models.DateTimeField(_("from"))
     end = models.DateTimeField(_("to"))
     sample_count = models.PositiveIntegerField(_("samples"))
+    is_steady = models.BooleanField(_("stable"))
 
     class Meta:
         verbose_name = _("window of a log")
-        triggers = append_only()
+        triggers = [audited("runs.setup", "setup_id", ignored=["setup_id"]), *append_only()]
 
     def __str__(self) -> str:
         return str(self.series)

@@ -1,13 +1,12 @@
 """A plan as the logs' page shows it."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from calibration_lab.numbers import as_typed, format_date, format_number
+from calibration_lab.numbers import as_typed, format_date
 from instruments.equipment.models import Equipment
 
 from .charts import Curve, close_ups, colour_of, overviews
@@ -95,21 +94,12 @@ def absent_instruments(plan: Plan) -> list[Equipment]:
     return [one for one in found if serials.count(one.serial_number) == 1]
 
 
-def in_digits(number: float | None, step: float) -> str:
-    """To one place more than a series with this step shows."""
-    places = min(max(1 - math.floor(math.log10(step or 0.01) + 0.01), 0), 12)
-    return "" if number is None else format_number(f"{round(number, places) + 0:.{places}f}")
-
-
 def _row(cut: Cut, colour: str) -> Shown:
     return {
         "label": cut.feed.target.label,
         "colour": colour,
-        "samples": len(cut.samples),
+        **cut.stretch.figures(),
         "readings": len(cut.places),
-        "mean": in_digits(cut.mean, cut.step),
-        "deviation": in_digits(cut.deviation, cut.step),
-        "unit": cut.feed.unit,
         "notes": [*filter(None, [cut.problem]), *cut.notes],
     }
 

@@ -9,12 +9,12 @@ from django.utils.timezone import now
 from django.utils.translation import gettext as _
 
 from calibration_lab.database.records import digest
-from instruments.equipment.models import Equipment
 
 from ...engine.logged.clocks import clock_shift
 from ...engine.logged.trace import Span
 from ..models import Reading, Run
 from ..sheet.grid_channels import first_of
+from .advice import number_notes, unit_notes
 from .cuts import Cut, Feed, cuts_of
 from .files import logs_of
 from .layout import Hold, Layout, target_key
@@ -126,7 +126,7 @@ class Plan:
     def excerpt_of(self, reading: Reading) -> LogExcerpt | None:
         """None also for a reading that a revision took over from another set-up's log."""
         excerpt = self.excerpts.get(reading.excerpt_id or 0)
-        return excerpt if excerpt and excerpt.series.setup_id == self.run.setup_id else None
+        return excerpt if excerpt and excerpt.setup_id == self.run.setup_id else None
 
     def readings_at(self, hold: Hold) -> list[Reading]:
         """Those that count, the standards' first."""
@@ -154,12 +154,12 @@ class Plan:
 
     def _notes_on(self, source: Source) -> Iterator[str]:
         assert source.target is not None
-        yield from unit_notes(source.series, source.unit)
+        yield from map(str, unit_notes(source.series, source.unit))
         # A standard is often logged by a read-out with a number of its own.
         others = (one.equipment for one in self.layout.runs.values())
         is_anothers = any(has_number(one, source.series.stated_numbers) for one in others)
         if source.target.equipment and (source.target.run or is_anothers):
-            yield from number_notes(source.series, source.target.equipment)
+            yield from map(str, number_notes(source.series, source.target.equipment))
 
     def notes(self) -> Iterator[str]:
         """What the technician should know, and may go on despite."""
@@ -179,18 +179,3 @@ class Plan:
         missing = [str(run.equipment) for run in self.layout.runs.values() if run not in logged]
         if self.used and missing:
             yield _("There is no log of: %(names)s.") % {"names": "; ".join(missing)}
-
-
-def unit_notes(series: LogSeries, unit: str) -> Iterator[str]:
-    words = {"column": series, "unit": unit, "stated": series.stated_unit}
-    if not series.stated_unit and unit:
-        yield _("%(column)s states no unit, and is taken in %(unit)s.") % words
-    elif series.stated_unit != unit:
-        yield _("%(column)s is taken in %(unit)s, although the file says %(stated)s.") % words
-
-
-def number_notes(series: LogSeries, equipment: Equipment) -> Iterator[str]:
-    stated = series.stated_numbers
-    if stated and not has_number(equipment, stated):
-        note = _("%(column)s is taken for %(equipment)s, although the file names %(numbers)s.")
-        yield note % {"column": series, "equipment": equipment, "numbers": ", ".join(stated)}

@@ -1,17 +1,20 @@
 """The windows that a run's readings came from."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ..dossier import LoggedWindow
 from ..models import Reading
 from .models import LogExcerpt
 
 
-def excerpts_of(readings: Sequence[Reading]) -> dict[int, LogExcerpt]:
-    """By id, with their columns and files but not the samples."""
-    ids = {reading.excerpt_id for reading in readings} - {None}
+def excerpts_by_id(ids: Collection[int]) -> dict[int, LogExcerpt]:
+    """With their columns and files, but not the samples."""
     excerpts = LogExcerpt.objects.select_related("series__file")
     return excerpts.defer("series__samples", "series__texts").in_bulk(ids)
+
+
+def excerpts_of(readings: Sequence[Reading]) -> dict[int, LogExcerpt]:
+    return excerpts_by_id({reading.excerpt_id for reading in readings if reading.excerpt_id})
 
 
 def logged_windows(readings: Sequence[Reading]) -> list[LoggedWindow]:

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import timezone
 from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
-
-from calibration_lab.numbers import format_date
 
 from ...engine.logged.trace import Span
 from ...procedures.definition import named
@@ -18,12 +17,10 @@ from ..dossier import Dossier
 from ..models import Reading, Run
 from ..readings_view import point_title
 from .charts import Curve, close_ups, colour_of, overviews
-from .cuts import doubts, least_changes
 from .models import LogExcerpt, LogSeries
-from .page import in_digits
-from .plan import number_notes, unit_notes
 from .recorded import excerpts_of
-from .samples import in_unit, moment, trace_of, zone_at
+from .samples import in_unit, trace_of, zone_at
+from .stretches import Stretch
 from .times import shift_text, span_text
 
 
@@ -40,9 +37,19 @@ def _remarks(excerpt: LogExcerpt) -> Iterator[str]:
         yield _("Converted from %(unit)s.") % {"unit": excerpt.unit}
 
 
+@dataclass(frozen=True)
+class _Use:
+    """An excerpt, and the column of the grid that has readings from it."""
+
+    excerpt: LogExcerpt
+    column: list[Reading]
+    curve: Curve
+    stretch: Stretch
+
+
 class _Review:
-    def __init__(self, run: Run, dossier: Dossier, readings: list[Reading]) -> None:
-        self.run, self.dossier, self.excerpts = run, dossier, excerpts_of(readings)
+    def __init__(self, dossier: Dossier, readings: list[Reading]) -> None:
+        self.dossier, self.excerpts = dossier, excerpts_of(readings)
         stored = LogSeries.objects.filter(pk__in={e.series_id for e in self.excerpts.values()})
         self.traces = {series.pk: trace_of(series) for series in stored.defer("texts")}
         self.zone: timezone = zone_at(min(_span(one).start for one in self.excerpts.values()))
@@ -65,53 +72,39 @@ class _Review:
             )
         return self.curves[key]
 
-    def _departures(self, excerpt: LogExcerpt, column: list[Reading]) -> Iterator[str]:
-        yield from unit_notes(excerpt.series, excerpt.unit)
-        if column[0].run_id:
-            yield from number_notes(excerpt.series, self.run.equipment)
-        if typed := sum(not one.excerpt_id and not one.struck_reason for one in column):
-            yield _("Readings that were typed here: %(count)s.") % {"count": typed}
+    def _row(self, use: _Use, uses: list[_Use]) -> dict[str, Any]:
+        excerpt, span = use.excerpt, _span(use.excerpt)
+        item = named(all_read_inputs(self.dossier.definition), excerpt.input)
+        notes = list(use.stretch.doubts([one.stretch for one in uses]))
+        if typed := sum(not one.excerpt_id and not one.struck_reason for one in use.column):
+            notes.append(_("Readings that were typed here: %(count)s.") % {"count": typed})
+        if span != _span(uses[0].excerpt):
+            notes.append(_("Its own window: %(times)s.") % {"times": span_text(span, self.zone)})
+        kept = (one for one in use.column if not one.struck_reason)
+        return {
+            "label": item.title if item else excerpt.input,
+            "colour": use.curve.colour,
+            **use.stretch.figures(),
+            "readings": sum(one.excerpt_id == excerpt.pk for one in kept),
+            "remarks": list(_remarks(excerpt)),
+            "notes": notes,
+        }
+
+    def _uses(self, key: str) -> Iterator[_Use]:
+        """The standards' first."""
+        for column in sorted(self.columns[key].values(), key=lambda own: bool(own[0].run_id)):
+            for pk in dict.fromkeys(one.excerpt_id for one in column if not one.struck_reason):
+                if excerpt := self.excerpts.get(pk or 0):
+                    curve = self.curve(excerpt, column[0].run_id is None)
+                    samples = curve.trace.within(_span(excerpt))
+                    stretch = Stretch(samples, curve.trace.step, curve.unit, curve.is_standard)
+                    yield _Use(excerpt, column, curve, stretch)
 
     def point(self, key: str, title: str) -> dict[str, Any] | None:
-        used = [
-            (self.excerpts[pk], column)
-            for column in sorted(self.columns[key].values(), key=lambda own: bool(own[0].run_id))
-            for pk in dict.fromkeys(one.excerpt_id for one in column if not one.struck_reason)
-            if pk
-        ]
-        curves = [self.curve(excerpt, column[0].run_id is None) for excerpt, column in used]
-        if not used:
+        if not (uses := list(self._uses(key))):
             return None
-        inside = [
-            c.trace.within(_span(excerpt)) for c, (excerpt, _c) in zip(curves, used, strict=True)
-        ]
-        least = least_changes(
-            [(s, c.trace.step, c.unit, c.is_standard) for s, c in zip(inside, curves, strict=True)]
-        )
-        rows, span = [], _span(used[0][0])
-        for (excerpt, column), curve, samples, change in zip(
-            used, curves, inside, least, strict=True
-        ):
-            item = named(all_read_inputs(self.dossier.definition), excerpt.input)
-            notes = [*self._departures(excerpt, column), *doubts(samples, curve.unit, change)]
-            if _span(excerpt) != span:
-                notes.append(span_text(_span(excerpt), self.zone))
-            deviation = float(samples.values.std(ddof=1)) if len(samples) > 1 else None
-            rows.append(
-                {
-                    "label": item.title if item else excerpt.input,
-                    "colour": curve.colour,
-                    "samples": excerpt.sample_count,
-                    "readings": sum(
-                        r.excerpt_id == excerpt.pk and not r.struck_reason for r in column
-                    ),
-                    "mean": in_digits(float(samples.values.mean()), curve.trace.step),
-                    "deviation": in_digits(deviation, curve.trace.step),
-                    "unit": curve.unit,
-                    "remarks": list(_remarks(excerpt)),
-                    "notes": notes,
-                }
-            )
+        span, curves = _span(uses[0].excerpt), [use.curve for use in uses]
+        rows = [self._row(use, uses) for use in uses]
         charts = close_ups(curves, span, self.zone, title)
         return {
             "title": title,
@@ -127,13 +120,10 @@ def review_context(run: Run, dossier: Dossier) -> dict[str, Any] | None:
     if not dossier.logged_windows:
         return None
     own = run.setup.readings.filter(Q(run=run) | Q(run=None)).select_related("step")
-    review, voice = _Review(run, dossier, list(own)), Voice.active()
+    review, voice = _Review(dossier, list(own)), Voice.active()
     titles = {one.key: point_title(dossier, one, voice) for one in dossier.measurement.points}
     points = [point for key, title in titles.items() if (point := review.point(key, title))]
     curves = list(review.curves.values())
-    ends = (end for one in points for end in (one["span"].start, one["span"].end))
-    days = sorted({moment(end).astimezone(review.zone).date() for end in ends})
-    is_other_day = days and not days[0] <= dossier.calibrated_on <= days[-1]
     return {
         "points": points,
         "curves": curves,
@@ -141,6 +131,4 @@ def review_context(run: Run, dossier: Dossier) -> dict[str, Any] | None:
             (chart, [(chart.place_of(one["span"]), one["title"]) for one in points])
             for chart in overviews(curves, review.zone)
         ],
-        "logs": list(dict.fromkeys(one.series.file for one in review.excerpts.values())),
-        "other_day": format_date(days[-1]) if is_other_day else "",
     }

@@ -176,8 +176,8 @@ def _stretches(plan: Plan, window: Window) -> Iterator[dict[str, Any]]:
             "target": cut.feed.target.key,
             "sample_count": len(cut.samples),
             "reading_count": len(cut.places),
-            "mean": cut.mean,
-            "standard_deviation": cut.deviation,
+            "mean": cut.stretch.mean,
+            "standard_deviation": cut.stretch.deviation,
             "unit": cut.feed.unit,
             "notes": [*filter(None, [cut.problem]), *cut.notes],
         }

@@ -59,10 +59,9 @@ def test_five_dropped_files_give_four_certificates(live_lab, page):
     expect(page.get_by_text("the clock of logger-70002.csv is 1:00 h ahead")).to_be_visible()
     page.get_by_role("button", name="Shift by −1:00 h").click()
     expect(page.get_by_label("Shift in hours and minutes: logger-70002.csv")).to_have_value("−1:00")
-    #NOTE
+    assert page.locator(".log-note").all_inner_texts() == []
     assert faults_of(page) == []
     moved_to = move_the_last_window(page)
-    page.screenshot(path="/tmp/w17/logs.png", full_page=True)
     page.get_by_role("button", name="Fill the grid").click()
     page.get_by_role("button", name="Submit 4 for review").click()
     expect(page.get_by_text("Runs submitted for review: 4.")).to_be_visible()
@@ -74,7 +73,6 @@ def test_five_dropped_files_give_four_certificates(live_lab, page):
     expect(logs.get_by_role("heading", name="40 °C")).to_contain_text(moved_to)
     expect(logs.get_by_text("Its times are shifted by −1:00 h.")).to_have_count(3)
     assert faults_of(page) == []
-    page.screenshot(path="/tmp/w17/review.png", full_page=True)
     for path in FILES:
         address = page.get_by_role("link", name=path.name).get_attribute("href")
         assert page.request.get(address).body() == path.read_bytes()

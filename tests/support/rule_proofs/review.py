@@ -10,6 +10,10 @@ from budgets.authorisations.checks import (
 )
 from budgets.authorisations.services import save_authorisation
 from budgets.runs.assembly import assemble
+from budgets.runs.logs.advice import doubts_about_logs
+from budgets.runs.logs.files import assign_series
+from budgets.runs.logs.filling import fill_from_logs
+from budgets.runs.logs.models import LogSeries
 from budgets.runs.workflow import approve_run, return_run
 from budgets.scope.accreditation import accreditation_is_stated, scope_of_the_day
 from budgets.studies.drift.review import disagreements
@@ -18,6 +22,7 @@ from calibration_lab.laboratory.services import update_laboratory
 from calibration_lab.startup.past import days_ago
 from certificates.batches.services import forget_reviews, mark_reviewed, reviews_by
 from tests.support.chains import accredit
+from tests.support.logs import drop, loading, logger, stairs
 from tests.support.runs import submitted
 
 from . import proves
@@ -75,6 +80,17 @@ def the_reviewer_is_told_of_a_result_that_disagrees_with_the_history(lab):
         earlier = {"made_on": days_ago(365 * years), "points": [["40", "-0.20", "0.010"]]}
         save_entry(by=lab.users["technician"], values={"channel": channel, **earlier})
     assert "disagrees with the instrument's history" in warnings_of(small_run(lab))
+
+
+@proves(doubts_about_logs)
+def the_reviewer_is_told_of_a_log_that_names_another_instrument(lab):
+    by, (run,) = lab.users["technician"], loading(lab, [logger(lab, "70001")], ["20"])
+    drop(lab, run, {"Reference [°C]": stairs([20]), "Probe [°C]": stairs([20], 0.1)}, "70009")
+    own = f"{run.pk}/{run.channel_id}/indicated"
+    for series, target in zip(LogSeries.objects.all(), ["standard/reference", own], strict=True):
+        assign_series(by=by, run=run, series=series, target=target)
+    fill_from_logs(by=by, run=run)
+    assert "although the file names 70009" in warnings_of(run)
 
 
 @proves(forget_reviews)
