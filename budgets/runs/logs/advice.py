@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from django.utils import timezone
 
+from calibration_lab.numbers import format_date
 from instruments.equipment.models import Equipment
 
 from ...engine.messages import N_
 from ...procedures.results import Problem
-from ...procedures.schema import Text, worded
+from ...procedures.schema import LANGUAGES, Text, worded
 from ..dossier import Dossier
 from ..keeping import looked_up_in_outline
 from ..models import Reading, Run
@@ -61,7 +62,6 @@ def doubts_about_logs(run: Run, dossier: Dossier) -> Iterator[Problem]:
         yield Problem(code="log_not_steady", severity="warning", text=text, points=points)
     days = sorted(timezone.localdate(end) for *_place, one in used for end in (one.start, one.end))
     if days and not days[0] <= dossier.calibrated_on <= days[-1]:
+        day = Text(**{language: format_date(days[-1], language) for language in LANGUAGES})
         template = N_("The logs are from %(day)s, which is not the date of calibration.")
-        yield Problem(
-            code="log_of_another_day", severity="warning", text=worded(template, day=days[-1])
-        )
+        yield Problem(code="log_of_another_day", severity="warning", text=worded(template, day=day))

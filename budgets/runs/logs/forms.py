@@ -62,7 +62,7 @@ def _answers(data: QueryDict, log: LogFile) -> dict[str, str]:
 
 def changes_in(data: QueryDict, plan: Plan, by: User) -> Iterator[Callable[[], object]]:
     """The services to call for whatever differs from the page as it was shown."""
-    own = {"by": by, "run": plan.run}
+    run = plan.run
     for source in plan.sources:
         series, given = source.series, {}
         for name in ("target", "unit"):
@@ -70,16 +70,16 @@ def changes_in(data: QueryDict, plan: Plan, by: User) -> Iterator[Callable[[], o
             if text is not None and text != data.get(f"shown-{name}-{series.pk}"):
                 given[name] = text
         if given:
-            yield partial(files.assign_series, **own, series=series, **given)
+            yield partial(files.assign_series, by=by, run=run, series=series, **given)
     for log in plan.files:
         if (shift := _new_shift(data, log, plan)) is not None:
-            yield partial(files.shift_log, **own, log=log, seconds=shift)
+            yield partial(files.shift_log, by=by, run=run, log=log, seconds=shift)
         if (answers := _answers(data, log)) or (
             "again" in data and log.state == LogFile.State.READING
         ):
-            yield partial(files.answer_log, **own, log=log, answers=answers)
+            yield partial(files.answer_log, by=by, run=run, log=log, answers=answers)
         if data.get("remove") == str(log.pk):
-            yield partial(files.remove_log, **own, log=log)
+            yield partial(files.remove_log, by=by, run=run, log=log)
 
 
 def _window(data: QueryDict, prefix: str, plan: Plan) -> Window:

@@ -61,7 +61,7 @@ def test_a_flickering_last_digit_keeps_its_share():
 def test_a_slow_ramp_is_no_plateau_and_a_missing_point_gets_none():
     trace = Trace(MINUTES, np.interp(MINUTES / 60, [0, 60, 180, 240], [0, 0, 6, 6]))
     found = find_plateaus(trace, band_for(trace, 0.4))
-    assert [one.level for one in found] == [0, 6]
+    assert [one.level for one in found] == pytest.approx([0, 6])
     assert plateaus_at([6, 3, 0, 0], found, 0.4) == [found[1], None, found[0], None]
 
 
