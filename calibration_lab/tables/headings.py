@@ -157,7 +157,7 @@ class _Reading:
         return " "
 
     def _is_meant(self, text: str, unit: str) -> bool:
-        """ "(A)" and "(min)" may be remarks, if they are no unit for this column."""
+        """Where they do not fit the column, "(A)" and "(min)" may be remarks."""
         is_doubtful = text.casefold() == "min" or (len(text) == 1 and text in "ACFHT")
         return not (is_doubtful and self.wanted) or self._fits(unit) or fold(text) in self.multiples
 
@@ -193,7 +193,7 @@ class _Reading:
         return [word for word in rest if word not in ("/", ",", ";", ":")]
 
     def _parted(self, words: list[str]) -> list[str]:
-        """ "t/°C" is a quantity and its unit, but "m/s" is one unit."""
+        """Parts a quantity from its unit, as in "t/°C", but leaves "m/s" whole."""
         parted = []
         for place, word in enumerate(words):
             word = re.sub("\0(.*)", r"(\1)", word)

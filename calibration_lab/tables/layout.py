@@ -180,7 +180,7 @@ def _read_heading(table: Table, column: Source, known: Vocabulary) -> None:
 
 
 def _is_another(column: Source, known: Vocabulary) -> bool:
-    """ "Reading (standard)" and "Reading (std dev)" are not the instrument's readings."""
+    """Whether it is not what its first word says, as with "Reading (std dev)"."""
     if not column.remark or column.target is None:
         return False
     other = known.match(column.remark)

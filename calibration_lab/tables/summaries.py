@@ -140,31 +140,18 @@ def _is_total_of_records(cells: Sequence[Cell]) -> bool:
     if next(texts, None) is not None or not (label := _label(first)):
         return False
     words = " ".join(map(fold, first.replace(".", " ").split()))
-    return (
-        label.is_certain
-        and bool(_PATTERNS[label.kind].fullmatch(words))
-        and len(fold(first)) > 2
-        and "typ" not in words
-    )
+    is_a_name = re.fullmatch("typ[eu]? a|u ?a|ave|rsd", words)
+    return label.is_certain and bool(_PATTERNS[label.kind].fullmatch(words)) and not is_a_name
 
 
 class _Measurements:
     """A table whose rows are told apart by their numbers."""
 
     def __init__(self, table: Table, numeric: list[Source], lines: list[Line]) -> None:
-        order = [field.name for field in table.fields]
         self.lines, self.numeric = lines, numeric
+        single = (f for f in table.fields if f.kind in NUMERIC and not f.repeats)
         # The column that tells the points apart, such as the nominal value.
-        self.leading = next(
-            (
-                column
-                for column in sorted(
-                    numeric, key=lambda c: order.index(c.target.name if c.target else "")
-                )
-                if column.target and not column.target.repeats
-            ),
-            None,
-        )
+        self.leading = next(filter(None, (table.column_of(field.name) for field in single)), None)
         self.labels: dict[int, _Label] = {}
         for column in table.columns:
             for number, label in self._labels_in(column):
@@ -276,7 +263,7 @@ def _is_rounded(
 
 
 def _verdict(label: _Label, is_proven: bool, is_new_point: bool, has_company: bool) -> str:
-    """ "summary", "data" or "doubtful". In company, the row stands next to a sure summary."""
+    """One of "summary", "data" and "doubtful". A row has company next to a sure summary."""
     if label.is_certain:
         return "summary"
     if is_proven:

@@ -158,7 +158,7 @@ class Claims:
         if self.target.difference or not (self.target.unit or is_first):
             return []
         other = self.importers_own
-        if other and self.target.unit is None and other.is_known:
+        if other and other.is_known and self.target.unit is None and self.column.wanted:
             stated = [column.unit or self._unit_of(column) for column in self.measures]
             is_unused = all(stated) and not any(same_unit(u, other.units[0]) for u in stated)
             return [_in_column(other)] if is_unused else []

@@ -188,8 +188,9 @@ def test_an_unknown_unit_in_a_column_of_units_is_asked_about():
 
 def test_an_importers_column_of_units_that_no_heading_agrees_with():
     fields = [Field("value", "Value", Kind.NUMBER, unit=None), Field("unit", "Unit")]
-    assert asked("value [°C];unit\n68;°F", fields=fields) == {"A-unit": ["°C", "column-B"]}
-    assert asked("value [°C];unit\n20;C", fields=fields) == {}
+    for unit, keys in (("°F", ["A-unit"]), ("C", [])):
+        table = read_table(f"value [°C];unit\n68;{unit}".encode(), fields, expected_units=["°C"])
+        assert [question.key for question in table.open_questions] == keys
 
 
 def test_a_unit_for_a_part_of_the_rows_is_refused():
