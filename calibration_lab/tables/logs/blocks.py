@@ -11,7 +11,7 @@ from . import words
 from .header import Header, find_header
 from .headings import known_unit, read_heading
 from .log import Log
-from .sections import Block, Column, Section
+from .sections import Block, Column, Section, usual_shape
 from .shapes import CLOCK, DATE, EMPTY, ERROR, NUMBER, TIME, VALUE, WORD, kind_of, places, shapes_of
 from .sheets import Row, Sheet, cell_at, width_of
 
@@ -22,7 +22,8 @@ def _join(section: Section, index: int, joint: str) -> None:
     for _number, cells in section.rows:
         if len(cells) > index + 1:
             cells[index : index + 2] = [joint.join(filter(None, cells[index : index + 2]))]
-    section.shape = shapes_of([section.rows[len(section.rows) // 2][1]])[0]
+    shapes = shapes_of(cells for _number, cells in section.rows)
+    section.shape, section.shapes = usual_shape(shapes)[0] or section.shape, set(shapes)
 
 
 def _mend_commas(log: Log, section: Section, names: list[str]) -> None:
@@ -55,16 +56,18 @@ def _mend_commas(log: Log, section: Section, names: list[str]) -> None:
 
 def _is_measured(name: str, cell: str) -> bool:
     plain = words.plain(name)
-    is_other = words.COUNTER.fullmatch(plain) or words.TIME.search(plain) or not plain
-    is_other = is_other or words.STATUS.search(plain) or words.UNIT.fullmatch(plain)
-    return not is_other and kind_of(cell) in VALUE
+    if words.COUNTER.fullmatch(plain) or words.TIME.search(plain) or words.STATUS.search(plain):
+        return False
+    return bool(plain) and kind_of(cell) in VALUE
 
 
 def _align_words(section: Section, sheet: Sheet) -> None:
     """Where spaces part the columns, a heading may have more words than its column, or fewer."""
     for index in reversed(places(section.shape, WORD)):
         cell = section.rows[0][1][index : index + 1]
-        is_unit = index and section.shape[index - 1] == NUMBER and cell and known_unit(cell[0])
+        is_unit = (
+            index and section.shape[index - 1 : index] == NUMBER and cell and known_unit(cell[0])
+        )
         has_heading = any(words.UNIT.fullmatch(words.plain(c)) for c in _last_above(section))
         if is_unit and not has_heading:
             _join(section, index - 1, " ")

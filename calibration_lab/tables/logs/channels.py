@@ -17,7 +17,7 @@ from .preamble import Preamble
 from .preamble_units import unit_in_preamble
 from .sections import Block, Column
 from .series import Series
-from .shapes import EMPTY, ERROR, NUMBER, TIME, WORD
+from .shapes import EMPTY, ERROR, NUMBER, TIME, WORD, kind_of
 from .sheets import Sheet
 from .values import NEVER_GROUPED, Figures, read_values, thousands
 
@@ -40,16 +40,24 @@ def _counts_rows(column: Column, *, is_before_time: bool) -> bool:
     return (column.index == 0 or name == "c") and steps == {1} and column.cells[0] in ("0", "1")
 
 
+def _has_many_figures(column: Column) -> bool:
+    different = set(column.cells[:500])
+    return sum(bool(re.fullmatch(r"[-+]?\d+[.,]\d+", cell)) for cell in different) > 3
+
+
 def _holds_values(column: Column) -> bool:
     """A channel whose probe was missing throughout has a unit, or codes such as OPEN."""
     if column.kind == ERROR and column.heading.name and any(map(str.isalpha, column.cells)):
         return True
-    return column.kind == NUMBER or (column.kind in ERROR + EMPTY and bool(column.heading.unit))
+    if column.kind == ERROR or (column.kind == WORD and column.heading.unit):
+        has_numbers = any(kind_of(cell) == NUMBER for cell in set(column.cells))
+        return has_numbers or (column.kind == ERROR and bool(column.heading.unit))
+    return column.kind == NUMBER or (column.kind == EMPTY and bool(column.heading.unit))
 
 
 def _is_status(column: Column) -> bool:
     name = column.heading.words
-    if column.heading.unit:
+    if column.heading.unit or _has_many_figures(column):
         return bool(words.LIMIT.search(name))
     return bool(words.STATUS.search(name) or words.SERIAL.fullmatch(name) or name.endswith(" id"))
 
@@ -153,7 +161,7 @@ class Channels:
 
     def serial_numbers(self) -> list[str]:
         """From a column of their own, and from the headings of columns that are no channels."""
-        found = []
+        found: list[str] = []
         for column in self.block.columns:
             if words.SERIAL.fullmatch(column.heading.words):
                 different = set(column.cells) - {""}

@@ -98,7 +98,8 @@ class Clock:
     def _written(self, columns: list[Column]) -> list[Timeline]:
         """A date and a time in one column or in two. There may be such for each channel."""
         by_index = {column.index: column for column in self.block.columns}
-        found, taken = [], set()
+        found: list[Timeline] = []
+        taken = set()
         for column in columns:
             if column.index in taken:
                 continue
@@ -115,6 +116,9 @@ class Clock:
             taken |= {day.index, clock.index}
             if day.kind == CLOCK and any(other.kind != CLOCK for other in columns):
                 continue
+            between = self.block.columns[found[-1].index : column.index] if found else []
+            if between and found[-1].times and all(other.kind != NUMBER for other in between):
+                continue  # The same time once more, as in UTC and by the local clock.
             found.append(self._moments(day, clock, by_index.get(max(day.index, clock.index) + 1)))
         return found
 

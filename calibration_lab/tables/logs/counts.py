@@ -37,6 +37,8 @@ def counts_time(column: Column) -> bool:
         return False
     if words.TIME.search(name) or words.ELAPSED.search(name):
         return _runs_one_way(column) and (name != "ts" or not column.index)
+    if column.heading.text.lower().endswith("(seconds)"):
+        return _is_rising(column)
     if column.index > 1:
         return False
     if name in ("t", "x", ""):

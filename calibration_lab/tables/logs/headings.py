@@ -48,7 +48,7 @@ def known_unit(text: str) -> str:
     """As `stated_unit`, but "T1 °C" and "T (°C)" are headings and no products of units."""
     if text in ("%H", "% H"):
         return "%RH"
-    unit = stated_unit(text)
+    unit = stated_unit(text if text.isascii() else headings.with_plain_brackets(text))
     return "" if unit == text and re.search(r"\w\s*\(|[^/·*]\s+[°%]", text) else unit
 
 
@@ -71,10 +71,9 @@ def _unit_as_word(word: str, name: str) -> str:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    for found in reversed(list(_BRACKET.finditer(text))):
-        inside = found[found.lastindex or 0]
-        if unit := known_unit(inside):
-            return f"{text[: found.start()]} {text[found.end() :]}", unit
+    for bracket in reversed(list(_BRACKET.finditer(text))):
+        if unit := known_unit(bracket[bracket.lastindex or 0]):
+            return f"{text[: bracket.start()]} {text[bracket.end() :]}", unit
     if unit := _unit_as_word(text, "") or (known_unit(text) if text in "%°" else ""):
         return text, unit
     brackets = " ".join(found[0] for found in _BRACKET.finditer(text))
@@ -106,7 +105,7 @@ def _tidy(name: str) -> str:
 
 
 def read_heading(text: str) -> Heading:
-    text = " ".join(text.split())[:300]
+    text = headings.with_plain_brackets(" ".join(text.split())[:300])
     name, unit = _split_unit(_tidy(_SERIAL.sub("", text)))
     name = _tidy(name)
     if factors := headings.read_heading(text).unusable:

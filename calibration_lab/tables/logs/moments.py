@@ -28,7 +28,7 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNO
 _ZONE_NAME = re.compile(r"\b(?!OCT|SEPT|AUGUST)[A-Z]{2,4}T\b|\bSE[L]?Č\b")
 _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)\.?")
 _CJK_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
-_AROUND = " ,;-_'@"
+_AROUND = " ,;-_/'@"
 
 
 def zone_in(text: str) -> timezone | None:

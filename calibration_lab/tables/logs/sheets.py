@@ -3,16 +3,17 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from ...numbers import canonical
 from .. import text, workbooks
-from ..grids import MAX_COLUMNS, Allowance, Cell, Figure, Grid, too_large
+from ..grids import MAX_COLUMNS, Allowance, Cell, Figure, Grid, Line, too_large
 from .headings import known_unit
 from .log import Log
 from .shapes import NUMBER, TIME, VALUE, kind_of, shapes_of
@@ -54,6 +55,10 @@ def width_of(cells: list[str]) -> int:
     while width and not cells[width - 1]:
         width -= 1
     return width
+
+
+def _filled(rows: Iterable[Row]) -> list[Row]:
+    return cast(list[Row], Allowance().collect(cast(Iterable[Line], rows)))
 
 
 def _cells_by_line(lines: list[str], separator: str) -> Iterator[list[str]]:
@@ -133,7 +138,7 @@ def _sheet_of_named_values(lines: list[str]) -> Sheet:
         (n, [before, *(v.get(name, "").strip(" ,;\t") for name in names)]) for n, before, v in found
     ]
     rows.insert(start, (rows[start][0], ["Time", *names]))
-    return Sheet(Allowance().collect(rows), separator="\t", is_cut=bool(lines[-1].strip()))
+    return Sheet(_filled(rows), separator="\t", is_cut=bool(lines[-1].strip()))
 
 
 def _text_sheet(log: Log, content: bytes) -> Sheet:
@@ -154,7 +159,7 @@ def _text_sheet(log: Log, content: bytes) -> Sheet:
     separator = _separator(lines)
     strip = text.unguarded if '="' in decoded or "'-" in decoded else str.strip
     rows = ([*map(strip, cells)] for cells in _cells(decoded, lines, separator))
-    kept = Allowance().collect(enumerate(rows, 1))
+    kept = _filled(enumerate(rows, 1))
     return Sheet(kept, separator=separator, is_cut=bool(lines[-1].strip()), lines=lines)
 
 

@@ -208,6 +208,7 @@ def test_two_channels(shape):
         ("Wind m/s", "Wind", "m/s"),
         ("battery_v", "battery", "V"),
         ("T1 °C", "T1", "°C"),
+        ("Teplota （°C）", "Teplota", "°C"),
         ("Probe C", "Probe C", ""),
         ("Ts", "Ts", ""),
     ],
@@ -265,6 +266,7 @@ def test_series_side_by_side_keep_their_own_times():
             ["16T08:00:00", "19T08:00:00"],
         ),
         ("16.11.2026 08.00.00", "16.11.2026 08h01m00s", EIGHT),
+        ("16-11-2026/08:00:00", "16-11-2026/08:01:00", EIGHT),
         ("1794816000", "1794816060", ["16T08:00:00+00:00", "16T08:01:00+00:00"]),
         ("1794816000000", "1794816000500", ["16T08:00:00+00:00", "00.500000+00:00"]),
     ],
@@ -409,3 +411,19 @@ def test_labview_segments(columns, row):
         ("U", "V", ["1.234", "1.235", "1.236", "1.237"]),
         ("Temp", "°C", ["21.500", None, "21.700", "21.800"]),
     ]
+
+
+def test_a_channel_that_mostly_fails_keeps_its_few_values():
+    log = one_column("°C", [*["Sensor break"] * 20, "21.5"])
+    assert log.channels[0].values == [*[None] * 20, "21.5"]
+
+
+def test_of_two_times_side_by_side_the_first_is_read():
+    log = read("ISO,Date,Time,T\n2026-11-03T07:00:00Z,11/3/2026,8:00:00 AM,21.5")
+    assert (times(log), log.questions) == (["2026-11-03T07:00:00+00:00"], [])
+
+
+def test_each_channel_may_have_its_own_seconds():
+    log = read("Scan,101 (Seconds),101 (C),102 (Seconds),102 (C)\n1,0,1.5,1,2.5\n2,10,1.6,11,2.6")
+    assert log.elapsed == [0, 10]
+    assert channels(log) == [("101", "°C", ["1.5", "1.6"]), ("102", "°C", ["2.5", "2.6"])]
