@@ -9,14 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.tables.fields import Field, Kind, words
 
 from ..equipment.models import Equipment
-from .interval_text import UNIT_WORDS, read_interval
+from .interval_text import UNIT_WORDS, VAGUE_INTERVAL_HEADINGS, parse_interval
 
 # Only the words count here: `read_interval` leaves the arithmetic until the unit is settled.
 _TIME_UNITS = {word: 1 for spellings in UNIT_WORDS.values() for word in spellings}
-# A column with such a heading is left out unless its cells are intervals.
-VAGUE_INTERVAL_HEADINGS = words(
-    "frequency, freq, cycle, četnost, frekvence, cyklus, doba platnosti"
-)
 _INTERVALS = words(
     "interval, cal interval, calibration interval, cal frequency, cal freq, "
     "calibration frequency, cycle, cal cycle, period"
@@ -180,7 +176,7 @@ FIELDS = [
         ),
         fallbacks=VAGUE_INTERVAL_HEADINGS,
         multiples=_TIME_UNITS,
-        parse=read_interval,
+        parse=parse_interval,
         example=24,
         about=_("Or with its unit, or in words: 90 days, 2 years, annual."),
     ),
@@ -242,7 +238,7 @@ FIELDS = [
         _("Interval in days"),
         Kind.INTEGER,
         multiples=_TIME_UNITS,
-        parse=read_interval,
+        parse=parse_interval,
         in_template=False,
         about=_("In place of the months, for an interval such as 90 days or 6 weeks."),
     ),

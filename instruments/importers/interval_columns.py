@@ -6,16 +6,17 @@ from fractions import Fraction
 from django.utils.translation import gettext as _
 
 from calibration_lab.tables.cells import Source, excerpt
-from calibration_lab.tables.fields import Vocabulary, fold, split_heading
+from calibration_lab.tables.fields import Vocabulary, fold
 from calibration_lab.tables.layout import listed
 from calibration_lab.tables.table import Problem, Row, Table
 
 from ..equipment.intervals import INTERVAL_FIELDS
-from .instrument_fields import VAGUE_INTERVAL_HEADINGS
 from .interval_text import (
     DAYS_IN,
     Interval,
     counts_per_year,
+    is_vague,
+    not_an_interval,
     read_interval,
     time_unit,
     unit_in_heading,
@@ -34,10 +35,6 @@ class Stated:
 
 def _name(column: Source) -> str:
     return column.target.name if column.target else ""
-
-
-def _is_vague(column: Source) -> bool:
-    return fold(split_heading(column.heading)[0]) in map(fold, VAGUE_INTERVAL_HEADINGS)
 
 
 def _with_column_unit(column: Source, cells: Intervals) -> Intervals:
@@ -64,7 +61,7 @@ def _take(table: Table, column: Source) -> Intervals:
     )
     is_foreign = has_other_unit or any(one.text.endswith("Hz") for one in cells.values())
     is_foreign = is_foreign or all(one.fault == "unreadable" for one in cells.values())
-    if cells and _is_vague(column) and is_foreign and not column.is_chosen:
+    if cells and is_vague(column) and is_foreign and not column.is_chosen:
         column.target = None
         table.notes.append(_("Columns that are left out: %(columns)s.") % {"columns": column})
         return {}
@@ -136,7 +133,7 @@ def _rivals(table: Table) -> list[tuple[Source, Intervals]]:
             cells = {
                 number: one
                 for number, one in _with_column_unit(stated, cells).items()
-                if one.amount and (one.unit or not _is_vague(column))
+                if one.amount and (one.unit or not is_vague(column))
             }
             if cells and (not match.unit or time_unit(match.unit)):
                 found.append((column, cells))
@@ -207,8 +204,7 @@ def _settle_words(table: Table, stated: dict[int, Stated]) -> None:
         if one.interval.fault == "ambiguous":
             ambiguous.setdefault(fold(one.interval.text), []).append(one)
         elif one.interval.fault:
-            problem = _("“%(text)s” is not an interval such as “90 days” or “2 years”.")
-            table.refuse(problem % {"text": one.interval}, one.row, _name(one.column))
+            table.refuse(not_an_interval(one.interval), one.row, _name(one.column))
         elif one.interval.amount is None:
             without.append(one)
     for word, found in ambiguous.items():

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.tables import numbers
 from calibration_lab.tables.cells import Source, excerpt
-from calibration_lab.tables.fields import fold, words
+from calibration_lab.tables.fields import fold, split_heading, words
 from calibration_lab.tables.grids import Cell, Figure
 
 UNIT_LABELS = {"days": _("days"), "weeks": _("weeks"), "months": _("months"), "years": _("years")}
@@ -32,6 +33,10 @@ DAYS_IN = {
     "months": Fraction(1461, 48),
     "years": Fraction(1461, 4),
 }
+# A column with such a heading is left out unless its cells are intervals.
+VAGUE_INTERVAL_HEADINGS = words(
+    "frequency, freq, cycle, četnost, frekvence, cyklus, doba platnosti"
+)
 _UNITS = {fold(word): unit for unit, spellings in UNIT_WORDS.items() for word in spellings}
 
 
@@ -178,6 +183,22 @@ def read_interval(cell: Cell, column: Source) -> Interval:
     if len(text) > 60:
         return Interval(excerpt(cell), fault="unreadable")
     return replace(_in_words(text), text=excerpt(cell))
+
+
+def is_vague(column: Source) -> bool:
+    return fold(split_heading(column.heading)[0]) in map(fold, VAGUE_INTERVAL_HEADINGS)
+
+
+def not_an_interval(interval: Interval) -> str:
+    return _("“%(text)s” is not an interval such as “90 days” or “2 years”.") % {"text": interval}
+
+
+def parse_interval(cell: Cell, column: Source) -> Interval:
+    """Refuses a bad cell at once, unless its whole column may be about something else."""
+    interval = read_interval(cell, column)
+    if interval.fault == "unreadable" and (column.is_chosen or not is_vague(column)):
+        raise ValidationError(not_an_interval(interval))
+    return interval
 
 
 def unit_in_heading(heading: str) -> str:
