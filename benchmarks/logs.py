@@ -19,7 +19,7 @@ from .harness import run
 from .serving import installation, working_in
 
 LOGS, SMALL, LARGE = 50, 12_500, 50_000
-POINTS = ("-20", "0", "25", "40", "70")
+POINTS = ("5", "20", "40", "60", "80")
 TARGETS = {f"{name}_growth": "at most 4, as the files" for name in ("time", "cpu", "memory")}
 
 

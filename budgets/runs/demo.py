@@ -12,6 +12,7 @@ from ..procedures.measurement import Device
 from ..procedures.models import Procedure
 from ..procedures.usage import keys_of, role_of
 from .entry import PointEntry
+from .logs.demo import logged_loading
 from .models import Run
 from .starting import start_run
 from .workflow import submit_run
@@ -115,3 +116,4 @@ def open_runs(demo: Demo) -> None:
 
 
 STEPS.register(open_runs, order=90)
+STEPS.register(logged_loading, order=91)

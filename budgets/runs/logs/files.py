@@ -101,6 +101,7 @@ def _keep(log: LogFile, found: Log) -> None:
             _("The file has no times. “Import readings” puts a plain column at one point.")
         )
     log.serial_numbers, log.has_clock = found.serial_numbers, bool(found.times)
+    log.report["time_of_day"] = f"{found.time_of_day:%H:%M:%S}" if found.time_of_day else ""
     seconds = seconds_of(found.times) if found.times else np.array(found.elapsed)
     for channel in found.channels:
         count, samples, texts = packed(seconds, channel.values)
@@ -108,7 +109,7 @@ def _keep(log: LogFile, found: Log) -> None:
             setup_id=log.setup_id,
             file=log,
             name=channel.name[:NAME_LENGTH],
-            stated_unit=channel.unit[:60],
+            stated_unit=(channel.unit or channel.unknown_unit)[:60],
             serial_numbers=channel.serial_numbers,
             sample_count=count,
             samples=samples,

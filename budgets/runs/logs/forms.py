@@ -30,10 +30,16 @@ def parse_time(text: str, zone: timezone) -> datetime:
     return time.replace(tzinfo=zone)
 
 
-def shift_field(log: LogFile, zone: timezone) -> str:
+def shift_field(log: LogFile, plan: Plan) -> str:
+    """A log with times of day alone is offered the day of the others, or of the calibration."""
     if log.has_clock:
         return shift_text(log.shift) if log.shift else ""
-    return "" if log.shift is None else field_text(log.shift, zone)
+    if log.shift is not None:
+        return field_text(log.shift, plan.zone)
+    day = str(plan.layout.setup.calibrated_on)
+    if plan.used:
+        day = field_text(plan.used[0].trace.span.start, plan.zone)[:10]
+    return f"{day}T{time}" if (time := log.report.get("time_of_day")) else ""
 
 
 def _new_shift(data: QueryDict, log: LogFile, plan: Plan) -> int | None:

@@ -44,7 +44,7 @@ def _files(plan: Plan) -> Iterator[Shown]:
         yield {
             "log": log,
             "span": span_text(max(timed, key=lambda one: one.length), plan.zone) if timed else "",
-            "shift": shift_field(log, plan.zone),
+            "shift": shift_field(log, plan),
             "columns": [(source, colours.get(source)) for source in sources],
         }
 

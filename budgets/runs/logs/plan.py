@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import timezone
+from datetime import UTC, datetime, time, timezone
 from functools import cached_property
 
-from django.utils.timezone import now
 from django.utils.translation import gettext as _
 
 from calibration_lab.database.records import digest
@@ -53,7 +52,8 @@ class Plan:
 
     @cached_property
     def zone(self) -> timezone:
-        return zone_at(self.used[0].trace.span.start if self.used else now().timestamp())
+        noon = datetime.combine(self.layout.setup.calibrated_on, time(12), UTC).timestamp()
+        return zone_at(self.used[0].trace.span.start if self.used else noon)
 
     @cached_property
     def offers(self) -> dict[LogFile, int]:

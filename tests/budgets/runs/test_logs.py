@@ -376,3 +376,28 @@ def test_a_shift_is_read_as_it_is_written():
     assert [shift_text(seconds) for seconds in (-3600, 150)] == ["−1:00", "+0:02:30"]
     with pytest.raises(ValidationError, match="no shift"):
         parse_shift("1")
+
+
+def test_a_log_with_times_of_day_is_offered_the_day_of_the_others(lab, by, technician):
+    (run,) = loading(lab, [logger(lab, "70001")])
+    drop(lab, run, {"T [°C]": stairs()}, "E-01")
+    content = log_text({"T [°C]": stairs(error=0.1)}, range(0, 10800, 60), "70001")
+    log = files.add_log(by=by, run=run, content=content.replace(b"2026-03-02 ", b""), file_name="a")
+    address = reverse("run_logs", args=[run.pk])
+    offered = technician.get(address).context["files"][1]["shift"]
+    assert offered == "2026-03-02T20:00:00"
+    technician.post(address, {f"shift-{log.pk}": offered})
+    assert Plan(run).used[1].trace.span.start == at(0).timestamp()
+
+
+def test_a_unit_that_is_not_known_is_never_taken_for_the_runs(lab, by):
+    (run,) = loading(lab, [logger(lab, "70001")])
+    series = drop(lab, run, {"T [grd]": stairs()}, "70001").series.get()
+    assert targets(run) == {"log.csv: T [grd]": ""}
+    own = f"{run.pk}/{run.channel_id}/indicated"
+    files.assign_series(by=by, run=run, series=series, target=own)
+    with pytest.raises(Conflict, match="“grd” cannot be converted"):
+        fill_from_logs(by=by, run=run)
+    files.assign_series(by=by, run=run, series=series, unit="Deg C")
+    fill_from_logs(by=by, run=run)
+    assert "although the file says grd" in warnings(run)["log_read_otherwise"]
