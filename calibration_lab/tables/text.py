@@ -33,6 +33,7 @@ _USUAL = set("áäčďéěíĺľňóôöőřšťúůüűýžßąćęłńśźż" 
 _LATIN_IN_UTF8 = re.compile(rb"[\xc2-\xc5][\x80-\xbf]")
 # Where ISO 8859-2 has š, ž, Š, Ž and ť, Windows-1250 has these.
 _LATIN2_MISREAD = re.compile(r"[ąľ]|[©®][^\W\d]|[a-z]»[a-z]")
+_POWER_IN_CP1252 = re.compile(rb"(?:(?<=m)|(?<=/s))[\xb2\xb3](?![a-z\x80-\xff])")
 _FENCE = re.compile(r"\A\s*```\w*[ \t]*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[;,\t]*(?=[\r\n])', re.IGNORECASE)
 _ESCAPED = re.compile(r"""="([^"]*)"|'([\s']*[=+\-@].*)""", re.DOTALL)
@@ -72,6 +73,12 @@ def _code_page_question(content: bytes, answer: str) -> Question | None:
     )
 
 
+def _is_western_by_its_units(content: bytes) -> bool:
+    """Whether m² or m³, which Windows-1250 lacks, is all that sets the two code pages apart."""
+    rest, count = _POWER_IN_CP1252.subn(b"", content)
+    return bool(count) and rest.decode("cp1250", "replace") == rest.decode("cp1252", "replace")
+
+
 def decode(content: bytes, answer: str = "") -> tuple[str, str, Question | None]:
     """The text, the name of its code page if it is not Unicode, and any doubt about that."""
     encoding = _unicode_encoding(content)
@@ -90,6 +97,8 @@ def decode(content: bytes, answer: str = "") -> tuple[str, str, Question | None]
             name = encoding.removesuffix("-sig").upper()
             raise ValidationError(problem % {"line": line, "encoding": name}) from None
     answer = answer if answer in CODE_PAGES else ""
+    if not answer and _is_western_by_its_units(content):
+        return content.decode("cp1252", "replace"), CODE_PAGES["cp1252"], None
     page = answer or "cp1250"
     return content.decode(page, "replace"), CODE_PAGES[page], _code_page_question(content, answer)
 
@@ -200,7 +209,8 @@ def _separator(text: str, score: Callable[[Sequence[Cell]], int]) -> str:
 def unwrapped(text: str) -> str:
     """Without a byte-order mark or a fence around it. Refuses a document of another kind."""
     text = _FENCE.sub("", text.lstrip("\ufeff").rstrip("\x1a"))
-    if re.match(r"\s*(%PDF-|<[?!a-zA-Z]|\{\\rtf|\[?\s*\{\s*\")", text[:200]):
+    is_markup = re.match(r"\s*<[a-zA-Z]", text[:200]) and re.search(r"</\w|/>", text)
+    if is_markup or re.match(r"\s*(%PDF-|<[?!]|<(?i:html)|\{\\rtf|\[?\s*\{\s*\")", text[:200]):
         raise not_a_table()
     return text
 

@@ -13,7 +13,7 @@ from .headings import known_unit, read_heading
 from .log import Log
 from .sections import Block, Column, Section, usual_shape
 from .shapes import CLOCK, DATE, EMPTY, ERROR, NUMBER, TIME, VALUE, WORD, kind_of, places, shapes_of
-from .sheets import Row, Sheet, cell_at, width_of
+from .sheets import Row, Sheet, cell_at, width_of, word_spans
 
 _SAMPLE = 200
 
@@ -22,6 +22,10 @@ def _join(section: Section, index: int, joint: str) -> None:
     for _number, cells in section.rows:
         if len(cells) > index + 1:
             cells[index : index + 2] = [joint.join(filter(None, cells[index : index + 2]))]
+    _reshape(section)
+
+
+def _reshape(section: Section) -> None:
     shapes = shapes_of(cells for _number, cells in section.rows)
     section.shape, section.shapes = usual_shape(shapes)[0] or section.shape, set(shapes)
 
@@ -61,6 +65,49 @@ def _is_measured(name: str, cell: str) -> bool:
     return bool(plain) and kind_of(cell) in VALUE
 
 
+def _mend_names(section: Section, sheet: Sheet, names: list[str]) -> None:
+    """A comma that no quotation marks guard may part a heading too: Temp, °C."""
+    written = _line_of(names, section, sheet).split(",")
+    if len(written) != len(names) or len(names) <= len(section.rows[-1][1]):
+        return
+    for index in range(len(names) - 1, 0, -1):
+        if re.match(r" +(?:#\d|[°%]\S{0,3}$|GMT)", written[index]):
+            names[index - 1 : index + 1] = [", ".join(names[index - 1 : index + 1])]
+
+
+def _place_by_position(section: Section, sheet: Sheet) -> None:
+    """In columns of a fixed width, a missing value is only spaces."""
+    full_number, widest = max(section.rows, key=lambda row: len(row[1]))
+    spans = word_spans(sheet.lines[full_number - 1])
+    has_gaps = False
+    for number, cells in section.rows:
+        if len(cells) < len(spans):
+            line = sheet.lines[number - 1]
+            filled = [i for i, (start, end) in enumerate(spans) if line[start:end].strip()]
+            if len(filled) == len(cells) <= filled[-1]:
+                placed = dict(zip(filled, cells, strict=True))
+                cells[:] = [placed.get(index, "") for index in range(len(spans))]
+                has_gaps = True
+    if has_gaps:
+        _reshape(section)
+        section.shape = shapes_of([widest])[0]
+
+
+def _indent_names(section: Section, sheet: Sheet) -> None:
+    """Headings may stand over the values alone, with nothing over the time."""
+    names, values = _last_above(section), places(section.shape, VALUE)
+    if not values or not len(names) == len(values) == len(section.shape) - values[0]:
+        return
+    is_indented = _line_of(names, section, sheet)[:1].isspace()
+    if is_indented and _is_names(names) and not words.TIME.search(words.plain(" ".join(names))):
+        names[:0] = [""] * values[0]
+
+
+def _line_of(cells: list[str], section: Section, sheet: Sheet) -> str:
+    """A row above the table, as it is written."""
+    return next(sheet.lines[number - 1] for number, other in section.above if other is cells)
+
+
 def _align_words(section: Section, sheet: Sheet) -> None:
     """Where spaces part the columns, a heading may have more words than its column, or fewer."""
     for index in reversed(places(section.shape, WORD)):
@@ -81,6 +128,7 @@ def _align_words(section: Section, sheet: Sheet) -> None:
             is_tail = cells[index].isdecimal() or re.match("[°%]", cells[index])
             if is_tail and len(cells) > len(section.shape):
                 cells[index - 1 : index + 1] = [" ".join(cells[index - 1 : index + 1])]
+    _indent_names(section, sheet)
     place = section.shape.find(DATE + CLOCK)
     if place >= 0 and len(_last_above(section)) == len(section.shape) - 1:
         _join(section, place, " ")
@@ -136,8 +184,10 @@ def _column_kind(cells: list[str]) -> str:
 def read_block(log: Log, section: Section, sheet: Sheet) -> Block:
     _drop_cut_row(log, section, sheet)
     if sheet.separator == " ":
+        _place_by_position(section, sheet)
         _align_words(section, sheet)
     elif sheet.separator == "," and _is_names(names := _last_above(section)):
+        _mend_names(section, sheet, names)
         _mend_commas(log, section, names)
     header = find_header(section)
     if sheet.separator == " ":

@@ -14,12 +14,13 @@ from .clock import Clock, Timeline
 from .headings import Heading, read_heading, read_unit
 from .log import Log
 from .preamble import Preamble
+from .preamble_channels import name_from_preamble
 from .preamble_units import unit_in_preamble
 from .sections import Block, Column
 from .series import Series
 from .shapes import EMPTY, ERROR, NUMBER, TIME, WORD, kind_of
 from .sheets import Sheet
-from .values import NEVER_GROUPED, Figures, read_values, thousands
+from .values import NEVER_GROUPED, Figures, read_values, thousands, with_decimal_spaces
 
 _MOST_CHANNELS = 200
 
@@ -60,6 +61,13 @@ def _is_status(column: Column) -> bool:
     if column.heading.unit or _has_many_figures(column):
         return bool(words.LIMIT.search(name))
     return bool(words.STATUS.search(name) or words.SERIAL.fullmatch(name) or name.endswith(" id"))
+
+
+def _remarks(columns: list[Column]) -> list[Column]:
+    """Odd cells beyond the last heading, where a program lists its settings beside the readings."""
+    named = [column.index for column in columns if column.heading.text]
+    beyond = [column for column in columns if named and column.index > named[-1]]
+    return [column for column in beyond if column.cells.count("") > len(column.cells) * 0.75]
 
 
 def _looks_measured(column: Column) -> bool:
@@ -144,15 +152,21 @@ class Channels:
         self.others = [column for column in block.columns if column.index not in clock.used]
         first_time = min(clock.used, default=0)
         candidates = [column for column in self.others if _holds_values(column)]
-        measured = [column for column in candidates if not _is_status(column)]
+        remarks = _remarks(candidates)
+        measured = [c for c in candidates if not _is_status(c) and c not in remarks]
         counters = [c for c in measured if _counts_rows(c, is_before_time=c.index < first_time)]
         if len(counters) < len(measured) or self.timelines:
             measured = [column for column in measured if column not in counters]
         self.names = _channel_names(self.others, measured, first_time)
         self.measured = [column for column in measured if column not in self.names]
         self.unit_columns = [column for column in self.others if _holds_units(column)]
-        self.figures = {column.index: Figures.of(column.cells) for column in self.measured}
-        self._note_left_out([c for c in self.others if c not in measured and _looks_measured(c)])
+        self.figures = {
+            column.index: with_decimal_spaces(log, Figures.of(column.cells), column.heading.unit)
+            for column in self.measured
+        }
+        left_out = [c for c in self.others if c not in measured and _looks_measured(c)]
+        self._note_left_out(left_out + remarks)
+        name_from_preamble(preamble, self.measured)
 
     def _note_left_out(self, columns: list[Column]) -> None:
         if columns:

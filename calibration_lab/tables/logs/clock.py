@@ -76,6 +76,9 @@ class Clock:
 
     def _in_parts(self) -> list[Timeline]:
         parts = self._parts()
+        if {"month", "day", "hour", "minute"} <= set(parts):
+            # Without the year they give no times, but neither are they channels.
+            self.used |= {column.index for column in parts.values()}
         if "year" not in parts or not ({"month", "day"} <= set(parts) or "day of year" in parts):
             return []
         self.used |= {column.index for column in parts.values()}

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from . import words
 from .headings import Heading, known_unit, read_heading, read_unit
 from .sections import Section
-from .shapes import EMPTY, ERROR, TIME, VALUE, kind_of, places
+from .shapes import EMPTY, ERROR, TIME, VALUE, WORD, kind_of, places
 from .sheets import cell_at, width_of
 
 _MOST_ROWS = 20
@@ -25,10 +25,21 @@ class Header:
     units: list[str] = field(default_factory=list)
     serial_numbers: list[str] = field(default_factory=list)
     of_time: list[str] = field(default_factory=list)
+    statistics: list[str] = field(default_factory=list)
 
     def heading(self, index: int) -> Heading:
         if of_time := cell_at(self.of_time, index):
             return read_heading(of_time)
+        if statistic := cell_at(self.statistics, index):
+            # MIN and MAX share the name and the unit that stand over the first of them.
+            rows = [*self.names, self.units]
+            filled = (i for i in range(index, 0, -1) if any(cell_at(cells, i) for cells in rows))
+            heading = self._heading(next(filled, index))
+            heading.name = f"{heading.name} {statistic}".strip()
+            return heading
+        return self._heading(index)
+
+    def _heading(self, index: int) -> Heading:
         parts = [cell_at(cells, index) for cells in self.names]
         if len(parts) > 1 and not parts[0] and parts[1]:
             # A name that spans several columns stands over the first of them.
@@ -66,6 +77,11 @@ def _is_label(cells: list[str]) -> bool:
     return cell_at(cells, 0).endswith(":") and not words.CHANNEL.match(words.plain(cells[0]))
 
 
+def _is_of_time(texts: list[str]) -> bool:
+    """A last row of headings with the fraction of a second, and no channel's name."""
+    return texts[0] in ("sec", "ms") and all(text in ("MIN", "MAX") for text in texts[1:])
+
+
 class _Search:
     """Goes up from the first reading for as long as the rows speak of the columns."""
 
@@ -87,7 +103,25 @@ class _Search:
                     break
             elif header.names or (not is_begun and len(above) - index > 3):
                 break
+            elif re.fullmatch(r"\[\w+\]", "".join(above[index][1])):
+                break  # "[Data]" ends the settings.
+        self._look_past_settings()
         return header
+
+    def _look_past_settings(self) -> None:
+        """Rows that give each column's sensor or position may stand under the true names."""
+        header, above = self.header, self.section.above
+        names = [header.heading(index).name for index in self.own]
+        is_poor = len(set(names)) < len(names) or not all(names)
+        if not self.times or not is_poor or any(map(self._names_time, header.names)):
+            return
+        for index in reversed(range(max(len(above) - _MOST_ROWS, 0), header.start)):
+            cells = above[index][1]
+            texts = [text for text in self._texts(cells) if kind_of(text) == WORD]
+            is_time = words.TIME.fullmatch(words.plain(cell_at(cells, self.times[0])))
+            if is_time and len(texts) * 2 > len(self.own) and not _is_label(cells):
+                header.names, header.start = [cells], index
+                return
 
     def _texts(self, cells: list[str]) -> list[str]:
         texts = (cell_at(cells, index) for index in self.own)
@@ -105,8 +139,9 @@ class _Search:
             if header.names and len(texts) == 1:
                 return False
             header.serial_numbers = cells
-        elif is_time and not header.names and texts in (["sec"], ["ms"]) and len(self.own) > 1:
-            header.of_time = cells
+        elif is_time and not header.names and _is_of_time(texts) and len(self.own) > 1:
+            end = cells.index(texts[0]) + 1
+            header.of_time, header.statistics = cells[:end], [""] * end + cells[end:]
         elif self.times and not label and all(words.PROCESSING.fullmatch(t.lower()) for t in texts):
             return True
         elif not header.units and self._are_units(index, texts, label):

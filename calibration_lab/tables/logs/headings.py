@@ -17,7 +17,7 @@ _BRACKET = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{}]*)\}"
 _TRAILING = [
     re.compile(form)
     for form in (
-        r"(.*?\S)\s*,\s*([^,]+)",
+        r"(.*?\S)\s*[,;]\s*([^,;]+)",
         r"(.*?\S)\s+(?:/|in\s|v\s)\s*(.+)",
         r"([^\s,_]+)/\s*(.+)",
         r"(.*?\S)[\s_]*((?:[°º%℃℉]|(?<![a-z])[dD]eg|Deg).*)",
@@ -29,6 +29,9 @@ _LEADING = re.compile(r"(\S*[°%/³]\S*|kPa|mV|mm)\s+(.+)")
 _TEMPERATURE = re.compile(r"temp|tepl|^t\d*$|dew|rosn", re.IGNORECASE)
 _QUANTITY_OF = {"V": re.compile("volt|batt|napet", re.I), "A": re.compile("curr|proud", re.I)}
 _NO_UNITS = {"min", "ms", "in", "second", "seconds", "minute", "hour", "day", "rh", "ph", "pt"}
+_SPELLINGS = {"%H": "%RH", "% H": "%RH", "%HR": "%RH", "% HR": "%RH", "ms/cm": "mS/cm"}
+# Words that look like units: the "Of" of End Of File, and a depth or a height such as cm_50.
+_LOOKALIKE = re.compile(r"\b(?:Of|OF)\b(?= \w)|^[cm]?m_\d+$")
 
 
 @dataclass
@@ -46,8 +49,8 @@ class Heading:
 
 def known_unit(text: str) -> str:
     """As `stated_unit`, but "T1 °C" and "T (°C)" are headings and no products of units."""
-    if text in ("%H", "% H"):
-        return "%RH"
+    if text in _SPELLINGS:
+        return _SPELLINGS[text]
     unit = stated_unit(text if text.isascii() else headings.with_plain_brackets(text))
     return "" if unit == text and re.search(r"\w\s*\(|[^/·*]\s+[°%]", text) else unit
 
@@ -89,7 +92,7 @@ def _split_unit(text: str) -> tuple[str, str]:
         return found[1], known_unit(found[2])
     if found := re.search(r"[°º][CF]\b|(?<=_)(?:deg_?)?[CF](?=_)", text):
         return text.replace(found[0], "", 1), known_unit(found[0])
-    units = [] if _unknown_unit(text) else headings.read_heading(text).units
+    units = [] if _unknown_unit(text) else headings.read_heading(_LOOKALIKE.sub("", text)).units
     return text, known_unit(units[0]) if len(units) == 1 else ""
 
 

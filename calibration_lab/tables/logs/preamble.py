@@ -13,6 +13,11 @@ from .sheets import Row
 
 _PARTS = re.compile(r"\t|;|,(?!\d)|(?<!\d),|=|(?<!\d):|:(?!\d)|\?\s|\s{2,}")
 _SERIAL = re.compile(r"(?=.*\d)\w(?:[\w/.:-]*\w)?")
+_IN_GROUPS = re.compile(r"[0-9A-F]{2,4}(?: [0-9A-F]{2,4})+")
+# "Sample-T-470011" and "#E4711A", but not the name of a model, such as 34970A or TR-7100.
+_OF_A_DEVICE = re.compile(
+    r"^\W?(?:source )?(?:device|logger) ?[:=]? (?:\S+-(?=\d{5,}$)|[#$])(\w{5,})", re.I | re.M
+)
 _DATE = re.compile(r"(?<![\d.])\d{1,4}([./-]) ?\d\d?\1 ?\d{2,4}(?!\d)")
 _PLACEHOLDER = re.compile("[0 -]*")
 _SPAN = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]*)")
@@ -56,7 +61,8 @@ class Preamble:
             if inside := serial_numbers_in(label):
                 found += inside
             elif values and not re.search("port|baud|interface", words.plain(label)):
-                found.append(values[0].split()[0])
+                is_grouped = _IN_GROUPS.fullmatch(values[0])
+                found.append(values[0].replace(" ", "") if is_grouped else values[0].split()[0])
         found += [text for parts in self.lines for p in parts for text in serial_numbers_in(p)]
         found += self._in_tables()
         for cells in self.cells[:1]:
@@ -64,7 +70,8 @@ class Preamble:
             found += cells[3:4] if re.fullmatch(r"TO[AB]\d", cells[0]) else []
         # The answer to *IDN?: maker, model, serial number and firmware.
         found += [values[2] for _l, values in self._settings(re.compile("^idn$")) if values[3:]]
-        valid = (text for text in found if _SERIAL.fullmatch(text))
+        found += _OF_A_DEVICE.findall(self.text())
+        valid = (text for text in (text.strip(".") for text in found) if _SERIAL.fullmatch(text))
         return [text for text in dict.fromkeys(valid) if not _PLACEHOLDER.fullmatch(text)]
 
     def _in_tables(self) -> Iterator[str]:

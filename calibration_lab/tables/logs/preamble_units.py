@@ -4,7 +4,7 @@ import re
 
 from . import words
 from .headings import known_unit, read_heading, read_unit
-from .preamble import Preamble
+from .preamble import Preamble, seconds_in
 
 _TEMPERATURE = re.compile("temp|tepl")
 # Unlike "Humidity", such names say nothing against any unit.
@@ -47,6 +47,13 @@ def _in_line_of_units(preamble: Preamble, name: str, *, is_alone: bool) -> str:
     return stated[0] if is_alone or is_temperature or _GENERAL.fullmatch(name) else ""
 
 
+def _names_other_quantities(preamble: Preamble) -> bool:
+    """As "Humidity (%RH)" does. A channel without a name may then be of either."""
+    parts = (part for line in preamble.lines for part in line if re.search(r"[)\]]$", part))
+    units = {heading.unit or heading.unknown_unit for heading in map(read_heading, parts)}
+    return any(unit not in ("", "°C", "°F") and not seconds_in(unit) for unit in units)
+
+
 def _only_scale(preamble: Preamble, name: str) -> str:
     """A temperature is in the one scale that is mentioned, even if only in an alarm's limit."""
     is_temperature = bool(_TEMPERATURE.search(name))
@@ -55,7 +62,9 @@ def _only_scale(preamble: Preamble, name: str) -> str:
     lines = (line for line in preamble.text().splitlines() if not _OF_THE_ROOM.search(line))
     found = [pair for line in lines for pair in _SCALE.findall(line)]
     units = {known_unit(scale) for _digit, scale in found}
-    is_meant = is_temperature or not all(digit for digit, _scale in found)
+    is_meant = is_temperature or (
+        not all(digit for digit, _scale in found) and not _names_other_quantities(preamble)
+    )
     return units.pop() if len(units) == 1 and is_meant else ""
 
 

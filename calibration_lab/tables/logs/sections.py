@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from ..summaries import names_a_statistic
@@ -218,10 +219,26 @@ def find_sections(log: Log, sheet: Sheet) -> list[Section]:
             continue
         sections[-1].rows.append(rows[index])
         sections[-1].shapes.add(shape)
+    _check_timed([rows[i][0] for i in left_out if _lacks_time(shapes[i], usual)], len(rows) - start)
     _note_left_out(log, [rows[index][0] for index in left_out + between])
     for section in sections[1:]:
         section.shape = usual_shape(shapes_of(cells for _n, cells in section.rows))[0]
     return [section for section in sections if section.rows and section.shape]
+
+
+def _lacks_time(shape: str, usual: str) -> bool:
+    is_figures = not shape.strip(VALUE + EMPTY)
+    return _anchor(usual)[1] and is_figures and shape.count(NUMBER) >= usual.count(NUMBER) > 0
+
+
+def _check_timed(numbers: list[int], total: int) -> None:
+    """A stray row of figures can be left out, but not a good part of the readings."""
+    if len(numbers) > max(total / 10, 1):
+        problem = _(
+            "Many rows have values but no time, the first being row %(row)s. Export the file with "
+            "a time in each row."
+        )
+        raise ValidationError(problem % {"row": numbers[0]})
 
 
 def _is_event(shape: str, usual: str) -> bool:

@@ -20,11 +20,17 @@ _ERROR = re.compile(
     re.IGNORECASE,
 )
 _PADDING = re.compile(r"(?<=^[+-]) +")
+_NEGATIVE = re.compile(r"\((\d+[., ]\d+)\)|(\d+[., ]\d+)-")
 _MASK = str.maketrans("123456789", "000000000")
 
 
 def split_figure(cell: str) -> tuple[str, str] | None:
-    """The digits, and any unit after them. Some programs pad the digits away from their sign."""
+    """The digits, and any unit after them.
+
+    Some programs pad the digits away from their sign, or write -1.5 as (1.5) or 1.5-.
+    """
+    if negative := _NEGATIVE.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     found = split_number(_PADDING.sub("", cell).replace("'C", "°C").replace("'F", "°F"))
     if found and (not found[1] or known_unit(found[1])):
         return found[0][0], found[1]

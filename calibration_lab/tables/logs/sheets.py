@@ -57,6 +57,11 @@ def width_of(cells: list[str]) -> int:
     return width
 
 
+def word_spans(line: str) -> list[tuple[int, int]]:
+    """Where each cell begins and ends, in a line that spaces part."""
+    return [found.span() for found in _WORD.finditer(line)]
+
+
 def _filled(rows: Iterable[Row]) -> list[Row]:
     return cast(list[Row], Allowance().collect(cast(Iterable[Line], rows)))
 

@@ -28,7 +28,7 @@ ELAPSED = _any(
 )
 COUNTER = _any(
     "#|n|no|nr|num|number|i|id|idx|index|rn|rec|records?|row|line|seq|sequence|s no|sr no|item|c"
-    "|(?:scan|sweep|sample|reading|record|point|data|log|meas|measurement|row|line|event) ?"
+    "|(?:scan|sweep|sample|reading|record|rec|point|data|log|meas|measurement|row|line|event) ?"
     "(?:#|no|nr|num|number|index|id|count)|scan|sweep|samples?|points?|count|counter|rdg|poradi"
     "|cislo|por c|poradove cislo|zaznam|cislo (?:zaznamu|mereni)|vzorek|lfd nr|序号"
 )
