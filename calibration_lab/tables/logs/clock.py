@@ -10,7 +10,15 @@ from django.utils.translation import gettext as _
 
 from ..numbers import split_number
 from . import words
-from .counts import UNIX_SECONDS, counts_time, first_number, holds_days, number_in, spell_out
+from .counts import (
+    UNIX_SECONDS,
+    counts_time,
+    first_number,
+    holds_days,
+    name_parts,
+    number_in,
+    spell_out,
+)
 from .date_order import settle_order
 from .log import Log
 from .moments import is_blank, read_date, split_moment, zone_in
@@ -46,6 +54,7 @@ class Clock:
 
     def timelines(self) -> list[Timeline]:
         columns = self.block.columns
+        name_parts(columns)
         spell_out(columns)
         written = [column for column in columns if column.kind in TIME]
         counted = [column for column in columns if counts_time(column)]

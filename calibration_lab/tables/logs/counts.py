@@ -6,6 +6,7 @@ from itertools import pairwise
 from ...numbers import parse_number
 from ..numbers import split_number
 from . import words
+from .headings import Heading
 from .preamble import seconds_in
 from .sections import Column
 from .shapes import CLOCK, DATE, NUMBER
@@ -14,6 +15,16 @@ from .shapes import CLOCK, DATE, NUMBER
 _SERIAL_DAYS = (35000, 60000)
 UNIX_SECONDS = (946e6, 3e9)
 _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
+_PARTS = {
+    "year": r"20\d\d",
+    "month": r"0?[1-9]|1[0-2]",
+    "day": r"[0-2]?\d|3[01]",
+    "hour": r"[01]?\d|2[0-3]",
+    "minute": r"[0-5]?\d",
+    "second": r"[0-5]?\d(?:\.\d+)?",
+    "channel": r"[1-8]\d{2,3}",
+    "alarm": r"[0-2]",
+}
 
 
 def number_in(cell: str) -> float | None:
@@ -69,6 +80,25 @@ def holds_days(column: Column) -> bool:
     is_slow = abs(last - first) < max(len(column.cells) - 1, 1)
     is_dated = "dat" in column.heading.words
     return _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1] and (is_slow or is_dated)
+
+
+def name_parts(columns: list[Column]) -> None:
+    """Without headings, as a scanner's memory is read: 21.5 C,2026,11,16,8,0,0.000,101,0."""
+    if any(column.heading.text for column in columns):
+        return
+    for start in range(len(columns)):
+        names = []
+        for column, (name, form) in zip(columns[start:], _PARTS.items(), strict=False):
+            if not all(map(re.compile(form).fullmatch, set(column.cells))):
+                break
+            names.append(name)
+        if "second" in names:
+            # The channel and the alarm follow only where the value comes before its time.
+            is_after_value = start == 1 and not "".join(columns[0].cells).isdecimal()
+            names = names if is_after_value else names[:6]
+            for column, name in zip(columns[start:], names, strict=False):
+                column.heading = Heading(name, name)
+            return
 
 
 def spell_out(columns: list[Column]) -> None:

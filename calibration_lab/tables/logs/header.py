@@ -116,10 +116,13 @@ class _Search:
         if not self.times or not is_poor or any(map(self._names_time, header.names)):
             return
         for index in reversed(range(max(len(above) - _MOST_ROWS, 0), header.start)):
-            cells = above[index][1]
+            number, cells = above[index]
+            if index + 1 < len(above) and number + 1 < above[index + 1][0]:
+                return
             texts = [text for text in self._texts(cells) if kind_of(text) == WORD]
             is_time = words.TIME.fullmatch(words.plain(cell_at(cells, self.times[0])))
-            if is_time and len(texts) * 2 > len(self.own) and not _is_label(cells):
+            is_setting = _is_label(cells) or any(kind_of(cell) in TIME for cell in cells)
+            if is_time and len(texts) * 2 > len(self.own) and not is_setting:
                 header.names, header.start = [cells], index
                 return
 

@@ -144,6 +144,9 @@ def _roles(rows: list[Row], shapes: list[str], usual: str) -> list[str]:
     roles = [*map(cache(lambda shape: _role(shape, usual)), shapes)]
     first, is_timed = shapes.index(usual), _anchor(usual)[1]
     for index, shape in enumerate(shapes):
+        is_wider = index < first and not is_timed and shape.count(NUMBER) > usual.count(NUMBER)
+        if is_wider and known_unit(rows[index][1][-1]):
+            roles[index] = _OTHER  # A channel's coefficients, with its unit.
         may_be_summary = WORD in shape and (shape != usual or not is_timed)
         if may_be_summary and _is_summary(rows[index][1], shape, usual):
             roles[index] = _OTHER

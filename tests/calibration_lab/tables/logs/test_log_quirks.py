@@ -159,3 +159,30 @@ def test_a_power_of_the_metre_shows_the_western_code_page(unit):
     log = read(f"Time,T (°C),X ({unit})", f"{FIRST},1.5,2", f"{SECOND},1.6,3", encoding="cp1252")
     assert not log.questions
     assert headings(log) == [("T", "°C"), ("X", unit)]
+
+
+def test_a_scanners_memory_without_headings():
+    log = read(
+        "+2.150E+01 C,2026,11,16,08,00,00.000,101,0",
+        "+1.000E+02 OHM,2026,11,16,08,00,00.250,102,0",
+        "+2.160E+01 C,2026,11,16,08,01,00.000,101,2",
+        "+1.001E+02 OHM,2026,11,16,08,01,00.250,102,0",
+    )
+    assert [str(moment) for moment in log.times] == [FIRST, SECOND]
+    assert channels(log) == [("101", "°C", ["21.50", "21.60"]), ("102", "Ω", ["100.0", "100.1"])]
+
+
+def test_a_sentence_about_a_time_is_no_row_of_names():
+    log = read(
+        f"Timestamp {FIRST} at start",
+        "",
+        " " * 21 + "Temp  Temp",
+        f"{FIRST}   1.5  21.5",
+        f"{SECOND}   1.6  21.6",
+    )
+    assert [channel.name for channel in log.channels] == ["Temp", "Temp"]
+
+
+def test_coefficients_above_the_table_are_no_readings():
+    log = read("1;735;388;°C", "2;736;389;°C", "Bath;Room", *["1.5;21.5"] * 5)
+    assert channels(log)[0][2] == ["1.5"] * 5
