@@ -9,9 +9,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
-from .measurands import column_marks, dimension_of, first_with_role, is_firm, role_of
+from .measurands import column_marks, dimension_of, first_with_role, is_firm, marks_of, role_of
 from .quantities import Column, column_of, ref_types_of, relative_column
 from .source import Element
 
@@ -119,7 +120,20 @@ def _by_rows(rows: Sequence[Table]) -> list[Table]:
     is_one = len({firm for firm, _marks in measurands}) == 1
     if is_one and len(points) == len(measurands) == len(rows) > 2:
         return [_from_rows(rows)]
-    return [own[0] if len(own) == 1 else _from_rows(own) for own in measurands.values()]
+    tables = [own[0] if len(own) == 1 else _from_rows(own) for own in measurands.values()]
+    if len(tables) == 1:
+        return tables
+    return [
+        replace(table, title=table.title or _common_start(own))
+        for table, own in zip(tables, measurands.values(), strict=True)
+    ]
+
+
+def _common_start(rows: Sequence[Table]) -> str:
+    """“Channel 1” of “Channel 1, 0 °C” and “Channel 1, 50 °C”, if it tells the measurand."""
+    words = zip(*(row.title.split() for row in rows), strict=False)
+    start = " ".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, words))
+    return start.rstrip(" ,;:–-") if marks_of(start, ()) else ""
 
 
 def _point(row: Table) -> Any:

@@ -40,6 +40,7 @@ _FILLER = re.compile(
     r"|repeat|value|wert|hodnota|results?|ergebnis|výsledek|measure(d|ment)|mess(ung|wert)|měření"
     r"|naměřená|calibration|test|nominal|reference|indicat(ed|ion)|reading|údaj|error|chyba"
     r"|low(er)?|mid(dle)?|high(er)?|upper|(min|max)(imum)?|zero|span|full|scale|first|second|third"
+    r"|medium|mittel|niedrig|hoch|dolní|střední|horní|cold|hot|ice|gallium|indium|tin|zinc"
     r"|last|up|down|rising|falling|(in|de)creasing|(a|de)scending|(auf|ab)wärts|(vze|se)stupně"
 )
 

@@ -22,6 +22,7 @@ _MEASURE = re.compile(
     r"|měrk[ay]|resistor|(resistance|capacitance|inductance|voltage) standard|shunt|capacitor"
     r"|inductor|decade|dekád|dekade|(normal|mess)widerstand|widerstandsnormal|rezistor|bočník"
     r"|etalon odporu|odporový etalon|kondenzátor|flask|pipet|burette|baňka|byreta|zener"
+    r"|hardness.{0,12} block|vergleichsplatte|tvrdoměrná destička"
     r"|material measure|maßverkörperung|reference material",
     re.IGNORECASE,
 )
@@ -35,9 +36,19 @@ _INSTRUMENT = re.compile(
 # A source indicates its setting, but many calibrators measure as well.
 _SOURCE = re.compile("calibrator|kalibr[aá]tor|source|quelle|zdroj|gener[aá]tor", re.IGNORECASE)
 _SHOWN = re.compile(r"indicat|display|reading|shown|anzeige|angezeigt|údaj|indikov", re.IGNORECASE)
-_DEVIATION = re.compile("deviation|abweichung|odchylka|úchylka", re.IGNORECASE)
+_DEVIATION = re.compile(
+    "(?<!standard )(?<!flatness )deviation|(?<!standard)(?<!ebenheits)abweichung(?!sspanne)"
+    "|(?<!směrodatná )(od|ú)chylk[ay](?! rovinnosti)",
+    re.IGNORECASE,
+)
+_CORRECTION = re.compile("correction|korrektion|korekce", re.IGNORECASE)
 # Quantities whose standards are mostly material measures.
 _EMBODIED = ("kg", "m", "m³", "Ω", "F", "H")
+
+
+def is_deviation(name: str) -> bool:
+    """From the nominal value: not a standard deviation, nor one of form."""
+    return bool(_DEVIATION.search(name))
 
 
 def _is_measure(table: Table, roles: Mapping[str, int]) -> tuple[bool, bool]:
@@ -91,10 +102,24 @@ def _sign_of_deviation(table: Table, roles: Mapping[str, int]) -> int:
     return (total > 0) - (total < 0)
 
 
+def _role_of_measured(table: Table, roles: Mapping[str, int]) -> str:
+    """A measured value far below the nominal one is a deviation if it is called so. Otherwise it
+    is another measurand, such as a gauge block's variation in length, and has no role."""
+    nominal, measured = table.columns[roles["nominal"]], table.columns[roles["indicated"]]
+    if is_deviation(measured.name):
+        return "error"
+    unit = from_dsi(nominal.unit) or ""
+    pairs = zip(_sizes(measured, unit), _sizes(nominal, unit), strict=False)
+    ratios = [abs(m / n) for m, n in pairs if m.is_finite() and n.is_finite() and n]
+    if not ratios or max(ratios) * 10 > 1:
+        return "reference"
+    words = " ".join([table.title, words_of(measured)])
+    return "error" if is_deviation(words) or _CORRECTION.search(words) else ""
+
+
 def _of_a_measure(table: Table, roles: dict[str, int]) -> tuple[dict[str, int], bool]:
-    if "indicated" in roles:
-        is_deviation = _DEVIATION.search(table.columns[roles["indicated"]].name)
-        roles.setdefault("error" if is_deviation else "reference", roles["indicated"])
+    if "indicated" in roles and (role := _role_of_measured(table, roles)):
+        roles.setdefault(role, roles["indicated"])
     roles["indicated"] = roles.pop("nominal")
     if "error" not in roles or "correction" in roles:
         roles.pop("error", None)

@@ -17,6 +17,7 @@ from calibration_lab.numbers import canonical, format_number, parse_number
 
 from .dsi import converted, from_dsi
 from .measurands import CONVENTIONAL, role_of
+from .measures import is_deviation
 from .quantities import MISSING, Column, Figure, column_of, ref_types_of
 from .reading import is_as_found
 from .source import Element, open_dcc, text_of
@@ -71,7 +72,10 @@ class FoundSet:
 
 
 def _meaning(column: Column) -> str:
-    if role := role_of(column.ref_types):
+    role = role_of(column.ref_types)
+    if role == "indicated" and is_deviation(column.name):
+        return "deviation"
+    if role:
         return _BY_ROLE[role]
     words = " ".join([column.name, *column.ref_types]).lower().strip()
     return next((name for name, pattern in _BY_NAME.items() if re.search(pattern, words)), "")

@@ -287,3 +287,37 @@ def test_the_page_and_the_api_take_the_table_that_fits_and_say_why(lab, client_a
     assert found["tables"] == ["Volume", "Mass", "Conventional mass"]
     assert found["warnings"][0].startswith(reason)
     assert found["warnings"][0].endswith("also has: 2 (Mass).")
+
+
+def test_a_measured_value_far_below_the_nominal_one_is_not_the_length():
+    def block(*results):
+        return of_item("Gauge block", dcc(measurement(*results)))
+
+    size, small = nominal(10, MM), measured("0.0003", MM)
+    deviation = result(size, small, title="Abweichung des Mittenmaßes vom Nennmaß")
+    variation = result(size, measured("0.0001", MM), title="Variation in length")
+    length = result(size, measured("10.0003", MM), title="Central length")
+    for content in (block(deviation), block(variation, deviation), block(variation, length)):
+        assert proposal(content, "mm")[0] == rows("10 0.0003 0.0002")
+    with pytest.raises(ValidationError, match="Choose two"):
+        proposal(block(variation), "mm")
+    (piece,) = read_pieces(block(result(size, measured("0.0003", MM, "Deviation")))).pieces
+    assert piece.value == Decimal("10.0003")
+
+
+def test_a_hardness_block_is_a_material_measure():
+    content = dcc(measurement(result(nominal(60, ONE), measured("60.4", ONE))))
+    assert proposal(of_item("Hardness reference block", content), "")[0] == rows("60 0.4 0.0002")
+
+
+def test_named_points_stay_together_and_channels_keep_their_names():
+    def titles(*names):
+        parts = [
+            result(nominal(at, CELSIUS), measured(at, CELSIUS), title=name)
+            for at, name in enumerate(names)
+        ]
+        return [(one.title, one.length) for one in read_dcc(dcc(measurement(*parts))).tables]
+
+    assert [length for _title, length in titles("Low", "Medium", "High")] == [3]
+    names = [f"Channel {number}, {point} °C" for number in (1, 2) for point in (1, 2)]
+    assert titles(*names) == [("Channel 1", 2), ("Channel 2", 2)]
