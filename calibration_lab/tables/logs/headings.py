@@ -30,6 +30,10 @@ _TEMPERATURE = re.compile(r"temp|tepl|^t\d*$|dew|rosn", re.IGNORECASE)
 _QUANTITY_OF = {"V": re.compile("volt|batt|napet", re.I), "A": re.compile("curr|proud", re.I)}
 _NO_UNITS = {"min", "ms", "in", "second", "seconds", "minute", "hour", "day", "rh", "ph", "pt"}
 _SPELLINGS = {"%H": "%RH", "% H": "%RH", "%HR": "%RH", "% HR": "%RH", "ms/cm": "mS/cm"}
+# A quantity's symbol over its unit: t/°C is a temperature, and no tonnes per degree.
+_SYMBOL_OVER_UNIT = re.compile(
+    r"[Tt] ?/ ?(?:°[CF]|K)|t ?/ ?(?:m?s|min)|m ?/ ?[mk]?g|[lLdh] ?/ ?[µmc]m|F ?/ ?k?N|V ?/ ?m?l"
+)
 # Words that look like units: the "Of" of End Of File, and a depth or a height such as cm_50.
 _LOOKALIKE = re.compile(r"\b(?:Of|OF)\b(?= \w)|^[cm]?m_\d+$")
 
@@ -51,6 +55,8 @@ def known_unit(text: str) -> str:
     """As `stated_unit`, but "T1 °C" and "T (°C)" are headings and no products of units."""
     if text in _SPELLINGS:
         return _SPELLINGS[text]
+    if _SYMBOL_OVER_UNIT.fullmatch(text):
+        return ""
     unit = stated_unit(text if text.isascii() else headings.with_plain_brackets(text))
     return "" if unit == text and re.search(r"\w\s*\(|[^/·*]\s+[°%]", text) else unit
 

@@ -186,3 +186,23 @@ def test_a_sentence_about_a_time_is_no_row_of_names():
 def test_coefficients_above_the_table_are_no_readings():
     log = read("1;735;388;°C", "2;736;389;°C", "Bath;Room", *["1.5;21.5"] * 5)
     assert channels(log)[0][2] == ["1.5"] * 5
+
+
+@pytest.mark.parametrize(
+    ("heading", "found"),
+    [
+        ("T / K", ("T", "K")),
+        ("T/K", ("T", "K")),
+        ("t/°C", ("t", "°C")),
+        ("m/g", ("m", "g")),
+        ("p / bar", ("p", "bar")),
+        ("m/s", ("m/s", "m/s")),
+    ],
+)
+def test_a_symbol_over_its_unit(heading, found):
+    assert headings(read(f"Time;{heading}", f"{FIRST};1,5", f"{SECOND};1,6")) == [found]
+
+
+def test_a_time_over_its_unit():
+    log = read("t/s;t/°C", "0;1,5", "30;1,6")
+    assert (log.elapsed, headings(log)) == ([0, 30], [("t", "°C")])
