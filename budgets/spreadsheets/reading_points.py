@@ -6,14 +6,15 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from calibration_lab.imports.importers import Batch
-from calibration_lab.numbers import format_number, last_place
+from calibration_lab.numbers import format_number, last_place, parse_number
 from calibration_lab.tables.roles import figures_of, unit_of
+from instruments.equipment.models import Channel
 
 from ..procedures.definition import named
 from ..runs.models import Run, Step
 from ..runs.point_tests import all_series
 from ..runs.sheet.state import Sheet
-from .reading_fields import READING, channel_word
+from .reading_fields import READING, channel_word, instrument_input, standard_input
 
 _NEW = "new"
 
@@ -45,7 +46,6 @@ def _label(step: Step, number: int, run: Run, sheet: Sheet) -> str:
 def _far_apart(batch: Batch, run: Run) -> tuple[Decimal, Decimal] | None:
     """The extremes of a column whose readings are hardly those of one point: they are a tenth of
     the range apart, or else of their size, and many digits."""
-    channel = run.channel
     for column in batch.table.columns:
         if not (column.target and READING in column.target.name):
             continue
@@ -53,12 +53,29 @@ def _far_apart(batch: Batch, run: Run) -> tuple[Decimal, Decimal] | None:
         if not (values := list(figures_of(batch.table, column, unit).values())):
             continue
         low, high = min(values), max(values)
-        size, digits = max(-low, high), 20 if low < 0 < high else 5
-        if channel.range_min is not None and channel.range_max and unit in ("", channel.unit):
-            size = channel.range_max - channel.range_min
-        if high - low > max(size / 10, digits * last_place(low, high)):
+        if _are_far(low, high, unit, run.channel):
             return low, high
     return None
+
+
+def _are_far(low: Decimal, high: Decimal, unit: str, channel: Channel) -> bool:
+    size, digits = max(-low, high), 20 if low < 0 < high else 5
+    if channel.range_min is not None and channel.range_max and unit in ("", channel.unit):
+        size = channel.range_max - channel.range_min
+    return high - low > max(size / 10, digits * last_place(low, high))
+
+
+def _is_elsewhere(batch: Batch, run: Run, step: Step) -> bool:
+    """Whether the readings are far from the point's nominal value."""
+    definition, nominal = run.setup.definition, parse_number(step.nominal)
+    for item in (standard_input(definition), instrument_input(definition)):
+        column = batch.table.column_of(READING + item.name) if item else None
+        if item and column and nominal is not None and item.unit == definition.nominal.unit:
+            unit = unit_of(batch.table, column)
+            for value in list(figures_of(batch.table, column, unit).values())[:1]:
+                low, high = sorted((value, nominal + 0 * value))  # With the reading's digits.
+                return _are_far(low, high, unit, run.channel)
+    return False
 
 
 def destination_of(batch: Batch, run: Run) -> Destination | None:
@@ -73,7 +90,8 @@ def destination_of(batch: Batch, run: Run) -> Destination | None:
         for number, (key, step) in enumerate(sheet.steps.items(), 1)
     }
     key, apart = next(iter(points), _NEW), _far_apart(batch, run)
-    if len(points) > 1 or apart or "point" in batch.table.answers:
+    is_elsewhere = key in sheet.steps and _is_elsewhere(batch, run, sheet.steps[key])
+    if len(points) > 1 or apart or is_elsewhere or "point" in batch.table.answers:
         text = _("The file has no nominal values. To which point do its readings belong?")
         if apart:
             warning = _(

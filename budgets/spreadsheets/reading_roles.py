@@ -43,6 +43,24 @@ def find_readings(roles: Roles, definition: Definition) -> None:
         roles.ask_first("readings-column", text % {"column": column}, options)
 
 
+def _find_nominal(roles: Roles) -> None:
+    """Under "Point" may stand the points' numbers, or else their values."""
+    table = roles.table
+    read = [column for column in table.columns if column.target and READING in column.target.name]
+    if table.column_of("nominal") or not read:
+        return
+    unit = unit_of(table, read[0])
+    readings = figures_of(table, read[0], unit)
+    for column in (column for column in roles.spare if role_in(column.heading) is Role.NOMINAL):
+        figures = figures_of(table, column, unit)
+        if figures == readings or follows(figures, readings):
+            label = next(field.label for field in table.fields if field.name == "nominal")
+            note = _("Column %(column)s is read as “%(field)s”.")
+            roles.note(note % {"column": column, "field": label})
+            roles.assign({column.letter: "nominal"})
+            return
+
+
 def _check_ranges(roles: Roles) -> None:
     """Left out, a column of ranges would put the readings of all into one channel."""
     table, headings = roles.table, set(map(fold, RANGE_HEADINGS))
@@ -150,6 +168,7 @@ class _Comparison:
 
 
 def check_roles(roles: Roles, definition: Definition) -> None:
+    _find_nominal(roles)
     _check_ranges(roles)
     standard, instrument = standard_input(definition), instrument_input(definition)
     errors = [column for column in roles.spare if role_in(column.heading) in SIGNED]

@@ -95,7 +95,7 @@ def _settle(table: Table, column: Source, claims: Claims) -> None:
     if not column.samples:
         return
     if len(different) > 1 or not all(claim.is_sure for claim in different):
-        _ask(table, column, different, may_have_none=not own)
+        ask_for_unit(table, column, different, may_have_none=not own)
     elif different:
         _take(column, different[0])
         note = _("%(unit)s is taken as the unit of the columns that state none.")
@@ -140,7 +140,7 @@ def _take(column: Source, claim: Claim) -> None:
         column.unit = claim.units[0]
 
 
-def _ask(table: Table, column: Source, claims: list[Claim], *, may_have_none: bool) -> None:
+def ask_for_unit(table: Table, column: Source, claims: list[Claim], *, may_have_none: bool) -> None:
     question = _("In which unit are the numbers of column %(column)s?") % {"column": column}
     options = [(claim.key, str(claim)) for claim in claims]
     if may_have_none and len(column.wanted) == 1 and not table.column_of("unit"):

@@ -55,6 +55,9 @@ class Field:
     `parse` reads a filled cell in the reader's place, units and all, given the cell and its
     `Source`. `fallbacks` are headings that serve only where no other column is this field.
     With `plus_minus` the number is a half-width, such as an uncertainty, and may follow a ±.
+    `settle` is given the `Table` once all rows are read, for values that other columns decide.
+    With `settles_own_unit` the importer deals with a bare number beside others that have a unit,
+    so the reader does not ask about it.
     """
 
     name: str
@@ -75,6 +78,8 @@ class Field:
     parse: Callable[[Cell, Any], Any] | None = None
     fallbacks: Sequence[str] = ()
     plus_minus: bool = False
+    settle: Callable[[Any], None] | None = None
+    settles_own_unit: bool = False
 
     @property
     def takes_unit(self) -> bool:

@@ -21,9 +21,13 @@ _SHARE = re.compile(
     r"(?:%|ppm)\s*(?:(?:of|ze?)\s+\w+|f\.? ?s\b|rdg|rng|MH\b|MR\b|span|range|reading|rozsah\w*)",
     re.IGNORECASE,
 )
+MILLIDEGREE = re.compile(
+    r"(?<![^\W_])(?:m(?:[°º]|[dD]eg)C\b|[mM]ill?i-?(?:degree|stup)\w*(?: C\b| Celsi\w+)?)"
+)
 # "×1000" and "10⁻³", and at the start of brackets "0.001 mm".
 _MULTIPLIER = re.compile(
     r"(?<![^\W\d])[x×·*] ?10+\b|\b10 ?(?:\^|\*\*|⁻|[²³⁶⁹])\S*|\b1[eE][-+−]?\d\b"
+    rf"|{MILLIDEGREE.pattern}|(?<![^\W_])m°F|\b(?:tisícin|setin|thousandth|hundredth)\w*"
 )
 _STEP = re.compile(r"0[.,]0*1\b.*|1/10+\b.*|10 ?[-−–][1-9]\b.*|1 ?000(?: ?000)?(?: \D.*)?")
 _WORD = re.compile(
@@ -31,6 +35,7 @@ _WORD = re.compile(
 )
 _JOINED = re.compile(
     r"(?<=[a-z]{3})(?=(?:[CF]|Deg[CF])\b)|(?<=[^\W\d]{2})-(?=\S)|(?<=\w{3})(?=[%º])"
+    r"|(?<=\w)\.?(?=(?:m[KVA]|[hkM]Pa|mbar)$)"
 )
 _NUMBER = re.compile(r"[-+−]?\d[\d.,]*(?:[-–…]+\d[\d.,]*)?")
 _BEFORE_A_UNIT = ("/", ",", ":", "in", "v", "ve")
@@ -59,6 +64,7 @@ _REMARKS = re.compile(
     "|measured|calc|calculated|corr|corrected|nom|nominal|set|int|ext|internal|external|probe|sonda"
     "|sensor|logger|left|right|top|bottom|up|down|rising|falling|increasing|decreasing|ascending"
     "|descending|nahoru|dolu|vzestupne|sestupne|stoupajici|klesajici|zatezovani|odlehcovani"
+    "|rozsirena|rounded|zaokrouhlen[oa]|display|displej|s?prt|rtd"
     "|expanded|optional|required|total|ac|dc|rms|its90|[a-eu-z]|i{1,3}|iv|"
 )
 

@@ -16,7 +16,8 @@ from .grids import Cell, Grid, Line
 from .headings import read_heading
 from .numbers import split_number
 from .spellings import stated_unit
-from .summaries import names_a_statistic, without_summaries
+from .summaries import without_summaries
+from .summary_labels import names_a_statistic
 from .table import Choices, Problem, Table
 from .unit_claims import wording_of
 from .unit_lines import take_units_row as take_units_row
@@ -41,10 +42,24 @@ def _is_number(cell: Cell) -> bool:
     return found is not None and not found[1]
 
 
+def _are_alike(upper: Cell, lower: Cell) -> bool:
+    """Whether both are numbers in one unit. Over bare numbers, "20 °C" may be a heading."""
+    first, second = split_number(str(upper)), split_number(str(lower))
+    return bool(first and second and first[1] == second[1] and stated_unit(first[1]))
+
+
 def _ordinal(text: str) -> int | None:
     if found := _ORDINAL.fullmatch(text):
         return int(found[1])
     return _ROMAN.index(text.rstrip(".")) + 1 if text.rstrip(".") in _ROMAN else None
+
+
+def _count_of_repeats(headings: list[str]) -> int:
+    """Of 1, 2, 3, which may be followed by their mean and the like, but by no other number."""
+    count = 0
+    while count < len(headings) and _ordinal(headings[count]) == count + 1:
+        count += 1
+    return count if count > 1 and not any(map(split_number, headings[count:])) else 0
 
 
 def _groups(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[tuple[str, list[str]]]:
@@ -85,10 +100,10 @@ def _stacked(upper: Sequence[Cell], lower: Sequence[Cell], known: Vocabulary) ->
     headings: list[str] = []
     is_joined = is_divided = has_numbers = has_gap = False
     for group, bottoms in _groups(upper, lower):
-        match, counted = known.match(group), list(range(1, len(bottoms) + 1))
+        match = known.match(group)
         is_repeated = len(bottoms) > 1 and match is not None and match.field.repeats
-        if is_repeated and list(map(_ordinal, bottoms)) == counted:
-            headings += [f"{group} ({number})" for number in counted]
+        if is_repeated and (count := _count_of_repeats(bottoms)):
+            headings += [f"{group} ({number})" for number in range(1, count + 1)] + bottoms[count:]
             is_divided = True
             continue
         are_units = all(map(stated_unit, bottoms)) and not all(map(known.match, bottoms))
@@ -131,7 +146,9 @@ def find_header(grid: Grid, known: Vocabulary, chosen: int | None = None) -> Hea
         if is_above_numbers and found.index(best) > 0:
             return best  # All rows above it are narrower.
     first = next(header for header in found if sum(map(bool, header.headings)) * 2 > widest)
-    return Header(0, [], first.start - 1, 0) if any(map(_is_number, first.headings)) else first
+    below = lines[first.start][1] if first.start < len(lines) else []
+    is_data = any(map(_is_number, first.headings)) or any(map(_are_alike, first.headings, below))
+    return Header(0, [], first.start - 1, 0) if is_data else first
 
 
 def map_columns(
@@ -204,16 +221,31 @@ def data_rows(table: Table, header: Header, lines: list[Line]) -> list[Line]:
     return _without_remarks(table, without_summaries(table, lines))
 
 
+def _footnotes(read: list[Source], lines: list[Line]) -> set[int]:
+    """The last rows, as long as they have a few words in place of their numbers."""
+    numeric = [column for column in read if column.target and column.target.kind in NUMERIC]
+    rows = set()
+    for number, cells in reversed(lines):
+        texts = [str(cell) for column in numeric if (cell := column.cell_in(cells))]
+        if len(texts) != 1 or " " not in texts[0] or split_number(texts[0]):
+            break
+        rows.add(number)
+    return rows if len(rows) < len(lines) else set()
+
+
 def _without_remarks(table: Table, lines: list[Line]) -> list[Line]:
     """One lone text among full rows is more often a subheading or a signature than a record."""
     counts = [len(cells) - cells.count("") for _number, cells in lines]
-    if sum(count >= 4 for count in counts) * 2 <= len(lines):
-        return lines
     read = [column for column in table.columns if column.target]
+    is_wide = sum(count >= 4 for count in counts) * 2 > len(lines)
+    footnotes = set() if is_wide else _footnotes(read, lines)
+    if not is_wide and not footnotes:
+        return lines
     lone = {
         number: text
         for (number, cells), count in zip(lines, counts, strict=True)
-        if count == 1 and (text := "".join(str(column.cell_in(cells)) for column in read))
+        if count == 1 and (is_wide or number in footnotes)
+        if (text := "".join(str(column.cell_in(cells)) for column in read))
     }
     if not lone:
         return lines

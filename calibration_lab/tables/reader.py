@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from ..files.services import check_size
 from ..numbers import format_date, format_number
 from . import dates, layout, numbers, text, unit_lines, workbooks
+from .bare_columns import ask_about_bare_columns
 from .cells import TEXTUAL, Source
 from .column_units import refuse_changes_of_unit, settle_units
 from .fields import NUMERIC, Field, Kind, Vocabulary, is_unit
@@ -43,12 +44,15 @@ def read_table(
     lines = [line for line in grid.lines[header.start :] if line[0] not in skipped]
     titles = [line for line in grid.lines[: header.start] if line[0] < (header.row or math.inf)]
     titles = [line for line in titles if line[0] not in skipped]
+    table.titles = {number: " ".join(map(str, cells)).strip() for number, cells in titles[-50:]}
     grid.lines = []
     layout.map_columns(table, header, lines, known, choices)
+    unit_lines.keep_footnotes(table, lines)
     statements = unit_lines.stated_above(table, titles, known)
     statements += unit_lines.take_units_row(table, lines)
     around, amid = unit_lines.take_sentences(table, lines, known)
     mark_unit_columns(table, lines)
+    statements += unit_lines.stated_in_notes(table, lines, known)
     lines = layout.data_rows(table, header, lines)
     settle_units(table, lines, choices, statements + around, unit_columns(table, lines, known))
     refuse_changes_of_unit(table, amid)
@@ -58,10 +62,13 @@ def read_table(
     lines = [line for line in lines if line[0] not in misaligned]
     _keep_left_out(table, grid, lines)
     _settle_numbers(table, grid, lines)
+    ask_about_bare_columns(table, lines, choices)
     _settle_dates(table, grid, lines)
     if not grid.has_formats:
         _warn_of_lost_zeros(table, lines)
     read_rows(table, grid, lines, progress)
+    for settle in dict.fromkeys(field.settle for field in fields if field.settle):
+        settle(table)
     table.problems.sort(key=lambda problem: problem.row or 0)
     if not table.rows and not table.problems:
         table.refuse(_("There are no rows under the headings."))

@@ -14,7 +14,8 @@ from .cells import Source
 from .fields import FALLBACK, Field, Kind, fold
 from .grids import Line
 from .numbers import convert
-from .summaries import names_a_statistic
+from .spellings import fits
+from .summary_labels import names_a_statistic
 from .table import Table
 
 # A column with the rank of its heading, which is below zero for the user's choice.
@@ -76,7 +77,26 @@ def _repeats(
         and (rank == best or rank < FALLBACK)
         and any(_contradicts(column, first if rank > best else [], lines) for column in group)
     ]
-    return chosen + (_ask(table, target, [first, *rivals]) if rivals else first)
+    kept = _ask(table, target, [first, *rivals]) if rivals else first
+    return chosen + _without_conversions(kept, target, lines)
+
+
+def _without_conversions(
+    columns: list[Source], target: Field, lines: Sequence[Line]
+) -> list[Source]:
+    """The same readings again in another unit are no repeats."""
+    kept: list[Source] = []
+    for column in sorted(columns, key=lambda column: column.unit != target.unit):
+        twins = [
+            other
+            for other in kept
+            if (other.name, other.remark) == (column.name, column.remark)
+            and column.unit not in ("", other.unit)
+            and fits(column.unit, [other.unit or target.unit or ""])
+        ]
+        if not twins or _contradicts(column, twins, lines):
+            kept.append(column)
+    return kept
 
 
 def _contradicts(column: Source, kept: list[Source], lines: Sequence[Line]) -> bool:

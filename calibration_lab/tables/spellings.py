@@ -23,7 +23,7 @@ _HUMIDITY = re.compile(r"% ?r\.? ?[hvf]\.?|r\.? ?[hv]\.? ?%|r\. ?[hv]\.|%? ?rel\
 _CURRENT_KIND = re.compile(r"(.+?)[ _-]?\(?(AC|DC)\)?|(AC|DC)[ _-]?(.+)", re.IGNORECASE)
 # Instruments write these in capitals throughout, and people in small letters.
 _ANY_CASE = re.compile(
-    r"[µmhkMG]?(?:Pa|bar)[ag]?|psi[agd]?|[mkMG]?(?:Hz|Ω)|[µmk]?V|[µm]?A|[mc]m|kg|ml|k?Nm?|k?Wh?"
+    r"[µmhkMG]?(?:Pa|bar)[ag]?|psi[agd]?|[mkMG]?(?:Hz|Ω)|[µmk]?V|[µm]?A|[mc]m|[mk]g|ml|k?Nm?|k?Wh?"
     r"|rpm|lx|Torr|(?:mm|in)Hg|(?:mm|in)H2O|pp[mb]|NTU|HRC"
 )
 _WORDS = {
@@ -65,6 +65,8 @@ def stated_unit(text: str, wanted: str = "") -> str:
         return ""
     if text in ("C", "F") and wanted and units.compatible(text, wanted):
         return "A·s" if text == "C" else text
+    if text == "G" and _fits("g", wanted):  # A heading in capitals, and no gauss.
+        return "g"
     return (
         _temperature(text, wanted)
         or _listed(text)
@@ -82,7 +84,7 @@ def _fits(unit: str, wanted: str) -> bool:
 
 def _temperature(text: str, wanted: str) -> str:
     found = _TEMPERATURE.fullmatch(text)
-    if not found or text in ("of", "OK", "Ok", "ok"):
+    if not found or text in ("of", "Of", "OK", "Ok", "ok"):
         return ""
     if text in ("c", "f", "k") and (text == "k" or not _fits("K", wanted)):
         return ""

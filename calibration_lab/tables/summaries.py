@@ -4,13 +4,12 @@ A label alone does not prove it: "Max" is also a balance's greatest load. So the
 compared with the statistic of the rows above, and what stays in doubt is asked about.
 """
 
+import math
 import re
 import statistics
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from decimal import Decimal
-from functools import lru_cache
 from itertools import groupby
 
 from django.utils.translation import gettext as _
@@ -18,33 +17,16 @@ from django.utils.translation import gettext as _
 from .cells import TEXTUAL, Source, excerpt, listed
 from .fields import NUMERIC, Kind, fold
 from .grids import Cell, Figure, Line
-from .headings import BRACKETS
 from .numbers import split_number, to_decimal
-from .spellings import stated_unit
+from .summary_labels import CERTAIN, PATTERNS, Label, label_in
+from .summary_labels import names_a_statistic as names_a_statistic
 from .table import Table
 
-# The first four are never the name of a point.
-_LABELS = {
-    "sum": "totals?|grand total|sub ?total|suma?|celkem|(?:mezi)?soucet",
-    "mean": "means?|averages?|avg|ave|aver|(?:aritm\\w* )?prum(?:er\\w*)?|stredni hodnota|xbar"
-    "|x bar|mittelwert",
-    "median": "median",
-    "deviation": "(?:vyb\\w* )?sm\\w* ?odch\\w*|st(?:d|and|andard)? ?dev\\w*(?: [sp]\\b)?|rsd"
-    "|variance|rozptyl|std err\\w*|standard error|type a|typu? a|u ?a",
-    "spread": "s|sd|s d|std|σ|sigma|s x|range|rozpeti|spread|span|max min|p p|repeatability"
-    "|opakovatelnost",
-    "count": "n|count|pocet",
-    "least": "min|minim\\w+|lowest|nejmensi|nejnizsi",
-    "greatest": "max|maxim\\w+|highest|nejvetsi|nejvyssi",
-    "result": "errors?|corrections?|deviation|difference|uncertainty|chyba|korekce|odchylka|rozdil"
-    "|nejistota",
-}
-_CERTAIN = ("sum", "mean", "median", "deviation")
-_PATTERNS = {kind: re.compile(rf"\b(?:{words})\b") for kind, words in _LABELS.items()}
-_FILLER = re.compile(
-    r"of|the|all|at|for|in|values?|readings?|samples?|measurements?|point|series|arithmetic"
-    r"|experimental|overall|hodnot[ay]?|mereni|udaju?|odectu|bodu?|serie|ze?|ve?|pro|pri|\d+|[nxcfk]"
-)
+
+def _standard_error(values: list[float]) -> float:
+    return statistics.stdev(values) / math.sqrt(len(values))
+
+
 _STATISTICS: dict[str, Sequence[Callable[[list[float]], float]]] = {
     "sum": [sum],
     "mean": [statistics.fmean],
@@ -55,45 +37,8 @@ _STATISTICS: dict[str, Sequence[Callable[[list[float]], float]]] = {
     "least": [min],
     "greatest": [max],
     "result": [],
-    "unknown": [statistics.fmean, statistics.stdev, min, max],
+    "unknown": [statistics.fmean, statistics.stdev, _standard_error, min, max],
 }
-
-
-@dataclass(frozen=True)
-class _Label:
-    """`is_alone` if the cell says nothing else, but for a unit or words such as "of readings"."""
-
-    text: str
-    kind: str
-    is_alone: bool
-
-    @property
-    def is_certain(self) -> bool:
-        return self.is_alone and self.kind in _CERTAIN
-
-
-@lru_cache(maxsize=4096)
-def _label(text: str) -> _Label | None:
-    if len(text) > 80:
-        return None
-    plain = unicodedata.normalize("NFKD", BRACKETS.sub(" ", text).strip() or text)
-    plain = re.sub("[A-Za-z][\u0304\u0305]|[Ø⌀ø∅](?! ?\\d)", " mean ", plain).replace("Σ", " sum ")
-    words = [fold(word) for word in re.split(r"[\s.,:;=/_-]+", plain) if fold(word)]
-    for kind, pattern in _PATTERNS.items():
-        found = (pattern.search if kind in _CERTAIN else pattern.match)(" ".join(words))
-        if found:
-            rest = (found.string[: found.start()] + found.string[found.end() :]).split()
-            units = {fold(word) for word in text.split() if rest and stated_unit(word.strip(",:"))}
-            is_alone = all(_FILLER.fullmatch(word) or word in units for word in rest)
-            if is_alone or len(found[0]) > 2:
-                return _Label(text, kind, is_alone)
-    return None
-
-
-def names_a_statistic(text: str) -> str:
-    """The kind of statistic, such as "mean", that the text is the name of."""
-    label = _label(text)
-    return label.kind if label and label.is_alone and len(fold(text)) != 1 else ""
 
 
 def _number(cells: Sequence[Cell], column: Source) -> Decimal | None:
@@ -114,10 +59,13 @@ def without_summaries(table: Table, lines: list[Line]) -> list[Line]:
         totals = [line for line in lines if _is_total_of_records(line[1])]
         for number, cells in totals:
             if any(column.cell_in(cells) for column in codes):  # A serial number, or a count.
-                doubtful[number] = next(cell for cell in map(str, cells) if _label(cell))
+                doubtful[number] = next(cell for cell in map(str, cells) if label_in(cell))
         dropped = {number for number, _cells in totals} - doubtful.keys()
     else:
-        dropped, doubtful = _Measurements(table, numeric, lines).summaries()
+        measurements = _Measurements(table, numeric, lines)
+        dropped, doubtful = measurements.summaries()
+        for column in filter(_is_numbering, table.columns[:1]):
+            doubtful |= dict.fromkeys(measurements.unnumbered_means(column), "")
     if doubtful:
         question = _("Rows %(rows)s have a label such as “%(text)s”. What are they?")
         shown = {"rows": listed(list(doubtful)), "text": excerpt(next(iter(doubtful.values())))}
@@ -125,6 +73,8 @@ def without_summaries(table: Table, lines: list[Line]) -> list[Line]:
             ("summaries", _("means, deviations or extremes of other rows, to be left out")),
             ("data", _("data")),
         ]
+        if not shown["text"]:
+            question = _("Rows %(rows)s are not numbered like the others. What are they?")
         if table.ask("summary-rows", question % shown, options) != "data":
             dropped |= doubtful.keys()
     if dropped:
@@ -137,28 +87,32 @@ def _is_total_of_records(cells: Sequence[Cell]) -> bool:
     """Where each row has a name, only a word such as "Total" with nothing but numbers."""
     texts = (cell for cell in cells if cell and (split_number(str(cell)) or ([], "text"))[1])
     first = str(next(texts, ""))
-    if next(texts, None) is not None or not (label := _label(first)):
+    if next(texts, None) is not None or not (label := label_in(first)):
         return False
     words = " ".join(map(fold, first.replace(".", " ").split()))
     is_a_name = re.fullmatch("typ[eu]? a|u ?a|ave|rsd", words)
-    return label.is_certain and bool(_PATTERNS[label.kind].fullmatch(words)) and not is_a_name
+    return label.is_certain and bool(PATTERNS[label.kind].fullmatch(words)) and not is_a_name
+
+
+def _is_numbering(column: Source) -> bool:
+    return column.target is None and column.samples[:2] in (["1", "2"], ["1.", "2."])
 
 
 class _Measurements:
     """A table whose rows are told apart by their numbers."""
 
     def __init__(self, table: Table, numeric: list[Source], lines: list[Line]) -> None:
-        self.lines, self.numeric = lines, numeric
+        self.lines, self.numeric, self._by_number = lines, numeric, dict(lines)
         single = (f for f in table.fields if f.kind in NUMERIC and not f.repeats)
         # The column that tells the points apart, such as the nominal value.
         self.leading = next(filter(None, (table.column_of(field.name) for field in single)), None)
-        self.labels: dict[int, _Label] = {}
+        self.labels: dict[int, Label] = {}
         for column in table.columns:
             for number, label in self._labels_in(column):
                 if number not in self.labels or label.is_certain:
-                    self.labels[number] = label
+                    self.labels[number] = replace(label, is_a_note=column.index > numeric[-1].index)
 
-    def _labels_in(self, column: Source) -> Iterator[tuple[int, _Label]]:
+    def _labels_in(self, column: Source) -> Iterator[tuple[int, Label]]:
         target = column.target
         if column.gives_units or (target and target.kind is Kind.DATE):
             return
@@ -170,10 +124,10 @@ class _Measurements:
         different = set(texts.values())
         if len(different) == 1 and len(texts) == len(self.lines):
             return  # A meter's mode, such as "Avg", stands in every row.
-        is_numbering = target is None and column.samples[:2] in (["1", "2"], ["1.", "2."])
+        is_numbering = _is_numbering(column)
         has_flags = len({text for text in different if len(text) == 1} - {"s", "n", "σ"}) > 0
         for number, text in texts.items():
-            label = _label(text) or (_Label(text, "unknown", False) if is_numbering else None)
+            label = label_in(text) or (Label(text, "unknown", False) if is_numbering else None)
             if label is None or fold(text) in column.options:
                 continue
             if target and target.kind in TEXTUAL and not label.is_certain:
@@ -210,13 +164,67 @@ class _Measurements:
                 label = self.labels[number]
                 is_new = self._is_new_point(cells, blocks[1])
                 verdict = _verdict(label, number in proven, is_new, has_company)
+                if number not in proven and not (has_company and verdict == "doubtful"):
+                    verdict = self._unproven(verdict, label, cells, blocks[1])
                 if verdict == "data" or (label.text in points and not has_company):
                     points |= {label.text} if is_new else set()
                 elif verdict == "summary":
                     certain.add(number)
                 elif any(column.cell_in(cells) for column in self.numeric):
                     doubtful[number] = label.text
+            doubtful |= self._under_a_label(group[-1], values)
         return certain, doubtful
+
+    def unnumbered_means(self, numbering: Source) -> Iterator[int]:
+        """Rows with neither a number nor a label, which hold the mean of the numbered ones."""
+        above: list[Line] = []
+        for number, cells in self.lines:
+            if number not in self.labels and numbering.cell_in(cells):
+                above.append((number, cells))
+                continue
+            point, above = self._last_point(above), []
+            values = {column.index: self._values(point, column) for column in self.numeric}
+            is_varied = any(len(set(one)) > 1 for one in values.values())
+            if number in self.labels or not is_varied:
+                continue
+            if self._is_proven(Label("", "mean", False), cells, [values]):
+                yield number
+
+    def _unproven(self, verdict: str, label: Label, cells: list[Cell], point: list[Line]) -> str:
+        """A note beside a whole row may speak of something else, as "total" does of the immersion.
+        Any label is doubtful beside numbers that are nothing like the point's readings."""
+        is_new = self._is_new_point(cells, point)
+        if label.is_a_note and all(_number(cells, column) is not None for column in self.numeric):
+            if label.is_certain and (label.kind == "sum" or (is_new and label.kind == "mean")):
+                return "doubtful"
+            if label.kind in ("least", "greatest") and len(point) == 1:
+                return "data"
+            is_mean = label.kind == "mean" and not label.is_alone
+            if is_mean and len(point) > 1 and len(self.numeric) > 1:
+                return "data"
+        if verdict == "data" and not is_new and not label.is_a_note and self._is_far(cells, point):
+            return "doubtful"
+        return verdict
+
+    def _is_far(self, cells: list[Cell], point: list[Line]) -> bool:
+        """Only where a row without a nominal value would continue the point."""
+        if self.leading is None or _number(cells, self.leading) is not None:
+            return False
+        for column in self.numeric:
+            own, values = _number(cells, column), self._values(point, column)
+            if own is not None and len(values) > 1:
+                reach = max(abs(values[0]) / 2, 10 * (max(values) - min(values)))
+                if 0 < reach < abs(float(own) - values[0]):
+                    return True
+        return False
+
+    def _under_a_label(self, line: Line, blocks: list[dict[int, list[float]]]) -> dict[int, str]:
+        """The next row, where a label has a row to itself and its statistic stands below it."""
+        label, below = self.labels[line[0]], self._by_number.get(line[0] + 1)
+        if below is None or any(_number(line[1], column) is not None for column in self.numeric):
+            return {}
+        is_its = label.is_certain and self._is_proven(label, below, blocks)
+        return {line[0] + 1: label.text} if is_its else {}
 
     def _values(self, block: list[Line], column: Source) -> list[float]:
         numbers = (_number(cells, column) for _number_of_row, cells in block)
@@ -236,7 +244,7 @@ class _Measurements:
         return not point or own != _number(point[0][1], self.leading)
 
     def _is_proven(
-        self, label: _Label, cells: list[Cell], blocks: list[dict[int, list[float]]]
+        self, label: Label, cells: list[Cell], blocks: list[dict[int, list[float]]]
     ) -> bool:
         """Whether the row's numbers are that statistic of one of the blocks, as rounded."""
         given = {c.index: n for c in self.numeric if (n := _number(cells, c)) is not None}
@@ -262,16 +270,16 @@ def _is_rounded(
     return abs(statistic(values) - float(number)) <= step + 1e-9 * abs(float(number))
 
 
-def _verdict(label: _Label, is_proven: bool, is_new_point: bool, has_company: bool) -> str:
+def _verdict(label: Label, is_proven: bool, is_new_point: bool, has_company: bool) -> str:
     """One of "summary", "data" and "doubtful". A row has company next to a sure summary."""
     if label.is_certain:
         return "summary"
     if is_proven:
-        is_named = label.is_alone or label.kind in _CERTAIN
+        is_named = label.is_alone or label.kind in CERTAIN
         return "summary" if is_named or has_company else "doubtful"
     if is_new_point and (label.kind in ("least", "greatest", "result") or not label.is_alone):
-        return "doubtful" if has_company and label.kind in _CERTAIN else "data"
+        return "doubtful" if has_company and label.kind in CERTAIN else "data"
     if has_company:
         may_be_a_load = label.kind in ("least", "greatest")
         return "doubtful" if may_be_a_load or not label.is_alone else "summary"
-    return "doubtful" if label.is_alone or label.kind in _CERTAIN else "data"
+    return "doubtful" if label.is_alone or label.kind in CERTAIN else "data"

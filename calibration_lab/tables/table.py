@@ -74,6 +74,10 @@ class Table:
     # The numbers of the rows of data, and by a left-out column's index its cells in those rows.
     row_numbers: list[int] = field(default_factory=list)
     left_out_cells: dict[int, list[Cell]] = field(default_factory=dict)
+    # The last lines above the headings, by their number.
+    titles: dict[int, str] = field(default_factory=dict)
+    # Likewise those below the rows, and what a row of units says of the coverage.
+    footnotes: dict[int, str] = field(default_factory=dict)
 
     @property
     def open_questions(self) -> list[Question]:

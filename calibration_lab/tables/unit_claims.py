@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from .cells import Source, excerpt, listed
 from .fields import NUMERIC, Field, Kind, fold
 from .grids import Figure, Line
-from .headings import Wording, read_heading
+from .headings import MILLIDEGREE, Wording, read_heading
 from .numbers import convert, split_number
 from .spellings import fits, mended_unit, same_unit
 from .table import Table
@@ -60,7 +60,8 @@ def wanted_units(table: Table, target: Field) -> list[str]:
 def wording_of(table: Table, column: Source) -> Wording:
     assert column.target is not None
     multiples = {fold(word) for word in column.target.multiples}
-    return read_heading(column.heading, wanted_units(table, column.target), column.name, multiples)
+    heading = MILLIDEGREE.sub("mK", column.heading) if column.target.difference else column.heading
+    return read_heading(heading, wanted_units(table, column.target), column.name, multiples)
 
 
 def _is_measure(target: Field | None) -> bool:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
 from .cells import Source
 from .fields import NUMERIC, Vocabulary, fold, split_heading
 from .grids import Cell, Line
-from .headings import read_heading
+from .headings import COVERAGE, MILLIDEGREE, read_heading
 from .numbers import split_number
 from .spellings import is_unit, stated_unit
 from .table import Table
@@ -25,7 +25,15 @@ _EVERYTHING = re.compile(
     "|(?P<quantity>dimensions|temperatures|pressures|masses|rozmery|teploty|tlaky))?"
     "(?:are|is|jsou|je)?(?:given|stated|expressed|shown|measured|uveden[yeo]|udany)?"
 )
-_AMBIENT = re.compile("ambient|room|environment|atmospheric|barometric|okoli|prostredi|mistnosti")
+_OTHER_SUBJECTS = re.compile(
+    "ambient|room|environment|atmospheric|barometric|okoli|prostredi|mistnosti|stabilit|uniformity"
+    "|homogen|resolution|rozliseni|selfheating|samoohrev"
+)
+# An instrument's two scales, and advice on converting, say nothing of the table.
+_ASIDE = re.compile(
+    r"°[CF] ?(?:/|and|or|a|i|nebo) ?°[CF]|\(?\b(?:[tT]o convert|[pP]ro (?:převod|přepočet))\b.*"
+)
+_NOTE = re.compile(r"^(?:notes?|pozn\w*)\.?:? +", re.IGNORECASE)
 _SENTENCE = re.compile(r"[^\W\d](?: in| ve?|:) \S")
 _CLAUSES = re.compile(r"[;.]\s+|,\s+(?=\S+\s+\S)|\s[-–]\s")
 
@@ -55,10 +63,11 @@ def take_units_row(table: Table, lines: list[Line]) -> list[Statement]:
     texts = [(column, str(column.cell_in(cells))) for column in table.columns if column.target]
     texts = [(column, text) for column, text in texts if not UNIT_WORD.fullmatch(fold(text))]
     filled = [(column, text) for column, text in texts if text.strip("-–")]
+    filled = [(column, COVERAGE.sub("", text).strip(" ,")) for column, text in filled]
     found = []
     for column, text in filled:
         words, bracketed = split_heading(text)
-        unit = re.sub(r"^(?:in|ve?) (?=\S)|^[±/] ?", "", text) if words else bracketed
+        unit = re.sub(r"^(?:in|ve?) (?=\S)|^[±/] ?", "", text if words else bracketed)
         if words and not (_is_numeric(column) and _is_a_unit(column, unit)):
             return []
         if unit.strip("-–") and unit != "1":
@@ -73,6 +82,7 @@ def take_units_row(table: Table, lines: list[Line]) -> list[Statement]:
     stated = {one.columns[0]: one.unit for one in found}
     for column in table.columns:
         column.unit = stated.get(column.index, column.unit)
+    table.footnotes[number] = " ".join(COVERAGE.findall(" ".join(map(str, cells))))
     table.notes.append(_("Row %(row)s gives the units.") % {"row": number})
     lines[:] = [line for line in lines[1:] if is_blank or line[1] != cells]
     return found
@@ -87,6 +97,30 @@ def _is_a_unit(column: Source, text: str) -> bool:
     if _is_number(text) or re.match(r"1 +[^\W\d]", text):
         return False
     return bool(column.multiple(text) or is_unit(text) or stated_unit(text))
+
+
+def keep_footnotes(table: Table, lines: Sequence[Line]) -> None:
+    """For importers that look for more than units in them."""
+    below = [line for line in lines[-20:] if not any(map(_is_number, line[1]))]
+    for number, cells in below:
+        table.footnotes[number] = " ".join(str(cell)[:1000] for cell in cells[:30] if cell)
+
+
+def stated_in_notes(table: Table, lines: Sequence[Line], known: Vocabulary) -> list[Statement]:
+    """A note such as "in mK" beside some figures may hold for its row alone, so it is not sure."""
+    notes = {
+        cell: number
+        for column in table.columns
+        if column.is_left_out and table.expected_units
+        for number, cells in lines[:200]
+        if isinstance(cell := column.cell_in(cells), str) and re.search(r"\b(?:in|ve?) \S", cell)
+    }
+    return [
+        replace(one, is_sure=False)
+        for text, number in notes.items()
+        for one in _in_a_line(table, (number, [text]), known)
+        if one.is_sure
+    ]
 
 
 def stated_above(table: Table, titles: Sequence[Line], known: Vocabulary) -> list[Statement]:
@@ -129,16 +163,17 @@ def _in_a_line(table: Table, line: Line, known: Vocabulary) -> Iterator[Statemen
             continue  # As in "Ambient [°C]; 23" and "Ambient; 23; °C".
         if (unit := stated_unit(text)) and UNIT_WORD.search(fold(before)):
             text = f"{before.rstrip(':')}: {text if is_unit(text) else unit}"
-        for clause in _CLAUSES.split(text.strip(" .*#")):
+        for clause in _CLAUSES.split(_NOTE.sub("", text.strip(" .*#"))):
             yield from _in_a_clause(table, clause, number, known)
 
 
 def _in_a_clause(table: Table, clause: str, row: int, known: Vocabulary) -> Iterator[Statement]:
     clause = re.sub(r"^\((.*)\)$", r"\1", clause.replace("=", ":"))
+    clause = MILLIDEGREE.sub("mK", _ASIDE.sub("", clause))
     wording = read_heading(re.sub(r"(\d) ?([^\W\d]|[°%])\S*", r"\1", clause))
     subject = " ".join(wording.words)
     rest = UNIT_WORD.sub("", fold(subject), count=1)
-    if _AMBIENT.search(rest):
+    if _OTHER_SUBJECTS.search(rest):
         return
     general = _EVERYTHING.fullmatch(rest)
     is_general, names_quantity = bool(general), bool(general and general["quantity"])
@@ -156,6 +191,7 @@ def _in_a_clause(table: Table, clause: str, row: int, known: Vocabulary) -> Iter
 def _named_columns(table: Table, subject: str, known: Vocabulary) -> tuple[int, ...]:
     """Those meant by "Corrections and uncertainties are"."""
     subject = re.sub(r"(?: (?:are|is|jsou|je|given|stated|uveden\w*))+$", "", subject)
+    subject = re.sub(r"^(?:(?:all|the|values|of|všechny|hodnoty) )+", "", subject, flags=re.I)
     names = set()
     for part in re.split(r" (?:and|a) ", subject):
         singulars = (part, part.removesuffix("s"), re.sub("ies$", "y", part), part[:-1] + "a")

@@ -24,6 +24,8 @@ from calibration_lab.tables.roles import (
     unit_of,
 )
 
+from .uncertainties import is_bare_share
+
 _NO_VALUES = (Role.LIMIT, Role.UNCERTAINTY, Role.SCATTER, *SIGNED)
 _POINT_NUMBER = ("point", "testpoint", "calibrationpoint", "bod", "kalibracnibod")
 
@@ -165,10 +167,14 @@ def take_by_words(columns: Columns) -> None:
         # Beside a nominal value alone, what was measured may be the output of a source.
         is_meter = columns.reference or not columns.nominal
         words = [Role.INDICATION, *([Role.MEASURED, None] if is_meter else [])]
-        if column := _only(columns.spare_values(), *words):
+        column = _only(columns.spare_values(), *words)
+        if not column and not columns.reference:  # As with "Actual" beside "Displayed".
+            column = _only(columns.spare_values(), Role.INDICATION)
+        if column:
             columns.take(column, names.indication)
     if is_wanting() and not columns.difference:
         small = [column for column in columns.roles.spare if not columns.is_value(column)]
+        small = [column for column in small if not is_bare_share(column)]
         if column := _only(small, *SIGNED, None):
             columns.roles.assign({column.letter: names.of(role_in(column.heading) or Role.ERROR)})
 

@@ -21,7 +21,7 @@ UNCERTAINTY_HEADINGS = words(
     "U, rozšířená nejistota, rozšířená nejistota U, expanded uncertainty U, rozšířená nejistota "
     "měření, nejistota U, uncertainty U, nejistota měření, nejistota, uncertainty, "
     "measurement uncertainty, uncertainty of measurement, expanded measurement uncertainty, "
-    "exp. uncertainty, exp. unc., unc."
+    "exp. uncertainty, exp. unc., unc., MU, EMU"
 )
 COVERAGE_FACTOR = Field(
     "coverage_factor",
@@ -29,7 +29,7 @@ COVERAGE_FACTOR = Field(
     Kind.NUMBER,
     words(
         "k, koeficient rozšíření, koeficient rozšíření k, coverage factor k, k factor, factor k, "
-        "k value, cov. factor, koeficient k, činitel rozšíření"
+        "k value, cov. factor, coverage, koeficient k, činitel rozšíření"
     ),
     example=Decimal(2),
 )

@@ -35,11 +35,13 @@ from .correction_fields import UNCERTAINTY_HEADINGS as UNCERTAINTY_HEADINGS
 from .correction_fields import UNIT as UNIT
 from .correction_fields import figure_field as figure_field
 from .ranges import Band, band_of, channel_of
-from .uncertainties import settle_coverage
+from .uncertainties import factor_in_sentences, settle_coverage
 
 _STATED = ("number", "issuer", "calibrated_on", "valid_until")
 _POINT = ("indication", "correction", "uncertainty", "coverage_factor")
 _SET_VALUE = words("nastaven, set value, set point, setting")
+# Shares of the indication, with their powers of ten.
+_SHARES = {"%": -2, "‰": -3, "ppm": -6, "µV/V": -6, "µA/A": -6, "µΩ/Ω": -6}
 # The points by their indication, for each band of frequency or for none.
 Tables = dict[Band | None, dict[Decimal, list[Decimal]]]
 
@@ -65,8 +67,9 @@ def _in_unit(row: Row, name: str, unit: str, indication: Decimal | None = None) 
     value, stated = row[name], row.units.get(name) or row["unit"]
     if value is None:
         return None
-    if stated == "%" and indication is not None and not units.compatible("%", unit):
-        return (value * (abs(indication) if name == "uncertainty" else indication)).scaleb(-2)
+    if stated in _SHARES and indication is not None and not units.compatible("%", unit):
+        whole = abs(indication) if name == "uncertainty" else indication
+        return (value * whole).scaleb(_SHARES[stated])
     try:
         return convert(value, stated, unit, difference=name not in ("indication", "reference"))
     except ValidationError as error:
@@ -119,7 +122,8 @@ def read(
 
 
 def usual_factor(batch: Batch) -> Decimal:
-    return settle_coverage(batch.table) or Decimal(batch.details["usual_coverage_factor"])
+    of_form = Decimal(batch.details["usual_coverage_factor"])
+    return settle_coverage(batch.table) or factor_in_sentences(batch.table, of_form)
 
 
 def stated_details(batch: Batch) -> dict[str, Any]:

@@ -50,6 +50,7 @@ FIELDS = [
         "conventional mass, conventional value, conventional mass value, konvenční hmotnost, "
         "konvenční hodnota, konvenčně pravá hodnota, skutečná hodnota, skutečná délka, true value, "
         "actual value, measured value, naměřená hodnota, central length, středová délka, hodnota",
+        settles_own_unit=True,
         in_template=False,
         about=gettext_lazy("Instead of the deviation."),
     ),
@@ -60,6 +61,7 @@ FIELDS = [
         "odchylka konvenční hmotnosti, odchylka středové délky, deviation of central length, "
         "úchylka, mass correction",
         difference=True,
+        settles_own_unit=True,
         example=Decimal("0.000012"),
         about=gettext_lazy("The certified value minus the nominal one."),
     ),
@@ -68,6 +70,7 @@ FIELDS = [
         gettext_lazy("Nominal minus certified value"),
         "chyba",
         difference=True,
+        settles_own_unit=True,
         in_template=False,
         about=gettext_lazy("Instead of the deviation."),
     ),
@@ -77,6 +80,7 @@ FIELDS = [
         ", ".join(corrections.UNCERTAINTY_HEADINGS),
         difference=True,
         plus_minus=True,
+        settles_own_unit=True,
         required=True,
         example=Decimal("0.000025"),
     ),

@@ -12,6 +12,11 @@ from calibration_lab.tables.roles import Option, Roles, has_numbers
 from calibration_lab.tables.table import Table
 
 _FACTOR = re.compile(r"\bk\s*=\s*([\d.,]*\d)|(\d)\s*(?:σ|sigma)", re.IGNORECASE)
+_FACTOR_IN_A_SENTENCE = re.compile(
+    r"(?:\bk\s*=|[cC]overage factor(?: k| of)?:?|[kK]oeficient\w* rozšíření(?: k)?:?)\s*"
+    r"([1-4](?:[.,]\d+)?)(?![\d.,]*\d)"
+)
+_OF_COVERAGE = re.compile(r"(?i:uncert|nejistot|coverage|rozšíření)|\b[Uu]\b|^\W*k\s*=[^=a-z]+$")
 _PROBABILITY = re.compile(r"(\d\d(?:[.,]\d+)?)\s*%|\bU_?(\d\d)\b")
 _EXPANDED = re.compile(r"\b(?:exp|expanded|rozsiren\w+)\b")
 _STANDARD = re.compile(r"\b(?:standard|std) unc|\bstandardni\b|\buncertainty (?:standard|std)$")
@@ -52,6 +57,11 @@ def is_uncertainty(column: Source) -> bool:
     return bool(is_named or _CAPITAL_U.match(heading)) and has_numbers(column)
 
 
+def is_bare_share(column: Source) -> bool:
+    """A relative figure, of which nothing says whether it is in per cent."""
+    return not column.unit and bool(_RELATIVE.search(plain_words(column.heading)))
+
+
 def _is_plain(column: Source) -> bool:
     words = set(plain_words(column.heading).split()) - set(plain_words(column.unit).split())
     return all(map(_HARMLESS.fullmatch, words))
@@ -71,7 +81,7 @@ def choose_uncertainty(roles: Roles) -> None:
         column
         for column in roles.spare
         if is_uncertainty(column) and (_is_plain(column) or not taken)
-        if column.unit or not _RELATIVE.search(plain_words(column.heading))
+        if not is_bare_share(column)
     ]
     found += [taken] if taken else []
     best = [column for column in found if _is_expanded(column)] or found
@@ -105,6 +115,23 @@ def _asked_factor(table: Table, column: Source) -> Decimal | None:
     expanded = _("the expanded uncertainty U, with the coverage factor of the table or the form")
     answer = table.ask("coverage", text % named, [(factor, label), ("expanded", expanded)])
     return Decimal(factor) if answer == factor else None
+
+
+def factor_in_sentences(table: Table, usual: Decimal) -> Decimal:
+    """Asks if the lines around the table give other factors than the form's `usual` one."""
+    stated = {
+        Decimal(text.replace(",", ".")): row
+        for row, sentence in (table.titles | table.footnotes).items()
+        if _OF_COVERAGE.search(sentence)
+        for text in _FACTOR_IN_A_SENTENCE.findall(sentence)
+    }
+    if not stated or usual in stated or table.column_of("coverage_factor"):
+        return usual
+    places = {factor: _("row %(row)s") % {"row": row} for factor, row in stated.items()}
+    places[usual] = _("the form")
+    options = [(str(k), f"k = {format_number(k)} ({place})") for k, place in places.items()]
+    text = _("The file gives another coverage factor than the form. Which is right?")
+    return Decimal(table.ask("coverage-factor", text, options) or usual)
 
 
 def settle_coverage(table: Table) -> Decimal | None:

@@ -175,3 +175,16 @@ def test_a_gauge_s_series(lab, tried):
         ("m1", "2", {"reference": ["1.99"], "indicated": ["2.01"]}),
         ("m2", "2", {"reference": ["1.98"], "indicated": ["2.02"]}),
     ]
+
+
+def test_readings_do_not_go_to_a_point_that_the_file_contradicts(lab, run, tried):
+    plan(lab, run, "20")
+    assert tried(run, COLUMN) == "point"
+    assert tried(run, "Bod;Údaj\n40;40.05\n40;40.10")[-1] == ("40", READ)
+    assert tried(run, "Bod;Údaj\n1;20.05\n2;20.10") == [("20", {"indicated": ["20.05", "20.10"]})]
+
+
+def test_the_first_of_bare_readings_with_units_is_no_heading(lab, run, tried):
+    plan(lab, run, "40")
+    for text in ("40.05 °C\n40.10 °C", "9:00;40,05 °C\n9:01;40,10 °C"):
+        assert tried(run, text) == [("40", READ)], text

@@ -70,3 +70,43 @@ def test_a_record_may_be_called_max():
     assert [row["name"] for row in table.rows] == ["Min", "Total station", "Max"]
     fields.append(Field("serial", "Serial", Kind.CODE))
     assert [*asked("name;range;serial\nMean;1;007", fields=fields)] == ["summary-rows"]
+
+
+NUMBERED = "No.;nominal;reading;note\n1;20;20.05;\n2;20;20.09;\n3;20;20.07;\n"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ";;20.07;",
+        ";20;20.07;Výsledek",
+        "SEM;;0.012;",
+        "Drift of the bath;;-0.3;",
+        ";;Mean;\n;;20.07;",
+    ],
+)
+def test_a_row_that_is_unlike_the_numbered_ones_is_asked_about(rows):
+    assert list(asked(NUMBERED + rows)) == ["summary-rows"]
+    answers = {"summary-rows": "summaries"}
+    assert values(NUMBERED + rows, "reading", answers=answers) == "20.05 20.09 20.07"
+
+
+def test_a_further_reading_needs_no_number():
+    for row in (";;20.08;", "again;;20.08;", "4;20;20.08;average stability"):
+        assert values(NUMBERED + row, "reading") == "20.05 20.09 20.07 20.08"
+
+
+def test_a_note_that_its_numbers_do_not_bear_out_drops_no_row():
+    for rows in ("20;20.05;total\n20;20.09;partial", "0;0.1;\n50;50.2;average"):
+        assert list(asked(f"nominal;reading;note\n{rows}")) == ["summary-rows"]
+
+
+def test_numbered_repeats_may_be_followed_by_their_statistics():
+    text = "nominal;reading;;;;\n;1;2;3;mean;s\n20;20.05;20.09;20.07;20.07;0.02"
+    assert values(text, "reading") == "20.05 20.09 20.07"
+
+
+def test_a_footnote_under_a_narrow_table_can_be_left_out():
+    text = "nominal;reading\n20;20.05\n\nMeasured by: Sample Person"
+    assert list(asked(text)) == ["lone-cells"]
+    assert values(text, "reading", answers={"lone-cells": "remarks"}) == "20.05"

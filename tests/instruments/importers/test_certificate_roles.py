@@ -176,3 +176,24 @@ def test_pieces(load):
     ):
         assert load(text, "pieces") == (key or right), text
         assert load(text, "pieces", **{"sign": "correction", key: answer}) == right, text
+
+
+def test_a_coverage_factor_beside_the_table(load):
+    plain = table("Reading;Correction;U", "i c U")
+    for text in (
+        f"Standard uncertainties (k = 1)\n{plain}",
+        f"Coverage factor;1\n{plain}",
+        table("Reading;Correction;U\n°C;°C;k=1", "i c U"),
+    ):
+        assert load(text) == "coverage-factor"
+        assert load(text, **{"coverage-factor": "1"}) == points(WITH_K_1)
+    for title in ("U for k = 2.0", "Cell constant k = 1.02 /cm"):
+        assert load(f"{title}\n{plain}") == points(RIGHT)
+
+
+def test_relative_figures(load):
+    assert load("Reading;Error (ppm);U (ppm)\n50;200;40") == points("50 -0.01 0.002 2")
+    assert "Give two of these" in load("Reading;Relative error;U\n50;0.02;0.01")
+    assert load("NOMINAL (G);DEVIATION (MG);U (MG)\n20;0.21;0.05", "pieces") == points(
+        "20 0.00021 0.00005 2"
+    )
