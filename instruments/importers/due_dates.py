@@ -26,9 +26,17 @@ _DUE = re.compile(
 _OF_SOMETHING_ELSE = re.compile(
     "warrant|maint|batter|bateri|return|payment|invoice|loan|contract"
     "|zaruk|udrzb|vracen|dodan|splatn|smlouv|from|od$|last|previous|posledni"
+    "|cost|price|cena|modif|updated|created|added|issued|printed|vystav|zmen"
 )
 # These may be due dates of the calibration, or of something done between calibrations.
-_UNCLEAR = re.compile("servi[cs]|check|inspect|kontrol|reviz")
+_UNCLEAR = re.compile("servi[cs]|check|inspect|kontrol|reviz|remind|upozorn")
+_OF_CALIBRATION = re.compile("[ck]al|cert")
+# With any other word, as in "Next audit", a heading has to name the calibration.
+_ONLY_DUE = re.compile(
+    "(due|next|expir(y|es|ation|ace)?|valid(ity)?|pristi(ho)?|dalsi|nasledujici|plat(nosti?|n[ye]|i)"
+    "|terminu?|date|datum|dt|on|by|to|until|till|thru|through|of|end|do|dne|konec|month|year|mesic"
+    "|rok|gage|gauge|meridla|[dmyr]{4,}|\\d)+"
+)
 _MONTH = re.compile(r"(?:(\d\d?|[^\W\d]+)\s*[-./ ]\s*)?((?:19|20|21)\d\d)|(\d{4})[-/](\d\d?)")
 _MONTH_END = relativedelta(day=31)
 
@@ -83,7 +91,9 @@ def date_columns(table: Table) -> list[Source]:
 
 def says_due(column: Source) -> bool:
     heading = fold(column.heading)
-    return bool(_DUE.search(heading)) and not _UNCLEAR.search(heading)
+    if not _DUE.search(heading) or _UNCLEAR.search(heading):
+        return False
+    return bool(_OF_CALIBRATION.search(heading) or _ONLY_DUE.fullmatch(heading[:40]))
 
 
 def end_of(interval: Interval, start: date) -> date | None:
@@ -97,8 +107,8 @@ def end_of(interval: Interval, start: date) -> date | None:
 def misfit(interval: Interval, last: date, due: Due) -> int | None:
     """By how many days the due date misses the interval's end, or None if no rounding explains it.
 
-    Registers count a month as 30 days, avoid weekends, round to the ends of a month, or let whole
-    years run to the end of a year.
+    Registers count a month as 30 days, avoid weekends, count from the certificate or the return,
+    round to the ends of a month, or let whole years run to the end of a year.
     """
     if (end := end_of(interval, last)) is None:
         return None
@@ -108,7 +118,7 @@ def misfit(interval: Interval, last: date, due: Due) -> int | None:
         rounded |= {first, first - timedelta(1)}
     if (interval.stored[0] or 1) % 12 == 0:
         rounded.add(date(end.year, 12, 31))
-    slack = max(min(4, length // 7), length // 50)
+    slack = max(min(4, length // 7), min(14, length // 25), length // 50)
     gaps = [(abs((day - end).days), day) for day in due]
     return min((gap for gap, day in gaps if gap <= slack or day in rounded), default=None)
 

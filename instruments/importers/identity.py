@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from calibration_lab.tables.fields import fold
+from calibration_lab.tables.fields import Vocabulary, fold
 from calibration_lab.tables.layout import listed
 from calibration_lab.tables.table import Table
 
@@ -15,7 +15,7 @@ _CZECH_NUMBER = "(sn|(v|i|e|vyr|vyrobni(ho)?|ser|seriove(ho)?|inv|ev|evid)?c(isl
 _PLACEHOLDER = re.compile(
     "|na|nsn|none|nil|null|unk|unkn|unknown|tbd|tba|missing|illegible|unreadable|unavailable"
     "|unmarked|unassigned|unspecified|blank|empty|x{3,}"
-    "|not(available|applicable|known|given|stated|specified|marked|assigned|listed|legible"
+    "|not(avail(able)?|applicable|known|given|stated|specified|marked|assigned|listed|legible"
     "|visible|found|provided|recorded|serialized|serialised)"
     f"|(no|without){_NUMBER}|(bez|nema|neni|chybi){_CZECH_NUMBER}?|zadne|nic"
     "|(neni)?(ne)?(uveden|zjisten|pridelen|oznacen)[aoy]?|neznam[eyao]|necitelne|nedostupne"
@@ -47,6 +47,22 @@ def key_of(owner: Any, values: dict[str, Any]) -> Key:
     numbers = _number(values["serial_number"]), _number(values["inventory_number"])
     name = "" if any(numbers) and values["type"] else fold(values["name"])
     return Key(*numbers, owner, fold(values["type"]), fold(values["manufacturer"]), name)
+
+
+def fill_inventory_numbers(table: Table) -> None:
+    """Programs export an "Asset No" that nobody fills in, beside the "Gage ID" that is in use."""
+    empty = table.column_of("inventory_number")
+    if empty is None or empty.target is None or empty.samples or empty.is_chosen:
+        return
+    known = Vocabulary([empty.target])
+    for column in table.left_out:
+        if not column.is_chosen and known.match(column.heading):
+            numbers = table.values_of(column, empty.target)
+            for row in table.rows:
+                row.values["inventory_number"] = numbers.get(row.number, ("", ""))[0]
+            note = _("Column %(empty)s is empty, so column %(column)s gives the inventory numbers.")
+            table.notes.append(note % {"empty": empty, "column": column})
+            return
 
 
 def drop_placeholders(table: Table) -> None:

@@ -9,10 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.tables.fields import Field, Kind, words
 
 from ..equipment.models import Equipment
-from .interval_text import UNIT_WORDS, VAGUE_INTERVAL_HEADINGS, parse_interval
+from .interval_text import DAYS_IN, UNIT_WORDS, VAGUE_INTERVAL_HEADINGS, parse_interval
+from .intervals import settle_intervals
 
-# Only the words count here: `read_interval` leaves the arithmetic until the unit is settled.
-_TIME_UNITS = {word: 1 for spellings in UNIT_WORDS.values() for word in spellings}
+# The factors only tell the units apart: the arithmetic is left to `settle_intervals`.
+_TIME_UNITS = {word: int(DAYS_IN[unit]) for unit in UNIT_WORDS for word in UNIT_WORDS[unit]}
 _INTERVALS = words(
     "interval, cal interval, calibration interval, cal frequency, cal freq, "
     "calibration frequency, cycle, cal cycle, period"
@@ -61,6 +62,11 @@ FIELDS = [
             "item name, item description, device name, tool name, tool description, desc, "
             "nomenclature, popis měřidla, popis přístroje, popis zařízení"
         ),
+        fallbacks=words(
+            "name of instrument, name of equipment, name of the instrument, name of gauge, "
+            "description of instrument, description of equipment, device description, gage, "
+            "gauge, item, noun"
+        ),
         required=True,
         max_length=300,
         example=_("Liquid-in-glass thermometer"),
@@ -74,6 +80,7 @@ FIELDS = [
             "model, model number, model no, model nr, model num, model name, model/type, "
             "type no, type number, mfr model, mfg model, typ zařízení, označení typu"
         ),
+        fallbacks=words("model/part no, model/part number, make/model, make and model"),
         max_length=200,
         example="ČSN 25 8151",
     ),
@@ -82,7 +89,8 @@ FIELDS = [
         _("Maker"),
         synonyms=words(
             "výrobce, výrobce měřidla, make, producer, brand, mfr, mfg, mfgr, manuf, "
-            "manufacturer name, mfr name, mfg name, made by, výrobce přístroje, výrobce zařízení"
+            "manufacturer name, mfr name, mfg name, made by, výrobce přístroje, výrobce zařízení, "
+            "manufactured by"
         ),
         max_length=200,
         example=_("Sample Glassworks"),
@@ -118,7 +126,8 @@ FIELDS = [
         "unit",
         _("Unit"),
         synonyms=words(
-            "jednotka, units, jednotky, měřicí jednotka, měrná jednotka, unit of measure, MJ"
+            "jednotka, units, jednotky, měřicí jednotka, měrná jednotka, unit of measure, MJ, "
+            "unit of meas, unit of measurement, measuring unit, measurement unit"
         ),
         max_length=60,
         example="°C",
@@ -154,6 +163,7 @@ FIELDS = [
         "dílek, rozlišení, hodnota dílku, dílek stupnice, dělení, dělení stupnice, rozlišitelnost, "
         "rozlišení nebo dílek, dílek/rozlišení, rozlišení/dílek, resolution or division, "
         "division, scale division, scale interval, graduation",
+        fallbacks=words("least count, readability"),
         difference=True,
         example=Decimal("0.05"),
     ),
@@ -172,11 +182,14 @@ FIELDS = [
             "recalibration period, kalibrační perioda, kalibrační cyklus, četnost kalibrace, "
             "četnost kalibrací, frekvence kalibrace, periodicita, periodicita kalibrace, "
             "rekalibrační interval, interval rekalibrace, lhůta rekalibrace, kal. interval, "
-            "kal. lhůta"
+            "kal. lhůta, days between calibrations, months between calibrations, "
+            "years between calibrations, cal interval days, cal interval months, "
+            "calibration interval days, recalibration frequency"
         ),
         fallbacks=VAGUE_INTERVAL_HEADINGS,
         multiples=_TIME_UNITS,
         parse=parse_interval,
+        settle=settle_intervals,
         example=24,
         about=_("Or with its unit, or in words: 90 days, 2 years, annual."),
     ),
@@ -193,6 +206,9 @@ FIELDS = [
             "date cal, last calib, last calib date, calib date, latest calibration, "
             "naposledy kalibrováno, poslední kalibrace dne, kalibrace dne, datum posl. kalibrace, "
             "datum poslední kal., poslední kal., datum kal."
+        ),
+        fallbacks=words(
+            "date of cal, last cal'd, last cal on, calibration done on, cal done, calibration last"
         ),
         example=date(2025, 3, 14),
     ),
@@ -239,6 +255,7 @@ FIELDS = [
         Kind.INTEGER,
         multiples=_TIME_UNITS,
         parse=parse_interval,
+        settle=settle_intervals,
         in_template=False,
         about=_("In place of the months, for an interval such as 90 days or 6 weeks."),
     ),

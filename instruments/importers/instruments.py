@@ -22,16 +22,15 @@ from calibration_lab.units import certain_kind
 
 from ..customers.models import Customer
 from ..equipment.following import channels_like, counterpart, with_type_defaults
-from ..equipment.intervals import INTERVAL_FIELDS, interval_of, states_interval
+from ..equipment.intervals import INTERVAL_FIELDS, states_interval
 from ..equipment.kinds import checked_kind, read_kind
 from ..equipment.models import Channel, Equipment, EquipmentType
 from ..equipment.services import AFTER_SAVING, save_detail, save_equipment
 from .customers import CustomerIndex
 from .differences import described, differences
-from .identity import drop_placeholders, key_of
+from .fahrenheit import settle_fahrenheit
+from .identity import drop_placeholders, fill_inventory_numbers, key_of
 from .instrument_fields import FIELDS
-from .intervals import FROM_DATES, settle_intervals
-from .last_calibration import settle_last_calibration
 from .matching import match
 from .type_index import TypeIndex
 
@@ -89,8 +88,6 @@ def _items(table: Table, *, report: bool) -> list[Item]:
             continue
         first = twin or item[0]
         for name in ("customer", *_OWN, "equipment_type", "status", *(_SCALE if twin else ())):
-            if name in INTERVAL_FIELDS and row.values.get(FROM_DATES):
-                continue
             if row[name] not in (None, "", first[name]):
                 problem = _("Row %(row)s has the same instrument with another value here.")
                 table.refuse(problem % {"row": first.number}, row, name)
@@ -102,9 +99,9 @@ def _items(table: Table, *, report: bool) -> list[Item]:
 
 def check(table: Table) -> None:
     today = timezone.localdate()
+    fill_inventory_numbers(table)
     drop_placeholders(table)
-    settle_last_calibration(table)
-    settle_intervals(table)
+    settle_fahrenheit(table)
     for row in table.rows:
         check_row(table, row)
     if ahead := [row.number for row in table.rows if (row["last_calibrated"] or today) > today]:
@@ -177,20 +174,12 @@ def _given(row: Row, names: Sequence[str]) -> Values:
     return {name: row[name] for name in names if row[name] not in (None, "")}
 
 
-def _own_values(row: Row, *, has_interval: bool) -> Values:
-    """The time between a row's dates may include an extension, so it replaces no interval."""
-    values = _given(row, _OWN)
-    if has_interval and row.values.get(FROM_DATES):
-        return {name: value for name, value in values.items() if name not in INTERVAL_FIELDS}
-    return values
-
-
 def _update(
     batch: Batch, item: Item, record: Values, owner: int | None, like: EquipmentType | None
 ) -> None:
     """An empty cell erases nothing, and the date of the last calibration never moves back."""
     first = item[0]
-    values = _own_values(first, has_interval=states_interval(record))
+    values = _given(first, _OWN)
     if states_interval(values):
         values = dict.fromkeys(INTERVAL_FIELDS) | values
     if first["last_calibrated"] and record["last_calibrated"]:
@@ -246,8 +235,7 @@ def _update_channel(
 
 
 def _new_equipment(first: Row, owner: int | None, like: EquipmentType | None) -> Equipment:
-    values = {"roles": [Equipment.Role.INSTRUMENT], **_given(first, ["status"])}
-    values |= _own_values(first, has_interval=bool(like and interval_of(like)))
+    values = {"roles": [Equipment.Role.INSTRUMENT], **_given(first, (*_OWN, "status"))}
     if like is not None:
         values = {**with_type_defaults(values, like), "equipment_type": like}
     return Equipment(customer_id=owner, **values)

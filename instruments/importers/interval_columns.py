@@ -1,5 +1,6 @@
 """The intervals that a table states, with the units that its headings and columns give them."""
 
+import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -13,6 +14,8 @@ from calibration_lab.tables.table import Problem, Row, Table
 from ..equipment.intervals import INTERVAL_FIELDS
 from .interval_text import (
     DAYS_IN,
+    UNIT_LABELS,
+    UNIT_WORDS,
     Interval,
     counts_per_year,
     is_vague,
@@ -20,10 +23,16 @@ from .interval_text import (
     read_interval,
     time_unit,
     unit_in_heading,
+    unit_in_sentence,
 )
 
 # By the number of the row.
 Intervals = dict[int, Interval]
+
+_UNIT_HEADING = re.compile("^$|unit|uom|type|basis|period|interval|freq|code|jednot|lhut")
+_UNIT_NOUNS = {fold(word) for spellings in UNIT_WORDS.values() for word in spellings}
+# Elsewhere these are as likely a building, a shift, a yes or "týdně".
+_LOOKALIKES = {"d", "y", "day", "den", "tydne"}
 
 
 @dataclass(slots=True)
@@ -50,6 +59,23 @@ def _with_column_unit(column: Source, cells: Intervals) -> Intervals:
     return {n: replace(one, unit=unit) if one.is_bare else one for n, one in cells.items()}
 
 
+def _compare_with_heading(table: Table, column: Source) -> None:
+    """A row of units may say otherwise. So may the user, whose word stands."""
+    units = [unit_in_heading(column.heading), time_unit(column.unit)]
+    is_users = not column.heeds_formats
+    if all(units) and units[0] != units[1] and not is_users and not counts_per_year(column.heading):
+        question = _("In which unit are the numbers of column %(column)s?") % {"column": column}
+        options = [(unit, str(UNIT_LABELS[unit])) for unit in units]
+        column.unit = table.ask(f"{column.letter}-time-unit", question, options) or column.unit
+
+
+def _is_usual(one: Interval) -> bool:
+    """Unlike the 50 or 440 of a frequency in hertz."""
+    number = one.amount or 0
+    is_round = number % 30 == 0 or number % 365 == 0
+    return is_round or number <= 36 or number in (45, 48, 52, 91, 104, 182, 183)
+
+
 def _take(table: Table, column: Source) -> Intervals:
     """Takes the column's cells out of the rows. "Frequency" may be about something else."""
     name = _name(column)
@@ -61,6 +87,9 @@ def _take(table: Table, column: Source) -> Intervals:
     )
     is_foreign = has_other_unit or any(one.text.endswith("Hz") for one in cells.values())
     is_foreign = is_foreign or all(one.fault == "unreadable" for one in cells.values())
+    if not column.unit and not unit_in_heading(column.heading):
+        unusual = [one for one in cells.values() if one.is_bare and not _is_usual(one)]
+        is_foreign = is_foreign or len(unusual) * 2 >= len(cells)
     if cells and is_vague(column) and is_foreign and not column.is_chosen:
         column.target = None
         table.notes.append(_("Columns that are left out: %(columns)s.") % {"columns": column})
@@ -69,6 +98,8 @@ def _take(table: Table, column: Source) -> Intervals:
         problem = _("The unit “%(text)s” cannot be used here.") % {"text": column.unit}
         table.problems.append(Problem(problem, table.header_row, str(column)))
         return {}
+    if any(one.is_bare for one in cells.values()):
+        _compare_with_heading(table, column)
     return _with_column_unit(column, cells)
 
 
@@ -78,19 +109,26 @@ def _are_time_units(texts: dict[int, str]) -> bool:
     return len(known) * 2 > len(texts) and any(len(text) > 1 or text in "YD" for text in known)
 
 
+def _may_give_units(column: Source) -> bool:
+    """Under another heading, "daily" and "weekly" tell how often it is used or checked."""
+    nouns = (set(map(fold, column.samples)) & _UNIT_NOUNS) - _LOOKALIKES
+    is_named = bool(_UNIT_HEADING.search(fold(column.heading)))
+    return (is_named or bool(nouns)) and _are_time_units(dict(enumerate(column.samples)))
+
+
 def _units_by_row(table: Table, column: Source) -> tuple[Source | None, dict[int, str]]:
     """From the column of the interval's unit, which may also be known by its words alone."""
     if own := table.column_of("interval_unit"):
         return own, {row.number: row["interval_unit"] for row in table.rows if row["interval_unit"]}
     beside = table.column_of("unit")
-    texts = {row.number: row["unit"] for row in table.rows if row["unit"]}
+    texts = {row.number: row["unit"] for row in table.rows if beside and row["unit"]}
     if beside and beside.index == column.index + 1 and _are_time_units(texts):
-        beside.target = next(field for field in table.fields if field.name == "interval_unit")
+        beside.target = next((f for f in table.fields if f.name == "interval_unit"), None)
         for row in table.rows:
             row.values.update(interval_unit=row["unit"], unit="")
         return beside, texts
     for other in table.left_out:
-        if not _are_time_units(dict(enumerate(other.samples))):
+        if not _may_give_units(other):
             continue
         texts = {number: str(cell) for number, cell in table.cells_of(other).items()}
         if all(time_unit(text) == "months" for text in texts.values()):
@@ -118,8 +156,40 @@ def _with_row_units(table: Table, column: Source, cells: Intervals) -> Intervals
             if unit:
                 problem = _("The interval's cell or heading has another unit than “%(text)s”.")
             table.problems.append(Problem(problem % {"text": excerpt(text)}, number, str(source)))
-            cells[number] = Interval(one.text)
+            del cells[number]
     return cells
+
+
+def _take_remarks(table: Table) -> dict[int, str]:
+    """The units that lines above or below the table give the intervals, by the line's number."""
+    found = {n: unit for n, text in table.titles.items() if (unit := unit_in_sentence(text))}
+    while table.rows:
+        filled = [value for value in table.rows[-1].values.values() if value]
+        if len(filled) != 1 or not (unit := unit_in_sentence(str(filled[0]))):
+            break
+        found[table.rows.pop().number] = unit
+    return found
+
+
+def _with_remarks(table: Table, cells: Intervals) -> Intervals:
+    remarks = _take_remarks(table)
+    if not remarks or not any(one.is_bare for one in cells.values()):
+        return cells
+    unit, *others = dict.fromkeys(remarks.values())
+    if others:
+        question = _("Rows %(rows)s give the intervals different units. Which holds?")
+        options = [(one, str(UNIT_LABELS[one])) for one in (unit, *others)]
+        question %= {"rows": listed(sorted(remarks))}
+        unit = table.ask("interval-remark", question, options) or unit
+    else:
+        note = _("Going by row %(row)s, the unit of the intervals is: %(unit)s.")
+        table.notes.append(note % {"row": min(remarks), "unit": UNIT_LABELS[unit]})
+    return {n: replace(one, unit=unit) if one.is_bare else one for n, one in cells.items()}
+
+
+def _is_long(one: Interval) -> bool:
+    """A "frequency" of a day or a week is that of use."""
+    return bool(one.unit) and (one.amount or 0) * DAYS_IN[one.unit] > 7
 
 
 def _rivals(table: Table) -> list[tuple[Source, Intervals]]:
@@ -133,7 +203,7 @@ def _rivals(table: Table) -> list[tuple[Source, Intervals]]:
             cells = {
                 number: one
                 for number, one in _with_column_unit(stated, cells).items()
-                if one.amount and (one.unit or not is_vague(column))
+                if one.amount and (not is_vague(column) or _is_long(one))
             }
             if cells and (not match.unit or time_unit(match.unit)):
                 found.append((column, cells))
@@ -221,7 +291,7 @@ def stated_intervals(table: Table) -> dict[int, Stated]:
     columns = [(column, cells) for column in mapped if (cells := _take(table, column))]
     if not columns:
         return {}
-    columns[0] = columns[0][0], _with_row_units(table, *columns[0])
+    columns[0] = columns[0][0], _with_remarks(table, _with_row_units(table, *columns[0]))
     stated = _merged(table, [*columns, *_rivals(table)])
     _settle_words(table, stated)
     return stated

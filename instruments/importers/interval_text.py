@@ -21,10 +21,10 @@ UNIT_WORDS = {
     "weeks": words("weeks, week, wk, wks, w, týdny, týdnů, týden, týdne, týdnech, týd, t"),
     "months": words(
         "months, month, mo, mos, mon, mth, mths, mnth, mnths, m, měsíce, měsíců, měsíc, měsíci, "
-        "měsících, měs"
+        "měsících, měs, mesiac, mesiace, mesiacov"
     ),
     "years": words(
-        "years, year, yrs, yr, y, a, annum, roky, roků, rok, roku, roce, let, letech, r"
+        "years, year, yrs, yr, y, a, annum, roky, roků, rok, roku, roce, let, letech, r, rokov"
     ),
 }
 DAYS_IN = {
@@ -35,7 +35,7 @@ DAYS_IN = {
 }
 # A column with such a heading is left out unless its cells are intervals.
 VAGUE_INTERVAL_HEADINGS = words(
-    "frequency, freq, cycle, četnost, frekvence, cyklus, doba platnosti"
+    "frequency, freq, cycle, četnost, frekvence, cyklus, doba platnosti, recal"
 )
 _UNITS = {fold(word): unit for unit, spellings in UNIT_WORDS.items() for word in spellings}
 
@@ -63,7 +63,7 @@ class Interval:
         if self.amount is None or not self.unit:
             return None, None
         months = self.amount * {"months": 1, "years": 12}.get(self.unit, 0)
-        if months and months.denominator == 1:
+        if self.unit in ("months", "years") and months.denominator == 1:
             return int(months), None
         return None, math.floor(self.amount * DAYS_IN[self.unit])
 
@@ -111,8 +111,18 @@ _NUMERALS = {
         4: "four ctyri ctyrech",
         5: "five pet peti",
         6: "six sest sesti",
+        7: "seven sedm",
+        8: "eight osm",
+        9: "nine devet",
         10: "ten deset deseti",
         12: "twelve dvanact dvanacti",
+        14: "fourteen ctrnact",
+        18: "eighteen osmnact",
+        24: "twentyfour",
+        30: "thirty tricet",
+        36: "thirtysix",
+        60: "sixty sedesat",
+        90: "ninety devadesat",
     }.items()
     for word in text.split()
 } | {"once": "1x", "jednou": "1x", "jedenkrat": "1x", "twice": "2x", "dvakrat": "2x"}
@@ -122,6 +132,13 @@ _EVERY = r"(?:(?:every|each|per|an?|in|za|po|do|kazd[a-z]+)\b|/)"
 _PERIOD = re.compile(rf"(?:{_EVERY} ?)*(?:({_NUMBER})[ .-]*)?([a-z][a-z .()-]*)")
 _TIMES = re.compile(rf"(\d+) ?-?(?:x|times?\b|krat|(?={_EVERY} ?[a-z])|(?=rocne|mesicne)) ?(.+)")
 _YEARS_AND_MONTHS = re.compile(r"(\d+) ?([a-z]+)[ ,.]*(?:and |a )?(\d+) ?([a-z]+)\.?")
+_PADDING = re.compile(r"^p(?=\d+[ymwd])|^kalibrace | (?:cal|calibration|kalibrace|cycle|interval)$")
+_BRACKETED = re.compile(r"([^()]+?) ?\(([^()]{2,})\)")
+_SAID_OF_INTERVALS = re.compile(
+    r"\b(?:interval|frequenc|period|cycle|lhut|cetnost)[a-z]*"
+    r"(?: (?:are|is|given|stated|shown|of|calibration|units?|jsou|je|uveden[ya]?|kalibrac[ei]))*"
+    r"(?::? (?:in|ve?) | ?[:=(\[] ?(?:(?:in|ve?) )?)([a-z]{2,})\b(?! ?\d)"
+)
 _RATE = re.compile(r"\b(?:per|times a|za|x) (year|annum|rok)\b|\b(?:times|pocet|number)\b.*rocne")
 
 
@@ -130,7 +147,8 @@ def _plain(text: str) -> str:
     text = re.sub(r"(\d*) ?½", lambda half: f" {half[1] or 0}.5", text)
     letters = unicodedata.normalize("NFKD", text.replace("×", "x").casefold())
     plain = "".join(c for c in letters if not unicodedata.combining(c)).replace("–", "-")
-    return re.sub("[a-z]+", lambda word: _NUMERALS.get(word[0], word[0]), " ".join(plain.split()))
+    plain = re.sub("(twenty|thirty)[ -](four|six)", r"\1\2", " ".join(plain.split()))
+    return re.sub("[a-z]+", lambda word: _NUMERALS.get(word[0], word[0]), plain)
 
 
 @lru_cache(maxsize=256)
@@ -154,7 +172,7 @@ def _period(text: str) -> tuple[Fraction, str] | None:
 
 @lru_cache(maxsize=1024)
 def _in_words(text: str) -> Interval:
-    plain, shown = re.sub(r"^p(?=\d+[ymwd])", "", _plain(text)), excerpt(text)
+    plain, shown = _PADDING.sub("", _plain(text)), excerpt(text)
     if _NO_INTERVAL.fullmatch(fold(text)):
         return Interval(shown)
     if _AMBIGUOUS.fullmatch(fold(text)):
@@ -166,6 +184,12 @@ def _in_words(text: str) -> Interval:
     both = _YEARS_AND_MONTHS.fullmatch(plain)
     if both and (time_unit(both[2]), time_unit(both[4])) == ("years", "months"):
         return Interval(shown, Fraction(int(both[1]) * 12 + int(both[3])), "months")
+    if said := _BRACKETED.fullmatch(text):  # "12 (months)", or the same twice: "Annual (12 mo)".
+        first, second = _in_words(said[1]), _in_words(said[2])
+        if first.amount and first.stored == second.stored:
+            return replace(first, text=shown)
+        if said[1].isdigit():
+            return replace(_in_words(f"{said[1]} {said[2]}"), text=shown)
     return Interval(shown, fault="unreadable")
 
 
@@ -203,8 +227,15 @@ def parse_interval(cell: Cell, column: Source) -> Interval:
 
 def unit_in_heading(heading: str) -> str:
     """As in "Cycle in years" or "Lhuta_dny". A single letter among words says nothing."""
-    found = {_UNITS.get(word) for word in re.findall("[a-z]{2,}", _plain(heading))} - {None}
+    plain = _plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading))
+    found = {_UNITS.get(word) for word in re.findall("[a-z]{2,}", plain)} - {None}
     return str(found.pop()) if len(found) == 1 else ""
+
+
+def unit_in_sentence(text: str) -> str:
+    """As in "All intervals are in days" or "Evidence měřidel (lhůty v letech)"."""
+    found = _SAID_OF_INTERVALS.search(_plain(text[:300]))
+    return _UNITS.get(found[1], "") if found else ""
 
 
 def counts_per_year(heading: str) -> bool:

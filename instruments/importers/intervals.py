@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from fractions import Fraction
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,14 +13,12 @@ from calibration_lab.tables.cells import Source
 from calibration_lab.tables.layout import listed
 from calibration_lab.tables.table import Row, Table
 
-from ..equipment.intervals import INTERVAL_FIELDS, MOST_DAYS, MOST_MONTHS
+from ..equipment.intervals import MOST_DAYS, MOST_MONTHS
 from . import due_dates
 from .due_dates import Due, misfit
 from .interval_columns import Stated, stated_intervals
 from .interval_text import UNIT_LABELS, Interval
-
-# Set in a row's values where the interval is not stated, but is the time between its two dates.
-FROM_DATES = "interval_from_dates"
+from .last_calibration import settle_last_calibration
 
 
 @dataclass(slots=True)
@@ -54,6 +53,14 @@ def _unit_by_dates(interval: Interval, dated: _Dated | None) -> str:
     return min(fitting, key=lambda unit: fitting[unit], default="")
 
 
+def _fits_unlike_months(interval: Interval, dated: _Dated) -> bool:
+    """Days and weeks must fit closely, or almost any date would do by chance."""
+    unit = _unit_by_dates(interval, dated)
+    if unit in ("days", "weeks"):
+        return misfit(replace(interval, unit=unit), dated.last, dated.due) in (0, 1)
+    return unit == "years"
+
+
 def _due_column(table: Table, stated: dict[int, Stated]) -> tuple[Source | None, dict[int, Due]]:
     """Known by its heading, or else asked about if the bare numbers lead to its dates."""
     bare = {number: one for number, one in stated.items() if one.interval.is_bare}
@@ -64,8 +71,8 @@ def _due_column(table: Table, stated: dict[int, Stated]) -> tuple[Source | None,
         if due and due_dates.says_due(column):
             return column, due
         dated = _dated(table, due)
-        units = [_unit_by_dates(one.interval, dated[n]) for n, one in bare.items() if n in dated]
-        if sum(unit not in ("", "months") for unit in units) * 2 <= len(units):
+        fits = [_fits_unlike_months(o.interval, dated[n]) for n, o in bare.items() if n in dated]
+        if sum(fits) * 2 <= len(fits):
             continue
         question = _(
             "Column %(column)s has dates which suggest that the intervals are not in months. Are "
@@ -77,11 +84,18 @@ def _due_column(table: Table, stated: dict[int, Stated]) -> tuple[Source | None,
     return None, {}
 
 
+def _unlike_months(amounts: set[Fraction]) -> set[Fraction]:
+    """Of a column's bare numbers, those that look like days, weeks or years."""
+    unlike = {n for n in amounts if n % 1 or n in (52, 180) or n > 240 or (n > 60 and n % 12)}
+    if not amounts & {24, 36}:
+        unlike |= {n for n in amounts if n in (26, 50) or n > 120}
+    if 30 in amounts and len(amounts) > 1 and all(n % 30 == 0 or n in (7, 14) for n in amounts):
+        return amounts
+    return unlike
+
+
 def _could_be_months(one: Stated, due: Due) -> bool:
-    """Not 90, 365 or 52, nor a time too short for the due date if it were calibrated today."""
-    amount = one.interval.amount or 0
-    if amount % 1 or amount in (26, 50, 52) or amount > 120 or (amount > 60 and amount % 12):
-        return False
+    """Not if the time were too short for the due date even after a calibration today."""
     if due and not one.row.values.get("last_calibrated"):
         end = due_dates.end_of(replace(one.interval, unit="months"), timezone.localdate())
         return end is None or min(due) <= end + timedelta(31)
@@ -102,11 +116,17 @@ def _settle_bare(
     for unit, found in shown.items():
         note = _("Going by the due dates, the unit of the interval in rows %(rows)s is: %(unit)s.")
         table.notes.append(note % {"rows": _rows(found), "unit": UNIT_LABELS[unit]})
-    doubtful = [o for o in left if shown or not _could_be_months(o, due.get(o.row.number, ()))]
+    amounts = {one.interval.amount or Fraction() for one in bare}
+    unlike = amounts if shown else _unlike_months(amounts)
+    doubtful = [
+        one
+        for one in left
+        if one.interval.amount in unlike or not _could_be_months(one, due.get(one.row.number, ()))
+    ]
     unit = "months"
     if doubtful:
         unit = _ask_for_unit(table, left, doubtful[0])
-    elif left and all((one.interval.amount or 0) <= 5 for one in bare):
+    elif left and (max(amounts) <= 5 or amounts == {30}):
         note = _("The intervals in rows %(rows)s have no unit, and are read as months.")
         table.notes.append(note % {"rows": _rows(left)})
     for one in left:
@@ -164,21 +184,20 @@ def _settle_contradictions(
             one.interval = due_dates.between(dates.last, dates.due[0])
 
 
-def _fill_from_dates(table: Table, unstated: list[_Dated]) -> None:
-    """Without an interval, they would never fall due."""
-    filled = []
-    for one in unstated:
-        interval = due_dates.between(one.last, one.due[0])
-        if due_dates.end_of(interval, one.last):
-            one.row.values.update(zip(INTERVAL_FIELDS, interval.stored, strict=True))
-            one.row.values[FROM_DATES] = True
-            filled.append(one)
-    if filled:
+def _note_unused_dates(table: Table, stated: dict[int, Stated], due: dict[int, Due]) -> None:
+    rows = [row for row in table.rows if row.number in due]
+    if unstated := [r.number for r in rows if r["last_calibrated"] and r.number not in stated]:
         note = _(
-            "Rows %(rows)s have a due date but no interval. An instrument that has none yet gets "
-            "the time from its last calibration to that date."
+            "Rows %(rows)s have a due date but no interval. A due date is not stored, but follows "
+            "from the last calibration and the interval."
         )
-        table.notes.append(note % {"rows": _rows(filled)})
+        table.notes.append(note % {"rows": listed(unstated)})
+    if undated := [row.number for row in rows if not row["last_calibrated"]]:
+        note = _(
+            "Rows %(rows)s have a due date but no last calibration. A due date is not stored, "
+            "but follows from the last calibration and the interval."
+        )
+        table.notes.append(note % {"rows": listed(undated)})
 
 
 def _store(table: Table, one: Stated) -> None:
@@ -191,8 +210,8 @@ def _store(table: Table, one: Stated) -> None:
         table.refuse(_("The interval must be from 1 day to 100 years."), one.row, name)
 
 
-def settle_intervals(table: Table) -> None:
-    """Puts whole numbers in `interval_months` or `interval_days`, in place of what was read."""
+def _settle(table: Table) -> None:
+    settle_last_calibration(table)
     stated = stated_intervals(table)
     has_dates = any(field.name == "last_calibrated" for field in table.fields)
     column, due = _due_column(table, stated) if has_dates else (None, {})
@@ -203,13 +222,17 @@ def settle_intervals(table: Table) -> None:
         table.notes.append(note % {"column": column})
     if column:
         _settle_contradictions(table, column, stated, dated)
-        _fill_from_dates(table, [one for number, one in dated.items() if number not in stated])
-        undated = [r.number for r in table.rows if r.number in due and not r["last_calibrated"]]
-        if undated:
-            note = _(
-                "Rows %(rows)s have a due date but no last calibration. A due date is not stored, "
-                "but follows from the last calibration and the interval."
-            )
-            table.notes.append(note % {"rows": listed(undated)})
+        _note_unused_dates(table, stated, due)
     for one in stated.values():
         _store(table, one)
+
+
+def settle_intervals(table: Table) -> None:
+    """Puts whole numbers in `interval_months` or `interval_days`, in place of what was read.
+
+    While a date or a number is itself in question, nothing is said of what follows from it.
+    """
+    is_early, asked, noted = bool(table.open_questions), len(table.questions), len(table.notes)
+    _settle(table)
+    if is_early:
+        del table.questions[asked:], table.notes[noted:]

@@ -34,7 +34,6 @@ from ..equipment.wanted_properties import all_wanted
 from . import instrument_fields, type_properties
 from .differences import described, differences
 from .instruments import check_row
-from .intervals import settle_intervals
 from .type_index import TypeIndex, type_key
 
 _OWN = ("name", *INTERVAL_FIELDS, "procedure", "limits_source", "external_id", "notes")
@@ -305,7 +304,6 @@ def _described_channel(
 
 def check(table: Table) -> None:
     note_heading_units(table)
-    settle_intervals(table)
     for row in table.rows:
         check_row(table, row)
 

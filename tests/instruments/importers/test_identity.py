@@ -110,7 +110,7 @@ def test_a_second_import_changes_the_unit_of_an_interval(db):
         return gauge.interval_months, gauge.interval_days, str(gauge.due_on)
 
     assert stored("") == (None, None, "None")
-    assert stored("", "2026-07-01") == (6, None, "2026-07-01")
+    assert stored("6", "2026-07-01") == (6, None, "2026-07-01")
     assert stored("", "2026-09-01") == (6, None, "2026-07-01")
     assert stored("6 weeks") == (None, 42, "2026-02-12")
     assert stored("annual") == (12, None, "2027-01-01")

@@ -1,6 +1,7 @@
 """Intervals as registers give them. Nothing here needs a database."""
 
 import io
+import json
 
 import openpyxl
 import pytest
@@ -14,8 +15,8 @@ DATED = "Interval;Last cal;Next due"
 
 def checked(content, **choices):
     table = read_table(content, INSTRUMENTS.fields, Choices(**choices))
-    assert not table.open_questions
-    INSTRUMENTS.check(table)
+    if not table.open_questions:
+        INSTRUMENTS.check(table)
     return table
 
 
@@ -52,6 +53,8 @@ def read(headings, *rows, **choices):
         ("364d", "52 weeks|52 týdnů|52 wk"),
         ("7d", "weekly|1x týdně|1 týden"),
         ("15d", "0,5 měsíce|2x měsíčně"),
+        ("24m", "twenty-four months|24 (months)|2 years (24 months)|Biennial calibration"),
+        ("90d", "ninety days|devadesát dní|90 day cycle"),
         ("73d", "5x ročně"),
         ("-", "none|N/A|before use|Prior to each use|NCR|před použitím|dle potřeby|?|-"),
     ],
@@ -88,6 +91,9 @@ def test_a_word_with_two_meanings_is_asked_about():
         ("Calibration frequency (months)", "2m"),
         ("Cycle in years", "24m"),
         ("Frequency (days)", "2d"),
+        ("Days between calibrations", "2d"),
+        ("CalIntervalDays", "2d"),
+        ("Re-cal (yrs)", "24m"),
     ],
 )
 def test_a_unit_in_the_heading(heading, expected):
@@ -180,10 +186,10 @@ def test_dates_that_contradict_the_interval_are_asked_about():
     assert read(DATED, *rows, answers={"interval-dates": "dates"}) == "24m 12m 48d"
 
 
-def test_a_due_date_without_an_interval_gives_one():
+def test_a_due_date_without_an_interval_is_noted():
     rows = [";2025-03-14;2026-03-13", ";2025-03-14;2025-04-25", "none;2025-03-14;2026-03-14"]
     table = table_of(DATED, *rows, ";;2026-03-14")
-    assert intervals(table) == "12m 42d - -"
+    assert intervals(table) == "- - - -"
     notes = " ".join(table.notes)
     assert "Rows 2, 3 have a due date but no interval" in notes
     assert "Rows 5 have a due date but no last calibration" in notes
@@ -217,3 +223,65 @@ def test_a_frequency_in_hertz_is_left_out():
     assert read("Frequency (Hz)", "60") == "-"
     assert read("Frequency;Interval", "60;12") == "12m"
     assert read("Frequency", "Annual") == "12m"
+    assert read("Frequency", "50", "440") == "- -"
+    assert read("Frequency", "12", "6") == "12m 6m"
+
+
+def test_the_reader_alone_gives_whole_numbers():
+    content = b"Name;Interval\nA;12\nB;2 years\nC;\nD;90 days\nE;x"
+    some = [field for field in INSTRUMENTS.fields if field.name in ("name", "interval_months")]
+    for fields in (INSTRUMENTS.fields, some):
+        table = read_table(content, fields)
+        assert json.dumps([row["interval_months"] for row in table.rows]) == "[12, 24, null, null]"
+        assert [problem.row for problem in table.problems] == [6]
+
+
+def test_an_ambiguous_date_is_settled_before_it_is_compared():
+    row = "3;01/02/2026;04/02/2026"
+    assert read(DATED, row) == ["C-date"]
+    assert read(DATED, row, answers={"C-date": "mdy"}) == "3m"
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "expected"),
+    [
+        ("Intervals in days", "", "2d"),
+        ("Evidence měřidel (lhůty v letech)", "", "24m"),
+        ("Calibration frequency: weeks", "", "14d"),
+        ("", "All intervals are in years", "24m"),
+        ("Instruments due in 30 days", "", "2m"),
+        ("Period: year 2026", "", "2m"),
+    ],
+)
+def test_a_unit_in_a_line_above_or_below(above, below, expected):
+    content = f"{above}\nName;Serial;Interval\nA;1;2\nB;2;6 months\n{below}"
+    assert intervals(checked(content.encode())) == f"{expected} 6m"
+
+
+def test_places_that_give_different_units_are_asked_about():
+    lines = b"Intervals in days\nName;Serial;Interval\nA;1;2\nIntervals in years"
+    assert intervals(checked(lines)) == ["interval-remark"]
+    assert intervals(checked(b"Name;Interval (days)\n;years\nA;2")) == ["B-time-unit"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Next verification", "2025-06-01"),
+        ("Termín odeslání", "2026-01-14"),
+        ("Cost of next calibration", "2050"),
+        ("Modified", "2025-03-26"),
+        ("Next due", "2026-03-24"),
+        ("Usage", "Daily"),
+        ("Četnost", "týdně"),
+        ("Building", "D"),
+    ],
+)
+def test_a_column_about_something_else_raises_no_question(heading, cell):
+    assert read(f"Interval;Last cal;{heading}", f"12;2025-03-14;{cell}") == "12m"
+
+
+def test_bare_numbers_are_judged_in_their_company():
+    assert read("Interval", "24", "26", "144") == "24m 26m 144m"
+    assert read("Interval", "12", "30", "60") == "12m 30m 60m"
+    assert read("Interval", "30", "60", "120") == ["interval-unit"]
