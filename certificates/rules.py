@@ -105,8 +105,8 @@ CHECKS.register(undecided_withdrawal)
 CHECKS.register(broken_chain)
 CHECKS.register(usable_as_standard)
 CHECKS.register(doubts_in_the_chain)
+CHECKS.register(doubts_about_logs)
 ADVICE.register(disagreements)
-ADVICE.register(doubts_about_logs)
 
 # 8. The snapshot is made, to be sealed or previewed: `issue_certificate` and `preview_snapshot`.
 AMEND_SNAPSHOT.register(with_approvers_signature)

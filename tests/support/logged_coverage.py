@@ -21,7 +21,7 @@ from tests.virtual.logged_bath import NIGHTS, night
 class Count:
     results: int
     coverage: float
-    # The median U over the real 95 % scatter.
+    # The median U over the real 95 % scatter, for the middle one of the loggers.
     width: float
 
 
@@ -47,20 +47,24 @@ def _result(standard, logger, resolutions):
 
 
 def counted(name, *, nights, seed, thinned=True):
-    def readings(trace, window):
-        values = trace.within(window).values
-        return values[representatives(values, reading_count(values))] if thinned else values
+    def readings(trace, compared):
+        places = representatives(trace.values, reading_count(trace, compared))
+        return trace.values[places] if thinned else trace.values
 
     random, found = np.random.default_rng(seed), []
     for _night in range(nights):
         logged = night(NIGHTS[name], random)
         windows, traces = windows_of(logged)
         for point, window in enumerate(windows):
-            standard = readings(trace_of(logged.standard), window)
-            for logger, trace in zip(logged.loggers, traces, strict=True):
+            own, inside = (
+                trace_of(logged.standard).within(window),
+                [t.within(window) for t in traces],
+            )
+            standard = readings(own, inside)
+            for logger, trace in zip(logged.loggers, inside, strict=True):
                 steps = (logged.standard.resolution, logger.resolution)
-                error, uncertainty = _result(standard, readings(trace, window), steps)
+                error, uncertainty = _result(standard, readings(trace, [own]), steps)
                 found.append((abs(error - logger.true_errors[point]), uncertainty))
-    misses, uncertainties = np.array(found).T
-    width = np.median(uncertainties) / np.percentile(misses, 95)
-    return Count(len(found), float(np.mean(misses <= uncertainties)), float(width))
+    misses, uncertainties = np.array(found).reshape(-1, len(traces), 2).T
+    widths = np.median(uncertainties, axis=1) / np.percentile(misses, 95, axis=1)
+    return Count(len(found), float(np.mean(misses <= uncertainties)), float(np.median(widths)))

@@ -2,11 +2,19 @@
 
 import json
 from datetime import datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
+
+from django.utils import timezone
 
 from budgets.procedures.library import install_library
 from budgets.procedures.models import Procedure
+from budgets.runs.assembly import assemble
 from budgets.runs.logs.files import add_log
+from budgets.runs.logs.filling import WantedWindow
+from budgets.runs.logs.plan import Plan
+from budgets.runs.models import Reading
+from budgets.runs.readiness import problems_of
 from budgets.runs.starting import join_setup, start_run
 from instruments.equipment.demo import add_equipment
 
@@ -69,3 +77,27 @@ def drop(lab, run, columns, serial="", name="log.csv", **options):
     seconds = range(0, 60 * len(next(iter(columns.values()))), 60)
     content = log_text(columns, seconds, serial, **options)
     return add_log(by=lab.users["technician"], run=run, content=content, file_name=name)
+
+
+def at(minute):
+    return timezone.make_aware(START + timedelta(minutes=minute))
+
+
+def window(point, start, end):
+    return WantedWindow(at(start), at(end), point)
+
+
+def errors(run):
+    return [Decimal(point.figures["E"].value) for point in assemble(run).results.points]
+
+
+def column(run, point="p1"):
+    return Reading.objects.filter(run=run, step__key=point)
+
+
+def targets(run):
+    return {str(one): one.target.label if one.target else "" for one in Plan(run).sources}
+
+
+def warnings(run):
+    return {problem.code: str(problem.text) for problem in problems_of(run, assemble(run))}

@@ -9,8 +9,9 @@ from ..arrays import Floats
 from .trace import Trace
 
 _STEPS, _MOST_STEPS = 1500, 30_000
-# Less than this may be the lag of a logger in its case.
-_LEAST_SHIFT = 20 * 60
+# A series may be this late or early without its clock being out: sensors lag, and a logger in its
+# case lags more than the standard.
+_LATEST, _EARLIEST = 15 * 60, 6 * 60
 _ALIKE = 0.25
 
 
@@ -21,8 +22,10 @@ class _Likeness:
     shifts: Floats
     misfits: Floats
 
-    def near(self, shift: float, within: float) -> float:
-        return float(self.misfits[np.abs(self.shifts - shift) <= within].min(initial=np.inf))
+    def unshifted(self) -> float:
+        step = self.shifts[1] - self.shifts[0]
+        near = (self.shifts >= -_LATEST - step) & (self.shifts <= _EARLIEST + step)
+        return float(self.misfits[near].min(initial=np.inf))
 
 
 def _evenly(trace: Trace, step: float) -> Floats:
@@ -79,8 +82,7 @@ def clock_shift(standard: Trace, series: Trace, *, same_unit: bool = True) -> in
     if likeness is None or (least := float(likeness.misfits.min())) >= _ALIKE:
         return 0
     best = float(likeness.shifts[likeness.misfits.argmin()])
-    unshifted = likeness.near(0, max(_LEAST_SHIFT, likeness.shifts[1] - likeness.shifts[0]))
-    if unshifted <= 3 * least + 0.005:
+    if likeness.unshifted() <= 3 * least + 0.005:
         return 0
     hours = 3600 * round(best / 3600)
-    return hours if abs(best - hours) < 15 * 60 else 60 * round(best / 60)
+    return hours if hours and abs(best - hours) < _LATEST else 60 * round(best / 60)

@@ -18,8 +18,11 @@ _SMOOTHING_SECONDS = 300
 
 @dataclass(frozen=True)
 class Plateau:
+    """One that `may_be_idle` is taken for a point only where no other will do."""
+
     span: Span
     level: float
+    may_be_idle: bool = False
 
 
 def band_for(trace: Trace, least: float, nominals: Sequence[float] = ()) -> float:
@@ -116,7 +119,7 @@ def find_plateaus(trace: Trace, band: float) -> list[Plateau]:
 
 def longest(plateaus: Sequence[Plateau], count: int) -> list[Plateau]:
     """In the order of time."""
-    chosen = sorted(plateaus, key=lambda one: -one.span.length)[:count]
+    chosen = sorted(plateaus, key=lambda one: (one.may_be_idle, -one.span.length))[:count]
     return sorted(chosen, key=lambda one: one.span.start)
 
 
@@ -125,6 +128,18 @@ def substantial(plateaus: Sequence[Plateau]) -> list[Plateau]:
     lengths = sorted((one.span.length for one in plateaus), reverse=True)
     least = min(lengths[0] / 10, 600) if lengths else 0
     return [one for one in plateaus if one.span.length >= least]
+
+
+def divided(plateau: Plateau, others: Sequence[Plateau], trace: Trace) -> list[Plateau]:
+    """Its parts in which another quantity stayed at one level too, or itself if it has none."""
+    own = plateau.span
+    spans = [
+        Span(max(own.start, one.span.start), min(own.end, one.span.end))
+        for one in others
+        if own.overlap(one.span) > own.length / 10
+    ]
+    parts = [(span, trace.within(span).values) for span in spans]
+    return [Plateau(span, float(np.median(own))) for span, own in parts if len(own)] or [plateau]
 
 
 def plateaus_at(

@@ -4,11 +4,14 @@ Type A evaluation takes readings for independent (JCGM 100, 4.2.3 and 4.2.7), an
 are not. So a window gives at most ten, and fewer where its samples are seen to be correlated.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 
 from ..arrays import Floats
+from .trace import Trace
 
 MOST_READINGS, FEWEST_READINGS = 10, 3
 _GOLDEN = (np.sqrt(5) - 1) / 2
@@ -32,12 +35,32 @@ def effective_count(values: Floats) -> float:
     return float(count / (1 + 2 * np.sum((1 - lags / count) * correlations[lags - 1])))
 
 
-def reading_count(values: Floats, fewest: int = 1) -> int:
+def _independent(values: Floats) -> float:
     """Of correlated samples, a third of their effective number: a window hides their slowest
-    changes, so that number comes out too large. `fewest` is the procedure's own minimum."""
+    changes, so that number comes out too large."""
     effective = effective_count(values)
-    independent = int(effective if effective == len(values) else effective / 3)
-    return min(len(values), max(min(independent, MOST_READINGS), FEWEST_READINGS, fewest))
+    return effective if effective == len(values) else effective / 3
+
+
+def _difference(first: Trace, second: Trace) -> Floats:
+    """At the times of the one that has fewer samples."""
+    sparse, dense = sorted((first, second), key=len)
+    return sparse.values - np.interp(sparse.seconds, dense.seconds, dense.values)
+
+
+def reading_count(trace: Trace, compared: Sequence[Trace] = (), fewest: int = 1) -> int:
+    """`compared` are the series that its error is a difference from, in the same window and unit,
+    and `fewest` is the procedure's own minimum.
+
+    What two series do alike cancels in their difference. Where that is quieter than the series,
+    the count is the one for which s²/n of the series is that of the difference.
+    """
+    differences = [_difference(trace, one) for one in compared if min(len(trace), len(one)) >= 5]
+    quietest = min([trace.values, *differences], key=np.var)
+    independent = _independent(quietest)
+    if quietest is not trace.values:
+        independent *= trace.values.var() / max(quietest.var(), trace.values.var() / 1e6)
+    return min(len(trace), max(min(int(independent), MOST_READINGS), FEWEST_READINGS, fewest))
 
 
 def representatives(values: Floats, count: int) -> NDArray[np.intp]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Floats
 
@@ -54,6 +55,9 @@ class Trace:
     def within(self, span: Span) -> "Trace":
         places = self.places(span)
         return Trace(self.seconds[places], self.values[places])
+
+    def without(self, dropped: NDArray[np.bool_]) -> "Trace":
+        return Trace(self.seconds[~dropped], self.values[~dropped])
 
     def shifted(self, seconds: float) -> "Trace":
         return Trace(self.seconds + seconds, self.values)

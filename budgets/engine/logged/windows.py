@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
 from ..arrays import Floats
 from .trace import Span, Trace
@@ -29,7 +31,10 @@ def _settled_from(values: Floats, step: float, most: float, leeway: float) -> in
 
 
 def _settled(trace: Trace, plateau: Span) -> Span | None:
-    part = trace.within(plateau).condensed(_MOST_SAMPLES)
+    part = trace.within(plateau)
+    part = (
+        part.without(spikes(part, 5 * trace.step)).condensed(_MOST_SAMPLES) if len(part) else part
+    )
     if len(part) < 4 or part.span.length < _LEAST_SHARE * plateau.length:
         return None
     half = part.values[len(part) // 2 :]
@@ -42,11 +47,14 @@ def _settled(trace: Trace, plateau: Span) -> Span | None:
 
 def stable_window(plateau: Span, traces: Sequence[Trace]) -> Span:
     """In whole seconds. A coarse instrument does not show the last of its settling, so the
-    plateau's first third is always left out. At least a fifth of the plateau remains."""
+    plateau's first third is always left out. At least a fifth of the plateau remains, and if
+    its last two thirds allow, room for three samples of every series."""
     settled = [span for trace in traces if (span := _settled(trace, plateau))]
     end = min([plateau.end - plateau.length / 50, *(span.end for span in settled)])
     start = max([plateau.start + plateau.length / 3, *(span.start for span in settled)])
-    start = min(start, end - plateau.length / 5)
+    sparsest = max((trace.interval for trace in traces), default=0)
+    least = max(plateau.length / 5, min(3 * sparsest, end - plateau.start - plateau.length / 3))
+    start = min(start, end - least)
     return Span(math.floor(start), math.ceil(end))
 
 
@@ -61,8 +69,12 @@ def drift(trace: Trace, least: float) -> float:
     return change if abs(change) > max(least, 3 * scatter) else 0.0
 
 
-def spike_count(trace: Trace, least: float) -> int:
-    """The samples that are further from the median than `least`, and than eight times the scatter
-    of the others. Such a one may be an error code that looks like a value."""
-    distances = np.abs(trace.values - np.median(trace.values)) if len(trace) > 4 else np.zeros(1)
-    return int(np.sum(distances > max(least, 8 * 1.4826 * float(np.median(distances)))))
+def spikes(trace: Trace, least: float) -> NDArray[np.bool_]:
+    """Lone samples that are further from their neighbours' median than `least`, and than eight
+    times the usual scatter. Such a one is a fault, or an error code that looks like a value."""
+    if len(trace) < 7:
+        return np.zeros(len(trace), bool)
+    distances = np.abs(trace.values - median_filter(trace.values, 5, mode="mirror"))
+    scatter = 1.4826 * np.median(np.abs(trace.values - np.median(trace.values)))
+    found: NDArray[np.bool_] = distances > max(least, 8 * float(scatter))
+    return found

@@ -17,6 +17,7 @@ from .samples import converts, in_unit, moment
 
 # In inches: the size, and the margins at the left, bottom, right and top.
 _WIDE, _SMALL, _MARGINS = (11.0, 3.0), (6.0, 2.3), (0.75, 0.45, 0.2, 0.08)
+_OF_STANDARDS = (INK, "#7d8891", "#7a1f16")
 _MINUTE, _HOUR, _DAY = 60, 3600, 86_400
 _TICKS = [1, 2, 5, 10, 30, *(n * _MINUTE for n in (1, 2, 5, 10, 15, 30))]
 _TICKS += [*(n * _HOUR for n in (1, 2, 3, 6, 12)), _DAY, 2 * _DAY, 7 * _DAY]
@@ -31,9 +32,10 @@ class Curve:
     is_standard: bool
 
 
-def colour_of(place: int | None) -> str:
-    """That of the instrument at this place among the others, or for None of a standard."""
-    return INK if place is None else SERIES[place % len(SERIES)]
+def colour_of(place: int, is_standard: bool) -> str:
+    """By its place among the standards, or among the instruments."""
+    colours = _OF_STANDARDS if is_standard else SERIES
+    return colours[place % len(colours)]
 
 
 @dataclass(frozen=True)

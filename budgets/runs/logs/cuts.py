@@ -12,6 +12,7 @@ from ...engine.logged.trace import Span, Trace
 from ...procedures.definition import Definition, Input
 from ...procedures.evaluation.pairing import paired_inputs
 from .layout import Target
+from .samples import resolution_in
 from .sources import Source
 from .stretches import Stretch
 
@@ -42,30 +43,32 @@ class Cut:
 
     feed: Feed
     source: Source
-    samples: Trace
-    first: int
+    stretch: Stretch
     places: list[int] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
     problem: str = ""
-    is_steady: bool = True
 
-    @cached_property
-    def stretch(self) -> Stretch:
-        step = self.source.trace_in(self.feed.unit).step
-        return Stretch(self.samples, step, self.feed.unit, self.feed.target.run is None)
+    @property
+    def samples(self) -> Trace:
+        return self.stretch.samples
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [*filter(None, [self.problem]), *self.doubts.values()]
+        if len(self.samples) < (needed := self.feed.item.minimum_readings):
+            note = _("Samples in the window: %(count)s. The procedure needs %(needed)s.")
+            notes.append(note % {"count": len(self.samples), "needed": needed})
+        return notes
 
 
 def _cut(feed: Feed, span: Span) -> Cut:
     present = [source for source in feed.sources if len(source.trace.within(span))]
     source = (present or feed.sources)[0]
-    trace = source.trace_in(feed.unit)
-    cut = Cut(feed, source, trace.within(span), trace.places(span).start)
+    step, is_standard = resolution_in(source.series, source.unit, feed.unit), not feed.target.run
+    cut = Cut(feed, source, Stretch(source.trace_in(feed.unit), span, step, feed.unit, is_standard))
     if len(present) > 1:
         problem = _("Both %(first)s and %(second)s are read as this. Leave one out.")
         cut.problem = problem % {"first": present[0], "second": present[1]}
-    elif present:
-        count = reading_count(cut.samples.values, feed.item.minimum_readings)
-        cut.places = (cut.first + representatives(cut.samples.values, count)).tolist()
     return cut
 
 
@@ -75,22 +78,20 @@ def _pair(cuts: Sequence[Cut]) -> None:
     count = min(len(cut.places) for cut in cuts)
     moments = lead.samples.seconds[spread_over(len(lead.samples), count)]
     for cut in cuts:
-        places = nearest(cut.samples.seconds, moments)
-        cut.places = (cut.first + places).tolist()
+        cut.places = cut.stretch.places[nearest(cut.samples.seconds, moments)].tolist()
         if len(set(cut.places)) < count:
             cut.problem = _("These readings are paired row by row, but the log has a gap here.")
 
 
 def cuts_of(test: Definition, feeds: Sequence[Feed], span: Span) -> list[Cut]:
     cuts = [_cut(feed, span) for feed in feeds]
+    stretches = [cut.stretch for cut in cuts]
+    for cut in (one for one in cuts if len(one.samples) and not one.problem):
+        compared = [one.samples for one in cut.stretch.compared(stretches)]
+        count = reading_count(cut.samples, compared, cut.feed.item.minimum_readings)
+        cut.places = cut.stretch.places[representatives(cut.samples.values, count)].tolist()
+        cut.doubts = cut.stretch.doubts(stretches)
     for group in paired_inputs(test):
         if len(paired := [cut for cut in cuts if cut.feed.item in group and cut.places]) > 1:
             _pair(paired)
-    stretches = [cut.stretch for cut in cuts]
-    for cut, stretch in zip(cuts, stretches, strict=True):
-        if len(cut.samples) < (needed := cut.feed.item.minimum_readings):
-            note = _("Samples in the window: %(count)s. The procedure needs %(needed)s.")
-            cut.notes.append(note % {"count": len(cut.samples), "needed": needed})
-        doubts = list(stretch.doubts(stretches))
-        cut.notes, cut.is_steady = [*cut.notes, *doubts], not doubts
     return cuts

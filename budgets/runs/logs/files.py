@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 from procrastinate.contrib.django import app
@@ -104,16 +104,13 @@ def _keep(log: LogFile, found: Log) -> None:
     log.report["time_of_day"] = f"{found.time_of_day:%H:%M:%S}" if found.time_of_day else ""
     seconds = seconds_of(found.times) if found.times else np.array(found.elapsed)
     for channel in found.channels:
-        count, samples, texts = packed(seconds, channel.values)
         LogSeries.objects.create(
             setup_id=log.setup_id,
             file=log,
             name=channel.name[:NAME_LENGTH],
             stated_unit=(channel.unit or channel.unknown_unit)[:60],
             serial_numbers=channel.serial_numbers,
-            sample_count=count,
-            samples=samples,
-            texts=texts,
+            **packed(seconds, channel.values),
         )
 
 
@@ -123,6 +120,14 @@ def _locked_log(run: Run, log: LogFile) -> LogFile:
     if stored is None:
         raise Conflict(_("“%(name)s” is not a part of this run.") % {"name": log})
     return stored
+
+
+def _require_open(run: Run, **where: object) -> None:
+    """What a run has been submitted with stays as its reviewer sees it."""
+    runs = run.setup.runs.exclude(state__in=(Run.State.DRAFT, *Run.WITHOUT_RESULT))
+    taken = Reading.objects.filter(Q(run__in=runs) | Q(run=None), setup=run.setup, **where)
+    if runs.exists() and taken.exists():
+        raise Conflict(_("This is frozen, because a run of the same set-up has been submitted."))
 
 
 def _fits(log: LogFile, answers: Mapping[str, str]) -> dict[str, str]:
@@ -157,6 +162,8 @@ def shift_log(*, by: User, run: Run, log: LogFile, seconds: int) -> LogFile:
         raise ValidationError({"shift": _("No clock is out by so much.")})
     with change(by=by):
         log = _locked_log(run, log)
+        if seconds != (log.shift or 0):
+            _require_open(run, excerpt__series__file=log)
         log.shift = seconds
         log.save(update_fields=["shift"])
     return log
@@ -169,6 +176,7 @@ def assign_series(
     require(by, Permission.MEASURE)
     with change(by=by):
         _locked_log(run, series.file)
+        _require_open(run, excerpt__series=series)
         values = {}
         if target and target not in Layout(run).targets:
             problem = _("“%(name)s” is not a part of this run.") % {"name": target[:200]}

@@ -192,16 +192,21 @@ class _Filling:
 
     def _fill_column(self, step: Step, run: int | None, cut: Cut, span: Span) -> None:
         """Struck readings keep their rows, and a sample that was struck out is not taken again."""
-        name, stated = cut.feed.item.name, _as_excerpt(cut, span)
+        name, stated = cut.feed.item.name, _as_excerpt(cut, step, span)
         column = self.plan.columns.get((step.key, run, name), [])
         earlier = [self.plan.excerpt_of(one) for one in column if not one.struck_reason]
-        if earlier and all(one and _is_same(one, stated) for one in earlier):
+        own = [one for one in column if earlier and self.plan.excerpt_of(one) == earlier[0]]
+        if earlier and all(one and _is_same(one, stated, len(own)) for one in earlier):
             return
-        excerpt = LogExcerpt.objects.create(**stated, is_steady=cut.is_steady)
         struck = {one.position: one for one in column if one.struck_reason}
         refused = {_own_time(self.plan.excerpt_of(one), one) for one in struck.values()}
-        seconds = cut.source.trace.seconds - excerpt.shift
-        places = [p for p in cut.places if (excerpt.series_id, moment(seconds[p])) not in refused]
+        seconds = cut.source.trace.seconds - stated["shift"]
+        places = [
+            p for p in cut.places if (cut.source.series.pk, moment(seconds[p])) not in refused
+        ]
+        excerpt = LogExcerpt.objects.create(
+            **stated, reading_count=len(places), doubts=[*cut.doubts]
+        )
         rows = dict(zip((n for n in count(1) if n not in struck), places, strict=False))
         self._clear(step, [one for one in column if one.position not in rows])
         self._waiting.setdefault(cut.source.series, []).extend(
@@ -225,14 +230,16 @@ def _own_time(excerpt: LogExcerpt | None, reading: Reading) -> tuple[int, dateti
     return excerpt.series_id, moment(reading.logged_at.timestamp() - excerpt.shift)
 
 
-def _as_excerpt(cut: Cut, span: Span) -> dict[str, Any]:
+def _as_excerpt(cut: Cut, step: Step, span: Span) -> dict[str, Any]:
     target = cut.feed.target
     return {
         "setup_id": cut.source.series.setup_id,
         "series_id": cut.source.series.pk,
         "equipment_id": target.equipment.pk if target.equipment else None,
         "channel_name": target.channel.name if target.channel else "",
-        "input": target.input,
+        "point": step.key,
+        "target": target.key,
+        "input": cut.feed.item.name,
         "unit": cut.source.unit,
         "reading_unit": cut.feed.unit,
         "shift": cut.source.file.shift or 0,
@@ -242,8 +249,10 @@ def _as_excerpt(cut: Cut, span: Span) -> dict[str, Any]:
     }
 
 
-def _is_same(excerpt: LogExcerpt, stated: dict[str, Any]) -> bool:
-    return all(getattr(excerpt, name) == value for name, value in stated.items())
+def _is_same(excerpt: LogExcerpt, stated: dict[str, Any], count: int) -> bool:
+    """And none of its readings has been cleared."""
+    is_whole = count == excerpt.reading_count
+    return is_whole and all(getattr(excerpt, name) == value for name, value in stated.items())
 
 
 def last_day(windows: Sequence[Window]) -> date | None:

@@ -1,5 +1,6 @@
 """What the logs' page sends: the user's word on the files, and the windows."""
 
+import re
 from collections.abc import Callable, Iterator
 from datetime import datetime, timezone
 from functools import partial
@@ -18,6 +19,8 @@ from .plan import Plan
 from .samples import YEARS
 from .times import field_text, parse_shift, shift_text
 from .windows import Window
+
+_PRESSED = re.compile(r"(-?[0-9]{1,11}) ([0-9 ]+)")
 
 
 def parse_time(text: str, zone: timezone) -> datetime:
@@ -44,9 +47,8 @@ def shift_field(log: LogFile, plan: Plan) -> str:
 
 def _new_shift(data: QueryDict, log: LogFile, plan: Plan) -> int | None:
     """None where it stays. A button answers an offer with the shift and the files."""
-    seconds, *ids = data.get("clock", "").split() or [""]
-    if str(log.pk) in ids and log in plan.offers:
-        return plan.offers[log] if seconds == str(plan.offers[log]) else 0
+    if (pressed := _PRESSED.fullmatch(data.get("clock", ""))) and str(log.pk) in pressed[2].split():
+        return int(pressed[1])
     text = data.get(f"shift-{log.pk}")
     if text is None or (not text and not log.has_clock):
         return None
@@ -75,6 +77,8 @@ def changes_in(data: QueryDict, plan: Plan, by: User) -> Iterator[Callable[[], o
             text = data.get(f"{name}-{series.pk}")
             if text is not None and text != data.get(f"shown-{name}-{series.pk}"):
                 given[name] = text
+        if source.target and data.get("confirm") == str(series.pk):
+            given.setdefault("target", data.get(f"target-{series.pk}", source.target.key))
         if given:
             yield partial(files.assign_series, by=by, run=run, series=series, **given)
     for log in plan.files:
@@ -89,17 +93,21 @@ def changes_in(data: QueryDict, plan: Plan, by: User) -> Iterator[Callable[[], o
 
 
 def _window(data: QueryDict, prefix: str, plan: Plan) -> Window:
-    point, nominal, test, start, end = (
-        data.get(f"{prefix}-{name}", "").strip()
-        for name in ("point", "nominal", "test", "start", "end")
-    )
-    window = Window(hold_for(plan, point, nominal, test), is_taken=f"{prefix}-taken" in data)
+    names = ("key", "point", "nominal", "test", "start", "end")
+    key, point, nominal, test, start, end = (data.get(f"{prefix}-{n}", "").strip() for n in names)
+    hold = hold_for(plan, point, nominal[:100], test)
+    window = Window(hold, is_taken=f"{prefix}-taken" in data, key=key[:200])
     if start and end:
-        times = (parse_time(text, plan.zone).timestamp() for text in (start, end))
-        window.span = Span(*times)
-        shown = data.get(f"{prefix}-shown")
-        window.is_moved = shown != f"{window.span.start:.0f} {window.span.end:.0f}"
+        window.span = Span(*(parse_time(text, plan.zone).timestamp() for text in (start, end)))
+    window.is_moved = data.get(f"{prefix}-shown") != digest_of(window)
     return window
+
+
+def digest_of(window: Window) -> str:
+    """Of all that the technician can change in it."""
+    ends = (window.span.start, window.span.end) if window.span else ()
+    nominal = None if window.hold.key else window.hold.value
+    return " ".join(map(str, [window.is_taken, nominal, *map(round, ends)]))
 
 
 def windows_in(data: QueryDict, plan: Plan) -> list[Window]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -10,8 +11,10 @@ from django.db.models import Q
 from calibration_lab.numbers import format_number, parse_number, with_unit
 from instruments.equipment.models import Channel, Equipment
 
+from ...engine.messages import BudgetError
+from ...engine.model import evaluate_formula
 from ...procedures.definition import CHANNEL, Definition, Input, named
-from ...procedures.evaluation.signals import reading_unit
+from ...procedures.evaluation.signals import UNIT_CONSTANTS, reading_unit, temperature_formula
 from ...procedures.single_tests import MAIN, applies, single_tests
 from ..assembly import planned_measurement
 from ..by_point import only_what_is_used
@@ -24,7 +27,11 @@ from ..sheet.state import Sheet
 @dataclass(frozen=True)
 class Target:
     """What a log's column can be read as: an input of one instrument's channel, or without a
-    `run` one that all share. `equipment` gives its readings, and is None until a role is filled."""
+    `run` one that all share. `equipment` gives its readings, and is None until a role is filled.
+
+    A standard may read inputs of several tests, as the air's temperature does at a point of
+    humidity. `input` is the first of them, and `others` are the rest.
+    """
 
     key: str
     label: str
@@ -33,6 +40,7 @@ class Target:
     equipment: Equipment | None
     run: Run | None = None
     channel: Channel | None = None
+    others: tuple[str, ...] = ()
 
 
 def target_key(name: str, run: int | None = None, channel: int | None = None) -> str:
@@ -94,16 +102,56 @@ class Layout:
 
     def _shared_targets(self) -> Iterator[Target]:
         items: dict[str, Input] = {}
-        units: dict[str, list[str]] = {}
+        units: dict[str, dict[str, None]] = {}
         for channel in map(first_of, self.tables):
             for item in (one for one in self._inputs(channel) if one.is_shared):
                 items.setdefault(item.name, item)
-                units.setdefault(item.name, []).append(self.unit_of(item, channel))
-        for name, item in items.items():
+                units.setdefault(item.name, {})[self.unit_of(item, channel)] = None
+        groups: list[list[Input]] = []
+        for item in items.values():
+            alike = (g for g in groups if units[g[0].name] == units[item.name])
+            group = next((g for g in alike if all(self._is_same(item, one) for one in g)), None)
+            if group:
+                group.append(item)
+            else:
+                groups.append([item])
+        for item, *others in groups:
             used = self.sheet.assignments.get(item.measured_with)
             equipment = used.channel.equipment if used else None
-            label = f"{item.title}: {equipment}" if equipment else str(item.title)
-            yield Target(target_key(name), label, name, (*dict.fromkeys(units[name]),), equipment)
+            yield Target(
+                key=target_key(item.name),
+                label=f"{item.title}: {equipment}" if equipment else str(item.title),
+                input=item.name,
+                units=tuple(units[item.name]),
+                equipment=equipment,
+                others=tuple(one.name for one in others),
+            )
+
+    def _is_same(self, first: Input, second: Input) -> bool:
+        """Read with one standard, and never in one test."""
+        names = ({item.name for item in test.read_inputs} for test in self.tests.values())
+        is_apart = not any({first.name, second.name} <= own for own in names)
+        return (
+            is_apart and bool(first.measured_with) and first.measured_with == second.measured_with
+        )
+
+    def target_of(self, item: Input, run: int | None, channel: Channel) -> Target | None:
+        if not item.is_shared:
+            return self.targets.get(target_key(item.name, run, channel.pk))
+        shared = (one for one in self.targets.values() if one.run is None)
+        return next((one for one in shared if item.name in (one.input, *one.others)), None)
+
+    def in_celsius(self, item: Input, reading: float, unit: str) -> float | None:
+        """What a standard's coefficients make of its signal, with a cold junction at 0 °C."""
+        standard = self._standards.get(item.measured_with)
+        if not (standard and standard.certificate and standard.certificate.characteristic):
+            return None
+        formula = temperature_formula(standard.certificate, "signal_", "")
+        with suppress(BudgetError):
+            return evaluate_formula(
+                formula, {**UNIT_CONSTANTS, "signal_": (reading, unit)}, unit="°C"
+            )
+        return None
 
     def _own_targets(self) -> Iterator[Target]:
         for run, channels in self.channels.items():

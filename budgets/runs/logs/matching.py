@@ -3,9 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
-from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from calibration_lab.tables.fields import fold
@@ -13,34 +11,15 @@ from instruments.equipment.models import Equipment
 
 from ...engine.logged.clocks import follows
 from .layout import Layout, Target
-from .models import LogExcerpt
+from .precedents import precedents_of
 from .samples import converts, in_unit
+from .serials import has_number, is_named_in
 from .sources import Source
 
-# A shorter number in a name is as likely that of a scanner's channel.
-_SHORTEST_IN_A_NAME = 4
-
-
-def _plain(number: str) -> str:
-    return fold(number).lstrip("0")
-
-
-def numbers_of(equipment: Equipment) -> list[str]:
-    parts = [part.serial_number for part in equipment.parts.all()]
-    return [one for one in (equipment.serial_number, *parts, equipment.inventory_number) if one]
-
-
-def has_number(equipment: Equipment, stated: Iterable[str]) -> bool:
-    return bool({*map(_plain, numbers_of(equipment))} & {*map(_plain, stated)} - {""})
-
-
-def _is_named_in(equipment: Equipment, text: str) -> bool:
-    for number in numbers_of(equipment):
-        pieces = map(re.escape, re.findall(r"[^\W_]+", number))
-        pattern = rf"(?<![^\W_])(?:s/?n)?{'[-_ /.]?'.join(pieces)}(?![^\W_])"
-        if len(fold(number)) >= _SHORTEST_IN_A_NAME and re.search(pattern, text, re.IGNORECASE):
-            return True
-    return False
+# Loggers and baths also record these, in the unit of what was measured.
+_ASIDE = re.compile(
+    "dew|rosn|frost|wetbulb|heatindex|setp|setval|zadan|nastaven|^s[pv]$|ambient|okoli|panel|cjc"
+)
 
 
 def _owner(source: Source, equipment: Sequence[Equipment]) -> tuple[Equipment | None, str]:
@@ -49,72 +28,23 @@ def _owner(source: Source, equipment: Sequence[Equipment]) -> tuple[Equipment | 
     series, by_number = source.series, _("by its serial number")
     attempts = [
         ([one for one in equipment if has_number(one, series.serial_numbers)], by_number),
-        ([one for one in equipment if _is_named_in(one, series.name)], _("by its heading")),
+        ([one for one in equipment if is_named_in(one, series.name)], _("by its heading")),
     ]
     if not series.serial_numbers:
         stated = source.file.serial_numbers
         attempts.append(([one for one in equipment if has_number(one, stated)], by_number))
     if not source.series.stated_numbers:
-        named = [one for one in equipment if _is_named_in(one, source.file.file_name)]
+        named = [one for one in equipment if is_named_in(one, source.file.file_name)]
         attempts.append((named, _("by the file's name")))
     found, why = next((attempt for attempt in attempts if attempt[0]), ([], ""))
     return (found[0], why) if len(found) == 1 else (None, "")
-
-
-def _type_of(equipment: Equipment) -> object:
-    """An instrument without a type is like itself alone."""
-    if equipment.equipment_type_id:
-        return "catalogue", equipment.equipment_type_id
-    return (fold(equipment.manufacturer), fold(equipment.type)) if equipment.type else equipment.pk
-
-
-@dataclass(frozen=True)
-class _Precedent:
-    """What a column of some name was taken for."""
-
-    equipment: Equipment
-    channel_name: str
-    input: str
-    unit: str
-    serial_numbers: list[str]
-
-    def is_like(self, target: Target) -> bool:
-        if target.equipment is None or target.input != self.input:
-            return False
-        if target.channel is None:
-            return target.equipment == self.equipment
-        is_same_type = _type_of(target.equipment) == _type_of(self.equipment)
-        return is_same_type and target.channel.name == self.channel_name
-
-
-def _precedents(sources: Sequence[Source], layout: Layout) -> dict[str, list[_Precedent]]:
-    """By the column's name and the newest first: the user's word here, then what filled grids."""
-    found = defaultdict(list)
-    for source in sources:
-        if (target := source.target) and target.equipment and target.channel:
-            unit, name = source.series.chosen_unit, target.channel.name
-            precedent = _Precedent(target.equipment, name, target.input, unit, [])
-            found[source.series.name].append(precedent)
-    earlier = LogExcerpt.objects.filter(series__name__in={one.series.name for one in sources})
-    kinds = earlier.exclude(setup=layout.setup).values(
-        *("series__name", "channel_name", "input", "equipment__type", "equipment__manufacturer"),
-        *("equipment__equipment_type", "equipment__customer"),
-    )
-    latest = LogExcerpt.objects.filter(pk__in=kinds.annotate(last=Max("pk")).values("last"))
-    excerpts = latest.select_related("series__file", "equipment").order_by("-pk")
-    for one in excerpts.defer("series__samples", "series__texts"):
-        if one.equipment:
-            numbers, unit = one.series.stated_numbers, one.series.chosen_unit
-            precedent = _Precedent(one.equipment, one.channel_name, one.input, unit, numbers)
-            found[one.series.name].append(precedent)
-    return found
 
 
 class _Matcher:
     def __init__(self, sources: Sequence[Source], layout: Layout) -> None:
         self.sources, self.layout = sources, layout
         self.targets = list(layout.targets.values())
-        self.precedents = _precedents(sources, layout)
+        self.precedents = precedents_of(sources, layout)
         equipment = list({one.equipment: None for one in self.targets if one.equipment})
         self.owners = {source: _owner(source, equipment) for source in sources}
 
@@ -157,6 +87,8 @@ class _Matcher:
             alike = [one for one in self._free(own, sources) if one.units == target.units]
             fitting = [one for one in filter(self._is_open, sources) if one.fits(target)]
             fitting = [one for one in fitting if one.known_unit] or fitting
+            if len(fitting) > len(alike):
+                fitting = [one for one in fitting if not _ASIDE.search(fold(one.series.name))]
             if len(fitting) == len(alike):
                 for source, one in zip(fitting, alike, strict=True):
                     why = self.owners[source][1]
@@ -172,9 +104,12 @@ class _Matcher:
             rivals = [one for one in strays if one.series.name == source.series.name]
             if len(rivals) == 1 and self._as_before(source, self._free(targets, self.sources)):
                 source.why = _("as last time")
+                is_standard = source.target is not None and source.target.run is None
+                source.is_guess = is_standard and not source.series.stated_numbers
         read = {source.target.run for source in self.sources if source.target}
         if read >= set(self.layout.runs.values()):
-            for target in self._free(shared, self.sources):
+            filled = [target for target in shared if target.equipment]
+            for target in self._free(filled or shared, self.sources):
                 self._by_elimination(target, list(filter(self._is_open, strays)))
 
     def _by_elimination(self, target: Target, strays: Sequence[Source]) -> None:
@@ -188,14 +123,12 @@ class _Matcher:
             for one in strays
             if model
             and not (one.series.stated_numbers or one.file in used)
+            and not _ASIDE.search(fold(one.series.name))
             and converts(one.known_unit or unit, unit)
             and follows(model.trace_in(unit), in_unit(one.trace, one.known_unit or unit, unit))
         ]
-        rivals = [one for one in self.targets if one.run is None and one.units == target.units]
-        if len(likely) == 1 and sum(bool(one.equipment) for one in rivals) <= bool(
-            target.equipment
-        ):
-            likely[0].target = target
+        if len(likely) == 1:
+            likely[0].target, likely[0].is_guess = target, True
             likely[0].why = _("the only other column that follows the instruments")
 
 

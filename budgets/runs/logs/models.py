@@ -1,3 +1,4 @@
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -61,6 +62,7 @@ class LogSeries(models.Model):
     stated_unit = models.CharField(_("unit in the file"), max_length=60, blank=True)
     serial_numbers = models.JSONField(_("serial numbers"), default=list)
     sample_count = models.PositiveIntegerField(_("samples"))
+    resolution = models.FloatField(_("resolution or division"))
     samples = models.BinaryField()
     texts = models.BinaryField()
     # The user's word. `target` is the key of a `Target`, or "" for none; None leaves it proposed.
@@ -87,12 +89,20 @@ class LogExcerpt(models.Model):
     """One window of one column, as it was when it gave readings. They point to it, in a revision
     too, so a reviewer sees where they came from whatever has been moved since."""
 
+    class Doubt(models.TextChoices):
+        DRIFT = "drift", _("it drifts")
+        SPIKES = "spikes", _("spikes were left out")
+        WANDER = "wander", _("it wanders too slowly for the window")
+
     setup = models.ForeignKey(
         "runs.Setup", models.PROTECT, verbose_name=_("set-up"), related_name="+"
     )
     series = models.ForeignKey(
         LogSeries, models.PROTECT, verbose_name=_("column of a log"), related_name="excerpts"
     )
+    # The step's key, and that of the `Target`.
+    point = models.CharField(_("point"), max_length=40)
+    target = models.CharField(_("read as"), max_length=200)
     # With `channel_name` and `input`, what a column of this name is taken for next time.
     equipment = models.ForeignKey(
         Equipment, models.PROTECT, verbose_name=_("equipment"), null=True, related_name="+"
@@ -105,7 +115,8 @@ class LogExcerpt(models.Model):
     start = models.DateTimeField(_("from"))
     end = models.DateTimeField(_("to"))
     sample_count = models.PositiveIntegerField(_("samples"))
-    is_steady = models.BooleanField(_("stable"))
+    reading_count = models.PositiveIntegerField(_("readings"))
+    doubts = ArrayField(models.CharField(max_length=10, choices=Doubt), verbose_name=_("doubts"))
 
     class Meta:
         verbose_name = _("window of a log")

@@ -12,9 +12,9 @@ from instruments.equipment.models import Equipment
 from .charts import Curve, close_ups, colour_of, overviews
 from .cuts import Cut
 from .filling import last_day, typed_at
-from .forms import shift_field
+from .forms import digest_of, shift_field
 from .models import LogFile
-from .plan import Plan
+from .plan import Plan, question_on
 from .sources import Source
 from .times import field_text, shift_text, span_text
 from .windows import Window, filled_span
@@ -23,8 +23,12 @@ Shown = dict[str, Any]
 
 
 def _colours(plan: Plan) -> dict[Source, str]:
-    own = [one for one in plan.used if one.target and one.target.run]
-    return {one: colour_of(own.index(one) if one in own else None) for one in plan.used}
+    standards = [one for one in plan.used if one.target and not one.target.run]
+    instruments = plan.used[len(standards) :]
+    return {
+        **{one: colour_of(place, True) for place, one in enumerate(standards)},
+        **{one: colour_of(place, False) for place, one in enumerate(instruments)},
+    }
 
 
 def _curves(plan: Plan, sources: Sequence[Source]) -> list[Curve]:
@@ -62,6 +66,15 @@ def _questions(plan: Plan) -> Iterator[Shown]:
         yield {**question, "name": name, "files": ", ".join(map(str, logs))}
 
 
+def _for_the_standard(plan: Plan, shift: int) -> Shown:
+    """Where all the instruments agree, it may well be the standard's clock that is out."""
+    standards = {one.file for one in plan.used if one.target and not one.target.run}
+    if len(standards) != 1 or {one.file for one in plan.used} - standards != plan.offers.keys():
+        return {}
+    (log,) = standards
+    return {"standard": f"{(log.shift or 0) - shift} {log.pk}", "opposite": shift_text(-shift)}
+
+
 def _offers(plan: Plan) -> Iterator[Shown]:
     by_shift = defaultdict(list)
     for log, shift in plan.offers.items():
@@ -75,6 +88,7 @@ def _offers(plan: Plan) -> Iterator[Shown]:
             "shift": shift_text(shift),
             "seconds": str(shift),
             "ids": " ".join(str(log.pk) for log in logs),
+            **(_for_the_standard(plan, shift) if len(by_shift) == 1 else {}),
         }
 
 
@@ -100,7 +114,7 @@ def _row(cut: Cut, colour: str) -> Shown:
         "colour": colour,
         **cut.stretch.figures(),
         "readings": len(cut.places),
-        "notes": [*filter(None, [cut.problem]), *cut.notes],
+        "notes": cut.notes,
     }
 
 
@@ -127,7 +141,7 @@ def window_shown(plan: Plan, window: Window, prefix: str) -> Shown:
         "nominal": as_typed(hold.nominal),
         "start": field_text(span.start, plan.zone) if span else "",
         "end": field_text(span.end, plan.zone) if span else "",
-        "shown": f"{span.start:.0f} {span.end:.0f}" if span and not window.is_moved else "",
+        "shown": "" if window.is_moved else digest_of(window),
         "is_filled": bool(filled),
         "is_frozen": bool(filled) and not plan.layout.sheet.shared_is_open(),
         **window_details(plan, window),
@@ -145,6 +159,7 @@ def page_context(plan: Plan, windows: Sequence[Window]) -> Shown:
         "targets": list(layout.targets.values()),
         "questions": list(_questions(plan)),
         "offers": list(_offers(plan)),
+        "guesses": [(one.series.pk, question_on(one)) for one in plan.guesses],
         "absent": absent_instruments(plan),
         "problems": list(dict.fromkeys(plan.source_problems())),
         "notes": list(plan.notes()),

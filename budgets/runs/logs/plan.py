@@ -11,13 +11,14 @@ from calibration_lab.database.records import digest
 
 from ...engine.logged.clocks import clock_shift
 from ...engine.logged.trace import Span
+from ...procedures.definition import Input
 from ..models import Reading, Run
 from ..sheet.grid_channels import first_of
-from .advice import number_notes, unit_notes
+from .advice import notes_on
 from .cuts import Cut, Feed, cuts_of
 from .files import logs_of
-from .layout import Hold, Layout, target_key
-from .matching import has_number, propose_targets
+from .layout import Hold, Layout, Target
+from .matching import propose_targets
 from .models import LogExcerpt, LogFile, LogSeries
 from .recorded import excerpts_of
 from .samples import converts, zone_at
@@ -40,7 +41,7 @@ class Plan:
             (one for one in usable if one.target and one.fits(one.target)),
             key=lambda source: bool(source.target and source.target.run),
         )
-        self._feeds: dict[tuple[str, str], Feed | None] = {}
+        self._feeds: dict[tuple[object, ...], Feed | None] = {}
 
     @property
     def version(self) -> str:
@@ -93,15 +94,18 @@ class Plan:
         for item in self.layout.tests[hold.test].read_inputs:
             owners = {None: first_of(channels)} if item.is_shared else channels
             for run, channel in owners.items():
-                key = target_key(item.name, run, channel.pk)
-                unit = self.layout.unit_of(item, channel)
-                if (key, unit) not in self._feeds:
-                    own = [one for one in self.used if one.target and one.target.key == key]
-                    own = [one for one in own if converts(one.unit, unit)]
-                    feed = Feed(self.layout.targets[key], item, unit, own) if own else None
-                    self._feeds[key, unit] = feed
-                if feed := self._feeds[key, unit]:
+                target = self.layout.target_of(item, run, channel)
+                if target and (
+                    feed := self._feed(target, item, self.layout.unit_of(item, channel))
+                ):
                     yield feed
+
+    def _feed(self, target: Target, item: Input, unit: str) -> Feed | None:
+        key = (target.key, item.name, item.minimum_readings, unit)
+        if key not in self._feeds:
+            own = [one for one in self.used if one.target is target and converts(one.unit, unit)]
+            self._feeds[key] = Feed(target, item, unit, own) if own else None
+        return self._feeds[key]
 
     def feeds_at(self, hold: Hold) -> list[Feed]:
         """The standards' first."""
@@ -134,6 +138,10 @@ class Plan:
         found = (one for place, own in self.columns.items() if place[0] in keys for one in own)
         return sorted((one for one in found if not one.struck_reason), key=lambda r: bool(r.run_id))
 
+    @property
+    def guesses(self) -> list[Source]:
+        return [source for source in self.sources if source.is_guess]
+
     def problems(self) -> Iterator[str]:
         """Whatever has to be settled before the grid is filled."""
         for log in self.files:
@@ -141,6 +149,9 @@ class Plan:
                 yield f"{log}: {log.get_state_display()}."
             elif log in self.offers:
                 yield _("Say whether the clock of %(file)s is to be shifted.") % {"file": log}
+        yield from (
+            f"{question_on(one)} {_('Confirm it, or leave it out.')}" for one in self.guesses
+        )
         yield from self.source_problems()
 
     def source_problems(self) -> Iterator[str]:
@@ -152,15 +163,6 @@ class Plan:
                 problem = _("“%(source)s” cannot be converted to “%(target)s”.") % units
                 yield f"{source}: {problem}"
 
-    def _notes_on(self, source: Source) -> Iterator[str]:
-        assert source.target is not None
-        yield from map(str, unit_notes(source.series, source.unit))
-        # A standard is often logged by a read-out with a number of its own.
-        others = (one.equipment for one in self.layout.runs.values())
-        is_anothers = any(has_number(one, source.series.stated_numbers) for one in others)
-        if source.target.equipment and (source.target.run or is_anothers):
-            yield from map(str, number_notes(source.series, source.target.equipment))
-
     def notes(self) -> Iterator[str]:
         """What the technician should know, and may go on despite."""
         for log in self.files:
@@ -168,7 +170,18 @@ class Plan:
             if own and not any(one.target or one.series.target is not None for one in own):
                 yield _("No column of %(file)s is used. Say whose it is.") % {"file": log}
         for source in self.used:
-            yield from self._notes_on(source)
+            assert source.target is not None
+            owners = {
+                one.target.equipment for one in self.used if one.target and one.file == source.file
+            }
+            notes = notes_on(
+                source.series,
+                unit=source.unit,
+                equipment=source.target.equipment,
+                channel=source.target.channel,
+                is_shared_file=len(owners) > 1,
+            )
+            yield from map(str, notes)
         logged = {source.target.run for source in self.used if source.target}
         if (
             self.used
@@ -176,6 +189,26 @@ class Plan:
             and any(not t.run for t in self.layout.targets.values())
         ):
             yield _("No column is read as the standard's.")
-        missing = [str(run.equipment) for run in self.layout.runs.values() if run not in logged]
+        missing = self._without_log()
         if self.used and missing:
-            yield _("There is no log of: %(names)s.") % {"names": "; ".join(missing)}
+            yield _("No column is read as: %(names)s.") % {"names": "; ".join(missing)}
+
+    def _without_log(self) -> list[str]:
+        """Instruments, and of those that have a log the channels that have points."""
+        logged = {source.target.channel for source in self.used if source.target}
+        planned = {table for hold in self.layout.holds for table in hold.steps}
+        tables = [self.layout.tables[place].values() for place in sorted(planned)]
+        missing = []
+        for run, channels in self.layout.channels.items():
+            if logged.isdisjoint(channels):
+                missing.append(str(run.equipment))
+            else:
+                unread = (one for one in channels if one not in logged)
+                missing += [str(one) for one in unread if any(one in table for table in tables)]
+        return missing
+
+
+def question_on(guess: Source) -> str:
+    assert guess.target is not None
+    question = _("Nothing in the file says whose %(column)s is. Is it “%(target)s”?")
+    return question % {"column": guess, "target": guess.target.label}

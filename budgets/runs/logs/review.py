@@ -19,7 +19,7 @@ from ..readings_view import point_title
 from .charts import Curve, close_ups, colour_of, overviews
 from .models import LogExcerpt, LogSeries
 from .recorded import excerpts_of
-from .samples import in_unit, trace_of, zone_at
+from .samples import in_unit, resolution_in, trace_of, zone_at
 from .stretches import Stretch
 from .times import shift_text, span_text
 
@@ -62,10 +62,10 @@ class _Review:
         key = (excerpt.series_id, excerpt.shift, excerpt.unit, excerpt.reading_unit)
         if key not in self.curves:
             trace = self.traces[excerpt.series_id].shifted(excerpt.shift)
-            place = sum(not one.is_standard for one in self.curves.values())
+            place = sum(one.is_standard == is_standard for one in self.curves.values())
             self.curves[key] = Curve(
                 label=str(excerpt.series),
-                colour=colour_of(None if is_standard else place),
+                colour=colour_of(place, is_standard),
                 trace=in_unit(trace, excerpt.unit, excerpt.reading_unit),
                 unit=excerpt.reading_unit,
                 is_standard=is_standard,
@@ -75,7 +75,7 @@ class _Review:
     def _row(self, use: _Use, uses: list[_Use]) -> dict[str, Any]:
         excerpt, span = use.excerpt, _span(use.excerpt)
         item = named(all_read_inputs(self.dossier.definition), excerpt.input)
-        notes = list(use.stretch.doubts([one.stretch for one in uses]))
+        notes = list(use.stretch.doubts([one.stretch for one in uses]).values())
         if typed := sum(not one.excerpt_id and not one.struck_reason for one in use.column):
             notes.append(_("Readings that were typed here: %(count)s.") % {"count": typed})
         if span != _span(uses[0].excerpt):
@@ -96,8 +96,10 @@ class _Review:
             for pk in dict.fromkeys(one.excerpt_id for one in column if not one.struck_reason):
                 if excerpt := self.excerpts.get(pk or 0):
                     curve = self.curve(excerpt, column[0].run_id is None)
-                    samples = curve.trace.within(_span(excerpt))
-                    stretch = Stretch(samples, curve.trace.step, curve.unit, curve.is_standard)
+                    step = resolution_in(excerpt.series, excerpt.unit, curve.unit)
+                    stretch = Stretch(
+                        curve.trace, _span(excerpt), step, curve.unit, curve.is_standard
+                    )
                     yield _Use(excerpt, column, curve, stretch)
 
     def point(self, key: str, title: str) -> dict[str, Any] | None:

@@ -49,13 +49,31 @@ def zone_at(seconds: float) -> timezone:
     return timezone(moment(seconds).astimezone(get_default_timezone()).utcoffset() or timedelta())
 
 
-def packed(seconds: Floats, values: Sequence[str | None]) -> tuple[int, bytes, bytes]:
-    """The count, `samples` and `texts` of a column, without its gaps and in the order of time."""
+def _resolution(texts: Sequence[str], values: Floats) -> float:
+    """The last digit's, or the least step between values where there are enough to show it."""
+    place = min((last_place(Decimal(text)) for text in texts[:1000]), default=0)
+    steps = np.diff(np.unique(values))
+    # In a steady ramp all steps are alike, while a settling series takes the least again and again.
+    is_shown = len(steps) >= 30 and steps.max() > 5 * steps.min()
+    return max(float(place), float(f"{steps.min():.6g}") if is_shown else 0)
+
+
+def packed(seconds: Floats, values: Sequence[str | None]) -> dict[str, object]:
+    """As a `LogSeries` has a column: without its gaps, and in the order of time."""
     order = np.argsort(seconds, kind="stable").tolist()
     places = [place for place in order if values[place] is not None]
     texts = [str(values[place]) for place in places]
     numbers = np.array([seconds[places], [float(text) for text in texts]], dtype="<f8")
-    return len(texts), zlib.compress(numbers.tobytes(), 1), zlib.compress(" ".join(texts).encode())
+    return {
+        "sample_count": len(texts),
+        "resolution": _resolution(texts, numbers[1]),
+        "samples": zlib.compress(numbers.tobytes(), 1),
+        "texts": zlib.compress(" ".join(texts).encode()),
+    }
+
+
+def resolution_in(series: LogSeries, source: str, target: str) -> float:
+    return series.resolution * (1 if source == target else units.conversion_factor(source, target))
 
 
 def trace_of(series: LogSeries) -> Trace:

@@ -124,6 +124,7 @@ class LogMatchSerializer(Serializer):
     target = serializers.CharField(allow_blank=True, help_text="Empty if it is left out.")
     unit = serializers.CharField(allow_blank=True, help_text="What its figures are taken to be in.")
     reason = serializers.CharField(allow_blank=True, help_text="What a proposed target rests on.")
+    is_guess = serializers.BooleanField(help_text="Confirm it by giving the column this target.")
 
 
 class LogShiftSerializer(Serializer):
@@ -179,7 +180,7 @@ def _stretches(plan: Plan, window: Window) -> Iterator[dict[str, Any]]:
             "mean": cut.stretch.mean,
             "standard_deviation": cut.stretch.deviation,
             "unit": cut.feed.unit,
-            "notes": [*filter(None, [cut.problem]), *cut.notes],
+            "notes": cut.notes,
         }
 
 
@@ -219,6 +220,7 @@ def plan_data(plan: Plan) -> dict[str, Any]:
                 "target": one.target.key if one.target else "",
                 "unit": one.unit,
                 "reason": one.why,
+                "is_guess": one.is_guess,
             }
             for one in plan.sources
         ],

@@ -11,11 +11,13 @@ from .samples import converts, in_unit, trace_of
 
 @dataclass(eq=False)
 class Source:
-    """`why` tells the user what a proposed target rests on."""
+    """`why` tells the user what a proposed target rests on. One that `is_guess` has to be
+    confirmed: nothing in the file says that it is the standard's."""
 
     series: LogSeries
     target: Target | None = None
     why: str = ""
+    is_guess: bool = False
     remembered_unit: str = ""
     _converted: dict[str, Trace] = field(default_factory=dict)
 

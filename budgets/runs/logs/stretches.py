@@ -1,8 +1,8 @@
 """The samples of one series in one window: their figures, and whether they are fit to use."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -10,27 +10,31 @@ from django.utils.translation import gettext as _
 from calibration_lab.numbers import format_number, significant, with_unit
 
 from ...engine.logged.thinning import effective_count
-from ...engine.logged.trace import Trace
-from ...engine.logged.windows import drift, spike_count
+from ...engine.logged.trace import Span, Trace
+from ...engine.logged.windows import drift, spikes
+from .models import LogExcerpt
 
 # With fewer independent samples, a window is too short to show how far the series wanders.
 _ENOUGH_INDEPENDENT = 16
+Doubt = LogExcerpt.Doubt
 
 
-@dataclass(frozen=True, eq=False)
 class Stretch:
-    """`step` is the resolution that the whole log shows."""
+    """`step` is the log's resolution. `samples` are without spikes, and `places` are theirs in the
+    whole `trace`."""
 
-    samples: Trace
-    step: float
-    unit: str
-    is_standard: bool
+    def __init__(self, trace: Trace, span: Span, step: float, unit: str, is_standard: bool) -> None:
+        self.step, self.unit, self.is_standard = step, unit, is_standard
+        inside = trace.within(span)
+        dropped = spikes(inside, 8 * step)
+        self.samples, self.spike_count = inside.without(dropped), int(dropped.sum())
+        self.places = trace.places(span).start + np.flatnonzero(~dropped)
 
-    @property
+    @cached_property
     def mean(self) -> float | None:
         return float(self.samples.values.mean()) if len(self.samples) else None
 
-    @property
+    @cached_property
     def deviation(self) -> float | None:
         return float(self.samples.values.std(ddof=1)) if len(self.samples) > 1 else None
 
@@ -47,33 +51,40 @@ class Stretch:
             "unit": self.unit,
         }
 
-    def _least_change(self, together: Sequence["Stretch"]) -> float:
-        """The standard may move by what the instruments do not resolve, and an instrument by as
-        much as the standard does."""
-        others = [
+    def compared(self, together: Sequence["Stretch"]) -> list["Stretch"]:
+        """Of all series of the window: for a standard the instruments, and the other way round."""
+        return [
             one
             for one in together
             if one.unit == self.unit and one.is_standard != self.is_standard and len(one.samples)
         ]
+
+    def _least_change(self, others: Sequence["Stretch"]) -> float:
+        """The standard may move by what the instruments do not resolve, and an instrument by as
+        much as the standard does."""
         if self.is_standard:
             allowed = [float(np.median([one.step for one in others]))] if others else []
         else:
             allowed = [float(np.ptp(one.samples.values)) for one in others]
         return max([1.5 * self.step, *allowed])
 
-    def doubts(self, together: Sequence["Stretch"]) -> Iterator[str]:
-        """`together` are all series of the window. Every bath wanders, so that is remarked on
-        only in an instrument."""
-        least = self._least_change(together)
+    def doubts(self, together: Sequence["Stretch"]) -> dict[str, str]:
+        """Each `Doubt` with its words. Every bath wanders, so only an instrument is told off."""
+        found: dict[str, str] = {}
+        least = self._least_change(self.compared(together))
+        if self.spike_count:
+            note = _("Lone samples far from the others, which are left out: %(count)s.")
+            found[Doubt.SPIKES] = note % {"count": self.spike_count}
         if change := drift(self.samples, least):
             figure = with_unit(format_number(significant(change, 2)), self.unit)
-            yield _("It is not stable: it changes by %(change)s.") % {"change": figure}
-        elif spikes := spike_count(self.samples, 5 * least):
-            yield _("Samples that are far from the others: %(count)s.") % {"count": spikes}
+            found[Doubt.DRIFT] = _("It is not stable: it changes by %(change)s.") % {
+                "change": figure
+            }
         elif not self.is_standard and (self.deviation or 0) > least / 2:
             independent = effective_count(self.samples.values)
             if independent < min(_ENOUGH_INDEPENDENT, len(self.samples) / 3):
-                yield _(
+                found[Doubt.WANDER] = _(
                     "It wanders slowly, so its samples are worth only %(count)s independent ones, "
                     "and type A may be too small. A longer window helps."
                 ) % {"count": round(independent)}
+        return found

@@ -17,9 +17,10 @@ from . import files
 from .filling import fill_from_logs
 from .forms import changes_in, wanted, windows_in
 from .models import LogFile
+from .moved import forget_moved, keep_moved, windows_as_left
 from .page import absent_instruments, page_context, window_shown
 from .plan import Plan
-from .windows import Window, proposed_windows
+from .windows import Window, filled_span, proposed_windows
 
 
 def _run(pk: int) -> Run:
@@ -39,16 +40,6 @@ def _page(
     return render(request, "budgets/logs/page.html", {"title": _("Logs"), **context}, status=status)
 
 
-def _with_moved(plan: Plan, sent: list[Window]) -> list[Window]:
-    """Proposed afresh, but for those that the technician has moved."""
-    moved = {one.hold.key: one for one in sent if one.hold.key and one.is_moved}
-    windows = proposed_windows(plan)
-    for window in windows:
-        if own := moved.get(window.hold.key):
-            window.span, window.is_taken, window.is_moved = own.span, own.is_taken, True
-    return windows
-
-
 def _fill(request: HttpRequest, plan: Plan, windows: list[Window]) -> HttpResponse:
     count = fill_from_logs(
         by=user_of(request),
@@ -59,6 +50,7 @@ def _fill(request: HttpRequest, plan: Plan, windows: list[Window]) -> HttpRespon
         version=request.POST.get("version", ""),
         reason=request.POST.get("reason", ""),
     )
+    forget_moved(request, plan)
     messages.success(request, _("Readings taken from the logs: %(count)s.") % {"count": count})
     return redirect(plan.run)
 
@@ -76,6 +68,7 @@ def _act(request: HttpRequest, run: Run) -> HttpResponse:
     windows: list[Window] | None = None
     try:
         windows = windows_in(request.POST, plan)
+        keep_moved(request, plan, (one for one in windows if one.is_moved))
         changes = list(changes_in(request.POST, plan, user_of(request)))
         if "fill" in request.POST and not changes:
             return _fill(request, plan, windows)
@@ -83,7 +76,9 @@ def _act(request: HttpRequest, run: Run) -> HttpResponse:
             _join(request, plan)
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
-        return _page(request, plan, proposed_windows(plan) if windows is None else windows, 400)
+        return _page(
+            request, plan, windows_as_left(request, plan) if windows is None else windows, 400
+        )
     for apply in changes:
         try:
             apply()
@@ -91,11 +86,11 @@ def _act(request: HttpRequest, run: Run) -> HttpResponse:
             messages.error(request, " ".join(error.messages))
     if "fill" in request.POST:
         messages.warning(request, _("You changed the choices, so look at the new preview first."))
-    plan = Plan(run)
     if "afresh" in request.POST:
-        return _page(request, plan, proposed_windows(plan, afresh=True))
-    if any(window.is_moved for window in windows):
-        return _page(request, plan, _with_moved(plan, windows))
+        plan = Plan(run)
+        forget_moved(request, plan)
+        filled = (one for one in proposed_windows(plan, afresh=True) if filled_span(plan, one.hold))
+        keep_moved(request, plan, filled)
     return redirect("run_logs", run.pk)
 
 
@@ -110,7 +105,7 @@ def logs(request: HttpRequest, pk: int) -> HttpResponse:
     if progress["waiting"]:
         return render(request, "budgets/logs/page.html", {"title": _("Logs"), **progress})
     plan = Plan(run)
-    return _page(request, plan, proposed_windows(plan))
+    return _page(request, plan, windows_as_left(request, plan))
 
 
 @requires(Permission.MEASURE)
@@ -149,7 +144,9 @@ def window(request: HttpRequest, pk: int) -> HttpResponse:
         raise Http404
     plan = Plan(run)
     try:
-        context = {"one": window_shown(plan, windows_in(request.POST, plan)[0], "")}
+        moved = windows_in(request.POST, plan)[0]
+        keep_moved(request, plan, [moved])
+        context = {"one": window_shown(plan, moved, "")}
     except ValidationError as error:
         context = {"one": {"problem": " ".join(error.messages)}}
     return render(request, "budgets/logs/window_details.html", context)

@@ -3,15 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+
+import numpy as np
 
 from calibration_lab import units
 from calibration_lab.numbers import canonical
 
 from ...engine.logged import plateaus
 from ...engine.logged.plateaus import Plateau
-from ...engine.logged.trace import Span
+from ...engine.logged.trace import Span, Trace
 from ...engine.logged.windows import stable_window
 from ...procedures.single_tests import MAIN
 from ..point_tests import name_of_test_on
@@ -29,13 +31,19 @@ _MOST_FURTHER = 30
 @dataclass(eq=False)
 class Window:
     """`is_taken` says whether it is to fill the grid. `is_by_order` marks one that was given to
-    its point by the order of time alone, as no log is in the unit of the nominal values."""
+    its point by the order of time alone, as no log is in the unit of the nominal values. `key`
+    tells a proposal from the others, from one request to the next."""
 
     hold: Hold
     span: Span | None = None
     is_taken: bool = False
     is_by_order: bool = False
     is_moved: bool = False
+    key: str = ""
+
+    def __post_init__(self) -> None:
+        start = f"{self.span.start:.0f}" if self.span else ""
+        self.key = self.key or self.hold.key or f"{self.hold.test}:{start}"
 
 
 def filled_span(plan: Plan, hold: Hold) -> Span | None:
@@ -71,24 +79,49 @@ class _Search:
     def _window(self, plateau: Plateau) -> Span:
         return stable_window(plateau.span, [feed.trace for feed in self.feeds])
 
+    def _plateaus(self, trace: Trace, unit: str, band: float) -> list[Plateau]:
+        """A humidity may stay as it is while the chamber goes to another temperature."""
+        found = plateaus.find_plateaus(trace, band)
+        used = (one for one in self.plan.used if one.file not in self.plan.offers)
+        warmth = next((one for one in used if converts(one.unit, "°C")), None)
+        if warmth and converts(unit, "%"):
+            air = warmth.trace_in("°C")
+            steady = plateaus.find_plateaus(air, plateaus.band_for(air, _least_band("°C")))
+            found = [part for one in found for part in plateaus.divided(one, steady, trace)]
+        return [
+            replace(one, may_be_idle=_is_idle(one, trace.span, unit))
+            for one in plateaus.substantial(found)
+        ]
+
     def _by_order(self) -> Iterator[Window]:
         trace = self.feeds[0].trace
-        found = plateaus.find_plateaus(trace, plateaus.band_for(trace, 0))
-        found = plateaus.longest(plateaus.substantial(found), len(self.holds))
-        if len(found) == len(self.holds):
+        found = self._plateaus(trace, self.feeds[0].unit, plateaus.band_for(trace, 0))
+        if len(found := plateaus.longest(found, len(self.holds))) == len(self.holds):
             for hold, plateau in zip(self.holds, found, strict=True):
                 yield Window(hold, self._window(plateau), is_taken=True, is_by_order=True)
 
+    def _lead(self, unit: str) -> Trace | None:
+        """The standard's log in the unit of the nominal values, or else an instrument's."""
+        for feed in self.feeds:
+            if converts(feed.unit, unit):
+                return in_unit(feed.trace, feed.unit, unit)
+            if not feed.target.run and converts("°C", unit):
+                low, high = np.percentile(feed.trace.values, [0.5, 99.5])
+                signals = np.linspace(low, high, 25)
+                known = [self.plan.layout.in_celsius(feed.item, s, feed.unit) for s in signals]
+                if None not in known:
+                    values = np.interp(feed.trace.values, signals, np.array(known))
+                    return in_unit(Trace(feed.trace.seconds, values), "°C", unit)
+        return None
+
     def windows(self) -> Iterator[Window]:
         unit = self.blank.unit
-        lead = next((feed for feed in self.feeds if converts(feed.unit, unit)), None)
-        if lead is None:
+        if (trace := self._lead(unit)) is None:
             yield from self._by_order() if self.feeds else ()
             return
-        trace = in_unit(lead.trace, lead.unit, unit)
         values = {hold: float(hold.value) for hold in self.holds if hold.value is not None}
         band = plateaus.band_for(trace, _least_band(unit), list(values.values()))
-        left = plateaus.substantial(plateaus.find_plateaus(trace, band))
+        left = self._plateaus(trace, unit, band)
         # A point that was read by hand takes a plateau only if no other point needs it.
         typed = [hold for hold in values if self.plan.readings_at(hold)]
         typed = [hold for hold in typed if not filled_span(self.plan, hold)]
@@ -101,7 +134,7 @@ class _Search:
                     yield Window(hold, self._window(plateau), is_taken=True)
         for plateau in plateaus.longest(left, _MOST_FURTHER):
             hold = Hold(self.blank.test, _round_nominal(plateau.level, band), unit)
-            is_taken = not self.plan.layout.holds and not _is_idle(plateau, trace.span, unit)
+            is_taken = not self.plan.layout.holds and not plateau.may_be_idle
             yield Window(hold, self._window(plateau), is_taken)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from ...commands import LabCommand
-from ...files.services import MAX_BYTES
+from ...files.services import MAX_BYTES, check_size
 from ...tables.logs.log import Log
 from ...tables.logs.reader import read_log
 
@@ -46,7 +46,9 @@ class Command(LabCommand):
             raise CommandError(f"--answer {wrong[0]}: an equals sign is missing.")
         answers = {key.strip(): value.strip() for key, value in (a.split("=", 1) for a in answer)}
         with sys.stdin.buffer if file == "-" else Path(file).open("rb") as stream:
-            log = read_log(stream.read(MAX_BYTES + 1), answers)
+            content = stream.read(MAX_BYTES + 1)
+        check_size(len(content))
+        log = read_log(content, answers)
         if log.open_questions:
             lines = ["The file leaves something open."]
             for question in log.open_questions:

@@ -11,7 +11,6 @@ from collections.abc import Mapping
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ...files.services import check_size
 from ..reader import Progress
 from .blocks import read_block
 from .channels import Channels
@@ -30,7 +29,6 @@ _MINOR = 0.25
 def read_log(
     content: bytes, answers: Mapping[str, str] | None = None, progress: Progress | None = None
 ) -> Log:
-    check_size(len(content))
     log = Log(answers=dict(answers or {}))
     sheets = read_sheets(log, content)
     sheet = _choose_sheet(log, sheets)

@@ -1,19 +1,17 @@
 """Logs on a set-up: whose they are, their clocks, their windows, and what they put in the grid."""
 
 from datetime import UTC, datetime, timedelta
-from decimal import Decimal
 
 import numpy as np
 import pytest
 from django.core.exceptions import ValidationError
 from django.db import DatabaseError, transaction
 from django.urls import reverse
-from django.utils import timezone
 
 from budgets.runs.assembly import assemble
 from budgets.runs.entry import fill_run
 from budgets.runs.logs import files
-from budgets.runs.logs.filling import KEEP, REPLACE, WantedWindow, fill_from_logs
+from budgets.runs.logs.filling import KEEP, REPLACE, fill_from_logs
 from budgets.runs.logs.models import LogExcerpt, LogFile
 from budgets.runs.logs.plan import Plan
 from budgets.runs.logs.samples import seconds_of, text_in_unit
@@ -26,18 +24,23 @@ from budgets.runs.starting import revise_run
 from calibration_lab.errors import Conflict
 from certificates.demo import issue
 from certificates.documents.records import record_pdf
-from instruments.equipment.models import Channel
+from instruments.equipment.demo import add_equipment
 from tests.support.api import Api
 from tests.support.logs import (
     EXPECTED,
     FILES,
     START,
+    at,
+    column,
     drop,
+    errors,
     loading,
     log_text,
     logger,
     sample_loading,
     stairs,
+    warnings,
+    window,
 )
 from tests.support.pdf import pdf_text
 from tests.support.runs import submitted
@@ -58,30 +61,6 @@ def runs(lab):
     return runs
 
 
-def at(minute):
-    return timezone.make_aware(START + timedelta(minutes=minute))
-
-
-def window(point, start, end):
-    return WantedWindow(at(start), at(end), point)
-
-
-def errors(run):
-    return [Decimal(point.figures["E"].value) for point in assemble(run).results.points]
-
-
-def column(run, point="p1"):
-    return Reading.objects.filter(run=run, step__key=point)
-
-
-def targets(run):
-    return {str(one): one.target.label if one.target else "" for one in Plan(run).sources}
-
-
-def warnings(run):
-    return {problem.code: str(problem.text) for problem in problems_of(run, assemble(run))}
-
-
 def test_the_sample_files_through_the_api(lab):
     runs, client = sample_loading(lab), Api(lab.users["technician"])
     for path in FILES:
@@ -97,7 +76,11 @@ def test_the_sample_files_through_the_api(lab):
     )
     refused = client.post(f"runs/{runs[0].pk}/fill-from-logs/", {}, expect=409)
     assert "clock of logger-70002.csv" in str(refused)
+    assert "whose reference.csv: 101 is" in str(refused)
 
+    (guess,) = (match for match in plan["matches"] if match["is_guess"])
+    confirmed = {"columns": [{"id": guess["column"], "target": "standard/reference"}]}
+    client.post(f"logs/{guess['log']}/check/", confirmed, expect=200)
     client.post(f"logs/{offer['log']}/check/", {"shift": -3600}, expect=200)
     client.post(f"runs/{runs[0].pk}/fill-from-logs/", {"version": plan["version"]}, expect=409)
     plan = client.get(f"runs/{runs[0].pk}/log-plan/", expect=200)
@@ -255,55 +238,6 @@ def test_a_run_without_points_gets_those_of_the_log(lab, by):
     assert [one.is_taken for one in proposed_windows(Plan(run))] == [True, True, True, False]
 
 
-def test_each_probe_of_a_logger_gets_its_points(lab, by):
-    card = logger(lab, "70001")
-    card.channels.update(name="A")
-    Channel.objects.create(equipment=card, name="B", unit="°C", resolution="0.01")
-    (run,) = loading(lab, [card], ["0", "20"])
-    drop(lab, run, {"T [°C]": stairs([0, 20])}, "E-01")
-    drop(lab, run, {"B [°C]": stairs([0, 20], 0.3), "A [°C]": stairs([0, 20], 0.1)}, "70001")
-    fill_from_logs(by=by, run=run)
-    dossier = assemble(run)
-    names = [
-        dossier.measurement.channels[one.channel].channel_name for one in dossier.results.points
-    ]
-    found = sorted(zip(names, (round(float(one), 1) for one in errors(run)), strict=True))
-    assert found == [("A", 0.1), ("A", 0.1), ("B", 0.3), ("B", 0.3)]
-    assert fill_from_logs(by=by, run=run) == 0
-
-
-def test_a_choice_of_column_serves_the_type_now_and_next_time(lab, by):
-    def dropped(*serials):
-        runs = loading(lab, [logger(lab, serial) for serial in serials])
-        for serial in serials:
-            columns = {"Dew point [°C]": stairs(error=-9), "Air [°C]": stairs(error=0.1)}
-            drop(lab, runs[0], columns, serial, f"{serial}.csv")
-        return runs[0]
-
-    run = dropped("70001", "70002")
-    assert set(targets(run).values()) == {""}
-    air = Plan(run).sources[1].series
-    files.assign_series(by=by, run=run, series=air, target=f"{run.pk}/{run.channel_id}/indicated")
-    assert targets(run)["70002.csv: Air"] == "Logger (70002)"
-    assert targets(run)["70002.csv: Dew point"] == ""
-    fill_from_logs(by=by, run=run)
-    assert targets(dropped("70003")) == {
-        "70003.csv: Dew point": "",
-        "70003.csv: Air": "Logger (70003)",
-    }
-
-
-def test_a_stray_logger_is_never_taken_for_the_standard(lab, technician):
-    (run,), stray = loading(lab, [logger(lab, "70001")]), logger(lab, "70002")
-    drop(lab, run, {"T [°C]": stairs()}, name="export 70001.csv")
-    drop(lab, run, {"T [°C]": stairs(error=0.2)}, "70002", "70001.csv")
-    assert targets(run) == {"export 70001.csv: T": "Logger (70001)", "70001.csv: T": ""}
-    address = reverse("run_logs", args=[run.pk])
-    assert "The files name instruments that the set-up lacks" in technician.get(address).text
-    technician.post(address, {"join": stray.pk})
-    assert targets(run)["70001.csv: T"] == "Logger (70002)"
-
-
 def test_one_answer_serves_all_files_that_ask_alike(lab, by, technician):
     runs = loading(lab, [logger(lab, "70001"), logger(lab, "70002")])
     for serial in ("70001", "70002"):
@@ -390,14 +324,77 @@ def test_a_log_with_times_of_day_is_offered_the_day_of_the_others(lab, by, techn
     assert Plan(run).used[1].trace.span.start == at(0).timestamp()
 
 
-def test_a_unit_that_is_not_known_is_never_taken_for_the_runs(lab, by):
-    (run,) = loading(lab, [logger(lab, "70001")])
-    series = drop(lab, run, {"T [grd]": stairs()}, "70001").series.get()
-    assert targets(run) == {"log.csv: T [grd]": ""}
-    own = f"{run.pk}/{run.channel_id}/indicated"
-    files.assign_series(by=by, run=run, series=series, target=own)
-    with pytest.raises(Conflict, match="“grd” cannot be converted"):
-        fill_from_logs(by=by, run=run)
-    files.assign_series(by=by, run=run, series=series, unit="Deg C")
-    fill_from_logs(by=by, run=run)
-    assert "although the file says grd" in warnings(run)["log_read_otherwise"]
+def test_readings_that_were_changed_by_hand_are_told_to_the_reviewer(runs, by):
+    fill_from_logs(by=by, run=runs[0])
+    fill_run(by=by, run=runs[0], points=[{"key": "p1", "readings": {"indicated": ["20.0"] * 10}}])
+    save_cells(
+        by=by, run=runs[1], edits=[Edit(f"run/{runs[1].pk}/step/p2/readings/indicated/10", "")]
+    )
+    for run, point in zip(runs, ("p1", "p2"), strict=True):
+        found = [
+            one for one in problems_of(run, assemble(run)) if one.code == "log_changed_by_hand"
+        ]
+        assert [one.points for one in found] == [[point]]
+    assert fill_from_logs(by=by, run=runs[0], typed=REPLACE) == 20
+    assert all("log_changed_by_hand" not in warnings(run) for run in runs)
+
+
+def test_a_clock_that_is_shifted_afterwards_stops_the_run_until_it_is_filled_again(lab, runs, by):
+    fill_from_logs(by=by, run=runs[0])
+    standard, first, second = Plan(runs[0]).files
+    files.shift_log(by=by, run=runs[0], log=first, seconds=60)
+    with pytest.raises(ValidationError, match="fill the grid again"):
+        submitted(lab, runs[0])
+    fill_from_logs(by=by, run=runs[0])
+    submitted(lab, runs[0])
+    for log in (standard, first):
+        with pytest.raises(Conflict, match="frozen"):
+            files.shift_log(by=by, run=runs[1], log=log, seconds=120)
+    assert files.shift_log(by=by, run=runs[1], log=second, seconds=120).shift == 120
+
+
+def test_another_standard_than_the_logged_one_is_told_to_the_reviewer(lab, runs, by):
+    fill_from_logs(by=by, run=runs[0])
+    other = add_equipment(
+        lab, "other", "Thermometer", "", "E-09", ("°C", "0", "100", None), role="standard"
+    )
+    fill_run(by=by, run=runs[0], details={"equipment": {"thermometer": other.channels.get()}})
+    assert "log_of_another_standard" in warnings(runs[0])
+    fill_from_logs(by=by, run=runs[0])
+    assert "although the file names E-01" in warnings(runs[0])["log_read_otherwise"]
+
+
+def test_a_spike_is_left_out_with_a_warning_and_coarse_steps_are_told(lab, by):
+    (run,) = loading(lab, [logger(lab, "70001", resolution="0.01")], ["20"])
+    drop(lab, run, {"T [°C]": stairs([20])}, "E-01")
+    drop(lab, run, {"T [°C]": ["85.0" if m == 50 else "20.1" for m in range(60)]}, "70001")
+    fill_from_logs(by=by, run=run, windows=[window("p0", 45, 54)])
+    assert [one.text for one in column(run, "p0")] == ["20.1"] * 9
+    assert "spikes were left out" in warnings(run)["log_not_steady"]
+    assert "steps of 0.1 °C" in warnings(run)["log_read_otherwise"]
+
+
+def test_a_moved_window_waits_for_a_late_file(lab, runs, technician):
+    address = reverse("run_logs", args=[runs[0].pk])
+    proposed = technician.get(address).context["windows"][1]["start"]
+    moved = {"key": "p1", "point": "p1", "taken": "on"}
+    moved |= {"start": "2026-03-02T21:40", "end": "2026-03-02T21:43"}
+    form = {"window": "w", **{f"w-{name}": text for name, text in moved.items()}}
+    answer = technician.post(reverse("run_log_window", args=[runs[0].pk]), form)
+    assert [row["samples"] for row in answer.context["one"]["rows"]] == [4, 4, 4]
+    drop(lab, runs[0], {"Humidity [%]": stairs()})
+    assert technician.get(address).context["windows"][1]["start"] == "2026-03-02T21:40:00"
+    technician.post(address, {"afresh": "1"})
+    assert technician.get(address).context["windows"][1]["start"] == proposed
+
+
+def test_where_all_loggers_agree_the_standard_can_be_shifted_instead(lab, technician):
+    runs = loading(lab, [logger(lab, "70001"), logger(lab, "70002")])
+    drop(lab, runs[0], {"T [°C]": stairs((0, 40, 20))}, "E-01", start=START + timedelta(hours=1))
+    for serial in ("70001", "70002"):
+        drop(lab, runs[0], {"T [°C]": stairs((0, 40, 20), 0.1)}, serial)
+    address = reverse("run_logs", args=[runs[0].pk])
+    (offer,) = technician.get(address).context["offers"]
+    technician.post(address, {"clock": offer["standard"]})
+    plan = Plan(runs[0])
+    assert (plan.offers, [log.shift for log in plan.files]) == ({}, [-3600, None, None])

@@ -85,7 +85,8 @@ def the_reviewer_is_told_of_a_result_that_disagrees_with_the_history(lab):
 @proves(doubts_about_logs)
 def the_reviewer_is_told_of_a_log_that_names_another_instrument(lab):
     by, (run,) = lab.users["technician"], loading(lab, [logger(lab, "70001")], ["20"])
-    drop(lab, run, {"Reference [°C]": stairs([20]), "Probe [°C]": stairs([20], 0.1)}, "70009")
+    drop(lab, run, {"T [°C]": stairs([20])}, "E-01")
+    drop(lab, run, {"T [°C]": stairs([20], 0.1)}, "70009")
     own = f"{run.pk}/{run.channel_id}/indicated"
     for series, target in zip(LogSeries.objects.all(), ["standard/reference", own], strict=True):
         assign_series(by=by, run=run, series=series, target=target)
