@@ -66,21 +66,15 @@ def _likeness(standard: Trace, series: Trace, *, same_unit: bool) -> _Likeness |
     return _Likeness(shifts, np.where(tells, np.abs(misfits), np.inf))
 
 
-def follows(standard: Trace, series: Trace, *, same_unit: bool = True) -> bool:
-    """Whether the series does what the standard does, at whatever time."""
-    likeness = _likeness(standard, series, same_unit=same_unit)
-    return likeness is not None and bool(likeness.misfits.min() < _ALIKE)
-
-
-def clock_shift(standard: Trace, series: Trace, *, same_unit: bool = True) -> int:
-    """The seconds to add to the series' times, or 0 if it does not call for that.
+def clock_shift(standard: Trace, series: Trace, *, same_unit: bool = True) -> int | None:
+    """The seconds to add to the series' times. None if it does not follow the standard at any time.
 
     The instrument's lag cannot be told from its clock's error, so a shift near a whole number of
     hours is taken for that, and any other is rounded to a minute.
     """
     likeness = _likeness(standard, series, same_unit=same_unit)
     if likeness is None or (least := float(likeness.misfits.min())) >= _ALIKE:
-        return 0
+        return None
     best = float(likeness.shifts[likeness.misfits.argmin()])
     if likeness.unshifted() <= 3 * least + 0.005:
         return 0

@@ -100,7 +100,8 @@ class _Check:
             if key in keys:
                 self.columns[key, owner, name].append((excerpt, bool(struck)))
         self.owners = defaultdict(set)
-        for one in excerpts.values():
+        latest = {excerpts[pk].series_id: excerpts[pk] for pk in sorted(excerpts)}
+        for one in latest.values():
             self.owners[one.series.file_id].add(one.equipment_id)
 
     def used_in(self, column: Column) -> list[LogExcerpt]:

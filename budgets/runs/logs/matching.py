@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from calibration_lab.tables.fields import fold
 from instruments.equipment.models import Equipment
 
-from ...engine.logged.clocks import follows
+from ...engine.logged.clocks import clock_shift
+from ...engine.logged.trace import Trace
 from .layout import Layout, Target
 from .precedents import precedents_of
 from .samples import converts, in_unit
@@ -38,6 +39,10 @@ def _owner(source: Source, equipment: Sequence[Equipment]) -> tuple[Equipment | 
         attempts.append((named, _("by the file's name")))
     found, why = next((attempt for attempt in attempts if attempt[0]), ([], ""))
     return (found[0], why) if len(found) == 1 else (None, "")
+
+
+def _follows(model: Trace, trace: Trace) -> bool:
+    return clock_shift(model, trace) is not None
 
 
 class _Matcher:
@@ -125,7 +130,7 @@ class _Matcher:
             and not (one.series.stated_numbers or one.file in used)
             and not _ASIDE.search(fold(one.series.name))
             and converts(one.known_unit or unit, unit)
-            and follows(model.trace_in(unit), in_unit(one.trace, one.known_unit or unit, unit))
+            and _follows(model.trace_in(unit), in_unit(one.trace, one.known_unit or unit, unit))
         ]
         if len(likely) == 1:
             likely[0].target, likely[0].is_guess = target, True

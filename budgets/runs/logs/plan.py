@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timezone
 from functools import cached_property
+from itertools import product
 
 from django.utils.translation import gettext as _
 
@@ -23,6 +24,20 @@ from .models import LogExcerpt, LogFile, LogSeries
 from .recorded import excerpts_of
 from .samples import converts, zone_at
 from .sources import Source
+
+
+def _shifts(sources: list[Source], leads: list[Source]) -> list[int]:
+    """What each of a file's columns calls for against each lead that it follows.
+
+    A signal follows the temperature that it is of, but a humidity may by chance.
+    """
+    pairs = list(product(leads, sources))
+    if alike := [(lead, one) for lead, one in pairs if converts(one.unit, lead.unit)]:
+        found = [clock_shift(lead.trace, one.trace_in(lead.unit)) for lead, one in alike]
+    else:
+        signals = (pair for pair in pairs if not any(converts(one.unit, "%") for one in pair))
+        found = [clock_shift(lead.trace, one.trace, same_unit=False) for lead, one in signals]
+    return [shift for shift in found if shift is not None]
 
 
 class Plan:
@@ -59,22 +74,14 @@ class Plan:
     @cached_property
     def offers(self) -> dict[LogFile, int]:
         """The shift for each file whose clock seems to be out, until somebody has decided."""
-        offers: dict[LogFile, int] = {}
-        for source in self.used:
-            if source.file.shift is None and not offers.get(source.file):
-                offers[source.file] = self._shift_of(source)
-        return {log: shift for log, shift in offers.items() if shift}
-
-    def _shift_of(self, source: Source) -> int:
-        """Against the standard of its own quantity, or else the first standard or instrument."""
         standards = [one for one in self.used if one.target and not one.target.run]
-        alike = (one for one in standards or self.used if converts(source.unit, one.unit))
-        lead = next(alike, self.used[0])
-        if lead.file == source.file:
-            return 0
-        if converts(source.unit, lead.unit):
-            return clock_shift(lead.trace, source.trace_in(lead.unit))
-        return clock_shift(lead.trace, source.trace, same_unit=False)
+        offers = {}
+        for log in (one for one in self.files if one.shift is None):
+            own = [one for one in self.used if one.file == log]
+            leads = standards or self.used[:1]
+            if not set(own) & set(leads) and (shifts := _shifts(own, leads)) and 0 not in shifts:
+                offers[log] = shifts[0]
+        return offers
 
     def tables_at(self, hold: Hold) -> list[int]:
         """Those that have a step there, and those that a log has readings for."""

@@ -95,7 +95,7 @@ def test_a_clock_is_found_also_against_a_standard_in_ohms(ahead):
 
 def test_nothing_is_said_of_the_clock_in_a_bath_that_never_moved():
     first, second = np.random.default_rng(4).normal(20, 0.01, (2, 240))
-    assert clock_shift(Trace(MINUTES, first), Trace(MINUTES + 3600, second)) == 0
+    assert clock_shift(Trace(MINUTES, first), Trace(MINUTES + 3600, second)) is None
 
 
 def test_drift_and_spikes_stand_out_from_noise():
