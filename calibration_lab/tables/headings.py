@@ -96,6 +96,15 @@ class Wording:
     remarks: list[str] = field(default_factory=list)
 
 
+def split_multiplier(text: str) -> tuple[str, str]:
+    """A sentence up to its "×1000" or "in 0.001 mm", and the rest."""
+    found = _MULTIPLIER.search(text) or re.search(r"\b(?:in|ve?) (?=0[.,]0*1\b)", text)
+    if not found:
+        return text, ""
+    before, rest = text[: found.start()], text[found.start() :]
+    return re.sub(r"(?: in| ve?)?[ (\[×x:]*$", "", before), re.sub("^(?:in|ve?) ", "", rest)
+
+
 def is_plain_remark(text: str) -> bool:
     """A serial number, or a word such as "avg", which nobody would take for a unit."""
     if re.fullmatch(r"[^\W\d]{1,4}[23]?/[^\W\d]{1,4}[23]?", text):
@@ -275,7 +284,7 @@ class _Reading:
 
 def _words(text: str) -> list[str]:
     """A hyphen parts words, unless it is within a unit such as ft-lb."""
-    words = []
+    words: list[str] = []
     for word in _WORD.findall(text):
         is_whole = "-" in word and stated_unit(word)
         words += [word] if is_whole else filter(None, _JOINED.split(word))

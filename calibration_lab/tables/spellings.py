@@ -65,8 +65,8 @@ def stated_unit(text: str, wanted: str = "") -> str:
         return ""
     if text in ("C", "F") and wanted and units.compatible(text, wanted):
         return "A·s" if text == "C" else text
-    if text == "G" and _fits("g", wanted):  # A heading in capitals, and no gauss.
-        return "g"
+    if text == "MM" or (text == "G" and _fits("g", wanted)):  # In capitals, and no gauss.
+        return text.lower()
     return (
         _temperature(text, wanted)
         or _listed(text)
@@ -111,7 +111,7 @@ def _with_kind_of_current(text: str, wanted: str) -> str:
 
 @cache
 def _by_name() -> dict[str, str]:
-    names = {}
+    names: dict[str, str] = {}
     for listed in units.listed_spellings().values():
         american = listed.en.replace("metre", "meter").replace("litre", "liter")
         names |= dict.fromkeys(map(str.casefold, (listed.en, american, listed.cs)), listed.symbol)

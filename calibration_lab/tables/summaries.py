@@ -22,6 +22,9 @@ from .summary_labels import CERTAIN, PATTERNS, Label, label_in
 from .summary_labels import names_a_statistic as names_a_statistic
 from .table import Table
 
+# Such a mean need not be that of the rows above.
+_WORKED_OUT = re.compile("correct|korek|korig|oprav|weighted|vazen|final|vysled")
+
 
 def _standard_error(values: list[float]) -> float:
     return statistics.stdev(values) / math.sqrt(len(values))
@@ -98,6 +101,10 @@ def _is_numbering(column: Source) -> bool:
     return column.target is None and column.samples[:2] in (["1", "2"], ["1.", "2."])
 
 
+def _has_times(column: Source) -> bool:
+    return column.target is None and all(re.search(r"\d:\d\d", one) for one in column.samples[:2])
+
+
 class _Measurements:
     """A table whose rows are told apart by their numbers."""
 
@@ -124,7 +131,7 @@ class _Measurements:
         different = set(texts.values())
         if len(different) == 1 and len(texts) == len(self.lines):
             return  # A meter's mode, such as "Avg", stands in every row.
-        is_numbering = _is_numbering(column)
+        is_numbering = _is_numbering(column) or _has_times(column)
         has_flags = len({text for text in different if len(text) == 1} - {"s", "n", "σ"}) > 0
         for number, text in texts.items():
             label = label_in(text) or (Label(text, "unknown", False) if is_numbering else None)
@@ -200,6 +207,7 @@ class _Measurements:
             if label.kind in ("least", "greatest") and len(point) == 1:
                 return "data"
             is_mean = label.kind == "mean" and not label.is_alone
+            is_mean &= not _WORKED_OUT.search(fold(label.text))
             if is_mean and len(point) > 1 and len(self.numeric) > 1:
                 return "data"
         if verdict == "data" and not is_new and not label.is_a_note and self._is_far(cells, point):

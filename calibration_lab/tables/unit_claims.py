@@ -39,7 +39,8 @@ class Claim:
 
 
 def _in_row(statement: Statement, *, is_sure: bool = True) -> Claim:
-    return Claim((statement.unit,), _("row %(row)s") % {"row": statement.row}, is_sure=is_sure)
+    place = _("row %(row)s") % {"row": statement.row} if statement.row else _("the sheet's name")
+    return Claim((statement.unit,), place, is_sure=is_sure)
 
 
 def _in_column(one: UnitColumn, *, is_sure: bool = True) -> Claim:
@@ -197,7 +198,7 @@ class Claims:
 
     def _suits(self, unit: str) -> bool:
         """Millikelvins are for differences."""
-        return self.target.difference or unit not in ("mK", "µK")
+        return self.target.difference or mended_unit(unit) not in ("mK", "µK")
 
     def _is_converted_already(self, other: UnitColumn) -> bool:
         """Of 20.00 and 68.18 before a column that says °F, only the second is in that unit."""

@@ -75,7 +75,8 @@ def _holds_units(table: Table, column: Source, texts: list[str]) -> bool:
         fixed = [c.target.unit for c in table.columns if c.target and c.target.unit]
         return fits("K", [*fixed, *table.expected_units])  # Hardness has its scales C and F too.
     # Letters under another heading are sooner classes, positions, verdicts or initials.
-    is_beside = _figures_at(table, column.index - 1) is not None
+    side = 1 if column.index == 0 and table.expected_units else -1
+    is_beside = _figures_at(table, column.index + side) is not None
     are_words = all(re.fullmatch("[A-Za-z]|[A-Z]{2}|[Mm]in", text) for text in units)
     return is_beside and len(units) == len(texts) and not (column.heading and are_words)
 

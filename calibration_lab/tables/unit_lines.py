@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from .cells import Source
 from .fields import NUMERIC, Vocabulary, fold, split_heading
 from .grids import Cell, Line
-from .headings import COVERAGE, MILLIDEGREE, read_heading
+from .headings import COVERAGE, MILLIDEGREE, read_heading, split_multiplier
 from .numbers import split_number
 from .spellings import is_unit, stated_unit
 from .table import Table
@@ -124,8 +124,9 @@ def stated_in_notes(table: Table, lines: Sequence[Line], known: Vocabulary) -> l
 
 
 def stated_above(table: Table, titles: Sequence[Line], known: Vocabulary) -> list[Statement]:
-    """What the lines above the headings say."""
-    found: list[Statement] = []
+    """What the lines above the headings say, and as row 0 the sheet's name."""
+    in_name = read_heading(table.sheet).units if table.expected_units else []
+    found = [Statement(unit, 0, is_sure=False) for unit in in_name]
     for line in titles[-50:]:
         general = list(_in_a_line(table, line, known))
         is_last = line is titles[-1] and line[0] + 1 == table.header_row
@@ -170,6 +171,12 @@ def _in_a_line(table: Table, line: Line, known: Vocabulary) -> Iterator[Statemen
 def _in_a_clause(table: Table, clause: str, row: int, known: Vocabulary) -> Iterator[Statement]:
     clause = re.sub(r"^\((.*)\)$", r"\1", clause.replace("=", ":"))
     clause = MILLIDEGREE.sub("mK", _ASIDE.sub("", clause))
+    subject, multiplier = split_multiplier(clause)
+    if multiplier and fold(subject) and table.expected_units:
+        named = _named_columns(table, subject, known)
+        if named or _EVERYTHING.fullmatch(fold(subject)):
+            yield Statement(multiplier, row, named)  # It is no unit, and so is refused.
+            return
     wording = read_heading(re.sub(r"(\d) ?([^\W\d]|[°%])\S*", r"\1", clause))
     subject = " ".join(wording.words)
     rest = UNIT_WORD.sub("", fold(subject), count=1)

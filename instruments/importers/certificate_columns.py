@@ -4,6 +4,7 @@ Headings that a field goes by are taken at their word as long as no other column
 them. A weight's nominal value is its indication, so pieces are read in the same way.
 """
 
+import re
 from dataclasses import dataclass
 from itertools import permutations
 
@@ -27,6 +28,7 @@ from calibration_lab.tables.roles import (
 from .uncertainties import is_bare_share
 
 _NO_VALUES = (Role.LIMIT, Role.UNCERTAINTY, Role.SCATTER, *SIGNED)
+_NOT_ADDED = re.compile("factor|faktor|multipl|[ck]oeff?icient|soucinitel|subtract|odecist|odecita")
 _POINT_NUMBER = ("point", "testpoint", "calibrationpoint", "bod", "kalibracnibod")
 
 
@@ -151,6 +153,11 @@ def _only(columns: list[Source], *roles: Role | None) -> Source | None:
     return found[0] if len(found) == 1 else None
 
 
+def _is_added(column: Source) -> bool:
+    """Unlike a relative error, a correction factor, or a correction to be subtracted."""
+    return not is_bare_share(column) and not _NOT_ADDED.search(fold(column.heading))
+
+
 def take_by_words(columns: Columns) -> None:
     """Longer headings, such as "Reference temperature", serve where a role is still wanted."""
     names = columns.names
@@ -174,7 +181,7 @@ def take_by_words(columns: Columns) -> None:
             columns.take(column, names.indication)
     if is_wanting() and not columns.difference:
         small = [column for column in columns.roles.spare if not columns.is_value(column)]
-        small = [column for column in small if not is_bare_share(column)]
+        small = [column for column in small if _is_added(column)]
         if column := _only(small, *SIGNED, None):
             columns.roles.assign({column.letter: names.of(role_in(column.heading) or Role.ERROR)})
 

@@ -6,6 +6,7 @@ from calibration_lab.numbers import last_place
 from calibration_lab.tables.cells import Source
 from calibration_lab.tables.role_words import Role, role_in, sign_in
 from calibration_lab.tables.roles import Option
+from calibration_lab.tables.table import Table
 
 from .certificate_columns import Columns
 
@@ -27,13 +28,22 @@ def _witness(columns: Columns) -> tuple[Source, Source, bool] | None:
     return None
 
 
+def _defined_sign(table: Table, column: Source) -> Role | None:
+    """From a line such as "Error = reference - reading" above or below the table."""
+    for text in (table.titles | table.footnotes).values():
+        name, _equals, formula = text.partition("=")
+        if role_in(name) is role_in(column.heading) and (sign := sign_in(formula)):
+            return sign
+    return None
+
+
 def settle_sign(columns: Columns) -> None:
     column, names, roles = columns.difference, columns.names, columns.roles
     if column is None or column.target is None:
         return
     present = column.target.name
     opposite = names.error if present == names.correction else names.correction
-    formula = sign_in(column.heading)
+    formula = sign_in(column.heading) or _defined_sign(roles.table, column)
     is_open, witness = columns.has_open_sign, _witness(columns)
     is_deviation = role_in(column.heading) is Role.DEVIATION and not names.is_measure
     is_loose = is_open or (is_deviation and not roles.is_by_hand(column))

@@ -27,6 +27,7 @@ from ..standards.bands import cleaned_bands
 from ..standards.forms import source_field
 from ..standards.models import StandardCertificate
 from ..standards.services import save_certificate
+from .bare_figures import check_bare_figures
 from .certificate_columns import Names
 from .certificate_tables import read_certificate
 from .correction_fields import COVERAGE_FACTOR as COVERAGE_FACTOR
@@ -145,6 +146,7 @@ def _tables(batch: Batch, factor: Decimal) -> dict[Channel, Tables]:
             channel = channel_of(row, channels) if by_row or not chosen else chosen
             band = band_of(row, frequencies.unit if frequencies else "")
             point = _point(row, channel.unit, factor)
+            check_bare_figures(table, row, channel.unit, point)
             points = found.setdefault(channel, {}).setdefault(band, {})
             if point[0] in points:
                 raise ValidationError({"indication": _("A point is listed twice.")})

@@ -1,5 +1,8 @@
 """A column without a unit is asked about where its neighbours show that it has theirs."""
 
+import io
+
+import openpyxl
 import pytest
 
 from calibration_lab.tables.reader import read_table
@@ -83,3 +86,27 @@ def test_the_same_readings_in_another_unit_are_no_repeats():
         ("Reading 1 (°F);Reading 2 (°C)\n68.18;20.1", ["20.10", "20.1"]),
     ):
         assert [*map(str, read(text).rows[0]["reading"])] == readings
+
+
+def test_a_multiplier_above_the_table_is_not_ignored():
+    for title in ("All values ×10⁻³", "Korekce v tisícinách °C", "Corrections in 0.001 °C"):
+        [problem, *_others] = read(f"{title}\nCorrection;U\n12;8").problems
+        assert "cannot be used here" in problem.message
+    assert read("Resolution in 0.001 °C\nCorrection;U\n0.012;0.008").is_sound
+
+
+def test_a_column_of_units_under_any_heading():
+    assert str(read("Info;Reading\n°F;68.18").rows[0]["reading"][0]) == "20.10"
+    table = read("Reading;U;Info\n50;8;[mK]")
+    assert [question.key for question in table.open_questions] == ["A-unit"]
+
+
+def test_a_unit_in_the_name_of_the_sheet_is_asked_about():
+    for name, keys in (("°F", ["A-unit"]), ("Bath 20 °C", []), ("Sheet1", [])):
+        book, content = openpyxl.Workbook(), io.BytesIO()
+        book.active.title = name
+        book.active.append(["Reading"])
+        book.active.append([68.18])
+        book.save(content)
+        table = read_table(content.getvalue(), FIELDS, None, None, ["°C"])
+        assert [question.key for question in table.open_questions] == keys

@@ -110,3 +110,9 @@ def test_a_footnote_under_a_narrow_table_can_be_left_out():
     text = "nominal;reading\n20;20.05\n\nMeasured by: Sample Person"
     assert list(asked(text)) == ["lone-cells"]
     assert values(text, "reading", answers={"lone-cells": "remarks"}) == "20.05"
+
+
+def test_an_unknown_label_among_times_and_a_corrected_mean_are_asked_about():
+    start = "Time;nominal;reading;note\n10:00;20;20.1;\n10:01;20;20.2;\n"
+    for row in ("Výsledná hodnota;;20.15;", ";20;20.14;corrected mean"):
+        assert list(asked(start + row)) == ["summary-rows"]

@@ -197,3 +197,38 @@ def test_relative_figures(load):
     assert load("NOMINAL (G);DEVIATION (MG);U (MG)\n20;0.21;0.05", "pieces") == points(
         "20 0.00021 0.00005 2"
     )
+
+
+def test_what_is_not_added_to_the_indication_is_no_correction(load):
+    for heading in ("Correction factor", "Correction to be subtracted"):
+        assert "Give two of these" in load(table(f"Reading;{heading};U", "i e U"))
+
+
+def test_a_line_may_define_the_sign(load):
+    reversed_error = table("Reading;Error;U", "i c U")
+    assert load(f"Error = reference - reading\n{reversed_error}") == "sign"
+    deviation = table("Údaj;Odchylka;U", "i c U")
+    assert load(f"Odchylka = etalon - měřidlo\n{deviation}") == points(RIGHT)
+    error = table("Reading;Error;U", "i e U")
+    for title in ("Error = reading - reference", "Correction = reference - reading"):
+        assert load(f"{title}\n{error}") == points(RIGHT)
+
+
+def test_bare_figures_in_a_row_with_a_finer_unit(lab):
+    meter = add_equipment(lab, "V", "V", "", "V", ("V", None, None, None), role="standard")
+
+    def problems(text):
+        _record, read = import_at_once(
+            by=None,
+            importer=IMPORTERS["corrections"],
+            content=text.encode(),
+            file_name="a.csv",
+            target=meter,
+            details=DETAILS,
+        )
+        return [(problem.row, problem.column[0]) for problem in read.problems]
+
+    assert problems("Reading;Correction;U\n100 mV;-0.012;0.004\n10 V;0.0005;0.0003") == [(2, "B")]
+    assert problems("Range;Reading;Correction;U\n200 mV;100;-0.012;0.004") == [(2, "B")]
+    assert problems("Reading;Correction;U\n100 mV;-0.00001;0.00004\n10 V;0.0005;0.0003") == []
+    assert meter.channels.get().standard_certificates.count() == 1
