@@ -133,7 +133,9 @@ def _unclosed_quote(row: int) -> ValidationError:
 
 
 def _are_decimal_commas(rows: Sequence[Sequence[Cell]]) -> bool:
-    return all(re.fullmatch(r"\S?[\d ]+(,\d+)?", ",".join(map(str, cells))) for cells in rows)
+    """A unit may follow them."""
+    found = (re.fullmatch(r"\S?[\d ]+(?:,\d+)?([^,]*)", ",".join(map(str, row))) for row in rows)
+    return all(one and (not one[1] or stated_unit(one[1])) for one in found)
 
 
 def _has_figures(cells: Sequence[Cell]) -> bool:
@@ -199,7 +201,8 @@ def _separator(text: str, score: Callable[[Sequence[Cell]], int]) -> str:
                 return 0, 0
             return known, widths[len(header)] + (len(header) > 1 and separator != " ") / 2
         even = max((count for width, count in widths.items() if width > 1), default=0)
-        if separator == "," and _are_decimal_commas(rows):
+        has_lone_heading = len(rows) > 1 and len(rows[0]) == 1
+        if separator == "," and _are_decimal_commas(rows[1:] if has_lone_heading else rows):
             return 0, 0  # One column of numbers with decimal commas.
         return 0, even * {",": 0.7, " ": 0}.get(separator, 1)
 

@@ -188,3 +188,9 @@ def test_the_first_of_bare_readings_with_units_is_no_heading(lab, run, tried):
     plan(lab, run, "40")
     for text in ("40.05 °C\n40.10 °C", "9:00;40,05 °C\n9:01;40,10 °C"):
         assert tried(run, text) == [("40", READ)], text
+
+
+def test_one_column_is_not_parted_at_its_decimal_commas(lab, run, tried):
+    plan(lab, run, "40")
+    for text in ("Teplota\n40,05\n40,10", "40,05 °C\n40,10 °C"):
+        assert tried(run, text, columns={"A": "readings.indicated"}) == [("40", READ)], text
