@@ -72,7 +72,7 @@ def clock_shift(standard: Trace, series: Trace, *, same_unit: bool = True) -> in
     The instrument's lag cannot be told from its clock's error, so a shift near a whole number of
     hours is taken for that, and any other is rounded to a minute.
     """
-    likeness = _likeness(standard, series, same_unit=same_unit)
+    likeness = _likeness(standard.core, series.core, same_unit=same_unit)
     if likeness is None or (least := float(likeness.misfits.min())) >= _ALIKE:
         return None
     best = float(likeness.shifts[likeness.misfits.argmin()])

@@ -101,8 +101,7 @@ def _is_ramp(run: slice, runs: list[slice], values: Floats, band: float) -> bool
     return bool(rises and run.stop - run.start < 3 * rival)
 
 
-def find_plateaus(trace: Trace, band: float) -> list[Plateau]:
-    """In the order of time. Each still has the end of the approach to it."""
+def _plateaus_of(trace: Trace, band: float) -> list[Plateau]:
     if len(trace) < _FEWEST_SAMPLES:
         return []
     smooth = _smoothed(trace)
@@ -115,6 +114,11 @@ def find_plateaus(trace: Trace, band: float) -> list[Plateau]:
         for run in runs
         if not _is_ramp(run, runs, smooth.values, band)
     ]
+
+
+def find_plateaus(trace: Trace, band: float) -> list[Plateau]:
+    """In the order of time. Each still has the end of the approach to it."""
+    return [plateau for piece in trace.pieces() for plateau in _plateaus_of(piece, band)]
 
 
 def longest(plateaus: Sequence[Plateau], count: int) -> list[Plateau]:

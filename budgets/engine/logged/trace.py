@@ -62,6 +62,20 @@ class Trace:
     def shifted(self, seconds: float) -> "Trace":
         return Trace(self.seconds + seconds, self.values)
 
+    def pieces(self) -> list["Trace"]:
+        """Parted where it pauses for over an hour and thirty of its intervals."""
+        pauses = np.flatnonzero(np.diff(self.seconds) > max(3600, 30 * self.interval)) + 1
+        parts = zip(np.split(self.seconds, pauses), np.split(self.values, pauses), strict=True)
+        return [Trace(seconds, values) for seconds, values in parts]
+
+    @cached_property
+    def core(self) -> "Trace":
+        """Without a few samples long before or after the rest, as a clock that was reset gives."""
+        kept = [one for one in self.pieces() if len(one) >= len(self) / 20]
+        return (
+            self.within(Span(kept[0].span.start, kept[-1].span.end)) if kept and len(self) else self
+        )
+
     def condensed(self, most: int) -> "Trace":
         """The means of so many runs of successive samples."""
         if len(self) <= most:

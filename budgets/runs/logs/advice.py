@@ -136,12 +136,7 @@ class _Check:
 
     def about(self, column: Column, excerpt: LogExcerpt) -> Iterator[Finding]:
         series, equipment = excerpt.series, self._equipment(column)
-        chosen = (series.target, series.chosen_unit or series.stated_unit or excerpt.unit)
-        is_as_chosen = (excerpt.target, excerpt.unit, excerpt.shift) == (
-            *chosen,
-            series.file.shift or 0,
-        )
-        if excerpt.setup_id == self.run.setup_id and not is_as_chosen:
+        if excerpt.setup_id == self.run.setup_id and excerpt.is_outdated:
             template = N_(
                 "%(column)s is read otherwise since it filled the grid. Open the logs, and fill "
                 "the grid again."

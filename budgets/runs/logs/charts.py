@@ -117,8 +117,8 @@ def overviews(curves: Sequence[Curve], zone: timezone) -> list[Chart]:
     log by no more than its own length."""
     if not curves:
         return []
-    spans = [one.trace.span for one in curves]
-    core = [one.trace.span for one in curves if one.is_standard] or spans
+    spans = [one.trace.core.span for one in curves]
+    core = [one.trace.core.span for one in curves if one.is_standard] or spans
     start, end = min(one.start for one in core), max(one.end for one in core)
     span = Span(
         max(min(one.start for one in spans), 2 * start - end),

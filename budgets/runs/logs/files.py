@@ -103,6 +103,8 @@ def _keep(log: LogFile, found: Log) -> None:
     log.serial_numbers, log.has_clock = found.serial_numbers, bool(found.times)
     log.report["time_of_day"] = f"{found.time_of_day:%H:%M:%S}" if found.time_of_day else ""
     seconds = seconds_of(found.times) if found.times else np.array(found.elapsed)
+    if not found.times and np.abs(seconds).max() > LONGEST_SHIFT / 2:
+        raise ValidationError(_("The file's times span over a hundred years. Check their unit."))
     for channel in found.channels:
         LogSeries.objects.create(
             setup_id=log.setup_id,
@@ -200,7 +202,7 @@ def remove_log(*, by: User, run: Run, log: LogFile) -> None:
     require(by, Permission.MEASURE)
     with change(by=by):
         log = _locked_log(run, log)
-        if Reading.objects.filter(excerpt__series__file=log).exists():
+        if Reading.objects.filter(excerpt__series__file=log, struck_reason="").exists():
             raise Conflict(
                 _(
                     "Readings were taken from %(file)s. Leave its columns out and fill the grid "

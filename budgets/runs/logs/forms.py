@@ -41,7 +41,7 @@ def shift_field(log: LogFile, plan: Plan) -> str:
         return field_text(log.shift, plan.zone)
     day = str(plan.layout.setup.calibrated_on)
     if plan.used:
-        day = field_text(plan.used[0].trace.span.start, plan.zone)[:10]
+        day = field_text(plan.used[0].trace.core.span.start, plan.zone)[:10]
     return f"{day}T{time}" if (time := log.report.get("time_of_day")) else ""
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import Q, prefetch_related_objects
 
 from calibration_lab.numbers import format_number, parse_number, with_unit
 from instruments.equipment.models import Channel, Equipment
@@ -78,6 +78,8 @@ class Layout:
         self.runs = {one.pk: one for one in cards.prefetch_related("equipment__parts")}
         self.channels = {one: list(one.equipment.channels.all()) for one in self.runs.values()}
         self.tables: list[Counterparts] = matched_channels(self.definition, self.channels)
+        used = [one.channel.equipment for one in self.sheet.assignments.values()]
+        prefetch_related_objects(used, "parts")
         self._standards = only_what_is_used(planned_measurement(run)).equipment
         self.targets = {one.key: one for one in (*self._shared_targets(), *self._own_targets())}
         self.holds = self._holds()

@@ -124,3 +124,10 @@ class LogExcerpt(models.Model):
 
     def __str__(self) -> str:
         return str(self.series)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether its column has since been given another target, unit or shift."""
+        series = self.series
+        unit = series.chosen_unit or series.stated_unit or self.unit
+        return (self.target, self.unit, self.shift) != (series.target, unit, series.file.shift or 0)

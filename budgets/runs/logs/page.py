@@ -11,7 +11,8 @@ from instruments.equipment.models import Equipment
 
 from .charts import Curve, close_ups, colour_of, overviews
 from .cuts import Cut
-from .filling import last_day, typed_at
+from .edits import typed_at
+from .filling import last_day
 from .forms import digest_of, shift_field
 from .models import LogFile
 from .plan import Plan, question_on

@@ -69,7 +69,7 @@ class Plan:
     @cached_property
     def zone(self) -> timezone:
         noon = datetime.combine(self.layout.setup.calibrated_on, time(12), UTC).timestamp()
-        return zone_at(self.used[0].trace.span.start if self.used else noon)
+        return zone_at(self.used[0].trace.core.span.start if self.used else noon)
 
     @cached_property
     def offers(self) -> dict[LogFile, int]:

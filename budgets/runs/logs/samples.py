@@ -17,7 +17,7 @@ from .models import LogSeries
 
 YEARS = range(1900, 2200)
 _EPOCH = datetime(1970, 1, 1)
-_AN_HOUR = 3600
+_AN_HOUR, _A_YEAR = 3600, 365 * 86_400
 
 
 def seconds_of(times: Sequence[datetime]) -> Floats:
@@ -27,7 +27,9 @@ def seconds_of(times: Sequence[datetime]) -> Floats:
         return np.array([time.timestamp() for time in times])
     zone = get_default_timezone()
     seconds = np.array([(time.replace(tzinfo=None) - _EPOCH).total_seconds() for time in times])
-    seconds -= seconds[0] - times[0].replace(tzinfo=zone).timestamp()
+    # A clock that was not set yet may have given the first rows, in quite another season.
+    first = int(np.argmax(np.abs(seconds - np.sort(seconds)[len(seconds) // 2]) < _A_YEAR))
+    seconds -= seconds[first] - times[first].replace(tzinfo=zone).timestamp()
     steps = np.diff(seconds)
     usual = float(np.median(steps)) if len(steps) else 0.0
     for place in np.flatnonzero(np.abs(np.abs(steps - usual) - _AN_HOUR) <= abs(usual) / 2):

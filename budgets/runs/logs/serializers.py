@@ -18,8 +18,8 @@ from calibration_lab.imports.api import ImportQuestionSerializer
 from calibration_lab.tables.grids import MAX_COLUMNS
 
 from ..sheet.writing import MOST_STEPS
+from .edits import KEEP, REPLACE, typed_at
 from .files import LONGEST_SHIFT
-from .filling import KEEP, REPLACE, typed_at
 from .models import LogFile
 from .plan import Plan
 from .samples import YEARS, moment

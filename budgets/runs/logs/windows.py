@@ -60,7 +60,7 @@ def _least_band(unit: str) -> float:
 
 def _round_nominal(level: float, band: float) -> str:
     place = math.floor(math.log10(2.5 * band) + 1e-9) if band else 0
-    return canonical(Decimal(level).quantize(Decimal(1).scaleb(place)) + 0)
+    return canonical(Decimal(round(level / 10.0**place)).scaleb(place))
 
 
 class _Search:
@@ -89,7 +89,7 @@ class _Search:
             steady = plateaus.find_plateaus(air, plateaus.band_for(air, _least_band("°C")))
             found = [part for one in found for part in plateaus.divided(one, steady, trace)]
         return [
-            replace(one, may_be_idle=_is_idle(one, trace.span, unit))
+            replace(one, may_be_idle=_is_idle(one, trace.core.span, unit))
             for one in plateaus.substantial(found)
         ]
 
