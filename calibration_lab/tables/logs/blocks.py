@@ -16,6 +16,7 @@ from .shapes import CLOCK, DATE, EMPTY, ERROR, NUMBER, TIME, VALUE, WORD, kind_o
 from .sheets import Row, Sheet, cell_at, width_of, word_spans
 
 _SAMPLE = 200
+_WITH_SUFFIX = re.compile(r"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ([^\s\d][^\s]{0,9})")
 
 
 def _join(section: Section, index: int, joint: str) -> None:
@@ -103,6 +104,17 @@ def _indent_names(section: Section, sheet: Sheet) -> None:
         names[:0] = [""] * values[0]
 
 
+def _make_room_for_labels(section: Section) -> None:
+    """Rows of names and of units may begin with a label, for which the readings have no cell."""
+    width = max(map(len, section.shapes))
+    wider = [cells for _number, cells in section.above[-4:] if width_of(cells) == width + 1]
+    labels = [words.plain(cells[0]) for cells in wider]
+    if len(labels) > 1 and any(map(words.UNIT.fullmatch, labels)) and section.shape[0] == NUMBER:
+        for _number, cells in section.rows:
+            cells.insert(0, "")
+        _reshape(section)
+
+
 def _line_of(cells: list[str], section: Section, sheet: Sheet) -> str:
     """A row above the table, as it is written."""
     return next(sheet.lines[number - 1] for number, other in section.above if other is cells)
@@ -181,6 +193,20 @@ def _column_kind(cells: list[str]) -> str:
     return kinds.most_common(1)[0][0] if kinds else EMPTY
 
 
+def _part_from_unit(column: Column) -> None:
+    """Numbers with a unit after them that is not known, such as 960 ppmV, are no words."""
+    if column.kind != WORD or column.heading.unit or words.STATUS.search(column.heading.words):
+        return
+    texts = [cell for cell in set(column.cells) if cell]
+    found = {cell: match for cell in texts if (match := _WITH_SUFFIX.fullmatch(cell))}
+    units = {match[2] for match in found.values()}
+    is_label = len(texts) == 1 and texts[0].partition(" ")[0].isdecimal()
+    has_names = is_label or words.CHANNEL.fullmatch(column.heading.words)
+    if len(units) == 1 and len(found) * 2 > len(texts) and not has_names:
+        column.cells = [found[cell][1] if cell in found else cell for cell in column.cells]
+        column.kind, column.heading.unknown_unit = NUMBER, units.pop()
+
+
 def read_block(log: Log, section: Section, sheet: Sheet) -> Block:
     _drop_cut_row(log, section, sheet)
     if sheet.separator == " ":
@@ -189,6 +215,8 @@ def read_block(log: Log, section: Section, sheet: Sheet) -> Block:
     elif sheet.separator == "," and _is_names(names := _last_above(section)):
         _mend_names(section, sheet, names)
         _mend_commas(log, section, names)
+    if not places(section.shape, TIME):
+        _make_room_for_labels(section)
     header = find_header(section)
     if sheet.separator == " ":
         header = _check_words(section, header)
@@ -197,6 +225,8 @@ def read_block(log: Log, section: Section, sheet: Sheet) -> Block:
         Column(index, header.heading(index), _column_kind(cells), cells)
         for index, cells in enumerate(map(list, by_column))
     ]
+    for column in columns:
+        _part_from_unit(column)
     preamble: list[Row] = section.above[: header.start]
     return Block(columns, [number for number, _cells in section.rows], preamble)
 

@@ -23,16 +23,29 @@ from .sheets import Sheet
 from .values import NEVER_GROUPED, Figures, read_values, thousands, with_decimal_spaces
 
 _MOST_CHANNELS = 200
+# Beside a value and under no heading, these are marks such as High, Low and Good, and no units.
+_STATES = set("GHLPS")
 
 
 def _is_whole(column: Column) -> bool:
     return "".join(column.cells).isdecimal()
 
 
+def _counts_with_decimals(column: Column) -> bool:
+    """1.0, 2.0, 3.0, as a program writes them that holds all numbers alike."""
+    cells = [cell for cell in column.cells[:500] if cell]
+    if not all(re.fullmatch(r"\d{1,18}[.,]0+", cell) for cell in cells):
+        return False
+    return {b - a for a, b in pairwise(int(re.split("[.,]", cell)[0]) for cell in cells)} == {1}
+
+
 def _counts_rows(column: Column, *, is_before_time: bool) -> bool:
     name, heading = column.heading.words, column.heading
-    if heading.unit or not _is_whole(column):
+    if heading.unit:
         return False
+    if not _is_whole(column):
+        is_meant = words.COUNTER.fullmatch(name) or (not name and is_before_time)
+        return bool(is_meant) and _counts_with_decimals(column)
     if words.COUNTER.fullmatch(name) and name not in ("c", "count", "counter"):
         return True
     steps = {int(b[:18]) - int(a[:18]) for a, b in pairwise(filter(None, column.cells[:500]))}
@@ -58,9 +71,21 @@ def _holds_values(column: Column) -> bool:
 
 def _is_status(column: Column) -> bool:
     name = column.heading.words
+    if column.kind == ERROR and name in ("channel", "kanal"):
+        return True  # A meter without its scanner writes None.
     if column.heading.unit or _has_many_figures(column):
         return bool(words.LIMIT.search(name))
     return bool(words.STATUS.search(name) or words.SERIAL.fullmatch(name) or name.endswith(" id"))
+
+
+def _settings(columns: list[Column], first_time: int) -> list[Column]:
+    """What an instrument repeats in each row: its range, 4W for four wires, a record's type."""
+    found = [c for c in columns if not c.heading.unit and words.FIXED.fullmatch(c.heading.words)]
+    if any(column.index > first_time for column in columns):
+        found += [
+            c for c in columns if 0 < c.index < first_time and not c.heading.text and _is_whole(c)
+        ]
+    return [column for column in found if len(set(column.cells)) == 1]
 
 
 def _remarks(columns: list[Column]) -> list[Column]:
@@ -81,6 +106,8 @@ def _holds_units(column: Column) -> bool:
         return True
     texts = set(column.cells) - {""}
     is_unnamed = not column.heading.name or read_unit(column.heading.name)[0]
+    if texts & _STATES:
+        return False
     return bool(is_unnamed) and len(texts) < 10 and all(read_unit(text)[0] for text in texts)
 
 
@@ -99,7 +126,7 @@ def _channel_names(columns: list[Column], measured: list[Column], first_time: in
         may_be_name = column.kind == WORD or (column.index < first_time and _is_whole(column))
         if not is_name and may_be_name and not _is_status(column) and not _holds_units(column):
             found += [column] if measured and _goes_round(column) else []
-        if not is_name or column.heading.unit or not all(column.cells):
+        if not is_name or column.heading.unit or column.kind == ERROR or not all(column.cells):
             continue
         others = [other for other in measured if other is not column]
         count = len(set(column.cells))
@@ -127,7 +154,16 @@ def _unit_column(
 
 
 def _are_alike(columns: list[Column]) -> bool:
-    return len({re.sub(r"\d", "", column.heading.words) for column in columns}) == 1
+    """By their names, or without any, by whether they have decimals."""
+    return (
+        len(
+            {
+                re.sub(r"\d", "", c.heading.words) if c.heading.words else _is_whole(c)
+                for c in columns
+            }
+        )
+        == 1
+    )
 
 
 def _timeline(column: Column, timelines: list[Timeline], measured: list[Column]) -> Timeline | None:
@@ -152,7 +188,7 @@ class Channels:
         self.others = [column for column in block.columns if column.index not in clock.used]
         first_time = min(clock.used, default=0)
         candidates = [column for column in self.others if _holds_values(column)]
-        remarks = _remarks(candidates)
+        remarks = _remarks(candidates) + _settings(candidates, first_time)
         measured = [c for c in candidates if not _is_status(c) and c not in remarks]
         counters = [c for c in measured if _counts_rows(c, is_before_time=c.index < first_time)]
         if len(counters) < len(measured) or self.timelines:
@@ -228,6 +264,8 @@ class Channels:
             unit = parts[cell][1] if cell in parts else ""
             if unit in ("H", "L") and heading.unit in NEVER_GROUPED:
                 unit = ""  # It marks a value above or below the alarm's limit.
+            if unit == "%" and heading.unit == "%RH":
+                unit = ""
             unit = unit or (unit_column.cells[row] if unit_column else "")
             groups[tuple([other.cells[row] for other in self.names]), unit].append(row)
         by_name: defaultdict[tuple[str, ...], dict[tuple[str, str], list[int]]] = defaultdict(dict)

@@ -15,6 +15,7 @@ from .counts import (
     counts_time,
     first_number,
     holds_days,
+    join_clock,
     name_parts,
     number_in,
     spell_out,
@@ -56,9 +57,10 @@ class Clock:
         columns = self.block.columns
         name_parts(columns)
         spell_out(columns)
+        self.used = join_clock(columns)
         written = [column for column in columns if column.kind in TIME]
         counted = [column for column in columns if counts_time(column)]
-        self.used = {column.index for column in written + counted}
+        self.used |= {column.index for column in written + counted}
         written = [c for c in written if not _is_aside(c)] or written
         try:
             found = self._in_parts() or self._written(written)
@@ -68,7 +70,15 @@ class Clock:
             found = found or self._by_interval()
         except OverflowError:
             raise ValidationError(_("A time in the file is beyond the calendar.")) from None
+        if not found:
+            self._note_unread()
         return [line for line in found if line.times] or found
+
+    def _note_unread(self) -> None:
+        for column in self.block.columns:
+            if column.kind == WORD and re.search(r"\d:\d\d", text := column.cells[0]):
+                note = _("Times such as “%(text)s” are not understood, so the rows have none.")
+                self.log.note(note % {"text": text[:40]})
 
     def _parts(self) -> dict[str, Column]:
         """Columns such as Year, Hour and ms. MM is the month, and after the hour the minute."""

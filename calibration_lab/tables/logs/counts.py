@@ -15,8 +15,10 @@ from .shapes import CLOCK, DATE, NUMBER
 _SERIAL_DAYS = (35000, 60000)
 UNIX_SECONDS = (946e6, 3e9)
 _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
+_SECOND = re.compile(r"[0-5]?\d(?:\.0+|\.\d{3,})?")
+_PADDED_SECONDS = re.compile(r"0\d{7,8}\.\d{3}")
 _PARTS = {
-    "year": r"20\d\d",
+    "year": r"(?:199|20\d)\d",
     "month": r"0?[1-9]|1[0-2]",
     "day": r"[0-2]?\d|3[01]",
     "hour": r"[01]?\d|2[0-3]",
@@ -82,23 +84,77 @@ def holds_days(column: Column) -> bool:
     return _SERIAL_DAYS[0] < first < _SERIAL_DAYS[1] and (is_slow or is_dated)
 
 
+def _fits(column: Column, part: str) -> bool:
+    return all(map(re.compile(_PARTS[part]).fullmatch, set(column.cells)))
+
+
+def _name_after_seconds(columns: list[Column]) -> None:
+    """A scanner's memory with the time since the start: 21.5 C,000000010.017,101,0."""
+    columns[1].heading = Heading("time", "time", "s")
+    for column, name in zip(columns[2:], ("channel", "alarm"), strict=False):
+        if not _fits(column, name):
+            break
+        column.heading = Heading(name, name)
+
+
+def _is_by_minutes(columns: list[Column]) -> bool:
+    """Each row has a minute of its own, and what follows is a value such as 21.5."""
+    minutes = [*zip(*(map(int, column.cells) for column in columns[:5]), strict=True)]
+    is_rising = all(earlier < later for earlier, later in pairwise(minutes))
+    is_value = len(columns) > 5 and not all(map(_SECOND.fullmatch, columns[5].cells))
+    return is_rising and is_value
+
+
 def name_parts(columns: list[Column]) -> None:
     """Without headings, as a scanner's memory is read: 21.5 C,2026,11,16,8,0,0.000,101,0."""
     if any(column.heading.text for column in columns):
         return
+    if len(columns) > 1 and all(map(_PADDED_SECONDS.fullmatch, columns[1].cells)):
+        _name_after_seconds(columns)
     for start in range(len(columns)):
         names = []
-        for column, (name, form) in zip(columns[start:], _PARTS.items(), strict=False):
-            if not all(map(re.compile(form).fullmatch, set(column.cells))):
+        for column, name in zip(columns[start:], _PARTS, strict=False):
+            if not _fits(column, name):
                 break
             names.append(name)
-        if "second" in names:
-            # The channel and the alarm follow only where the value comes before its time.
-            is_after_value = start == 1 and not "".join(columns[0].cells).isdecimal()
-            names = names if is_after_value else names[:6]
-            for column, name in zip(columns[start:], names, strict=False):
-                column.heading = Heading(name, name)
-            return
+        if "minute" in names and not start and _is_by_minutes(columns):
+            names = names[:5]
+        elif "second" not in names:
+            continue
+        # The channel and the alarm follow only where the value comes before its time.
+        is_after_value = start == 1 and not "".join(columns[0].cells).isdecimal()
+        names = names if is_after_value else names[:6]
+        for column, name in zip(columns[start:], names, strict=False):
+            column.heading = Heading(name, name)
+        return
+
+
+def _parts_of_clock(day: Column, columns: list[Column]) -> list[Column]:
+    """The hour, the minute and any second that these begin with, by their headings or values."""
+    found = []
+    for column, part in zip(columns, ("hour", "minute", "second"), strict=False):
+        name = "minute" if column.heading.words == "mm" else column.heading.words
+        if (name and not words.PARTS_OF_TIME[part].fullmatch(name)) or not _fits(column, part):
+            break
+        found.append(column)
+    if len(found) > 1 and all(column.heading.text for column in found):
+        return found
+    if len(found) < 3:
+        return []
+    times = zip(*(map(float, column.cells[:500]) for column in found), strict=True)
+    pairs = pairwise(zip(day.cells, times, strict=False))
+    within_days = [b > a for (first, a), (second, b) in pairs if first == second]
+    return found if within_days and all(within_days) else []
+
+
+def join_clock(columns: list[Column]) -> set[int]:
+    """After a date, 8,0,17 is a time of day. Gives the indexes of the columns that it takes."""
+    for index, column in enumerate(columns):
+        if column.kind == DATE and (parts := _parts_of_clock(column, columns[index + 1 :])):
+            parts[0].cells = [*map(":".join, zip(*(part.cells for part in parts), strict=True))]
+            parts[0].kind = CLOCK
+            return {part.index for part in parts}
+    return set()
 
 
 def spell_out(columns: list[Column]) -> None:

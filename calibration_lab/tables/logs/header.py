@@ -26,6 +26,7 @@ class Header:
     serial_numbers: list[str] = field(default_factory=list)
     of_time: list[str] = field(default_factory=list)
     statistics: list[str] = field(default_factory=list)
+    settings: list[list[str]] = field(default_factory=list)
 
     def heading(self, index: int) -> Heading:
         if of_time := cell_at(self.of_time, index):
@@ -44,6 +45,10 @@ class Header:
         if len(parts) > 1 and not parts[0] and parts[1]:
             # A name that spans several columns stands over the first of them.
             parts[0] = next((cell for cell in self.names[0][index:0:-1] if cell), "")
+        if not any(parts):
+            # Only its settings may tell that a column counts messages or alarms.
+            stated_in = (cell_at(cells, index) for cells in self.settings)
+            parts = [text for text in stated_in if words.STATUS.fullmatch(words.plain(text))]
         heading = read_heading(" ".join(dict.fromkeys(filter(None, parts))))
         if stated := cell_at(self.units, index):
             add_unit(heading, stated)
@@ -77,6 +82,11 @@ def _is_label(cells: list[str]) -> bool:
     return cell_at(cells, 0).endswith(":") and not words.CHANNEL.match(words.plain(cells[0]))
 
 
+def _attribute(cell: str, name: str) -> str:
+    """The last of that name, which is the sensor's where its device has one too."""
+    return "".join(re.findall(rf"(?<![a-z]){name}=([^,;]*)", cell, re.IGNORECASE)[-1:]).strip()
+
+
 def _is_of_time(texts: list[str]) -> bool:
     """A last row of headings with the fraction of a second, and no channel's name."""
     return texts[0] in ("sec", "ms") and all(text in ("MIN", "MAX") for text in texts[1:])
@@ -106,7 +116,17 @@ class _Search:
             elif re.fullmatch(r"\[\w+\]", "".join(above[index][1])):
                 break  # "[Data]" ends the settings.
         self._look_past_settings()
+        self._take_attributes()
         return header
+
+    def _take_attributes(self) -> None:
+        """A row above the names may describe each column: Type=float,Unit=°C,Serial=4711."""
+        header = self.header
+        cells = self.section.above[header.start - 1][1] if header.start else []
+        units = [_attribute(cell, "unit") for cell in cells]
+        if header.names and not header.units and sum(map(bool, units)) > 1:
+            header.units, header.start = units, header.start - 1
+            header.serial_numbers = [_attribute(cell, "serial(?:_number)?") for cell in cells]
 
     def _look_past_settings(self) -> None:
         """Rows that give each column's sensor or position may stand under the true names."""
@@ -150,6 +170,11 @@ class _Search:
         elif not header.units and self._are_units(index, texts, label):
             header.units = cells
         elif not is_time and (words.SUMMARY.search(label) or words.SETTING.search(label)):
+            header.settings.append(cells)
+            if {"min", "max"} <= {text.lower() for text in texts}:
+                header.statistics = [c if c.lower() in ("min", "max") else "" for c in cells]
+            return True
+        elif not header.names and self._is_title(index):
             return True
         elif any(kind_of(text) in TIME for text in texts) or self._is_setting(cells):
             return False
@@ -159,6 +184,12 @@ class _Search:
             return False
         header.start = index
         return True
+
+    def _is_title(self, index: int) -> bool:
+        """The word "Data" alone, between the names and the readings."""
+        above = self.section.above
+        is_under_names = index > 0 and width_of(above[index - 1][1]) > self.own[-1] > 0
+        return is_under_names and words.plain(" ".join(above[index][1])) == "data"
 
     def _are_units(self, index: int, texts: list[str], label: str) -> bool:
         """Letters such as A, C and V are units only under a row of names."""

@@ -33,6 +33,7 @@ _SPELLINGS = {"%H": "%RH", "% H": "%RH", "%HR": "%RH", "% HR": "%RH", "ms/cm": "
 # A quantity's symbol over its unit: t/°C is a temperature, and no tonnes per degree.
 _SYMBOL_OVER_UNIT = re.compile(
     r"[Tt] ?/ ?(?:°[CF]|K)|t ?/ ?(?:m?s|min)|m ?/ ?[mk]?g|[lLdh] ?/ ?[µmc]m|F ?/ ?k?N|V ?/ ?m?l"
+    r"|(?:RH|RV|rF|rH|φ) ?/ ?%"
 )
 # Words that look like units: the "Of" of End Of File, and a depth or a height such as cm_50.
 _LOOKALIKE = re.compile(r"\b(?:Of|OF)\b(?= \w)|^[cm]?m_\d+$")
@@ -128,6 +129,8 @@ def read_unit(text: str) -> tuple[str, str]:
     """From a cell that is meant for one: the unit if it is known, and otherwise the text."""
     if unit := known_unit(text) or known_unit(text.upper() if text in ("c", "f") else ""):
         return unit, ""
+    if found := re.search(r"temp ([CF])$", text, re.IGNORECASE):
+        return known_unit(found[1].upper()), ""  # After the input and its probe: T1 K Temp C.
     text = text.strip("[]() ")
     is_none = words.plain(text) in ("", "1", "none", "n a", "unitless", "unit", "units")
     return "", "" if is_none else text

@@ -18,6 +18,8 @@ _IN_GROUPS = re.compile(r"[0-9A-F]{2,4}(?: [0-9A-F]{2,4})+")
 _OF_A_DEVICE = re.compile(
     r"^\W?(?:source )?(?:device|logger) ?[:=]? (?:\S+-(?=\d{5,}$)|[#$])(\w{5,})", re.I | re.M
 )
+# A VISA address has the maker's and the model's numbers, and then the serial number.
+_IN_USB_ADDRESS = re.compile(r"\bUSB\d?::\w+::\w+::(\w+)::")
 _DATE = re.compile(r"(?<![\d.])\d{1,4}([./-]) ?\d\d?\1 ?\d{2,4}(?!\d)")
 _PLACEHOLDER = re.compile("[0 -]*")
 _SPAN = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]*)")
@@ -52,7 +54,7 @@ class Preamble:
             for place, part in enumerate(parts):
                 if label.search(words.plain(part)):
                     following = self.lines[line + 1 : line + 2] if len(parts) == 1 else []
-                    alone = [other[0] for other in following if len(other) == 1]
+                    alone = [other[0] for other in following if len(set(other)) == 1]
                     yield part, parts[place + 1 :] or alone
 
     def serial_numbers(self) -> list[str]:
@@ -70,7 +72,7 @@ class Preamble:
             found += cells[3:4] if re.fullmatch(r"TO[AB]\d", cells[0]) else []
         # The answer to *IDN?: maker, model, serial number and firmware.
         found += [values[2] for _l, values in self._settings(re.compile("^idn$")) if values[3:]]
-        found += _OF_A_DEVICE.findall(self.text())
+        found += _OF_A_DEVICE.findall(self.text()) + _IN_USB_ADDRESS.findall(self.text())
         valid = (text for text in (text.strip(".") for text in found) if _SERIAL.fullmatch(text))
         return [text for text in dict.fromkeys(valid) if not _PLACEHOLDER.fullmatch(text)]
 

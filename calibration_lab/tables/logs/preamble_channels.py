@@ -1,6 +1,7 @@
 """The channels of a table without headings, from a numbered list of them above it."""
 
 import re
+from itertools import pairwise
 
 from . import words
 from .headings import Heading, read_heading, read_unit
@@ -9,6 +10,7 @@ from .sections import Column
 
 _ENTRY = re.compile(r"(?:channel|ch|kanal|series) ?(\d+)\b.*")
 _NAME = re.compile("identification|name|nazev|parameter|quantity|velicina")
+_NAMES = re.compile("(?:channel|signal|column) names")
 _RANGE = re.compile("range|rozsah")
 
 
@@ -50,11 +52,19 @@ def _listed(preamble: Preamble) -> list[Heading]:
     return [found[number] for number in sorted(found)]
 
 
+def _under_label(preamble: Preamble) -> list[Heading]:
+    """The line after "channel names:"."""
+    for label, cells in pairwise(preamble.cells):
+        if _NAMES.fullmatch(words.plain(" ".join(label))):
+            return [read_heading(cell) for cell in cells if cell]
+    return []
+
+
 def name_from_preamble(preamble: Preamble, measured: list[Column]) -> None:
     """Only where the list has as many channels as the table."""
     if any(column.heading.text for column in measured):
         return
-    listed = _listed(preamble)
+    listed = _listed(preamble) or _under_label(preamble)
     if len(listed) == len(measured):
         for column, heading in zip(measured, listed, strict=True):
             column.heading = heading

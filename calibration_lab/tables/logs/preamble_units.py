@@ -39,7 +39,8 @@ def _in_line_of_units(preamble: Preamble, name: str, *, is_alone: bool) -> str:
         quantity = words.UNIT.sub("", labels[0]).strip()
         if quantity[:4] == name[:4] if quantity else is_named:
             return parts[1]
-        if known_unit(parts[1]) and not words.TIME.search(quantity):
+        is_of_time = words.TIME.search(quantity) or quantity in ("x", "h", "horz", "horizontal")
+        if known_unit(parts[1]) and not is_of_time:
             stated.append(parts[1])
     if len(set(stated)) != 1:
         return ""

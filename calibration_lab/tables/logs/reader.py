@@ -17,6 +17,7 @@ from .channels import Channels
 from .labview import is_labview, read_labview
 from .log import Log
 from .preamble import Preamble
+from .prose import check_not_prose
 from .sections import Block, find_sections, usual_shape
 from .series import Series, fill, give_keys
 from .shapes import EMPTY, WORD, shapes_of
@@ -40,6 +41,8 @@ def read_log(
     else:
         blocks = _blocks(log, sheet)
         report(total // 2, total)
+        if blocks:
+            check_not_prose(sheet, blocks)
         # A workbook may have on another sheet what a text file has in its preamble.
         about = [row for other in sheets if other is not sheet for row in other.rows[:300]]
         found = _read_blocks(log, sheet, blocks, about) if blocks else []

@@ -3,6 +3,7 @@
 A log has one table, unless its headings come again, and differently, further down.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -95,7 +96,15 @@ def usual_shape(shapes: list[str]) -> tuple[str, float]:
         merits = {anchor: merit for anchor, merit in merits.items() if anchor[1]}
     anchor = max(merits, key=merits.__getitem__)
     alike = [shape for shape in candidates if _anchor(shape) == anchor]
+    alike = [shape for shape in alike if not _is_numbered_event(shape)] or alike
     return max(alike, key=lambda s: (counts[s] * _likeness(s), len(s))), merits[anchor]
+
+
+def _is_numbered_event(shape: str) -> bool:
+    """A record's number and its time, empty cells where the values belong, and a word."""
+    return re.sub(f"[{TIME}]+", MOMENT, shape).startswith(NUMBER + MOMENT + EMPTY) and not places(
+        shape[1:], VALUE
+    )
 
 
 def _is_timed_error(shape: str) -> bool:
@@ -203,6 +212,7 @@ def find_sections(log: Log, sheet: Sheet) -> list[Section]:
     if not any(s == usual and role == _DATA for s, role in zip(shapes, roles, strict=True)):
         return []
     start = _first_reading(rows, shapes, roles, usual)
+    _drop_messages(shapes, roles)
     sections = [Section(rows[:start], usual)]
     between: list[int] = []
     left_out: list[int] = []
@@ -227,6 +237,17 @@ def find_sections(log: Log, sheet: Sheet) -> list[Section]:
     for section in sections[1:]:
         section.shape = usual_shape(shapes_of(cells for _n, cells in section.rows))[0]
     return [section for section in sections if section.rows and section.shape]
+
+
+def _drop_messages(shapes: list[str], roles: list[str]) -> None:
+    """Under a title after the last reading, times with words are messages and no error codes."""
+    last = next(
+        (i for i in reversed(range(len(roles))) if roles[i] == _DATA and NUMBER in shapes[i]),
+        len(roles),
+    )
+    if _OTHER in roles[last:]:
+        for index in range(roles.index(_OTHER, last), len(roles)):
+            roles[index] = _OTHER if WORD in shapes[index] else roles[index]
 
 
 def _lacks_time(shape: str, usual: str) -> bool:

@@ -127,6 +127,15 @@ def _separator(lines: list[str]) -> str:
     return best
 
 
+def _has_named_values(lines: list[str]) -> bool:
+    """A prompt, a command or its answer may stand among them, but no other figures."""
+    last = [line for line in lines[-20:] if re.search(r"\d", line)][-5:]
+    middle = lines[max(len(lines) // 2 - 2, 0) : len(lines) // 2 + 3]
+    names = [tuple(_NAMED.findall(line)) for line in last]
+    is_repeated = len(set(names)) < len(names)
+    return is_repeated and all(names) and any(map(_NAMED.search, middle))
+
+
 def _sheet_of_named_values(lines: list[str]) -> Sheet:
     """From lines such as "08:00:00 RH= 45.1 %RH T= 21.5 °C", as a terminal program saves them."""
     names: dict[str, None] = {}
@@ -154,12 +163,7 @@ def _text_sheet(log: Log, content: bytes) -> Sheet:
         log.note(_("The text is read as %(encoding)s.") % {"encoding": code_page})
     decoded = text.unwrapped(decoded).replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
     lines = decoded.split("\n")
-    last = [line for line in lines[-20:] if line.strip()]
-    if (
-        len(last) > 1
-        and all(map(_NAMED.search, last[-5:]))
-        and _NAMED.search(lines[len(lines) // 2])
-    ):
+    if _has_named_values(lines):
         return _sheet_of_named_values(lines)
     separator = _separator(lines)
     strip = text.unguarded if '="' in decoded or "'-" in decoded else str.strip

@@ -32,6 +32,8 @@ _CODES_BY_UNIT = {
     *(999, 999.9, 999.99, 6999, 7999),
     *(9999, 9999.9, 9999.99, 99999, 99999.9, 327.67, 3276.7, 32767, 655.35, 6553.5, 65535),
 }
+# Out of range, with either sign. These could be a resistance or a frequency.
+_FAR_CODES = {99999, 999999, 9999999, 99999999, 999999999, 1e9, 9e9}
 _POSSIBLE = {"°C": (-273.15, 5000), "°F": (-459.67, 9000), "%RH": (-50, 200)}
 _MOST_CODES = 10
 NEVER_GROUPED = ("°C", "°F", "K", "%RH", "%")
@@ -131,6 +133,9 @@ def _error_codes(found: set[float], unit: str) -> set[float]:
             is_code = not unit and is_apart and bool(others) and number < 0
         if is_code:
             codes.add(number)
+    far = found & {sign * number for number in _FAR_CODES for sign in (1, -1)}
+    if far and (rest := found - far - codes):
+        codes |= {number for number in far if abs(number) > 1000 * max(map(abs, rest))}
     return codes
 
 

@@ -36,7 +36,7 @@ STATUS = _any(
     "alarms?|alarmout|alm|status|state|stav|flags?|events?|udalost|marker|marks?|comments?|notes?"
     "|poznamka|remarks?|annotations?|limits?|mez|threshold|quality|checksum|crc|digits|logic"
     "|time ?zone|err ?flag|error code|coupler|host connect(?:ed)?|stopped|started|end of file|eof"
-    "|button (?:up|down)|(?:good|bad) battery"
+    "|messages?|button (?:up|down)|(?:good|bad) battery"
 )
 LIMIT = _any("alarms?|alm|limits?|mez|threshold")
 # Statistics, and the settings that some programs list for each column under or above its name.
@@ -46,10 +46,11 @@ SUMMARY = _any(
 )
 SETTING = _any(
     "mode|range|scaling|ratio|offset|gain|type|model|description|comment|function|filter|span"
-    "|resolution|interval|input|module|rozsah|typ|limit|alarm|lower|upper|grenzw|firmware"
+    "|kind|method|resolution|interval|input|module|rozsah|typ|limit|alarm|lower|upper|grenzw|firmware"
 )
+FIXED = _any("sense|wires|wiring|nplc|range|rozsah|(?:device|bus) address|address|adresa|plot")
 PROCESSING = _any("smp|avg|min|max|tot|std|wvc|tmx|tmn|med|ave|inst|last|sample|average")
-UNIT = _any("units?|uom|jednotk[ay]|einheit|unite|unidad|dim")
+UNIT = _any("(?:vert |y )?units?|uom|jednotk[ay]|einheit|unite|unidad|dim")
 CHANNEL = _any(
     "(?:channel|chan|ch|sensor|probe|device|logger|kanal|cidlo|sonda)(?: (?:name|id|no|number))?"
     "|name|tag|parameter|quantity|variable|property|measurement|velicina|nazev|bezeichnung"
