@@ -22,7 +22,7 @@ from .counts import (
 )
 from .date_order import settle_order
 from .log import Log
-from .moments import is_blank, read_date, split_moment, zone_in
+from .moments import has_half, is_blank, read_date, split_moment, zone_in
 from .preamble import Preamble, seconds_in
 from .sections import Block, Column
 from .shapes import CLOCK, DATE, MOMENT, NUMBER, TIME, WORD
@@ -173,7 +173,7 @@ class Clock:
         index = min(day.index, clock.index)
         if day.kind == CLOCK:
             return self._undated(clock, seconds, split[0][2] or zone)
-        days = self._days(texts, heading)
+        days = self._days(texts, heading, has_halves=has_half(cells[0]))
         zones = [found for _rest, _seconds, found in split]
         zone = zone or next(filter(None, zones), None)
         times: list[datetime | None] = []
@@ -193,9 +193,11 @@ class Clock:
                 times.append(midnight + timedelta(0, second or 0))
         return Timeline(index, times)
 
-    def _days(self, texts: list[str], heading: str) -> dict[str, date | None]:
+    def _days(self, texts: list[str], heading: str, *, has_halves: bool) -> dict[str, date | None]:
         different = [text for text in dict.fromkeys(texts) if text]
-        order = settle_order(self.log, different, len(texts), heading, self.preamble)
+        order = settle_order(
+            self.log, different, len(texts), heading, self.preamble, has_halves=has_halves
+        )
         days = {text: read_date(text, order) for text in different}
         for text in different:
             if re.fullmatch(r"[3-5]\d{4}", text):

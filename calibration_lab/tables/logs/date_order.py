@@ -59,9 +59,12 @@ def _as_in_preamble(readings: Readings, texts: list[str], mark: str) -> Readings
     return {}
 
 
-def _customary(readings: Readings, sample: str) -> Readings:
-    """Points follow the day. A short year comes first only where that makes the log a new one."""
-    if date_mark(sample) == "." and "dmy" in readings:
+def _customary(readings: Readings, sample: str, *, has_halves: bool = False) -> Readings:
+    """Points follow the day. A short year comes first only where that makes the log a new one.
+
+    A program that keeps a 12-hour clock may take the points from Windows, and keep its own order.
+    """
+    if date_mark(sample) == "." and "dmy" in readings and not has_halves:
         readings = {order: days for order, days in readings.items() if order != "mdy"}
     if sample.startswith("'") and date_mark(sample) == "-" and "ymd" in readings:
         return {"ymd": readings["ymd"]}
@@ -75,8 +78,19 @@ def _customary(readings: Readings, sample: str) -> Readings:
     return others
 
 
-def settle_order(log: Log, texts: list[str], rows: int, heading: str, preamble: Preamble) -> str:
-    """`texts` are the different dates of so many `rows`, in the order of the file."""
+def settle_order(
+    log: Log,
+    texts: list[str],
+    rows: int,
+    heading: str,
+    preamble: Preamble,
+    *,
+    has_halves: bool = False,
+) -> str:
+    """`texts` are the different dates of so many `rows`, in the order of the file.
+
+    `has_halves` is whether their times have AM and PM.
+    """
     texts = [text for text in texts if date_mark(text)]
     readings = _possible(texts)
     if not texts or not any(readings.values()):
@@ -87,7 +101,7 @@ def settle_order(log: Log, texts: list[str], rows: int, heading: str, preamble: 
         lambda found: _steady(found) if rows > len(texts) else {},
         lambda found: _stated(found, preamble.text()),
         lambda found: _as_in_preamble(found, preamble.dates(), date_mark(sample)),
-        lambda found: _customary(found, sample),
+        lambda found: _customary(found, sample, has_halves=has_halves),
     ]
     for test in tests:
         if len({tuple(days) for days in readings.values()}) > 1:

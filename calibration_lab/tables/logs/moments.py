@@ -89,6 +89,12 @@ def split_moment(text: str) -> tuple[str, float | None, timezone | None]:
     return rest, total, _zone(zone) if zone else None
 
 
+def has_half(text: str) -> bool:
+    """Whether it has a time by a 12-hour clock."""
+    found = _CLOCK.search(text[:60])
+    return bool(found and (found["half"] or found["before"]))
+
+
 @lru_cache(maxsize=4096)
 def _bare_date(text: str) -> str:
     text = _ZONE_NAME.sub("", _WEEKDAY.sub("", text.removesuffix("T").strip(_AROUND)))

@@ -203,3 +203,9 @@ def test_events_that_outnumber_the_readings_leave_the_headings_in_place():
         ("p", "kPa", "99.5"),
         ("T", "°C", "1.5"),
     ]
+
+
+@pytest.mark.parametrize(("half", "keys"), [(" dop.", ["date-order"]), ("", [])])
+def test_points_settle_a_date_only_beside_a_24_hour_clock(half, keys):
+    log = read("Time;T", f"03.04.2026 08:00:00{half};1,5", f"03.04.2026 08:01:00{half};1,6")
+    assert [question.key for question in log.open_questions] == keys
