@@ -2,6 +2,7 @@ from django.db.models import Q
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import timezone
 
 from calibration_lab.imports.importers import register
 from calibration_lab.imports.models import Import
@@ -26,7 +27,8 @@ def files_of_run(request: HttpRequest, run: Run) -> str:
     originals = imports().filter(kind=READINGS.name, target_id__in=runs, state=Import.State.DONE)
     read = Reading.objects.filter(Q(run=run) | Q(run=None), setup=run.setup_id)
     logs = Q(pk__in=read.values("excerpt__series__file"))
-    logs |= Q(setup=run.setup_id) & ~Q(state=LogFile.State.REMOVED)
+    in_time = Q() if run.state == Run.State.DRAFT else Q(at__lte=run.submitted_at or timezone.now())
+    logs |= Q(setup=run.setup_id) & ~Q(state=LogFile.State.REMOVED) & in_time
     context = {
         "originals": originals.select_related("by").order_by("pk"),
         "logs": LogFile.objects.filter(logs).select_related("by"),

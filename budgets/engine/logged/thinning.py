@@ -14,7 +14,6 @@ from ..arrays import Floats
 from .trace import Trace
 
 MOST_READINGS, FEWEST_READINGS = 10, 3
-_GOLDEN = (np.sqrt(5) - 1) / 2
 
 
 def effective_count(values: Floats) -> float:
@@ -63,11 +62,12 @@ def reading_count(trace: Trace, compared: Sequence[Trace] = (), fewest: int = 1)
     return min(len(trace), max(min(int(independent), MOST_READINGS), FEWEST_READINGS, fewest))
 
 
-def representatives(values: Floats, count: int) -> NDArray[np.intp]:
+def representatives(values: Floats, count: int, *, extremes: bool = False) -> NDArray[np.intp]:
     """The places, in order, of `count` samples that have nearly the mean and the scatter of all.
 
     The samples are sorted by value and cut into equal parts, and each part gives the one that is
-    nearest to its mean. So thinning limits n, and costs the result nothing.
+    nearest to its mean. So thinning limits n, and costs the result nothing. With `extremes`, the
+    first and the last part give the least and the greatest sample, for a result that is a range.
     """
     order = np.argsort(values, kind="stable")
     edges = np.linspace(0, len(values), count + 1).round().astype(np.intp)
@@ -76,19 +76,9 @@ def representatives(values: Floats, count: int) -> NDArray[np.intp]:
         distances = np.abs(values[part] - values[part].mean())
         equals = part[distances == distances.min()]
         places.append(equals[len(equals) // 2])
+    if extremes and count > 1:
+        places[0], places[-1] = order[0], order[-1]
     return np.sort(places)
-
-
-def spread_over(total: int, count: int) -> NDArray[np.intp]:
-    """The places of `count` samples among `total`: one in each of as many equal times.
-    This is for readings that are paired row by row.
-
-    Its place in that time moves on by the golden ratio, as even steps could fall in step with a
-    controller's cycle, and find a constant value that is not the mean.
-    """
-    edges = np.linspace(0, total, count + 1).astype(np.intp)
-    shares = (0.5 + _GOLDEN * np.arange(count)) % 1
-    return edges[:-1] + (shares * np.diff(edges)).astype(np.intp)
 
 
 def nearest(seconds: Floats, moments: Floats) -> NDArray[np.intp]:

@@ -20,6 +20,11 @@ class Span:
     def length(self) -> float:
         return self.end - self.start
 
+    def parts(self, count: int) -> list["Span"]:
+        """Equal ones in whole seconds, which have no moment in common."""
+        edges = [round(self.start + self.length * n / count) for n in range(count + 1)]
+        return [Span(edges[n] + bool(n), edges[n + 1]) for n in range(count)]
+
     def overlap(self, other: "Span") -> float:
         return max(min(self.end, other.end) - max(self.start, other.start), 0.0)
 

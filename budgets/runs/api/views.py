@@ -28,6 +28,7 @@ from ..listings import RUNS, listed_runs, of_procedure
 from ..logs.filling import WantedWindow, fill_from_logs
 from ..logs.plan import Plan
 from ..logs.serializers import LogFillingSerializer, LogPlanSerializer, plan_data
+from ..logs.taking_over import take_over_logs
 from ..models import Reading, Run, Setup
 from ..moving import move_to_current_version
 from ..sheet.addresses import Address
@@ -175,6 +176,13 @@ class Runs(OnRuns, Exported, Records):
     def log_plan(self, request: Request, pk: int) -> dict[str, Any]:
         """See whose each column of its logs is, which clocks are out, and each point's window."""
         return plan_data(Plan(self.get_object()))
+
+    @operation("post", "<int:pk>/take-over-logs/")
+    def take_over_logs(self, request: Request, pk: int) -> Run:
+        """Give a revision or a separated run the logs that its readings are from."""
+        run: Run = self.get_object()
+        take_over_logs(by=self.user, run=run)
+        return run
 
     @operation("post", "<int:pk>/fill-from-logs/", request=LogFillingSerializer)
     def fill_from_logs(self, request: Request, pk: int) -> Run:

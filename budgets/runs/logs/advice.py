@@ -18,10 +18,12 @@ from ...procedures.single_tests import all_read_inputs
 from ..dossier import Dossier
 from ..keeping import looked_up
 from ..models import Assignment, Reading, Run
+from .layout import role_that_reads
 from .models import LogExcerpt, LogSeries
 from .recorded import excerpts_by_id
 from .samples import converts, resolution_in
 from .serials import has_number, is_named_in
+from .times import shift_text
 
 # A step's key, the run's id or None for a standard, and the input.
 Column = tuple[str, int | None, str]
@@ -112,7 +114,11 @@ class _Check:
         if column[1]:
             return self.run.equipment
         item = named(all_read_inputs(self.dossier.definition), column[2])
-        return _standards(self.run.setup_id).get(item.measured_with) if item else None
+        return (
+            _standards(self.run.setup_id).get(role_that_reads(self.dossier.definition, item))
+            if item
+            else None
+        )
 
     def by_hand(self, column: Column) -> Iterator[Finding]:
         """Typed over, added to or cleared. Striking out is on record with its reason."""
@@ -135,7 +141,12 @@ class _Check:
             yield "log_changed_by_hand", "warning", worded(template, column=str(changed.series))
 
     def about(self, column: Column, excerpt: LogExcerpt) -> Iterator[Finding]:
-        series, equipment = excerpt.series, self._equipment(column)
+        # The standard's log may fill a side test of the instrument's.
+        is_own = bool(column[1]) and excerpt.equipment_id == self.run.equipment_id
+        series, equipment = (
+            excerpt.series,
+            self._equipment(column) if is_own or not column[1] else None,
+        )
         if excerpt.setup_id == self.run.setup_id and excerpt.is_outdated:
             template = N_(
                 "%(column)s is read otherwise since it filled the grid. Open the logs, and fill "
@@ -146,7 +157,7 @@ class _Check:
             template = N_("%(column)s was taken as the log of another standard than %(standard)s.")
             text = worded(template, column=str(series), standard=str(equipment))
             yield "log_of_another_standard", "warning", text
-        channels = self.run.equipment.channels.all() if column[1] else ()
+        channels = self.run.equipment.channels.all() if is_own else ()
         notes = notes_on(
             series,
             unit=excerpt.unit,
@@ -155,6 +166,13 @@ class _Check:
             is_shared_file=len(self.owners[series.file_id]) > 1,
         )
         yield from (("log_read_otherwise", "warning", note) for note in notes)
+        if is_own and excerpt.shift and series.file.has_clock:
+            template = N_(
+                "The times of %(file)s were shifted by %(shift)s h. Check what the inspection "
+                "says of the instrument's clock."
+            )
+            text = worded(template, file=str(series.file), shift=shift_text(excerpt.shift))
+            yield "log_shifted", "warning", text
         for doubt in excerpt.doubts:
             template = N_("%(column)s is not steady in its window: %(doubt)s.")
             text = worded(template, column=str(series), doubt=LogExcerpt.Doubt(doubt).label)

@@ -45,6 +45,7 @@ class Chart:
     svg: SafeString
     span: Span
     inset: str
+    unit: str
 
     def place_of(self, window: Span) -> str:
         """As a style, within the plot."""
@@ -97,7 +98,9 @@ def _chart(
         draw, title=title, x_label=x_label, y_label=y_label, size=size, margins=_MARGINS
     )
     left, bottom, right, top = (100 * m / size[n % 2] for n, m in enumerate(_MARGINS))
-    return Chart(svg, span, f"inset: {top:.3f}% {right:.3f}% {bottom:.3f}% {left:.3f}%")
+    return Chart(
+        svg, span, f"inset: {top:.3f}% {right:.3f}% {bottom:.3f}% {left:.3f}%", curves[0].unit
+    )
 
 
 def by_unit(curves: Sequence[Curve]) -> dict[str, list[Curve]]:
@@ -130,6 +133,12 @@ def overviews(curves: Sequence[Curve], zone: timezone) -> list[Chart]:
         )
         for unit, own in by_unit(curves).items()
     ]
+
+
+def unit_for(charts: Sequence[Chart], units: Sequence[str]) -> str:
+    """That of the chart on which a window belongs: the first of these that has one."""
+    found = (chart.unit for unit in units for chart in charts if converts(unit, chart.unit))
+    return next(found, charts[0].unit if charts else "")
 
 
 def close_ups(curves: Sequence[Curve], window: Span, zone: timezone, point: str) -> list[Chart]:

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from django.utils.translation import gettext as _
 
-from ...engine.logged.thinning import nearest, reading_count, representatives, spread_over
+from ...engine.logged.thinning import nearest, reading_count, representatives
 from ...engine.logged.trace import Span, Trace
 from ...procedures.definition import Definition, Input
 from ...procedures.evaluation.pairing import paired_inputs
-from .layout import Target
+from .layout import Target, reports_spread
 from .samples import resolution_in
 from .sources import Source
 from .stretches import Stretch
@@ -73,10 +73,13 @@ def _cut(feed: Feed, span: Span) -> Cut:
 
 
 def _pair(cuts: Sequence[Cut]) -> None:
-    """Readings that belong together row by row are those nearest to the sparsest one's times."""
-    lead = min(cuts, key=lambda cut: len(cut.samples))
-    count = min(len(cut.places) for cut in cuts)
-    moments = lead.samples.seconds[spread_over(len(lead.samples), count)]
+    """Readings that belong together row by row are from the moments that stand for the first of
+    the instrument's, among those at which the sparsest series has a sample."""
+    lead = next((cut for cut in cuts if cut.feed.target.run), cuts[0])
+    seconds = min((cut.samples for cut in cuts), key=len).seconds
+    count = min(len(lead.places), len(seconds))
+    values = lead.samples.values[nearest(lead.samples.seconds, seconds)]
+    moments = seconds[representatives(values, count)]
     for cut in cuts:
         cut.places = cut.stretch.places[nearest(cut.samples.seconds, moments)].tolist()
         if len(set(cut.places)) < count:
@@ -89,9 +92,13 @@ def cuts_of(test: Definition, feeds: Sequence[Feed], span: Span) -> list[Cut]:
     for cut in (one for one in cuts if len(one.samples) and not one.problem):
         compared = [one.samples for one in cut.stretch.compared(stretches)]
         count = reading_count(cut.samples, compared, cut.feed.item.minimum_readings)
-        cut.places = cut.stretch.places[representatives(cut.samples.values, count)].tolist()
+        places = representatives(
+            cut.samples.values, count, extremes=reports_spread(test, cut.feed.item)
+        )
+        cut.places = cut.stretch.places[places].tolist()
         cut.doubts = cut.stretch.doubts(stretches)
     for group in paired_inputs(test):
-        if len(paired := [cut for cut in cuts if cut.feed.item in group and cut.places]) > 1:
+        paired = [cut for item in group for cut in cuts if cut.feed.item == item and cut.places]
+        if len(paired) > 1:
             _pair(paired)
     return cuts

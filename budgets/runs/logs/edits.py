@@ -152,6 +152,8 @@ class GridEdits:
         """Struck readings keep their rows, and a sample that was struck out is not taken again."""
         name, stated = cut.feed.item.name, _as_excerpt(cut, step, span)
         column = self.plan.columns.get((step.key, run, name), [])
+        if column and all(one.struck_reason for one in column):  # The point was given up.
+            return
         earlier = [self.plan.excerpt_of(one) for one in column if not one.struck_reason]
         own = [one for one in column if earlier and self.plan.excerpt_of(one) == earlier[0]]
         if earlier and all(one and _is_same(one, stated, len(own)) for one in earlier):
@@ -160,7 +162,9 @@ class GridEdits:
         refused = {_own_time(self.plan.excerpt_of(one), one) for one in struck.values()}
         seconds = cut.source.trace.seconds - stated["shift"]
         places = [
-            p for p in cut.places if (cut.source.series.pk, moment(seconds[p])) not in refused
+            p
+            for p in cut.places
+            if (*_identity(cut.source.series), moment(seconds[p])) not in refused
         ]
         excerpt = LogExcerpt.objects.create(
             **stated, reading_count=len(places), doubts=[*cut.doubts]
@@ -181,15 +185,20 @@ class GridEdits:
                 yield Edit(str(address), text, sample=sample)
 
 
-def _own_time(excerpt: LogExcerpt | None, reading: Reading) -> tuple[int, datetime] | None:
+def _identity(series: LogSeries) -> tuple[str, str]:
+    """The same for its copy in a revision."""
+    return series.file.original_id, series.name
+
+
+def _own_time(excerpt: LogExcerpt | None, reading: Reading) -> tuple[str, str, datetime] | None:
     """Its column, and its time by that file's clock."""
     if excerpt is None or reading.logged_at is None:
         return None
-    return excerpt.series_id, moment(reading.logged_at.timestamp() - excerpt.shift)
+    return *_identity(excerpt.series), moment(reading.logged_at.timestamp() - excerpt.shift)
 
 
 def _as_excerpt(cut: Cut, step: Step, span: Span) -> dict[str, Any]:
-    target = cut.feed.target
+    target = cut.source.target or cut.feed.target
     return {
         "setup_id": cut.source.series.setup_id,
         "series_id": cut.source.series.pk,

@@ -77,7 +77,7 @@ def changes_in(data: QueryDict, plan: Plan, by: User) -> Iterator[Callable[[], o
             text = data.get(f"{name}-{series.pk}")
             if text is not None and text != data.get(f"shown-{name}-{series.pk}"):
                 given[name] = text
-        if source.target and data.get("confirm") == str(series.pk):
+        if source.target and source.is_guess and data.get("confirm") == str(source.file.pk):
             given.setdefault("target", data.get(f"target-{series.pk}", source.target.key))
         if given:
             yield partial(files.assign_series, by=by, run=run, series=series, **given)

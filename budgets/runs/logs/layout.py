@@ -13,9 +13,9 @@ from instruments.equipment.models import Channel, Equipment
 
 from ...engine.messages import BudgetError
 from ...engine.model import evaluate_formula
-from ...procedures.definition import CHANNEL, Definition, Input, named
+from ...procedures.definition import CHANNEL, SPREAD, Definition, Input, named
 from ...procedures.evaluation.signals import UNIT_CONSTANTS, reading_unit, temperature_formula
-from ...procedures.single_tests import MAIN, applies, single_tests
+from ...procedures.single_tests import MAIN, all_read_inputs, applies, single_tests
 from ..assembly import planned_measurement
 from ..by_point import only_what_is_used
 from ..models import Run, Step
@@ -30,7 +30,8 @@ class Target:
     `run` one that all share. `equipment` gives its readings, and is None until a role is filled.
 
     A standard may read inputs of several tests, as the air's temperature does at a point of
-    humidity. `input` is the first of them, and `others` are the rest.
+    humidity. `input` is the first of them, and `others` are the rest. `words` are those that a
+    heading may share with it.
     """
 
     key: str
@@ -41,6 +42,27 @@ class Target:
     run: Run | None = None
     channel: Channel | None = None
     others: tuple[str, ...] = ()
+    words: str = ""
+
+    @property
+    def choice(self) -> str:
+        """For a narrow list: first what tells it from other instruments of its type."""
+        if self.run is None or self.equipment is None:
+            return self.label
+        number = self.equipment.serial_number or self.equipment.inventory_number
+        rest = self.label.removeprefix(str(self.equipment))
+        return f"{number}{rest} – {self.equipment.name}" if number else self.label
+
+
+def role_that_reads(definition: Definition, item: Input) -> str:
+    """Of a shared input. A model may bring its only standard in by a formula instead."""
+    standards = [role.name for role in definition.roles if role.standard]
+    shared = [one for one in all_read_inputs(definition) if one.is_shared]
+    return item.measured_with or (standards[0] if len(standards) == len(shared) == 1 else "")
+
+
+def reports_spread(test: Definition, item: Input) -> bool:
+    return any(item.name + SPREAD in output.formula for output in test.outputs)
 
 
 def target_key(name: str, run: int | None = None, channel: int | None = None) -> str:
@@ -118,7 +140,7 @@ class Layout:
             else:
                 groups.append([item])
         for item, *others in groups:
-            used = self.sheet.assignments.get(item.measured_with)
+            used = self.sheet.assignments.get(role_that_reads(self.definition, item))
             equipment = used.channel.equipment if used else None
             yield Target(
                 key=target_key(item.name),
@@ -127,6 +149,7 @@ class Layout:
                 units=tuple(units[item.name]),
                 equipment=equipment,
                 others=tuple(one.name for one in others),
+                words=" ".join([item.name, item.title.en, item.title.cs]),
             )
 
     def _is_same(self, first: Input, second: Input) -> bool:
@@ -169,6 +192,7 @@ class Layout:
                         equipment=run.equipment,
                         run=run,
                         channel=channel,
+                        words=" ".join([channel.name, name, item.title.en, item.title.cs]),
                     )
 
     def usual_at(self, run: Run, test: str) -> Channel:

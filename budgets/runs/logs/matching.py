@@ -1,7 +1,7 @@
 """Whose readings each column of a set-up's logs holds, where the user has not said so."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from django.utils.translation import gettext as _
@@ -39,6 +39,26 @@ def _owner(source: Source, equipment: Sequence[Equipment]) -> tuple[Equipment | 
         attempts.append((named, _("by the file's name")))
     found, why = next((attempt for attempt in attempts if attempt[0]), ([], ""))
     return (found[0], why) if len(found) == 1 else (None, "")
+
+
+def _words(text: str) -> set[str]:
+    """By their first letters, so that "Ext." meets "External", and "Ch4" meets "T4"."""
+    words = (fold(word) for word in re.findall(r"[^\W\d_]+|\d+", text))
+    return {word.lstrip("0") if word.isdecimal() else word[:3] for word in words}
+
+
+def _by_words(sources: Sequence[Source], targets: Sequence[Target]) -> list[tuple[Source, Target]]:
+    """Those that are each other's only match, by a word that no other target of the unit has."""
+    pairs = []
+    for target in targets:
+        rivals = [one for one in targets if one is not target and one.units == target.units]
+        own = _words(target.words).difference(*(_words(one.words) for one in rivals))
+        for source in (one for one in sources if one.fits(target)):
+            is_named = target.channel and fold(target.channel.name) == fold(source.series.name)
+            if is_named or (rivals and own & _words(source.series.name)):
+                pairs.append((source, target))
+    counts = Counter(id(one) for pair in pairs for one in pair)
+    return [pair for pair in pairs if all(counts[id(one)] == 1 for one in pair)]
 
 
 def _follows(model: Trace, trace: Trace) -> bool:
@@ -80,14 +100,12 @@ class _Matcher:
         """The columns of one file that belong to one piece of equipment."""
         own = [target for target in self.targets if target.equipment == owner]
         for source in filter(self._is_open, sources):
-            free = self._free(own, sources)
-            named = [
-                t for t in free if t.channel and fold(t.channel.name) == fold(source.series.name)
-            ]
-            if self._as_before(source, free):
+            if self._as_before(source, self._free(own, sources)):
                 source.why = f"{self.owners[source][1]}, {_('as before for this type')}"
-            elif len(named) == 1 and source.fits(named[0]):
-                source.target, source.why = named[0], self.owners[source][1]
+        for source, target in _by_words(
+            [*filter(self._is_open, sources)], self._free(own, sources)
+        ):
+            source.target, source.why = target, self.owners[source][1]
         for target in self._free(own, sources):
             alike = [one for one in self._free(own, sources) if one.units == target.units]
             fitting = [one for one in filter(self._is_open, sources) if one.fits(target)]
@@ -97,7 +115,7 @@ class _Matcher:
             if len(fitting) == len(alike):
                 for source, one in zip(fitting, alike, strict=True):
                     why = self.owners[source][1]
-                    source.target = one
+                    source.target, source.is_guess = one, len(alike) > 1
                     source.why = f"{why}, {_('in the order of the channels')}" if alike[1:] else why
 
     def without_owner(self) -> None:

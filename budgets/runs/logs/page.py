@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from calibration_lab.numbers import as_typed, format_date
 from instruments.equipment.models import Equipment
 
-from .charts import Curve, close_ups, colour_of, overviews
+from .charts import Curve, close_ups, colour_of, overviews, unit_for
 from .cuts import Cut
 from .edits import typed_at
 from .filling import last_day
 from .forms import digest_of, shift_field
 from .models import LogFile
-from .plan import Plan, question_on
+from .plan import Plan
 from .sources import Source
 from .times import field_text, shift_text, span_text
 from .windows import Window, filled_span
@@ -111,7 +111,7 @@ def absent_instruments(plan: Plan) -> list[Equipment]:
 
 def _row(cut: Cut, colour: str) -> Shown:
     return {
-        "label": cut.feed.target.label,
+        "label": (cut.source.target or cut.feed.target).label,
         "colour": colour,
         **cut.stretch.figures(),
         "readings": len(cut.places),
@@ -153,6 +153,11 @@ def page_context(plan: Plan, windows: Sequence[Window]) -> Shown:
     layout, day = plan.layout, last_day(windows)
     typed = [layout.title_of(one.hold) for one in windows if typed_at(plan, one.hold)]
     is_other_day = day not in (None, layout.setup.calibrated_on) and layout.sheet.shared_is_open()
+    charts = overviews(_curves(plan, plan.used), plan.zone)
+    shown = [window_shown(plan, one, f"window{n}") for n, one in enumerate(windows)]
+    for one, window in zip(shown, windows, strict=True):
+        units = [window.hold.unit, *(feed.unit for feed in plan.feeds_at(window.hold))]
+        one["chart_unit"] = unit_for(charts, units)
     return {
         "version": plan.version,
         "offset": round(plan.zone.utcoffset(None).total_seconds()),
@@ -160,12 +165,13 @@ def page_context(plan: Plan, windows: Sequence[Window]) -> Shown:
         "targets": list(layout.targets.values()),
         "questions": list(_questions(plan)),
         "offers": list(_offers(plan)),
-        "guesses": [(one.series.pk, question_on(one)) for one in plan.guesses],
+        "guesses": [(log.pk, question) for log, question in plan.guesses.items()],
+        "left_behind": plan.left_behind,
         "absent": absent_instruments(plan),
         "problems": list(dict.fromkeys(plan.source_problems())),
         "notes": list(plan.notes()),
-        "overviews": overviews(_curves(plan, plan.used), plan.zone),
-        "windows": [window_shown(plan, one, f"window{n}") for n, one in enumerate(windows)],
+        "overviews": charts,
+        "windows": shown,
         "typed": "; ".join(typed),
         "other_day": format_date(day) if is_other_day else "",
         "needs_reason": layout.sheet.may_need_reason(),

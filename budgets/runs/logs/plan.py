@@ -18,7 +18,7 @@ from ..sheet.grid_channels import first_of
 from .advice import notes_on
 from .cuts import Cut, Feed, cuts_of
 from .files import logs_of
-from .layout import Hold, Layout, Target
+from .layout import Hold, Layout, Target, reports_spread
 from .matching import propose_targets
 from .models import LogExcerpt, LogFile, LogSeries
 from .recorded import excerpts_of
@@ -60,11 +60,11 @@ class Plan:
 
     @property
     def version(self) -> str:
-        """Changes with anything that decides where a sample goes, and as what."""
+        """Changes with whatever decides where a sample goes and as what, and with a filling."""
         files = [(log.pk, log.state, log.shift) for log in self.files]
         sources = [(one.series.pk, one.target and one.target.key, one.unit) for one in self.sources]
         holds = [(hold.key, hold.test, hold.nominal, hold.unit) for hold in self.layout.holds]
-        return digest([files, sources, holds])[:24]
+        return digest([files, sources, holds, sorted(self.excerpts)])[:24]
 
     @cached_property
     def zone(self) -> timezone:
@@ -101,16 +101,22 @@ class Plan:
         for item in self.layout.tests[hold.test].read_inputs:
             owners = {None: first_of(channels)} if item.is_shared else channels
             for run, channel in owners.items():
-                target = self.layout.target_of(item, run, channel)
-                if target and (
-                    feed := self._feed(target, item, self.layout.unit_of(item, channel))
-                ):
+                target, unit = (
+                    self.layout.target_of(item, run, channel),
+                    self.layout.unit_of(item, channel),
+                )
+                is_spread = reports_spread(self.layout.tests[hold.test], item)
+                if target and (feed := self._feed(target, item, unit, is_spread)):
                     yield feed
 
-    def _feed(self, target: Target, item: Input, unit: str) -> Feed | None:
+    def _feed(self, target: Target, item: Input, unit: str, is_spread: bool) -> Feed | None:
+        """A test of stability that has no column of its own takes the standard's."""
         key = (target.key, item.name, item.minimum_readings, unit)
         if key not in self._feeds:
-            own = [one for one in self.used if one.target is target and converts(one.unit, unit)]
+            fitting = [one for one in self.used if converts(one.unit, unit)]
+            own = [one for one in fitting if one.target is target]
+            if is_spread and not own:
+                own = [one for one in fitting if one.target and not one.target.run]
             self._feeds[key] = Feed(target, item, unit, own) if own else None
         return self._feeds[key]
 
@@ -135,9 +141,17 @@ class Plan:
         return dict(columns)
 
     def excerpt_of(self, reading: Reading) -> LogExcerpt | None:
-        """None also for a reading that a revision took over from another set-up's log."""
+        """None also for a reading that came with a copy of a run, until its log is taken over."""
         excerpt = self.excerpts.get(reading.excerpt_id or 0)
-        return excerpt if excerpt and excerpt.setup_id == self.run.setup_id else None
+        return excerpt if excerpt and excerpt.series.file not in self.left_behind else None
+
+    @cached_property
+    def left_behind(self) -> list[LogFile]:
+        """Another set-up's logs, which the readings of a revision or a separated run are from."""
+        present = {log.original_id for log in self.files}
+        logs = dict.fromkeys(self.excerpts[pk].series.file for pk in sorted(self.excerpts))
+        others = (log for log in logs if log.setup_id != self.run.setup_id)
+        return [log for log in others if log.original_id not in present]
 
     def readings_at(self, hold: Hold) -> list[Reading]:
         """Those that count, the standards' first."""
@@ -146,8 +160,16 @@ class Plan:
         return sorted((one for one in found if not one.struck_reason), key=lambda r: bool(r.run_id))
 
     @property
-    def guesses(self) -> list[Source]:
-        return [source for source in self.sources if source.is_guess]
+    def guesses(self) -> dict[LogFile, str]:
+        """The question on each file whose columns nothing but a guess gives to their targets."""
+        guessed = defaultdict(list)
+        for source in self.sources:
+            if source.is_guess and source.target:
+                guessed[source.file].append(f"{source.series.name} → {source.target.label}")
+        question = _("%(file)s does not say what these columns are. Is this right: %(matches)s?")
+        return {
+            log: question % {"file": log, "matches": "; ".join(own)} for log, own in guessed.items()
+        }
 
     def problems(self) -> Iterator[str]:
         """Whatever has to be settled before the grid is filled."""
@@ -157,7 +179,7 @@ class Plan:
             elif log in self.offers:
                 yield _("Say whether the clock of %(file)s is to be shifted.") % {"file": log}
         yield from (
-            f"{question_on(one)} {_('Confirm it, or leave it out.')}" for one in self.guesses
+            f"{one} {_('Confirm it, or choose otherwise.')}" for one in self.guesses.values()
         )
         yield from self.source_problems()
 
@@ -213,9 +235,3 @@ class Plan:
                 unread = (one for one in channels if one not in logged)
                 missing += [str(one) for one in unread if any(one in table for table in tables)]
         return missing
-
-
-def question_on(guess: Source) -> str:
-    assert guess.target is not None
-    question = _("Nothing in the file says whose %(column)s is. Is it “%(target)s”?")
-    return question % {"column": guess, "target": guess.target.label}

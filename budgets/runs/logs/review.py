@@ -16,7 +16,7 @@ from ...procedures.single_tests import all_read_inputs
 from ..dossier import Dossier
 from ..models import Reading, Run
 from ..readings_view import point_title
-from .charts import Curve, close_ups, colour_of, overviews
+from .charts import Curve, close_ups, colour_of, overviews, unit_for
 from .models import LogExcerpt, LogSeries
 from .recorded import excerpts_of
 from .samples import in_unit, resolution_in, trace_of, zone_at
@@ -111,6 +111,7 @@ class _Review:
         return {
             "title": title,
             "span": span,
+            "units": [curve.unit for curve in reversed(curves)],
             "times": span_text(span, self.zone),
             "rows": rows,
             "charts": [(chart, [(chart.place_of(span), "")]) for chart in charts],
@@ -126,11 +127,8 @@ def review_context(run: Run, dossier: Dossier) -> dict[str, Any] | None:
     titles = {one.key: point_title(dossier, one, voice) for one in dossier.measurement.points}
     points = [point for key, title in titles.items() if (point := review.point(key, title))]
     curves = list(review.curves.values())
-    return {
-        "points": points,
-        "curves": curves,
-        "overviews": [
-            (chart, [(chart.place_of(one["span"]), one["title"]) for one in points])
-            for chart in overviews(curves, review.zone)
-        ],
-    }
+    charts, placed = overviews(curves, review.zone), []
+    for chart in charts:
+        on_it = (one for one in points if unit_for(charts, one["units"]) == chart.unit)
+        placed.append((chart, [(chart.place_of(one["span"]), one["title"]) for one in on_it]))
+    return {"points": points, "curves": curves, "overviews": placed}

@@ -12,7 +12,7 @@ from .samples import converts, in_unit, trace_of
 @dataclass(eq=False)
 class Source:
     """`why` tells the user what a proposed target rests on. One that `is_guess` has to be
-    confirmed: nothing in the file says that it is the standard's."""
+    confirmed: nothing in the file says what it is."""
 
     series: LogSeries
     target: Target | None = None

@@ -20,6 +20,7 @@ from .models import LogFile
 from .moved import forget_moved, keep_moved, windows_as_left
 from .page import absent_instruments, page_context, window_shown
 from .plan import Plan
+from .taking_over import take_over_logs
 from .windows import Window, filled_span, proposed_windows
 
 
@@ -74,6 +75,8 @@ def _act(request: HttpRequest, run: Run) -> HttpResponse:
             return _fill(request, plan, windows)
         with transaction.atomic():
             _join(request, plan)
+        if "take_over" in request.POST:
+            take_over_logs(by=user_of(request), run=run)
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
         return _page(

@@ -31,7 +31,8 @@ _MOST_FURTHER = 30
 @dataclass(eq=False)
 class Window:
     """`is_taken` says whether it is to fill the grid. `is_by_order` marks one that was given to
-    its point by the order of time alone, as no log is in the unit of the nominal values. `key`
+    its point by the order of time alone: no log is in the unit of the nominal values, or its value
+    has fewer plateaus than points. `key`
     tells a proposal from the others, from one request to the next."""
 
     hold: Hold
@@ -120,22 +121,43 @@ class _Search:
             yield from self._by_order() if self.feeds else ()
             return
         values = {hold: float(hold.value) for hold in self.holds if hold.value is not None}
-        band = plateaus.band_for(trace, _least_band(unit), list(values.values()))
+        rivals = list(values.values())
+        band = plateaus.band_for(trace, _least_band(unit), rivals)
         left = self._plateaus(trace, unit, band)
         # A point that was read by hand takes a plateau only if no other point needs it.
         typed = [hold for hold in values if self.plan.readings_at(hold)]
         typed = [hold for hold in typed if not filled_span(self.plan, hold)]
         for holds in ([hold for hold in values if hold not in typed], typed):
-            nominals, others = [values[hold] for hold in holds], list(values.values())
-            matched = plateaus.plateaus_at(nominals, left, band, others)
-            for hold, plateau in zip(holds, matched, strict=True):
+            slots = [[hold] for hold in holds]
+            matched = plateaus.plateaus_at([values[hold] for hold in holds], left, band, rivals)
+            if None in matched:
+                slots = _with_turns_joined(holds)
+                matched = plateaus.plateaus_at([values[s[0]] for s in slots], left, band, rivals)
+            short = {slot[0].value for slot, one in zip(slots, matched, strict=True) if not one}
+            for slot, plateau in zip(slots, matched, strict=True):
                 if plateau:
                     left.remove(plateau)
-                    yield Window(hold, self._window(plateau), is_taken=True)
+                    for hold, span in zip(
+                        slot, self._window(plateau).parts(len(slot)), strict=True
+                    ):
+                        yield Window(hold, span, is_taken=True, is_by_order=hold.value in short)
         for plateau in plateaus.longest(left, _MOST_FURTHER):
             hold = Hold(self.blank.test, _round_nominal(plateau.level, band), unit)
             is_taken = not self.plan.layout.holds and not plateau.may_be_idle
             yield Window(hold, self._window(plateau), is_taken)
+
+
+def _with_turns_joined(holds: Sequence[Hold]) -> list[list[Hold]]:
+    """Where one series ends and the next turns back, both are read at one plateau."""
+    slots: list[list[Hold]] = []
+    for hold in holds:
+        last = slots[-1][-1] if slots else None
+        is_alike = last and (last.value, last.stage) == (hold.value, hold.stage)
+        if last and is_alike and last.series != hold.series:
+            slots[-1].append(hold)
+        else:
+            slots.append([hold])
+    return slots
 
 
 def _is_idle(plateau: Plateau, whole: Span, unit: str) -> bool:

@@ -15,7 +15,8 @@ class Point {
     this.fields = { start: field("start"), end: field("end") };
     this.taken = field("taken");
     this.nominal = field("nominal");
-    this.windows = overviews.map((plot) => this.addWindow(plot));
+    this.overview = overviews.find((plot) => plot.dataset.unit === box.dataset.unit);
+    this.windows = [this.addWindow(this.overview)];
     this.addCloseUps();
     box.addEventListener("change", ({ target }) => {
       if (target === this.taken && this.taken.checked && !this.span) this.placeInTheMiddle();
@@ -36,19 +37,19 @@ class Point {
   }
 
   placeInTheMiddle() {
-    const { start, end } = limitsOf(overviews[0]);
+    const { start, end } = limitsOf(this.overview);
     this.span = { start: Math.round(0.55 * start + 0.45 * end), end: Math.round(0.45 * start + 0.55 * end) };
   }
 
   addCloseUps() {
     const own = [...this.details.querySelectorAll(".log-plot")].map((plot) => this.addWindow(plot));
-    this.windows = [...this.windows.slice(0, overviews.length), ...own];
+    this.windows = [this.windows[0], ...own];
     this.show();
   }
 
   addWindow(plot) {
     const window = Object.assign(document.createElement("div"), { className: "log-window" });
-    if (overviews.includes(plot)) window.append(document.createElement("span"));
+    if (plot === this.overview) window.append(document.createElement("span"));
     for (const part of this.fields.start.readOnly ? [] : ["whole", "start", "end"]) {
       const handle = Object.assign(document.createElement("div"), { role: "slider", tabIndex: 0 });
       handle.dataset.part = part;

@@ -25,6 +25,7 @@ ROUTES = {
     "GET runs/{id}/export/": STAFF,
     "GET runs/{id}/log-plan/": STAFF,
     "POST runs/{id}/fill-from-logs/": MEASURERS,
+    "POST runs/{id}/take-over-logs/": MEASURERS,
     "GET logs/": STAFF,
     "POST logs/": MEASURERS,
     "GET logs/{id}/": STAFF,

@@ -1,19 +1,24 @@
 """Whose each column of a log is, and which plateau is which point's."""
 
+import numpy as np
 import pytest
 from django.urls import reverse
 
+from budgets.procedures.library import install_library
+from budgets.procedures.models import Procedure
 from budgets.runs.assembly import assemble
 from budgets.runs.entry import fill_run
 from budgets.runs.logs import files
 from budgets.runs.logs.filling import fill_from_logs
 from budgets.runs.logs.plan import Plan
 from budgets.runs.models import Reading
+from budgets.runs.starting import start_run
 from calibration_lab.errors import Conflict
 from instruments.equipment.demo import add_equipment
 from instruments.equipment.models import Channel
 from instruments.standards.demo import add_certificate
 from tests.support.logs import (
+    at,
     column,
     drop,
     errors,
@@ -22,6 +27,7 @@ from tests.support.logs import (
     stairs,
     targets,
     warnings,
+    window,
 )
 
 
@@ -104,11 +110,11 @@ def test_a_column_without_a_number_is_the_standards_only_once_that_is_confirmed(
         return run
 
     for run in (dropped("70001"), dropped("70002")):
-        (guess,) = Plan(run).guesses
-        assert str(guess) == "bath.csv: Probe"
+        ((log, question),) = Plan(run).guesses.items()
+        assert "Is this right: Probe → Standard thermometer" in question
         with pytest.raises(Conflict, match="Confirm it"):
             fill_from_logs(by=by, run=run)
-        technician.post(reverse("run_logs", args=[run.pk]), {"confirm": guess.series.pk})
+        technician.post(reverse("run_logs", args=[run.pk]), {"confirm": log.pk})
         fill_from_logs(by=by, run=run)
         assert {one.text for one in column(None).filter(setup=run.setup)} == {"20.01"}
 
@@ -182,3 +188,81 @@ def test_hours_on_the_bench_are_not_taken_for_a_point_near_the_rooms_temperature
     drop(lab, run, {"T [°C]": stairs((24.9, 24.9, 24.9, 5, 25.1, 40))}, "E-01")
     fill_from_logs(by=by, run=run)
     assert {one.text for one in column(None, "p0")} == {"25.10"}
+
+
+@pytest.mark.parametrize(
+    ("channels", "headings", "is_guess"),
+    [
+        (("Internal", "External"), ("Ext. temperature", "Internal temperature"), False),
+        (("T1", "T2"), ("Ch 02", "Ch 01"), False),
+        (("upper", "lower"), ("Second", "First"), True),
+    ],
+)
+def test_columns_go_to_channels_by_their_words_or_else_by_a_guess(
+    lab, channels, headings, is_guess
+):
+    card = logger(lab, "70001")
+    card.channels.update(name=channels[0])
+    Channel.objects.create(equipment=card, name=channels[1], unit="°C")
+    (run,) = loading(lab, [card])
+    drop(lab, run, {f"{heading} [°C]": stairs() for heading in headings}, "70001")
+    found = [(one.target.channel.name, one.is_guess) for one in Plan(run).sources]
+    assert found == [(name, is_guess) for name in (channels if is_guess else channels[::-1])]
+
+
+def started(lab, code, card, points, **used):
+    install_library([code])
+    details = {"equipment": {role: lab.records[key].channels.get() for role, key in used.items()}}
+    procedure, by = Procedure.objects.get(code=code), lab.users["technician"]
+    return start_run(by=by, equipment=card, procedure=procedure, details=details, points=points)
+
+
+def test_series_share_the_plateau_at_which_they_turn(lab, by):
+    scale = ("bar", "0", "16", "0.01")
+    gauge = add_equipment(lab, "gauge", "Gauge", "", "PG5551", scale, customer="refinery")
+    add_equipment(lab, "balance", "Pressure standard", "", "P-041", scale, role="standard")
+    ways = {"m1": (0, 8, 16), "m2": (16, 8, 0), "m3": (0, 8, 16)}
+    points = [
+        {"key": f"{series}-{value}", "nominal": str(value), "series": series}
+        for series, values in ways.items()
+        for value in values
+    ]
+    run = started(lab, "pressure-gauge", gauge, points, standard="balance")
+    levels = stairs((0, 8, 16, 8, 0, 8, 16), minutes=30)
+    drop(lab, run, {"P-041 (bar)": levels, "PG5551 (bar)": levels})
+    fill_from_logs(by=by, run=run)
+    starts = [column(None, point["key"])[0].logged_at for point in points]
+    assert [(one - at(0)).seconds // 1800 for one in starts] == [0, 1, 2, 2, 3, 4, 4, 5, 6]
+    assert starts == sorted(set(starts))
+
+
+def test_a_test_of_stability_gets_the_extremes_of_the_standards_log(lab, by):
+    points = [{"key": "stable", "nominal": "40", "test": "stability"}]
+    run = started(lab, "block-calibrator", logger(lab, "70001"), points)
+    values = 40 + 0.05 * np.sin(np.arange(60) / 3) * np.linspace(0.5, 1, 60)
+    series = drop(lab, run, {"T [°C]": [f"{value:.3f}" for value in values]}).series.get()
+    files.assign_series(by=by, run=run, series=series, target="standard/reference")
+    fill_from_logs(by=by, run=run, windows=[window("stable", 0, 59)])
+    found = sorted(float(one.text) for one in column(run, "stable"))
+    assert (found[0], found[-1]) == (round(values.min(), 3), round(values.max(), 3))
+
+
+def test_paired_readings_are_from_the_same_moments_and_keep_the_windows_mean(lab, by):
+    tube = add_equipment(
+        lab, "tube", "Tube", "", "PT7001", ("m/s", "1", "30", None), customer="refinery"
+    )
+    run = started(lab, "pitot-tube", tube, [{"key": "p", "nominal": "3"}])
+    pressures = np.random.default_rng(1).normal(5.4, 0.1, 120).round(3)
+    columns = {
+        "dp [Pa]": map(str, pressures),
+        "t [°C]": (f"{22 + m / 2000:.3f}" for m in range(120)),
+    }
+    log = drop(lab, run, {heading: list(texts) for heading, texts in columns.items()})
+    for series in log.series.all():
+        fitting = (t for t in Plan(run).layout.targets.values() if t.units == (series.stated_unit,))
+        files.assign_series(by=by, run=run, series=series, target=next(fitting).key)
+    fill_from_logs(by=by, run=run, windows=[window("p", 0, 119)])
+    first, second = (Reading.objects.filter(excerpt__series=one) for one in log.series.all())
+    assert [one.logged_at for one in first] == [one.logged_at for one in second]
+    assert np.mean([float(one.text) for one in first]) == pytest.approx(pressures.mean(), abs=0.003)
+    assert len(first) == 10

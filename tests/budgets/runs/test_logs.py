@@ -17,7 +17,7 @@ from budgets.runs.logs.windows import proposed_windows
 from budgets.runs.models import Reading
 from budgets.runs.readiness import problems_of
 from budgets.runs.sheet.services import Edit, save_cells, strike_reading
-from budgets.runs.starting import revise_run
+from budgets.runs.starting import revise_run, separate_run
 from calibration_lab.errors import Conflict
 from certificates.demo import issue
 from certificates.documents.records import record_pdf
@@ -34,6 +34,7 @@ from tests.support.logs import (
     logger,
     sample_loading,
     stairs,
+    targets,
     warnings,
     window,
 )
@@ -71,7 +72,7 @@ def test_the_sample_files_through_the_api(lab):
     )
     refused = client.post(f"runs/{runs[0].pk}/fill-from-logs/", {}, expect=409)
     assert "clock of logger-70002.csv" in str(refused)
-    assert "whose reference.csv: 101 is" in str(refused)
+    assert "Is this right: 101 → Standard thermometer" in str(refused)
 
     (guess,) = (match for match in plan["matches"] if match["is_guess"])
     confirmed = {"columns": [{"id": guess["column"], "target": "standard/reference"}]}
@@ -90,6 +91,8 @@ def test_the_sample_files_through_the_api(lab):
     for run, expected in zip(runs, EXPECTED["errors"].values(), strict=True):
         within = max(float(run.channel.resolution) / 2, 0.02)
         assert [float(one) for one in errors(run)] == pytest.approx(expected, abs=within)
+    assert ["log_shifted" in warnings(run) for run in runs] == [False, True, False, False]
+    client.post(f"runs/{runs[0].pk}/fill-from-logs/", request, expect=409)  # As from a stale page.
     first = client.get(f"readings/?run={runs[1].pk}", expect=200)["results"][0]
     assert first["logged_at"].startswith("2026-11-16")
 
@@ -180,6 +183,27 @@ def test_a_revision_keeps_the_chart_and_the_originals(lab, runs, by, client_as):
     page = client_as(lab.users["manager"]).get(revision.get_absolute_url()).text
     assert page.count('class="log-window"') == 3 + 3
     assert ("first.csv</a>" in page, "second.csv</a>" in page) == (True, False)
+    drop(lab, runs[1], {"T [°C]": stairs(error=0.3)}, name="late.csv")
+    assert "late.csv" not in client_as(by).get(runs[0].get_absolute_url()).text
+
+
+def test_a_separated_run_takes_its_logs_along_and_moves_a_window(runs, by, technician):
+    fill_from_logs(by=by, run=runs[0])
+    copy = separate_run(by=by, run=runs[1], reason="It had not settled")
+    technician.post(reverse("run_logs", args=[copy.pk]), {"take_over": "1"})
+    assert list(targets(copy)) == ["standard.csv: T", "second.csv: T"]
+    assert fill_from_logs(by=by, run=copy, windows=[window("p1", 100, 103)]) == 2 * 4
+    assert [(one.text, one.logged_at) for one in column(copy)][:1] == [("20.20", at(100))]
+    assert len(column(runs[0])) == 10
+
+
+def test_a_point_that_was_given_up_stays_so(runs, by):
+    fill_from_logs(by=by, run=runs[0], windows=[window("p1", 100, 101)])
+    for row in (1, 2):
+        address = f"run/{runs[0].pk}/step/p1/readings/indicated/{row}"
+        strike_reading(by=by, run=runs[0], address=address, reason="It lay outside the bath")
+    fill_from_logs(by=by, run=runs[0], windows=[window("p1", 104, 108)])
+    assert not column(runs[0]).filter(struck_reason="")
 
 
 @pytest.mark.parametrize(

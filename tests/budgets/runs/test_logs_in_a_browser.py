@@ -57,8 +57,8 @@ def test_five_dropped_files_give_four_certificates(live_lab, page):
     page.evaluate(_DROP, [[one.name, base64.b64encode(one.read_bytes()).decode()] for one in FILES])
 
     expect(page.get_by_text("the clock of logger-70002.csv is 1:00 h ahead")).to_be_visible()
-    expect(page.get_by_text("whose reference.csv: 101 is")).to_be_visible()
-    page.get_by_role("button", name="Yes, it is the standard").click()
+    expect(page.get_by_text("Is this right: 101 → Standard thermometer")).to_be_visible()
+    page.get_by_role("button", name="Yes, that is right").click()
     page.get_by_role("button", name="Shift by −1:00 h").click()
     expect(page.get_by_label("Shift in hours and minutes: logger-70002.csv")).to_have_value("−1:00")
     assert page.locator(".log-note").all_inner_texts() == []
