@@ -16,6 +16,9 @@ from .shapes import CLOCK, DATE, EMPTY, ERROR, NUMBER, TIME, VALUE, WORD, kind_o
 from .sheets import Row, Sheet, cell_at, width_of, word_spans
 
 _SAMPLE = 200
+# A column of alarms has a few different codes, and one of decimals has many.
+_MOST_STATES = 3
+_FRACTION = re.compile(r"\d+[-)]?")
 _WITH_SUFFIX = re.compile(r"([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?) ([^\s\d][^\s]{0,9})")
 
 
@@ -39,31 +42,73 @@ def _mend_commas(log: Log, section: Section, names: list[str]) -> None:
         after = words.plain(cell_at(names, date_place + 1))
         if not words.TIME.search(after):
             _join(section, date_place, " ")
-    if max(map(len, section.shapes)) <= width:
-        return
-    wide = [row for row in section.rows if width_of(row[1]) > width and row[1][width].isdecimal()]
     own = [i for i in range(width) if _is_measured(names[i], cell_at(section.rows[0][1], i))]
-    if not wide or not own or any("." in cell for _n, cells in wide for cell in cells[own[0] :]):
+    if not own:
+        return
+    spills = _spills_into_events(section, names, own)
+    if not spills and max(map(len, section.shapes)) <= width:
+        return
+    wide = [
+        (number, cells)
+        for number, cells in section.rows
+        if spills or (width_of(cells) > width and _FRACTION.fullmatch(cells[width]))
+    ]
+    if not wide or any("." in cell for _n, cells in wide for cell in cells[own[0] :]):
         return
     for number, cells in section.rows:
-        extra = width_of(cells) - width
+        extra = len(own) if spills else width_of(cells) - width
         if extra > 0 and extra != len(own):
             problem = _(
                 "Row %(row)s has commas both between the columns and in numbers, and they cannot "
                 "be told apart. Export the file with semicolons or with decimal points."
             )
             raise ValidationError(problem % {"row": number})
-        for index in own if extra > 0 else ():
+        for index in own if extra > 0 and any(cells[own[0] : own[-1] + 1]) else ():
             cells[index : index + 2] = [",".join(cells[index : index + 2])]
     note = _("Row %(row)s has more cells than headings, so commas in numbers are read as decimal.")
     log.note(note % {"row": wide[0][0]})
+
+
+def _spills_into_events(section: Section, names: list[str], own: list[int]) -> bool:
+    """The decimals stand under the heading of a column that is empty, such as one of events."""
+    first, end = own[0], own[-1] + 1
+    if own != [*range(first, end)] or not words.STATUS.search(words.plain(cell_at(names, end))):
+        return False
+    decimals = set()
+    for _number, cells in section.rows:
+        if any(cells[first:end]):
+            own_decimals = cells[first + 1 : end + len(own) : 2]
+            if len(cells) != len(names) + len(own) or not all(
+                map(_FRACTION.fullmatch, own_decimals)
+            ):
+                return False
+            decimals.add(own_decimals[-1])
+    return len(decimals) > _MOST_STATES
+
+
+def _mend_value_after_unit(log: Log, section: Section) -> None:
+    """Without headings, 08:00:00,C,21,5 is one value after its unit."""
+    found = re.fullmatch(f"[{TIME}]+{WORD}{NUMBER}{{1,2}}", section.shape)
+    if not found or max(map(len, section.shapes)) != (place := found[0].index(NUMBER)) + 2:
+        return
+    rows = [row for row in section.rows if cell_at(row[1], place + 1)]
+    is_split = all(
+        known_unit(cells[place - 1])
+        and cells[place].lstrip("-−").isdecimal()
+        and cells[place + 1].isdecimal()
+        for _number, cells in rows
+    )
+    if is_split:
+        note = _("Row %(row)s has one unit and two numbers, so the comma between them is decimal.")
+        log.note(note % {"row": rows[0][0]})
+        _join(section, place, ",")
 
 
 def _is_measured(name: str, cell: str) -> bool:
     plain = words.plain(name)
     if words.COUNTER.fullmatch(plain) or words.TIME.search(plain) or words.STATUS.search(plain):
         return False
-    return bool(plain) and kind_of(cell) in VALUE
+    return bool(plain) and kind_of(cell.removeprefix("(")) in VALUE
 
 
 def _mend_names(section: Section, sheet: Sheet, names: list[str]) -> None:
@@ -209,12 +254,15 @@ def _part_from_unit(column: Column) -> None:
 
 def read_block(log: Log, section: Section, sheet: Sheet) -> Block:
     _drop_cut_row(log, section, sheet)
+    names = _last_above(section)
     if sheet.separator == " ":
         _place_by_position(section, sheet)
         _align_words(section, sheet)
-    elif sheet.separator == "," and _is_names(names := _last_above(section)):
+    elif sheet.separator == "," and _is_names(names):
         _mend_names(section, sheet, names)
         _mend_commas(log, section, names)
+    elif sheet.separator == "," and not any(words.TIME.search(words.plain(c)) for c in names):
+        _mend_value_after_unit(log, section)
     if not places(section.shape, TIME):
         _make_room_for_labels(section)
     header = find_header(section)

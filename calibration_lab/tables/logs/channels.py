@@ -42,7 +42,9 @@ def _counts_with_decimals(column: Column) -> bool:
 def _counts_rows(column: Column, *, is_before_time: bool) -> bool:
     name, heading = column.heading.words, column.heading
     if heading.unit:
-        return False
+        # The first heading may be the logger's name, such as "Fridge 5 °C".
+        is_first = column.index == 0 and is_before_time and len(column.cells) > 1
+        return is_first and all(cell == str(n) for n, cell in enumerate(column.cells, 1))
     if not _is_whole(column):
         is_meant = words.COUNTER.fullmatch(name) or (not name and is_before_time)
         return bool(is_meant) and _counts_with_decimals(column)
@@ -73,8 +75,10 @@ def _is_status(column: Column) -> bool:
     name = column.heading.words
     if column.kind == ERROR and name in ("channel", "kanal"):
         return True  # A meter without its scanner writes None.
-    if column.heading.unit or _has_many_figures(column):
-        return bool(words.LIMIT.search(name))
+    if _has_many_figures(column):
+        return False
+    if column.heading.unit:
+        return bool(words.LIMIT.search(column.heading.without_label()))
     return bool(words.STATUS.search(name) or words.SERIAL.fullmatch(name) or name.endswith(" id"))
 
 
@@ -92,7 +96,14 @@ def _remarks(columns: list[Column]) -> list[Column]:
     """Odd cells beyond the last heading, where a program lists its settings beside the readings."""
     named = [column.index for column in columns if column.heading.text]
     beyond = [column for column in columns if named and column.index > named[-1]]
-    return [column for column in beyond if column.cells.count("") > len(column.cells) * 0.75]
+    return [column for column in beyond if _is_sparse(column)]
+
+
+def _is_sparse(column: Column) -> bool:
+    """Mostly empty, or in part and with words among its figures."""
+    empty = column.cells.count("")
+    has_words = empty > 0 and WORD in map(kind_of, column.cells[:50])
+    return has_words or empty > len(column.cells) * 0.75
 
 
 def _looks_measured(column: Column) -> bool:

@@ -30,6 +30,10 @@ from .sheets import Sheet
 
 DAY = 86400
 _HALF_OR_OFFSET = re.compile(r"[AP]M|(?:UTC|GMT)? ?[+-]\d\d?:\d\d|UTC|GMT", re.IGNORECASE)
+_FRACTIONS = {
+    **{"sec": 1, "fractional seconds": 1, "100 ms": 0.1},
+    **{"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "usec": 1e-6, "μs": 1e-6},
+}
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LABVIEW_EPOCH = datetime(1904, 1, 1, tzinfo=UTC)
 
@@ -62,6 +66,10 @@ class Clock:
         counted = [column for column in columns if counts_time(column)]
         self.used |= {column.index for column in written + counted}
         written = [c for c in written if not _is_aside(c)] or written
+        unread = [c for c in columns if c.kind == WORD and re.search(r"\d:\d\d", c.cells[0])]
+        is_named = any(words.TIME.fullmatch(column.heading.words) for column in unread)
+        if is_named and all(column.kind == DATE for column in written):
+            written = []  # The dates alone would put every row at midnight.
         try:
             found = self._in_parts() or self._written(written)
             if not found or (found[0].times is None and counted):
@@ -71,14 +79,10 @@ class Clock:
         except OverflowError:
             raise ValidationError(_("A time in the file is beyond the calendar.")) from None
         if not found:
-            self._note_unread()
+            note = _("Times such as “%(text)s” are not understood, so the rows have none.")
+            for column in unread:
+                self.log.note(note % {"text": column.cells[0][:40]})
         return [line for line in found if line.times] or found
-
-    def _note_unread(self) -> None:
-        for column in self.block.columns:
-            if column.kind == WORD and re.search(r"\d:\d\d", text := column.cells[0]):
-                note = _("Times such as “%(text)s” are not understood, so the rows have none.")
-                self.log.note(note % {"text": text[:40]})
 
     def _parts(self) -> dict[str, Column]:
         """Columns such as Year, Hour and ms. MM is the month, and after the hour the minute."""
@@ -146,10 +150,10 @@ class Clock:
 
     def _seconds_beside(self, column: Column | None) -> list[float] | None:
         """The fractions of a second that the column after the time adds to it."""
-        scales = {"ms": 0.001, "msec": 0.001, "100 ms": 0.1, "fractional seconds": 1, "sec": 1}
         if column is None or column.kind != NUMBER:
             return None
-        scale = scales.get(words.plain(column.heading.text)) or scales.get(column.heading.words)
+        scale = _FRACTIONS.get(words.plain(column.heading.text))
+        scale = scale or _FRACTIONS.get(column.heading.words)
         numbers = [(number_in(cell) or 0) * (scale or 0) for cell in column.cells] if scale else []
         if not numbers or max(numbers) >= 1:
             return None
@@ -224,11 +228,10 @@ class Clock:
     ) -> Timeline:
         """Times of day, which begin anew at midnight, or the hours and minutes since the start."""
         known = [second for second in seconds if second is not None]
-        is_elapsed = words.ELAPSED.search(column.heading.words) or max(known) > DAY or not known[0]
+        is_elapsed = bool(words.ELAPSED.search(column.heading.words)) or max(known) > DAY
+        is_elapsed = is_elapsed or (known[0] < 1 and bool(self.preamble.start()[1]))
         if is_elapsed and all(a <= b for a, b in pairwise(known)):
-            stated = self.preamble.start()[1]
-            if stated or words.ELAPSED.search(column.heading.words) or max(known) > DAY:
-                return self._from_start(column.index, seconds)
+            return self._from_start(column.index, seconds)
         steps = [later - earlier for earlier, later in pairwise(known)]
         backwards = sum(step < 0 for step in steps) * 2 > len(steps) > 1
         days, previous = 0, known[0]

@@ -9,12 +9,13 @@ from . import words
 from .headings import Heading
 from .preamble import seconds_in
 from .sections import Column
-from .shapes import CLOCK, DATE, NUMBER
+from .shapes import CLOCK, DATE, MOMENT, NUMBER
 
 # The years 1995 to 2064 in days from 1900, and 2000 to 2065 in seconds from 1970.
 _SERIAL_DAYS = (35000, 60000)
 UNIX_SECONDS = (946e6, 3e9)
 _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)")
+_TO_MINUTES = re.compile(_COMPACT_DATE.pattern + r"([0-2]\d)([0-5]\d)")
 _SECOND = re.compile(r"[0-5]?\d(?:\.0+|\.\d{3,})?")
 _PADDED_SECONDS = re.compile(r"0\d{7,8}\.\d{3}")
 _PARTS = {
@@ -158,12 +159,18 @@ def join_clock(columns: list[Column]) -> set[int]:
 
 
 def spell_out(columns: list[Column]) -> None:
-    """A date such as 20261116, and a time such as 080000 after it, get their usual marks."""
+    """A date such as 20261116, and a time such as 080000 after it, get their usual marks.
+
+    So does 202611160800, which is both.
+    """
     for column, after in pairwise(columns):
         is_named = words.TIME.search(column.heading.words)
         if is_named and column.kind == NUMBER and all(map(_COMPACT_DATE.fullmatch, column.cells)):
             column.cells = [f"{cell[:4]}-{cell[4:6]}-{cell[6:]}" for cell in column.cells]
             column.kind = DATE
+        if is_named and column.kind == NUMBER and all(map(_TO_MINUTES.fullmatch, column.cells)):
+            column.cells = [_TO_MINUTES.sub(r"\1-\2-\3 \4:\5", cell) for cell in column.cells]
+            column.kind = MOMENT
         is_time = after.kind == NUMBER and words.TIME.fullmatch(after.heading.words)
         if (
             column.kind == DATE

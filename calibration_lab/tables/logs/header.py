@@ -61,6 +61,8 @@ class Header:
 
 def add_unit(heading: Heading, stated: str) -> None:
     """From a row of units, which goes before a word that only looks like one, as in WS_ms."""
+    if stated == "C" and heading.words.startswith("pulse"):
+        return  # Counts.
     unit, unknown = read_unit(stated)
     is_plain = heading.unit and heading.name != heading.text and re.search(r"[°(\[]", heading.text)
     if is_plain and unit and unit != heading.unit and {unit, heading.unit} != {"%", "%RH"}:
@@ -165,7 +167,7 @@ class _Search:
         elif is_time and not header.names and _is_of_time(texts) and len(self.own) > 1:
             end = cells.index(texts[0]) + 1
             header.of_time, header.statistics = cells[:end], [""] * end + cells[end:]
-        elif self.times and not label and all(words.PROCESSING.fullmatch(t.lower()) for t in texts):
+        elif not label and self._is_processing(index, texts):
             return True
         elif not header.units and self._are_units(index, texts, label):
             header.units = cells
@@ -185,6 +187,12 @@ class _Search:
         header.start = index
         return True
 
+    def _is_processing(self, index: int, texts: list[str]) -> bool:
+        """Avg or Smp for each column. A TOA5 file without times has RN above its first cell."""
+        is_under_units = index > 0 and self.section.above[index - 1][1][0] == "RN"
+        is_each = all(words.PROCESSING.fullmatch(text.lower()) for text in texts)
+        return is_each and bool(self.times or is_under_units)
+
     def _is_title(self, index: int) -> bool:
         """The word "Data" alone, between the names and the readings."""
         above = self.section.above
@@ -202,8 +210,8 @@ class _Search:
             has_names = False
         known = [text for text in texts if _is_bare_unit(text)]
         is_plain = any(map(_PLAINLY_A_UNIT.search, known))
-        if has_names and label == "ts":
-            return True  # In a TOA5 file, the unit of the time stamp.
+        if has_names and (label == "ts" or cells[0] == "RN"):
+            return True  # In a TOA5 file, the unit of the time stamp or of the record's number.
         if has_names and not self.header.names:
             return is_plain or len(known) * 2 > len(texts)
         return is_plain and len(known) == len(texts)

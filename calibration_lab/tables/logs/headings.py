@@ -35,8 +35,12 @@ _SYMBOL_OVER_UNIT = re.compile(
     r"[Tt] ?/ ?(?:°[CF]|K)|t ?/ ?(?:m?s|min)|m ?/ ?[mk]?g|[lLdh] ?/ ?[µmc]m|F ?/ ?k?N|V ?/ ?m?l"
     r"|(?:RH|RV|rF|rH|φ) ?/ ?%"
 )
-# Words that look like units: the "Of" of End Of File, and a depth or a height such as cm_50.
-_LOOKALIKE = re.compile(r"\b(?:Of|OF)\b(?= \w)|^[cm]?m_\d+$")
+_NUMERO = re.compile(r"[Nn]\.? ?[°º]")
+# Words that look like units: the "Of" of End Of File, a depth such as cm_50, and VAR_1.
+_LOOKALIKE = re.compile(r"\b(?:Of|OF)\b(?= \w)|^(?:[cm]?m|VAR|[Vv]ar)_\d+$")
+
+# What a user called the probe: 101 <Bath>, or (LBL: Bath).
+_LABEL = re.compile(r"<[^<>]*>|\bLBL:[^()]*")
 
 
 @dataclass
@@ -50,6 +54,10 @@ class Heading:
     @property
     def words(self) -> str:
         return words.plain(self.name)
+
+    def without_label(self) -> str:
+        """The `words` that the program wrote, since a user's label may say anything."""
+        return words.plain(_LABEL.sub("", self.name))
 
 
 def known_unit(text: str) -> str:
@@ -81,6 +89,8 @@ def _unit_as_word(word: str, name: str) -> str:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
+    if _NUMERO.fullmatch(text):
+        return text, ""
     for bracket in reversed(list(_BRACKET.finditer(text))):
         if unit := known_unit(bracket[bracket.lastindex or 0]):
             return f"{text[: bracket.start()]} {text[bracket.end() :]}", unit
@@ -98,7 +108,8 @@ def _split_unit(text: str) -> tuple[str, str]:
     if found := re.fullmatch(r"(.*[tT]emp(?:erature)?\d*)([CF])", bare):
         return found[1], known_unit(found[2])
     if found := re.search(r"[°º][CF]\b|(?<=_)(?:deg_?)?[CF](?=_)", text):
-        return text.replace(found[0], "", 1), known_unit(found[0])
+        before, after = text[: found.start()].removesuffix("_"), text[found.end() :]
+        return before + after, known_unit(found[0])
     units = [] if _unknown_unit(text) else headings.read_heading(_LOOKALIKE.sub("", text)).units
     return text, known_unit(units[0]) if len(units) == 1 else ""
 
@@ -118,7 +129,7 @@ def read_heading(text: str) -> Heading:
     text = headings.with_plain_brackets(" ".join(text.split())[:300])
     name, unit = _split_unit(_tidy(_SERIAL.sub("", text)))
     name = _tidy(name)
-    if factors := headings.read_heading(text).unusable:
+    if factors := headings.read_heading(re.sub(r"\bLBL:[^()]*", "", text)).unusable:
         return Heading(text, name, "", f"{factors[0]} {unit}".strip(), serial_numbers_in(text))
     # A column is often headed by nothing but its logger's number.
     serial_numbers = serial_numbers_in(text) or re.findall(r"(?<![\w.,-])[A-Z]{0,4}\d{5,}\b", name)
@@ -132,5 +143,5 @@ def read_unit(text: str) -> tuple[str, str]:
     if found := re.search(r"temp ([CF])$", text, re.IGNORECASE):
         return known_unit(found[1].upper()), ""  # After the input and its probe: T1 K Temp C.
     text = text.strip("[]() ")
-    is_none = words.plain(text) in ("", "1", "none", "n a", "unitless", "unit", "units")
+    is_none = words.plain(text) in ("", "1", "none", "n a", "na", "unitless", "unit", "units")
     return "", "" if is_none else text

@@ -7,11 +7,15 @@ from functools import lru_cache
 from ..dates import to_date
 
 _OFFSET = r"[+\-−]\d\d?(?::?\d\d)?"
+# AM and PM, as Windows and Java write them in other languages.
+_MORNING = r"a\.?\s?m\b\.?|a$|(?:dop|vorm|de|ap)\.|fm\b|π\.?μ\b\.?|ÖÖ|上午|午前|오전"
+_AFTERNOON = r"p\.?\s?m\b\.?|p$|(?:odp|nachm|du|ip)\.|em\b(?! \d)|μ\.?μ\b\.?|ÖS|下午|午後|오후"
+_IS_AFTERNOON = re.compile(_AFTERNOON, re.IGNORECASE).fullmatch
 _CLOCK = re.compile(
     r"(?<![\d:])(?:(?P<before>[上下]午|午[前後]|오[전후]) ?)?"
     r"(?P<hours>\d{1,5}):(?P<minutes>[0-5]?\d)(?:[:'](?P<seconds>[0-6]?\d))?"
     r"(?:(?P<mark>[.,:])(?P<fraction>\d+))?(?![\d:])"
-    r"(?:\s*(?P<half>[ap]\.?\s?m\b\.?|dop\.|odp\.|[上下]午|午[前後]|오[전후]))?"
+    rf"(?:\s*(?P<half>{_MORNING}|{_AFTERNOON}))?"
     rf"(?:\s*\(?(?P<zone>Z\b|(?:UTC|GMT)(?: ?{_OFFSET})?|[+-]\d\d(?::?\d\d)?(?!\d))\)?)?",
     re.IGNORECASE,
 )
@@ -22,12 +26,13 @@ _OTHER_CLOCKS = [
 ]
 _COMPACT = re.compile(r"(20\d\d[01]\d[0-3]\d)[ T_-]?([0-2]\d)([0-5]\d)([0-5]\d)(Z?)")
 _DAYS = re.compile(r"(\d{1,3})(?:\.| ?d ?| days?,? )")
-_AFTERNOON = ("p", "o", "下午", "午後", "오후")
+_DAYS_TO_MILLISECONDS = re.compile(r"(\d{1,3}):([0-2]\d:[0-5]\d:[0-5]\d[:.,]\d{3})")
 _ZONE = re.compile(rf"(?<![A-Za-z])(?:UTC|GMT)(?![A-Za-z])\s*({_OFFSET})?", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
 _ZONE_NAME = re.compile(r"\b(?!OCT|SEPT|AUGUST)[A-Z]{2,4}T\b|\bSE[L]?Č\b")
 _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d?)\.?")
 _CJK_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
+_YEAR_MARK = re.compile(r"(?<=\d{4})\s?[гr]\.$")
 _AROUND = " ,;-_/'@"
 
 
@@ -56,6 +61,8 @@ def _zone(text: str) -> timezone | None:
 def _with_colons(text: str) -> str:
     if found := _COMPACT.fullmatch(text):
         return "{} {}:{}:{}{}".format(*found.groups())
+    if found := _DAYS_TO_MILLISECONDS.fullmatch(text):
+        return "{}d {}".format(*found.groups())
     for form in _OTHER_CLOCKS:
         if found := form.fullmatch(text):
             return ":".join(found.groups())
@@ -74,7 +81,7 @@ def split_moment(text: str) -> tuple[str, float | None, timezone | None]:
     before, hours, minutes, seconds, mark, fraction, half, zone = found.groups()
     hour = int(hours)
     if half := half or before:
-        hour = hour % 12 + (12 if half.lower().startswith(_AFTERNOON) else 0)
+        hour = hour % 12 + (12 if _IS_AFTERNOON(half) else 0)
     total = hour * 3600.0 + int(minutes) * 60
     if seconds:
         total += int(seconds)
@@ -97,7 +104,8 @@ def has_half(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _bare_date(text: str) -> str:
-    text = _ZONE_NAME.sub("", _WEEKDAY.sub("", text.removesuffix("T").strip(_AROUND)))
+    text = _WEEKDAY.sub("", _ZONE_NAME.sub("", text).removesuffix("T").strip(_AROUND))
+    text = _YEAR_MARK.sub("", text)
     text = _CJK_DATE.sub(r"\1-\2-\3", " ".join(text.split())).strip(_AROUND + "()")
     return re.sub("[/-]", " ", text) if re.search(r"[^\W\d]", text) else text
 

@@ -113,7 +113,14 @@ def _read_blocks(log: Log, sheet: Sheet, blocks: list[Block], about: list[Row]) 
                 series.heading.serial_numbers = series.heading.serial_numbers or serial_numbers
     else:
         log.serial_numbers = next((numbers for numbers, _found in tables if numbers), [])
+        log.serial_numbers = log.serial_numbers or _footer(sheet, blocks).serial_numbers()
     return [series for _numbers, found in tables for series in found]
+
+
+def _footer(sheet: Sheet, blocks: list[Block]) -> Preamble:
+    """Some programs list the logger's details under the readings."""
+    last = blocks[-1].numbers[-1]
+    return Preamble([row for row in sheet.rows[-300:] if row[0] > last], sheet.separator)
 
 
 def _merit(block: Block) -> float:

@@ -26,6 +26,8 @@ _WORD = re.compile(
     r"(?: ?\[[^\]]*\]| ?\([^)]*\))*)"
 )
 _NAMED = re.compile(r"(?<![^\s,;])([^\W\d]\w{0,20}) ?= *(?=[-+\d*])")
+_ONE_CELL = re.compile(r'"(?:[^"]|"")*+"')
+_TIMED_WITH_COMMAS = re.compile(r"\d:\d\d[^,]{0,30},")
 _NUMBER_ALONE = re.compile(r"\s*[+\-−]?\d+(?:,\d+)?(?:[eE][+-]?\d+)?\s*[^\d,]{0,6}")
 
 
@@ -155,6 +157,28 @@ def _sheet_of_named_values(lines: list[str]) -> Sheet:
     return Sheet(_filled(rows), separator="\t", is_cut=bool(lines[-1].strip()))
 
 
+def _is_saved_as_one_column(lines: list[str]) -> bool:
+    """A spreadsheet that expects semicolons takes each line with commas for one cell.
+
+    It saves that cell with semicolons after it, or in quotation marks.
+    """
+    sample = [
+        line for line in lines[:: len(lines) // _SAMPLE + 1] if _TIMED_WITH_COMMAS.search(line)
+    ]
+    if not sample or any(re.search(r"\t|;[^;]", line) for line in sample[len(sample) // 2 :]):
+        return False
+    return sample[-1].endswith(";") or any(map(_is_wrapped, lines[:_SAMPLE]))
+
+
+def _is_wrapped(line: str) -> bool:
+    return bool(_ONE_CELL.fullmatch(line) and (',""' in line or _TIMED_WITH_COMMAS.search(line)))
+
+
+def _as_first_written(line: str) -> str:
+    line = line.rstrip(";")
+    return line[1:-1].replace('""', '"') if _is_wrapped(line) else line
+
+
 def _text_sheet(log: Log, content: bytes) -> Sheet:
     decoded, code_page, question = text.decode(content, log.answers.get("encoding", ""))
     if question:
@@ -163,6 +187,9 @@ def _text_sheet(log: Log, content: bytes) -> Sheet:
         log.note(_("The text is read as %(encoding)s.") % {"encoding": code_page})
     decoded = text.unwrapped(decoded).replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
     lines = decoded.split("\n")
+    if _is_saved_as_one_column(lines):
+        lines = [*map(_as_first_written, lines)]
+        decoded = "\n".join(lines)
     if _has_named_values(lines):
         return _sheet_of_named_values(lines)
     separator = _separator(lines)

@@ -30,7 +30,7 @@ COUNTER = _any(
     "#|n|no|nr|num|number|i|id|idx|index|rn|rec|records?|row|line|seq|sequence|s no|sr no|item|c"
     "|(?:scan|sweep|sample|reading|record|rec|point|data|log|meas|measurement|row|line|event) ?"
     "(?:#|no|nr|num|number|index|id|count)|scan|sweep|samples?|points?|count|counter|rdg|poradi"
-    "|cislo|por c|poradove cislo|zaznam|cislo (?:zaznamu|mereni)|vzorek|lfd nr|序号"
+    "|cislo|por c|poradove cislo|zaznam|cislo (?:zaznamu|mereni)|vzorek|lfd nr|n o|recnbr|序号"
 )
 STATUS = _any(
     "alarms?|alarmout|alm|status|state|stav|flags?|events?|udalost|marker|marks?|comments?|notes?"
@@ -63,7 +63,7 @@ SERIAL = _any(
 )
 START = _any(
     "start(?:ed)?|begin|trigger time|first (?:sample|reading|record)|zacatek|zahajeni|startzeit"
-    "|beginn|base time"
+    "|beginn|base time|acquisition date"
 )
 INTERVAL = _any(
     "interval|intervall|(?:sample|sampling|scan|log|logging|storage) (?:rate|period|time)|sampling"

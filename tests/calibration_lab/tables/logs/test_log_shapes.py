@@ -3,23 +3,7 @@
 import pytest
 
 from calibration_lab.tables.logs.reader import read_log
-
-EIGHT = ["2026-11-16T08:00:00", "2026-11-16T08:01:00"]
-WARM = ["21.50", "21.6"]
-
-
-def read(text, **answers):
-    lines = [line.strip(" ") for line in text.strip("\n ").split("\n")]
-    return read_log(("\r\n".join(lines) + "\r\n").encode(), answers)
-
-
-def times(log):
-    return log.times and [moment.isoformat() for moment in log.times]
-
-
-def channels(log):
-    return [(channel.name, channel.unit, channel.values) for channel in log.channels]
-
+from tests.support.log_texts import EIGHT, WARM, channels, read, times
 
 # Each holds WARM, in °C, at the times EIGHT, and nothing else that is measured.
 ONE_CHANNEL = {
@@ -253,138 +237,6 @@ def test_series_side_by_side_keep_their_own_times():
     assert channels(log) == [("A", "", ["1.5", None, None]), ("B", "", [None, "2.5", "2.6"])]
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "expected"),
-    [
-        ("11/16/26 12:59:00 AM", "11/16/26 12:00:00 PM", ["T00:59:00", "T12:00:00"]),
-        ("16/11/2026 8:00:00:5", "16/11/2026 8:00:00,5", ["00:00.005000", "00:00.500000"]),
-        ("2026-11-16T08:00Z", "2026-11-16 10:00 +0100", ["08:00:00+00:00", "10:00:00+01:00"]),
-        ("2026-11-15 23:59:00", "2026-11-15 24:00:00", ["15T23:59:00", "16T00:00:00"]),
-        (
-            "Mon Nov 16 08:00:00 CET 2026",
-            "Thu Nov 19 08:00:00 CET 2026",
-            ["16T08:00:00", "19T08:00:00"],
-        ),
-        ("16.11.2026 08.00.00", "16.11.2026 08h01m00s", EIGHT),
-        ("16-11-2026/08:00:00", "16-11-2026/08:01:00", EIGHT),
-        ("1794816000", "1794816060", ["16T08:00:00+00:00", "16T08:01:00+00:00"]),
-        ("1794816000000", "1794816000500", ["16T08:00:00+00:00", "00.500000+00:00"]),
-    ],
-)
-def test_times(first, second, expected):
-    found = times(read(f"Time;T\n{first};1,5\n{second};1,6"))
-    assert [text[-len(end) :] for text, end in zip(found, expected, strict=True)] == expected
-
-
-def test_times_of_day_go_on_over_midnight():
-    table = "Čas;Teplota\n23:59:00;21,5\n00:00:30;21,6"
-    dated, undated = read(f"Datum: 16.11.2026\n{table}"), read(table)
-    assert times(dated) == ["2026-11-16T23:59:00", "2026-11-17T00:00:30"]
-    assert (undated.times, undated.elapsed, str(undated.time_of_day)) == (None, [0, 90], "23:59:00")
-
-
-def test_a_date_may_stand_only_where_it_changes():
-    log = read("Datum;Zeit;M0\n16.11.26;23:58;1,5\n;23:59;1,6\n17.11.26;00:00;1,7")
-    assert times(log) == ["2026-11-16T23:58:00", "2026-11-16T23:59:00", "2026-11-17T00:00:00"]
-
-
-def test_elapsed_time_without_a_start():
-    log = read("Time,A\n(min),(V)\n\n0,1.5\n0.5,1.6")
-    assert (log.times, log.elapsed, channels(log)) == (None, [0, 30], [("A", "V", ["1.5", "1.6"])])
-
-
-@pytest.mark.parametrize(
-    ("above", "later", "day"),
-    [
-        ("Time,T", "03/05/2026 00:00", "2026-03-04"),
-        ("Time,T", "04/04/2026 00:00", "2026-04-03"),
-        ("Time,T", "03/13/2026 00:00", "2026-03-04"),
-        ("Time (MM/DD/YYYY),T", "03/04/2026 23:59", "2026-03-04"),
-        ("Start: Fri Apr 03 23:50:00 CEST 2026\nTime,T", "03/04/2026 23:59", "2026-04-03"),
-        ("Calibrated: 12/31/2025\nTime,T", "03/04/2026 23:59", "2026-03-04"),
-    ],
-)
-def test_the_file_settles_the_order_of_day_and_month(above, later, day):
-    log = read(f"{above}\n03/04/2026 23:57,1.4\n03/04/2026 23:58,1.5\n{later},1.6")
-    assert (times(log)[0][:10], log.questions) == (day, [])
-
-
-def test_midnight_shows_that_the_year_comes_first():
-    log = read("Time;T\n21.04.08 23:30;1,5\n21.04.08 23:45;1,5\n21.04.09 00:00;1,6")
-    assert times(log)[0] == "2021-04-08T23:30:00"
-
-
-def test_what_the_file_leaves_open_is_asked():
-    text = "Time;p (Pa)\n03/04/2026 08:00;1,234\n03/04/2026 08:01;1,235"
-    assert [question.key for question in read(text).open_questions] == [
-        "date-order",
-        "number-comma",
-    ]
-    log = read(text, **{"date-order": "mdy", "number-comma": "thousands"})
-    assert not log.open_questions
-    assert (times(log)[0], log.channels[0].values) == ("2026-03-04T08:00:00", ["1234", "1235"])
-
-
-def test_an_answer_for_other_files_does_not_overrule_this_one():
-    log = read("Time,T\n16/11/2026 08:00,1.5", **{"date-order": "mdy"})
-    assert times(log) == EIGHT[:1]
-
-
-def one_column(unit, cells):
-    rows = (f"2026-11-16 08:{minute:02};{cell}" for minute, cell in enumerate(cells))
-    return read("\n".join([f"Time;X ({unit})", *rows]))
-
-
-def test_error_codes_are_gaps_and_are_counted():
-    codes = ["+9.9E+37", "-9.9E37", "9.91E+037", "-7999", "-9999", "999.9", "-888.88", "NAN"]
-    codes += ["-INF", "OL", "OPEN", "BURNOUT", "+++++", "---", "#N/A", "Error 1", "1E+09"]
-    log = one_column("°C", ["21.5", *codes, "", "21.6"])
-    assert log.channels[0].values == ["21.5", *[None] * 18, "21.6"]
-    assert any("(17)" in note for note in log.notes)
-
-
-@pytest.mark.parametrize(
-    ("unit", "cells"),
-    [
-        ("hPa", ["500.0", "999.9"]),
-        ("°C", ["998.7", "999.9"]),
-        ("Ω", ["100", "9999"]),
-        ("Pa", ["-9998", "-9999"]),
-        ("Pa", ["0", "-999"]),
-        ("°C", ["21.890", "21.900"]),
-    ],
-)
-def test_a_possible_value_is_kept(unit, cells):
-    log = one_column(unit, cells)
-    assert (log.channels[0].values, log.questions) == (cells, [])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "20,05\n20,060",
-        "20.05\n20.060",
-        "Teplota, °C\n20,05\n20,060\nprůměr\n20,055",
-        "n;t\n1;20,05\n2;20,060\nMean;20,055",
-        "Reading,Note\n20.05,\n20.060,\n20.055,average",
-    ],
-)
-def test_a_plain_column(text):
-    log = read(text)
-    assert (log.times, [channel.values for channel in log.channels]) == (
-        None,
-        [["20.05", "20.060"]],
-    )
-
-
-@pytest.mark.parametrize("end", ["08:06:00,2", "08:06:00,21.", "08:0", "08:06:00"])
-def test_a_last_line_that_is_cut_short_is_left_out(end):
-    rows = "".join(f"2026-11-16 08:0{minute}:00,21.5{minute}\n" for minute in range(6))
-    log = read_log(f"Time,T\n{rows}2026-11-16 {end}".encode())
-    assert log.channels[0].values == [f"21.5{minute}" for minute in range(6)]
-    assert any("8" in note for note in log.notes)
-
-
 def labview(columns, *segments):
     text = f"LabVIEW Measurement\t\nX_Columns\t{columns}\n***End_of_Header***\t\n"
     gap = "\t\t" if columns == "Multi" else "\t"
@@ -411,19 +263,3 @@ def test_labview_segments(columns, row):
         ("U", "V", ["1.234", "1.235", "1.236", "1.237"]),
         ("Temp", "°C", ["21.500", None, "21.700", "21.800"]),
     ]
-
-
-def test_a_channel_that_mostly_fails_keeps_its_few_values():
-    log = one_column("°C", [*["Sensor break"] * 20, "21.5"])
-    assert log.channels[0].values == [*[None] * 20, "21.5"]
-
-
-def test_of_two_times_side_by_side_the_first_is_read():
-    log = read("ISO,Date,Time,T\n2026-11-03T07:00:00Z,11/3/2026,8:00:00 AM,21.5")
-    assert (times(log), log.questions) == (["2026-11-03T07:00:00+00:00"], [])
-
-
-def test_each_channel_may_have_its_own_seconds():
-    log = read("Scan,101 (Seconds),101 (C),102 (Seconds),102 (C)\n1,0,1.5,1,2.5\n2,10,1.6,11,2.6")
-    assert log.elapsed == [0, 10]
-    assert channels(log) == [("101", "°C", ["1.5", "1.6"]), ("102", "°C", ["2.5", "2.6"])]
