@@ -83,10 +83,8 @@ class GridEdits:
         return step
 
     def _choose_channel(self, step: Step, run: Run, table: int) -> None:
-        channel, point = (
-            self.layout.tables[table][run.pk],
-            self.layout.sheet.points.get((run.pk, step.key)),
-        )
+        channel = self.layout.tables[table][run.pk]
+        point = self.layout.sheet.points.get((run.pk, step.key))
         if point and point.channel_id not in (None, channel.pk):
             problem = _("At %(point)s, %(equipment)s is on another channel than its log.")
             raise ValidationError(problem % {"point": step, "equipment": run.equipment})
@@ -109,9 +107,8 @@ class GridEdits:
         for table in self.plan.tables_at(hold):
             own = [cuts[feed] for feed in self.plan.feeds_in(hold, table) if cuts[feed].places]
             if table in hold.steps or not hold.steps or any(cut.feed.target.run for cut in own):
-                self._enter_at(
-                    hold.steps.get(table) or self._new_step(hold, table), table, own, span
-                )
+                step = hold.steps.get(table) or self._new_step(hold, table)
+                self._enter_at(step, table, own, span)
 
     def _enter_at(self, step: Step, table: int, cuts: Sequence[Cut], span: Span) -> None:
         fed = set()
@@ -154,18 +151,16 @@ class GridEdits:
         column = self.plan.columns.get((step.key, run, name), [])
         if column and all(one.struck_reason for one in column):  # The point was given up.
             return
-        earlier = [self.plan.excerpt_of(one) for one in column if not one.struck_reason]
-        own = [one for one in column if earlier and self.plan.excerpt_of(one) == earlier[0]]
-        if earlier and all(one and _is_same(one, stated, len(own)) for one in earlier):
-            return
         struck = {one.position: one for one in column if one.struck_reason}
         refused = {_own_time(self.plan.excerpt_of(one), one) for one in struck.values()}
-        seconds = cut.source.trace.seconds - stated["shift"]
+        own, seconds = _identity(cut.source.series), cut.source.trace.seconds
         places = [
-            p
-            for p in cut.places
-            if (*_identity(cut.source.series), moment(seconds[p])) not in refused
+            p for p in cut.places if (*own, moment(seconds[p] - stated["shift"])) not in refused
         ]
+        kept = [one for one in column if not one.struck_reason]
+        has_them = [one.logged_at for one in kept] == [moment(seconds[p]) for p in places]
+        if has_them and all(_is_same(self.plan.excerpt_of(one), stated) for one in kept):
+            return
         excerpt = LogExcerpt.objects.create(
             **stated, reading_count=len(places), doubts=[*cut.doubts]
         )
@@ -216,7 +211,5 @@ def _as_excerpt(cut: Cut, step: Step, span: Span) -> dict[str, Any]:
     }
 
 
-def _is_same(excerpt: LogExcerpt, stated: dict[str, Any], count: int) -> bool:
-    """And none of its readings has been cleared."""
-    is_whole = count == excerpt.reading_count
-    return is_whole and all(getattr(excerpt, name) == value for name, value in stated.items())
+def _is_same(excerpt: LogExcerpt | None, stated: dict[str, Any]) -> bool:
+    return all(excerpt and getattr(excerpt, name) == value for name, value in stated.items())

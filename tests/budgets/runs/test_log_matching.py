@@ -10,6 +10,7 @@ from budgets.runs.assembly import assemble
 from budgets.runs.entry import fill_run
 from budgets.runs.logs import files
 from budgets.runs.logs.filling import fill_from_logs
+from budgets.runs.logs.models import LogSeries
 from budgets.runs.logs.plan import Plan
 from budgets.runs.models import Reading
 from budgets.runs.starting import start_run
@@ -23,6 +24,7 @@ from tests.support.logs import (
     drop,
     errors,
     loading,
+    log_text,
     logger,
     stairs,
     targets,
@@ -257,12 +259,15 @@ def test_paired_readings_are_from_the_same_moments_and_keep_the_windows_mean(lab
         "dp [Pa]": map(str, pressures),
         "t [°C]": (f"{22 + m / 2000:.3f}" for m in range(120)),
     }
-    log = drop(lab, run, {heading: list(texts) for heading, texts in columns.items()})
-    for series in log.series.all():
+    for (heading, texts), interval in zip(columns.items(), (1, 2), strict=True):
+        content = log_text({heading: list(texts)[::interval]}, range(0, 7200, 60 * interval))
+        series = files.add_log(by=by, run=run, content=content, file_name=heading).series.get()
         fitting = (t for t in Plan(run).layout.targets.values() if t.units == (series.stated_unit,))
         files.assign_series(by=by, run=run, series=series, target=next(fitting).key)
-    fill_from_logs(by=by, run=run, windows=[window("p", 0, 119)])
-    first, second = (Reading.objects.filter(excerpt__series=one) for one in log.series.all())
+        fill_from_logs(by=by, run=run, windows=[window("p", 0, 119)])
+    first, second = (Reading.objects.filter(excerpt__series=one) for one in LogSeries.objects.all())
     assert [one.logged_at for one in first] == [one.logged_at for one in second]
-    assert np.mean([float(one.text) for one in first]) == pytest.approx(pressures.mean(), abs=0.003)
+    assert np.mean([float(one.text) for one in first]) == pytest.approx(
+        pressures[::2].mean(), abs=0.003
+    )
     assert len(first) == 10
