@@ -15,7 +15,7 @@ _CLOCK = re.compile(
     r"(?<![\d:])(?:(?P<before>[上下]午|午[前後]|오[전후]) ?)?"
     r"(?P<hours>\d{1,5}):(?P<minutes>[0-5]?\d)(?:[:'](?P<seconds>[0-6]?\d))?"
     r"(?:(?P<mark>[.,:])(?P<fraction>\d+))?(?![\d:])"
-    rf"(?:\s*(?P<half>{_MORNING}|{_AFTERNOON}))?"
+    rf"(?:\s*(?=[^\W\d])(?P<half>{_MORNING}|{_AFTERNOON}))?"
     rf"(?:\s*\(?(?P<zone>Z\b|(?:UTC|GMT)(?: ?{_OFFSET})?|[+-]\d\d(?::?\d\d)?(?!\d))\)?)?",
     re.IGNORECASE,
 )
