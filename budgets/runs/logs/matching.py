@@ -127,8 +127,7 @@ class _Matcher:
             rivals = [one for one in strays if one.series.name == source.series.name]
             if len(rivals) == 1 and self._as_before(source, self._free(targets, self.sources)):
                 source.why = _("as last time")
-                is_standard = source.target is not None and source.target.run is None
-                source.is_guess = is_standard and not source.series.stated_numbers
+                source.is_guess = source.is_standard and not source.series.stated_numbers
         read = {source.target.run for source in self.sources if source.target}
         if read >= set(self.layout.runs.values()):
             filled = [target for target in shared if target.equipment]

@@ -16,6 +16,7 @@ from .filling import last_day
 from .forms import digest_of, shift_field
 from .models import LogFile
 from .plan import Plan
+from .samples import converts
 from .sources import Source
 from .times import field_text, shift_text, span_text
 from .windows import Window, filled_span
@@ -24,18 +25,19 @@ Shown = dict[str, Any]
 
 
 def _colours(plan: Plan) -> dict[Source, str]:
-    standards = [one for one in plan.used if one.target and not one.target.run]
-    instruments = plan.used[len(standards) :]
-    return {
-        **{one: colour_of(place, True) for place, one in enumerate(standards)},
-        **{one: colour_of(place, False) for place, one in enumerate(instruments)},
-    }
+    """Each quantity has a chart of its own, on which the colours start again."""
+    colours: dict[Source, str] = {}
+    for source in plan.used:
+        alike = (one for one in colours if one.is_standard == source.is_standard)
+        place = sum(converts(one.unit, source.unit) for one in alike)
+        colours[source] = colour_of(place, source.is_standard)
+    return colours
 
 
 def _curves(plan: Plan, sources: Sequence[Source]) -> list[Curve]:
     colours = _colours(plan)
     return [
-        Curve(one.target.label, colours[one], one.trace, one.unit, one.target.run is None)
+        Curve(one.target.label, colours[one], one.trace, one.unit, one.is_standard)
         for one in sources
         if one.target
     ]
@@ -69,7 +71,7 @@ def _questions(plan: Plan) -> Iterator[Shown]:
 
 def _for_the_standard(plan: Plan, shift: int) -> Shown:
     """Where all the instruments agree, it may well be the standard's clock that is out."""
-    standards = {one.file for one in plan.used if one.target and not one.target.run}
+    standards = {one.file for one in plan.used if one.is_standard}
     if len(standards) != 1 or {one.file for one in plan.used} - standards != plan.offers.keys():
         return {}
     (log,) = standards

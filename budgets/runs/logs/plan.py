@@ -54,7 +54,7 @@ class Plan:
         usable = (one for one in self.sources if one.has_times and one.series.sample_count)
         self.used = sorted(
             (one for one in usable if one.target and one.fits(one.target)),
-            key=lambda source: bool(source.target and source.target.run),
+            key=lambda source: not source.is_standard,
         )
         self._feeds: dict[tuple[object, ...], Feed | None] = {}
 
@@ -74,7 +74,7 @@ class Plan:
     @cached_property
     def offers(self) -> dict[LogFile, int]:
         """The shift for each file whose clock seems to be out, until somebody has decided."""
-        standards = [one for one in self.used if one.target and not one.target.run]
+        standards = [one for one in self.used if one.is_standard]
         offers = {}
         for log in (one for one in self.files if one.shift is None):
             own = [one for one in self.used if one.file == log]
@@ -116,7 +116,7 @@ class Plan:
             fitting = [one for one in self.used if converts(one.unit, unit)]
             own = [one for one in fitting if one.target is target]
             if is_spread and not own:
-                own = [one for one in fitting if one.target and not one.target.run]
+                own = [one for one in fitting if one.is_standard]
             self._feeds[key] = Feed(target, item, unit, own) if own else None
         return self._feeds[key]
 

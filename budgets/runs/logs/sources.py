@@ -41,6 +41,10 @@ class Source:
     def has_times(self) -> bool:
         return self.file.has_clock or self.file.shift is not None
 
+    @property
+    def is_standard(self) -> bool:
+        return self.target is not None and self.target.run is None
+
     def fits(self, target: Target) -> bool:
         return not self.known_unit or any(converts(self.known_unit, one) for one in target.units)
 
