@@ -1,5 +1,6 @@
 """The base of our commands: a ready database, and a message instead of a traceback."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -7,12 +8,24 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import OperationalError
 
 from .database.schema import require_current_schema
+from .tables.grids import Question
 from .units import in_a_laboratory
+
+
+def question_lines(questions: Iterable[Question]) -> Iterator[str]:
+    """Each question, and under it the option that gives each answer."""
+    for question in questions:
+        yield question.text
+        yield from (f'  --answer "{question.key}={key}"  {text}' for key, text in question.options)
 
 
 class LabCommand(BaseCommand):
     requires_system_checks = []
     needs_database = True
+
+    @property
+    def writes_utf8(self) -> bool:
+        return (getattr(self.stdout, "encoding", None) or "utf-8").lower() == "utf-8"
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:

@@ -9,6 +9,7 @@ from calibration_lab.numbers import format_number
 from calibration_lab.tables import numbers
 from calibration_lab.tables.cells import Source
 from calibration_lab.tables.fields import NUMERIC
+from calibration_lab.tables.reader import ask_about_mark
 from calibration_lab.tables.table import Table
 from instruments.importers.uncertainties import may_be_standard, stated_factor
 
@@ -28,20 +29,7 @@ def _settle_marks(table: Table, column: Source) -> None:
     for mark, (number, text) in evidence.doubtful.items():
         if numbers.settle(mark, evidence, marks, "") == "decimal":
             continue
-        question = _(
-            "“%(text)s” in row %(row)s, column %(column)s, is ambiguous: the mark may be "
-            "decimal or separate thousands. How are such numbers meant?"
-        ) % {"column": column, "row": number, "text": text}
-        options = [
-            (
-                "decimal",
-                _("a decimal number, %(number)s")
-                % {"number": format_number(text.replace(",", "."))},
-            ),
-            ("thousands", _("a whole number, %(number)s") % {"number": text.replace(mark, "")}),
-        ]
-        key = f"{column.letter}-{'comma' if mark == ',' else 'point'}"
-        if table.ask(key, question, options) == "thousands":
+        if ask_about_mark(table, column, mark, number, text) == "thousands":
             grouped = re.compile(rf"(?<![\d.,])([1-9]\d{{0,2}})[{mark}](\d{{3}})(?![\d.,])")
             for row in rows:
                 row.values["cmc"] = grouped.sub(r"\1\2", row["cmc"])

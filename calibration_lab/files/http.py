@@ -33,6 +33,11 @@ def safe_file_name(name: str) -> str:
     return re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "-", name).strip(" .") or "file"
 
 
+def stored_file_name(name: str) -> str:
+    """An uploaded file's name, which may be of any length and not even be valid Unicode."""
+    return safe_file_name(name.encode(errors="replace").decode())[-200:]
+
+
 def file_response(
     content: bytes | memoryview, *, name: str, media_type: str, inline: bool = False
 ) -> HttpResponse:

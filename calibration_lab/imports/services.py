@@ -20,7 +20,7 @@ from procrastinate.contrib.django import app
 from ..audit.changes import change
 from ..database.records import digest, hold_lock, keys_checked_at_once
 from ..errors import Conflict
-from ..files.http import safe_file_name
+from ..files.http import stored_file_name
 from ..files.services import check_size, store_file
 from ..people.access import require
 from ..people.models import User
@@ -118,7 +118,7 @@ def _draft(
     return Import(
         kind=importer.name,
         target_id=target.pk if importer.target else None,
-        file_name=safe_file_name(file_name.encode(errors="replace").decode())[-200:],
+        file_name=stored_file_name(file_name),
         size=len(content),
         upload=content,
         by=by,

@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from .. import units
-from ..numbers import last_place, parse_number
+from ..numbers import format_number, last_place, parse_number
 from .spellings import is_unit, mended_unit
 
 _PLAIN = str.maketrans("−–‒‐‑－＋．，０１２３４５６７８９\u2007", "------+.,0123456789 ")
@@ -81,6 +81,15 @@ def settle(mark: str, column: Evidence, table: set[str], separator: str) -> str:
     if column.decimal:
         return ""
     return "decimal" if table == {mark} or (mark == "." and separator == ",") else ""
+
+
+def meanings(text: str, mark: str) -> dict[str, str]:
+    """What a number such as 1,234 may be, by the answer that says so."""
+    as_decimal = format_number(Decimal(text.replace(mark, ".")))
+    return {
+        "decimal": _("a decimal number, %(number)s") % {"number": as_decimal},
+        "thousands": _("a whole number, %(number)s") % {"number": text.replace(mark, "")},
+    }
 
 
 def to_decimal(text: str, thousands: frozenset[str]) -> Decimal | None:

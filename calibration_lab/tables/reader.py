@@ -13,7 +13,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from ..files.services import check_size
-from ..numbers import format_date, format_number
+from ..numbers import format_date
 from . import dates, layout, numbers, text, unit_lines, workbooks
 from .bare_columns import ask_about_bare_columns
 from .cells import TEXTUAL, Source
@@ -160,6 +160,19 @@ def _texts(column: Source, lines: list[Line]) -> Iterator[tuple[int, str]]:
             yield number, cell
 
 
+def _mark_key(column: Source, mark: str) -> str:
+    return f"{column.letter}-{'comma' if mark == ',' else 'point'}"
+
+
+def ask_about_mark(table: Table, column: Source, mark: str, row: int, cell: str) -> str:
+    """The answer is "decimal" or "thousands", or "" while there is none."""
+    question = _(
+        "“%(text)s” in row %(row)s, column %(column)s, is ambiguous: the mark may be "
+        "decimal or separate thousands. How are such numbers meant?"
+    ) % {"column": column, "row": row, "text": cell}
+    return table.ask(_mark_key(column, mark), question, list(numbers.meanings(cell, mark).items()))
+
+
 def _settle_numbers(table: Table, grid: Grid, lines: list[Line]) -> None:
     def digits(column: Source) -> Iterator[tuple[int, str]]:
         for row, cell in _texts(column, lines):
@@ -169,23 +182,13 @@ def _settle_numbers(table: Table, grid: Grid, lines: list[Line]) -> None:
     marks = {mark for _column, evidence in found for mark in evidence.decimal}
     for column, evidence in found:
         for mark, (row, cell) in evidence.doubtful.items():
-            as_decimal = format_number(numbers.to_decimal(cell, frozenset()))
-            readings = {
-                "decimal": _("a decimal number, %(number)s") % {"number": as_decimal},
-                "thousands": _("a whole number, %(number)s") % {"number": cell.replace(mark, "")},
-            }
-            where = {"column": column, "row": row, "text": cell}
-            key = f"{column.letter}-{'comma' if mark == ',' else 'point'}"
             meaning = numbers.settle(mark, evidence, marks, grid.separator)
-            if not meaning or key in table.answers:
-                question = _(
-                    "“%(text)s” in row %(row)s, column %(column)s, is ambiguous: the mark may be "
-                    "decimal or separate thousands. How are such numbers meant?"
-                )
-                meaning = table.ask(key, question % where, list(readings.items()))
+            if not meaning or _mark_key(column, mark) in table.answers:
+                meaning = ask_about_mark(table, column, mark, row, cell)
             elif meaning == "thousands" or not (evidence.decimal or grid.separator == ","):
                 note = _("Going by the other numbers, “%(text)s” in column %(column)s is %(as)s.")
-                table.notes.append(note % {**where, "as": readings[meaning]})
+                meant = numbers.meanings(cell, mark)[meaning]
+                table.notes.append(note % {"column": column, "text": cell, "as": meant})
             if meaning == "thousands":
                 column.thousands |= {mark}
 

@@ -16,7 +16,7 @@ from budgets.engine.units import compatible
 from calibration_lab.numbers import canonical, format_number, parse_number
 
 from .dsi import converted, from_dsi
-from .measurands import CONVENTIONAL, role_of
+from .measurands import CONVENTIONAL, role_of, words_of
 from .measures import is_deviation
 from .quantities import MISSING, Column, Figure, column_of, ref_types_of
 from .reading import is_as_found
@@ -94,7 +94,7 @@ def _columns(holder: Element, tag: str = "quantity") -> dict[str, Column]:
         raise ValidationError(problem)
     columns = [column for column in columns if _base(column.unit)]
     columns.sort(key=lambda column: not column.has_uncertainty)
-    columns.sort(key=lambda c: not CONVENTIONAL.search(" ".join([c.name, *c.ref_types])))
+    columns.sort(key=lambda c: not CONVENTIONAL.search(words_of(c)))
     found = {_meaning(column): column for column in reversed(columns)}
     if len(columns) == 1 and "" in found:
         return {"value": columns[0]}

@@ -1,6 +1,7 @@
 """Values against time."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,10 @@ class Span:
 
     start: float
     end: float
+
+    @classmethod
+    def between(cls, start: datetime, end: datetime) -> "Span":
+        return cls(start.timestamp(), end.timestamp())
 
     @property
     def length(self) -> float:

@@ -32,9 +32,7 @@ def _settled_from(values: Floats, step: float, most: float, leeway: float) -> in
 
 def _settled(trace: Trace, plateau: Span) -> Span | None:
     part = trace.within(plateau)
-    part = (
-        part.without(spikes(part, 5 * trace.step)).condensed(_MOST_SAMPLES) if len(part) else part
-    )
+    part = part.without(spikes(part, 5 * trace.step)).condensed(_MOST_SAMPLES)
     if len(part) < 4 or part.span.length < _LEAST_SHARE * plateau.length:
         return None
     half = part.values[len(part) // 2 :]

@@ -14,7 +14,7 @@ from procrastinate.contrib.django import app
 
 from calibration_lab.audit.changes import change
 from calibration_lab.errors import Conflict
-from calibration_lab.files.http import safe_file_name
+from calibration_lab.files.http import stored_file_name
 from calibration_lab.files.services import store_file
 from calibration_lab.imports.services import BACKGROUND_BYTES
 from calibration_lab.people.access import Permission, require
@@ -54,7 +54,7 @@ def add_log(*, by: User, run: Run, content: bytes, file_name: str) -> LogFile:
             raise ValidationError(problem % {"limit": MOST_FILES})
         log = LogFile.objects.create(
             setup=run.setup,
-            file_name=safe_file_name(file_name.encode(errors="replace").decode())[-200:],
+            file_name=stored_file_name(file_name),
             original_id=original.pk,
             by=by,
             language=translation.get_language() or "en",

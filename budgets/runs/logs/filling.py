@@ -59,7 +59,7 @@ def _checked(plan: Plan, wanted: Sequence[WantedWindow]) -> list[Window]:
     windows = []
     for one in wanted:
         hold = hold_for(plan, one.point, one.nominal, one.test)
-        span, title = Span(one.start.timestamp(), one.end.timestamp()), plan.layout.title_of(hold)
+        span, title = Span.between(one.start, one.end), plan.layout.title_of(hold)
         if not hold.steps and parse_number(one.nominal) is None:
             raise ValidationError(_("“%(text)s” is not a number.") % {"text": one.nominal})
         if span.length <= 0:

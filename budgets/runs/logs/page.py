@@ -34,8 +34,7 @@ def _colours(plan: Plan) -> dict[Source, str]:
     return colours
 
 
-def _curves(plan: Plan, sources: Sequence[Source]) -> list[Curve]:
-    colours = _colours(plan)
+def _curves(sources: Sequence[Source], colours: dict[Source, str]) -> list[Curve]:
     return [
         Curve(one.target.label, colours[one], one.trace, one.unit, one.is_standard)
         for one in sources
@@ -123,14 +122,14 @@ def _row(cut: Cut, colour: str) -> Shown:
 
 def window_details(plan: Plan, window: Window) -> Shown:
     """What changes as the window is moved."""
-    if window.span is None or window.span.length <= 0:
+    if not window.is_taken or window.span is None or window.span.length <= 0:
         return {"charts": [], "rows": []}
     cuts, colours = plan.cuts(window.hold, window.span), _colours(plan)
-    curves = _curves(plan, [source for cut in cuts for source in cut.feed.sources])
+    curves = _curves([source for cut in cuts for source in cut.feed.sources], colours)
     title = plan.layout.title_of(window.hold)
     return {
-        "charts": close_ups(curves, window.span, plan.zone, title) if window.is_taken else [],
-        "rows": [_row(cut, colours[cut.source]) for cut in cuts] if window.is_taken else [],
+        "charts": close_ups(curves, window.span, plan.zone, title),
+        "rows": [_row(cut, colours[cut.source]) for cut in cuts],
     }
 
 
@@ -155,7 +154,7 @@ def page_context(plan: Plan, windows: Sequence[Window]) -> Shown:
     layout, day = plan.layout, last_day(windows)
     typed = [layout.title_of(one.hold) for one in windows if typed_at(plan, one.hold)]
     is_other_day = day not in (None, layout.setup.calibrated_on) and layout.sheet.shared_is_open()
-    charts = overviews(_curves(plan, plan.used), plan.zone)
+    charts = overviews(_curves(plan.used, _colours(plan)), plan.zone)
     shown = [window_shown(plan, one, f"window{n}") for n, one in enumerate(windows)]
     for one, window in zip(shown, windows, strict=True):
         units = [window.hold.unit, *(feed.unit for feed in plan.feeds_at(window.hold))]

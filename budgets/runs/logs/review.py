@@ -25,7 +25,7 @@ from .times import shift_text, span_text
 
 
 def _span(excerpt: LogExcerpt) -> Span:
-    return Span(excerpt.start.timestamp(), excerpt.end.timestamp())
+    return Span.between(excerpt.start, excerpt.end)
 
 
 def _remarks(excerpt: LogExcerpt) -> Iterator[str]:

@@ -32,8 +32,8 @@ _MOST_FURTHER = 30
 class Window:
     """`is_taken` says whether it is to fill the grid. `is_by_order` marks one that was given to
     its point by the order of time alone: no log is in the unit of the nominal values, or its value
-    has fewer plateaus than points. `key`
-    tells a proposal from the others, from one request to the next."""
+    has fewer plateaus than points. `key` tells a proposal from the others, from one request to
+    the next."""
 
     hold: Hold
     span: Span | None = None
@@ -49,7 +49,7 @@ class Window:
 
 def filled_span(plan: Plan, hold: Hold) -> Span | None:
     excerpts = filter(None, map(plan.excerpt_of, plan.readings_at(hold)))
-    return next((Span(one.start.timestamp(), one.end.timestamp()) for one in excerpts), None)
+    return next((Span.between(one.start, one.end) for one in excerpts), None)
 
 
 def _least_band(unit: str) -> float:

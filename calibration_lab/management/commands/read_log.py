@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from ...commands import LabCommand
+from ...commands import LabCommand, question_lines
 from ...files.services import MAX_BYTES, check_size
 from ...tables.logs.log import Log
 from ...tables.logs.reader import read_log
@@ -50,14 +50,8 @@ class Command(LabCommand):
         check_size(len(content))
         log = read_log(content, answers)
         if log.open_questions:
-            lines = ["The file leaves something open."]
-            for question in log.open_questions:
-                lines.append(question.text)
-                lines += [
-                    f'  --answer "{question.key}={key}"  {text}' for key, text in question.options
-                ]
+            lines = ["The file leaves something open.", *question_lines(log.open_questions)]
             raise CommandError("\n".join(lines))
         for note in log.notes:
             self.stderr.write(f"Note: {note}", style_func=str)
-        is_utf8 = (getattr(self.stdout, "encoding", None) or "utf-8").lower() == "utf-8"
-        self.stdout.write(json.dumps(_as_json(log), ensure_ascii=not is_utf8))
+        self.stdout.write(json.dumps(_as_json(log), ensure_ascii=not self.writes_utf8))

@@ -11,6 +11,7 @@ from functools import cache, lru_cache
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ..cells import listed
 from ..summaries import names_a_statistic
 from . import words
 from .headings import Heading, known_unit
@@ -272,6 +273,5 @@ def _is_event(shape: str, usual: str) -> bool:
 
 def _note_left_out(log: Log, numbers: list[int]) -> None:
     if numbers:
-        listed = ", ".join(map(str, numbers[:10])) + (", …" if len(numbers) > 10 else "")
         note = _("Rows that hold no readings are left out (%(count)s): %(rows)s.")
-        log.note(note % {"count": len(numbers), "rows": listed})
+        log.note(note % {"count": len(numbers), "rows": listed(numbers)})

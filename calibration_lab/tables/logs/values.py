@@ -10,7 +10,7 @@ from functools import cached_property
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from ...numbers import canonical, format_number
+from ...numbers import canonical
 from .. import numbers
 from .log import Log
 from .shapes import split_figure
@@ -70,11 +70,7 @@ def _ask_about_mark(log: Log, text: str, mark: str) -> str:
         "“%(text)s” is ambiguous: the mark may be decimal or separate thousands. How are "
         "such numbers meant?"
     )
-    as_decimal = format_number(Decimal(text.replace(mark, ".")))
-    options = [
-        ("decimal", _("a decimal number, %(number)s") % {"number": as_decimal}),
-        ("thousands", _("a whole number, %(number)s") % {"number": text.replace(mark, "")}),
-    ]
+    options = list(numbers.meanings(text, mark).items())
     key = {",": "number-comma", ".": "number-point", " ": "number-space"}[mark]
     return log.ask(key, question % {"text": text}, options)
 

@@ -10,7 +10,7 @@ from typing import Any
 from django.core.management.base import CommandError
 from tqdm import tqdm
 
-from calibration_lab.commands import LabCommand
+from calibration_lab.commands import LabCommand, question_lines
 from calibration_lab.database.schema import require_current_schema
 from calibration_lab.files.services import MAX_BYTES, check_size
 from calibration_lab.imports.forms import row_numbers
@@ -155,11 +155,7 @@ class Command(LabCommand):
         if table.is_sound:
             return
         lines = [str(problem) for problem in sorted(table.problems, key=lambda p: p.row or 0)]
-        for question in table.open_questions:
-            lines.append(question.text)
-            lines += [
-                f'  --answer "{question.key}={key}"  {text}' for key, text in question.options
-            ]
+        lines += question_lines(table.open_questions)
         if table.columns and table.column_of("name") is None:
             lines.append('Name the column with an option such as --column "B=name".')
         raise CommandError("\n".join(["Nothing was imported.", *lines]))
@@ -172,9 +168,10 @@ class Command(LabCommand):
                 return ", ".join(value)
             return "" if value is None else str(exchanged(value))
 
-        is_utf8 = (getattr(self.stdout, "encoding", None) or "utf-8").lower() == "utf-8"
         self.stdout.write("[")
         for count, row in enumerate(table.rows, 1):
-            line = json.dumps({key: text(row[key]) for key in keys}, ensure_ascii=not is_utf8)
+            line = json.dumps(
+                {key: text(row[key]) for key in keys}, ensure_ascii=not self.writes_utf8
+            )
             self.stdout.write(f"  {line}{',' if count < len(table.rows) else ''}")
         self.stdout.write("]")
