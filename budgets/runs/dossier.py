@@ -31,6 +31,9 @@ class Party(Schema):
     name: str
     address: str = ""
     registration_number: str = ""
+    # ISO 3166.
+    country: str = ""
+    vat_number: str = ""
 
 
 class Issuer(Party):
@@ -67,6 +70,15 @@ class Instrument(Schema):
     serial_number: str = ""
     inventory_number: str = ""
     parts: list[InstrumentPart] = []
+
+
+class StatedField(Schema):
+    """A field of the laboratory's own, with its value worded for print."""
+
+    id: int
+    of: Literal["instrument", "order"]
+    label: Text
+    value: Text
 
 
 class RecordedReading(Schema):
@@ -128,6 +140,8 @@ class Dossier(Schema):
     # The names of the instrument's channels that have no point, where the procedure is one for
     # a whole instrument.
     uncalibrated_channels: list[str] = []
+    # Only those that the layout prints.
+    own_fields: list[StatedField] = []
     measurement: Measurement
     results: Results
     # Nothing uses it. It stays because stored dossiers have the key.

@@ -14,9 +14,8 @@ from ..verification.codes import qr_svg
 from .equipment import cited_equipment
 from .facts import general_facts, instrument_facts, method_facts
 from .frame import STYLESHEET, document_html, image
+from .naming import naming, replacement_notice
 from .statements import conformity_statements, uncertainty_statements, wording
-
-_REPLACES = N_("This certificate replaces %(number)s, which is no longer valid.")
 
 
 def _watermark(snapshot: Snapshot, voice: Voice) -> str:
@@ -29,7 +28,7 @@ def certificate_html(snapshot: Snapshot) -> str:
     voice, laboratory = Voice.of(snapshot.language), snapshot.laboratory
     shown = (snapshot.definition, snapshot.measurement, snapshot.results, voice)
     is_simplified = snapshot.document == "simplified"
-    equipment = cited_equipment(snapshot)
+    names, equipment = naming(snapshot), cited_equipment(snapshot)
     # One chamber may serve in two roles.
     others = {
         (device.equipment_id, str(device), device.channel_name): device
@@ -37,19 +36,16 @@ def certificate_html(snapshot: Snapshot) -> str:
         if not device.certificate
     }
     signatories = [
-        *((N_("Calibrated by"), person) for person in snapshot.calibrated_by),
-        (N_("Approved by"), snapshot.approved_by),
+        *((names.performed_by, person) for person in snapshot.calibrated_by),
+        (worded(N_("Approved by")), snapshot.approved_by),
     ]
     return document_html(
         "certificate.html",
         snapshot,
-        title=worded(
-            N_("Simplified calibration certificate")
-            if is_simplified
-            else N_("Calibration certificate")
-        ),
+        title=names.title,
+        names=names,
         reference=snapshot.number,
-        replaces=snapshot.replaces and worded(_REPLACES, number=snapshot.replaces.number),
+        replaces=snapshot.replaces and replacement_notice(snapshot, snapshot.replaces.number),
         is_simplified=is_simplified,
         watermark=_watermark(snapshot, voice),
         qr=qr_svg(snapshot.verify_url),
@@ -57,7 +53,11 @@ def certificate_html(snapshot: Snapshot) -> str:
         mark=image(laboratory.accreditation_mark) if snapshot.is_accredited else "",
         stamp=image(laboratory.stamp) if snapshot.number else "",
         signatories=[
-            (voice.say(role), person, image(person.signature) if person and snapshot.number else "")
+            (
+                voice.text(role),
+                person,
+                image(person.signature) if person and snapshot.number else "",
+            )
             for role, person in signatories
         ],
         general=[
