@@ -46,7 +46,8 @@ def _draw_limits(axes: "Axes", points: list[PointResult], voice: Voice) -> None:
         label = None if limits else label
 
 
-def _draw(axes: "Axes", output: Output, series: Series, voice: Voice) -> None:
+def _draw(axes: "Axes", output: Output, series: Series, voice: Voice, colour: str | None) -> None:
+    colours = (colour or SERIES[0], *SERIES[1:])
     everything = [point for _, points in series for point in points]
     size = 4 if len(everything) <= 40 else 2
     for index, (title, points) in enumerate(series):
@@ -56,7 +57,7 @@ def _draw(axes: "Axes", output: Output, series: Series, voice: Voice) -> None:
             [float(figure.value) for figure in figures],
             [float(figure.expanded_uncertainty or 0) for figure in figures],
             fmt=MARKERS[index % len(MARKERS)],
-            color=SERIES[index % len(SERIES)],
+            color=colours[index % len(colours)],
             markersize=size,
             capsize=size - 1,
             elinewidth=size / 4,
@@ -68,7 +69,9 @@ def _draw(axes: "Axes", output: Output, series: Series, voice: Voice) -> None:
     axes.margins(y=0.12)
 
 
-def _charts_of_test(label: Text, groups: list[Group], voice: Voice) -> Iterator[SafeString]:
+def _charts_of_test(
+    label: Text, groups: list[Group], voice: Voice, is_low: bool, colour: str | None
+) -> Iterator[SafeString]:
     test, points = groups[0].test, groups[0].section.results.points
     output = named(test.outputs, test.judged_output)
     # Ranges or pieces in one table lie decades apart, and each has too few points of its own.
@@ -91,24 +94,33 @@ def _charts_of_test(label: Text, groups: list[Group], voice: Voice) -> Iterator[
         name = voice.plain(listed([channel, frequency_text(frequency)]))
         x_label = axis_label(test.nominal.label, first.unit, voice)
         yield chart_svg(
-            partial(_draw, output=output, series=series, voice=voice),
+            partial(_draw, output=output, series=series, voice=voice, colour=colour),
             title=voice.plain(output.title),
             x_label=f"{name}: {x_label}" if name else x_label,
             y_label=axis_label(output.title, first.figures[output.name].unit, voice),
             language=voice.first,
-            size=(6.7, 2.5),
+            size=(6.7, 1.4 if is_low else 2.5),
         )
 
 
 def result_charts(
-    definition: Definition, measurement: Measurement, results: Results, voice: Voice
+    definition: Definition,
+    measurement: Measurement,
+    results: Results,
+    voice: Voice,
+    *,
+    is_low: bool = False,
+    colour: str | None = None,
 ) -> list[SafeString]:
-    """One for each test, channel and frequency with several results: a lone point shows nothing."""
+    """One for each test, channel and frequency with several results: a lone point shows nothing.
+
+    `is_low` about halves their height, and `colour` is that of the first series.
+    """
     charts: list[SafeString] = []
     every_group = point_groups(definition, measurement, results)
     has_several = len({point.test for point in results.points if not point.is_side}) > 1
     for _name, of_test in groupby(every_group, lambda group: group.section.name):
         groups = list(of_test)
         label = groups[0].test.test_label if has_several else Text()
-        charts += _charts_of_test(label, groups, voice)
+        charts += _charts_of_test(label, groups, voice, is_low, colour)
     return charts
