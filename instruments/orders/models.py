@@ -17,6 +17,7 @@ from calibration_lab.people.models import User
 from ..customers.models import Customer
 from ..equipment.models import Equipment, validate_day
 from ..equipment.models.bases import ChannelBase
+from ..equipment.models.own_fields import WithOwnFields
 from .agreement import Method, cleaned_specification, limits_text, rule_text
 from .points import format_points
 
@@ -65,7 +66,7 @@ def terms_in_words(
     return [(label, text) for label, text in found if text]
 
 
-class Order(Identified):
+class Order(Identified, WithOwnFields):
     number = models.CharField(_("order number"), max_length=30, unique=True, editable=False)
     year = models.PositiveSmallIntegerField(_("year"), editable=False)
     sequence = models.PositiveIntegerField(_("number within the year"), editable=False)
@@ -112,7 +113,7 @@ class Order(Identified):
             ),
             models.Index(fields=["promised_on", "id"], name="list_order_promised"),
         ]
-        triggers = [audited("orders.order"), *never_deleted()]
+        triggers = [audited("orders.order", ignored=["own_search_text"]), *never_deleted()]
 
     def __str__(self) -> str:
         return self.number

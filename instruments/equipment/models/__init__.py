@@ -1,4 +1,5 @@
 from .details import Channel, Part, Property
+from .own_fields import OwnField
 from .register import Equipment, Suspension, validate_day
 from .types import EquipmentType, TypeChannel, TypeProperty
 
@@ -6,6 +7,7 @@ __all__ = [
     "Channel",
     "Equipment",
     "EquipmentType",
+    "OwnField",
     "Part",
     "Property",
     "Suspension",

@@ -19,6 +19,7 @@ from calibration_lab.database.records import Identified
 
 from ...customers.models import Customer
 from ..intervals import interval_days_field, one_interval
+from .own_fields import WithOwnFields
 from .types import EquipmentType, limits_source_field
 
 
@@ -50,7 +51,7 @@ _DUE_ON = (
 )
 
 
-class Equipment(Identified):
+class Equipment(Identified, WithOwnFields):
     class Role(models.TextChoices):
         INSTRUMENT = "instrument", _("Instrument")
         STANDARD = "standard", _("Standard")
@@ -169,7 +170,7 @@ class Equipment(Identified):
             models.Index(fields=["status"], name="list_equipment_status"),
             models.Index("customer", Fold("name"), "id", name="list_equipment_customer_name"),
         ]
-        triggers = [audited("equipment.equipment"), *never_deleted()]
+        triggers = [audited("equipment.equipment", ignored=["own_search_text"]), *never_deleted()]
 
     def __str__(self) -> str:
         number = self.serial_number or self.inventory_number
