@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from ..pages.errors import error_response
-from .services import MAX_BYTES
+from .services import MAX_BYTES, too_large
 
 _LARGEST_REQUEST = 4 * MAX_BYTES
 
@@ -18,6 +18,5 @@ class RequestSizeMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         length = str(request.META.get("CONTENT_LENGTH", ""))
         if length.isdecimal() and int(length) > _LARGEST_REQUEST:
-            limit = _("The file is larger than %(limit)s MB.") % {"limit": MAX_BYTES // 1024**2}
-            return error_response(request, 413, "too_large", _("Too large"), limit)
+            return error_response(request, 413, "too_large", _("Too large"), too_large(int(length)))
         return self.get_response(request)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from ..audit.changes import change
 from ..database.records import hold_lock, save_record
 from ..errors import Conflict
-from ..files.services import IMAGES, store_file
+from ..files.pictures import LOGO_MM, store_picture
 from ..people.access import Permission, require
 from ..people.models import User
 from ..people.services import save_user
@@ -48,7 +48,7 @@ def update_laboratory(
     require(by, Permission.ADMINISTER)
     with change(by=by):
         stored = {
-            name: store_file(content=content, accept=IMAGES) if content else None
+            name: store_picture(content=content, box_mm=LOGO_MM) if content else None
             for name, content in (images or {}).items()
         }
         return save_record(Laboratory.current(), {**values, **stored}, version=version)

@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 
+from ..files.pictures import LOGO_MM, printable_uri
 from ..numbers import is_czech
 from ..pages.forms import form_page
 from ..pages.onward import onward
@@ -52,10 +53,10 @@ def first_run(request: HttpRequest, token: str) -> HttpResponse:
 def profile(request: HttpRequest) -> HttpResponse:
     laboratory = Laboratory.current()
     images = [
-        (label, thumbnail(file.data_uri(), label))
+        (label, thumbnail(printable_uri(file, LOGO_MM), label))
         for label, file in (
-            (_("Logo"), laboratory.logo),
-            (_("Accreditation mark"), laboratory.accreditation_mark),
+            (_("Logo"), laboratory.logo_id),
+            (_("Accreditation mark"), laboratory.accreditation_mark_id),
         )
         if file is not None
     ]

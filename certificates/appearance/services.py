@@ -11,7 +11,7 @@ from budgets.runs.dossier import Dossier, Instrument, Party, Person
 from budgets.runs.models import Run
 from calibration_lab.audit.changes import change
 from calibration_lab.database.records import save_record
-from calibration_lab.files.services import IMAGES, store_file
+from calibration_lab.files.pictures import SIGNATURE_MM, STAMP_MM, store_picture
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
@@ -32,7 +32,7 @@ def update_appearance(
         if stamp is not None:
             values = {
                 **values,
-                "stamp": store_file(content=stamp, accept=IMAGES) if stamp else None,
+                "stamp": store_picture(content=stamp, box_mm=STAMP_MM) if stamp else None,
             }
         return save_record(Appearance.current(), values, version=version)
 
@@ -42,7 +42,7 @@ def set_signature(*, by: User, image: bytes | None) -> None:
     require(by, Permission.MEASURE)
     with change(by=by):
         if image:
-            stored = store_file(content=image, accept=IMAGES)
+            stored = store_picture(content=image, box_mm=SIGNATURE_MM)
             Signature.objects.update_or_create(user=by, defaults={"image": stored})
         else:
             Signature.objects.filter(user=by).delete()

@@ -7,6 +7,7 @@ from budgets.procedures.presentation.budgets import budget_headings, budget_tabl
 from budgets.procedures.presentation.page import results_context
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import worded
+from calibration_lab.files.pictures import SIGNATURE_MM, STAMP_MM
 from calibration_lab.pdf import render_pdf
 
 from ..snapshot import Snapshot
@@ -51,12 +52,12 @@ def certificate_html(snapshot: Snapshot) -> str:
         qr=qr_svg(snapshot.verify_url),
         is_accredited=snapshot.is_accredited,
         mark=image(laboratory.accreditation_mark) if snapshot.is_accredited else "",
-        stamp=image(laboratory.stamp) if snapshot.number else "",
+        stamp=image(laboratory.stamp, STAMP_MM) if snapshot.number else "",
         signatories=[
             (
                 voice.text(role),
                 person,
-                image(person.signature) if person and snapshot.number else "",
+                image(person.signature, SIGNATURE_MM) if person and snapshot.number else "",
             )
             for role, person in signatories
         ],

@@ -7,16 +7,15 @@ from django.utils import translation
 
 from budgets.procedures.presentation.voice import Voice
 from budgets.runs.dossier import Dossier
-from calibration_lab.files.models import StoredFile
+from calibration_lab.files.pictures import LOGO_MM, printable_uri
 
 from .watermark import watermark_svg
 
 STYLESHEET = "certificates/document.css"
 
 
-def image(sha256: str | None) -> str:
-    stored = StoredFile.objects.filter(pk=sha256).first() if sha256 else None
-    return stored.data_uri() if stored else ""
+def image(sha256: str | None, box_mm: tuple[float, float] = LOGO_MM) -> str:
+    return printable_uri(sha256, box_mm)
 
 
 def document_html(template: str, dossier: Dossier, **context: Any) -> str:

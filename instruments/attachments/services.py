@@ -1,14 +1,13 @@
-import io
 from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from PIL import Image, ImageOps
 
 from calibration_lab.audit.changes import change, require_reason
 from calibration_lab.database.records import save_record
 from calibration_lab.files.models import StoredFile
+from calibration_lab.files.scaling import DAMAGE, scaled
 from calibration_lab.files.services import IMAGES, store_file
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
@@ -20,14 +19,12 @@ from .models import Attachment
 _PREVIEW_PIXELS = (384, 160)
 
 
-def _preview(content: bytes) -> StoredFile:
+def _preview(content: bytes) -> StoredFile | None:
     """So that a card does not load every photograph whole."""
-    output = io.BytesIO()
-    with Image.open(io.BytesIO(content)) as image:
-        small = ImageOps.exif_transpose(image).convert("RGBA")
-    small.thumbnail(_PREVIEW_PIXELS)
-    small.save(output, "PNG")
-    return store_file(content=output.getvalue())
+    try:
+        return store_file(content=scaled(content, _PREVIEW_PIXELS, always_png=True))
+    except DAMAGE:
+        return None
 
 
 def attach(

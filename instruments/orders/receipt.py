@@ -4,6 +4,7 @@ import segno
 from django.template.loader import render_to_string
 from django.utils import translation
 
+from calibration_lab.files.pictures import LOGO_MM, printable_uri
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.pdf import render_pdf
 
@@ -20,10 +21,12 @@ def receipt_pdf(order: Order) -> bytes:
         with translation.override(language):
             offered = methods()
             copies[language] = [(item, item.terms(offered)) for item in items]
+    laboratory = Laboratory.current()
     context = {
         "order": order,
         "copies": copies,
-        "laboratory": Laboratory.current(),
+        "laboratory": laboratory,
+        "logo": printable_uri(laboratory.logo_id, LOGO_MM),
         "code": segno.make_qr(order.number).svg_data_uri(border=0),
     }
     with translation.override(next(iter(copies))):
