@@ -22,6 +22,7 @@ from budgets.procedures.schema import LANGUAGES, Text, worded
 from budgets.runs.dossier import Dossier
 
 from .documents.facts import general_facts, instrument_facts, method_facts, plain_text
+from .documents.naming import naming
 from .documents.statements import conformity_statements, uncertainty_statements
 from .snapshot import Difference
 
@@ -78,15 +79,17 @@ def _curve_facts(curve: FittedCurve, voice: Voice) -> Iterator[tuple[str, str]]:
         yield label, result_text(figure, voice) + (f" {OUTSIDE_SCOPE}" if row.outside_scope else "")
 
 
-def _whole_facts(dossier: Dossier, voice: Voice) -> Iterator[tuple[str, str]]:
-    """Under labels that are catalogue messages."""
+def _whole_facts(dossier: Dossier, voice: Voice) -> Iterator[tuple[Text | str, str]]:
+    """A label that is no Text is a catalogue message."""
     laboratory, yes = dossier.laboratory, voice.plain(worded(N_("yes")))
+    names = naming(dossier)
+    yield N_("Document"), voice.plain(names.full_title)
     yield N_("Laboratory"), f"{laboratory.name}\n{laboratory.address}".strip()
     yield N_("Accreditation"), laboratory.accreditation_reference * dossier.is_accredited
-    yield N_("Calibrated by"), ", ".join(person.name for person in dossier.calibrated_by)
+    yield names.performed_by, ", ".join(person.name for person in dossier.calibrated_by)
     languages = (worded(_LANGUAGES[name]) for name in dossier.language.split("+"))
     yield N_("Language"), ", ".join(map(voice.plain, languages))
-    yield N_("Simplified calibration certificate"), yes * (dossier.document == "simplified")
+    yield names.simplified_title, yes * (dossier.document == "simplified")
     yield N_("Annex: uncertainty budgets"), yes * dossier.prints_budgets
     yield N_("Remarks"), dossier.remarks
     for label, statements in (
@@ -131,7 +134,8 @@ def _stated(dossier: Dossier, voice: Voice) -> Iterator[tuple[str, str]]:
     roles, points = dossier.definition.roles, dossier.results.points
     for role, device in equipment_of_roles(roles, dossier.measurement, points):
         yield voice.plain(role.title), _device_text(device, voice)
-    yield from ((voice.plain(worded(label)), text) for label, text in _whole_facts(dossier, voice))
+    for label, text in _whole_facts(dossier, voice):
+        yield voice.plain(label if isinstance(label, Text) else worded(label)), text
     # Each stage by itself, so that adding as-left results renames no earlier one.
     for stage in STAGES:
         own = {

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from budgets.procedures.presentation.page import advice_context, results_context, results_html
+from budgets.procedures.presentation.variants import is_certificate, says_instrument
 from budgets.procedures.presentation.voice import Voice
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
@@ -17,7 +18,9 @@ from calibration_lab.people.services import confirm_password
 from instruments.customers.access import visible_to
 
 from . import withdrawals
+from .documents import first_wording
 from .documents.facts import general_facts, instrument_facts, procedure_name, reference_facts
+from .documents.naming import naming
 from .documents.statements import result_statements
 from .listings import certificates_for, verdict_word
 from .models import Certificate, WithdrawalRequest
@@ -57,6 +60,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     shown = (snapshot.definition, snapshot.measurement, snapshot.results)
     is_staff = may(request.user, Permission.READ)
     pending = WithdrawalRequest.objects.filter(certificate=certificate).first()
+    name_of = first_wording.procedure_name if first_wording.applies(snapshot) else procedure_name
+    card = _("Instrument's card") if says_instrument(snapshot.definition) else _("Card")
     return record_page(
         request,
         certificate,
@@ -64,18 +69,15 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         actions=_actions(certificate, pending),
         status=certificate.status_word,
         facts=[
+            (_("Document"), naming(snapshot).title),
             *instrument_facts(snapshot, voice),
             *general_facts(snapshot, voice),
             *facts(certificate, "issued_at"),
-            (_("Procedure"), procedure_name(snapshot)),
+            (_("Procedure"), name_of(snapshot)),
             *reference_facts(snapshot, voice),
             (_("Approved by"), snapshot.approved_by.name if snapshot.approved_by else ""),
             (_("Verdict"), verdict_word(certificate.verdict, certificate.verdict_is_partial)),
-            *(
-                [(_("Run"), certificate.run), (_("Instrument's card"), certificate.equipment)]
-                if is_staff
-                else []
-            ),
+            *([(_("Run"), certificate.run), (card, certificate.equipment)] if is_staff else []),
         ],
         snapshot=snapshot,
         original=visible_certificates(request).filter(replacement=certificate).first(),
@@ -111,6 +113,10 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         return certificate
 
     about = _("Once a manager approves, the certificate is no longer valid and has no replacement.")
+    if not is_certificate(certificate.read_snapshot().definition):
+        about = _(
+            "Once a manager approves, the document is no longer valid and has no replacement."
+        )
     return form_page(
         request,
         ReasonForm,
@@ -135,6 +141,9 @@ def approve_withdrawal(request: HttpRequest, pk: int) -> HttpResponse:
             raise ValidationError(str(error)) from error
         return pending.certificate
 
+    done = _("The certificate has been withdrawn. Tell the customer.")
+    if not is_certificate(pending.certificate.read_snapshot().definition):
+        done = _("The document has been withdrawn. Tell the customer.")
     return form_page(
         request,
         OwnPasswordForm,
@@ -142,7 +151,7 @@ def approve_withdrawal(request: HttpRequest, pk: int) -> HttpResponse:
         title=f"{_('Approve the withdrawal')}: {pending.certificate}",
         submit=_("Approve the withdrawal"),
         back=pending.certificate.get_absolute_url(),
-        done=_("The certificate has been withdrawn. Tell the customer."),
+        done=done,
         context={"introduction": f"{pending.requested_by}: {pending.reason}"},
     )
 

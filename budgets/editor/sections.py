@@ -46,7 +46,9 @@ _LATER = (
     Section("example", _("Worked example"), ("example",)),
 )
 _PLACED = {*_FIXED, *(key for section in _LATER for key in section.keys)}
-_GENERAL = Section("general", _("General"), tuple(k for k in ROOT.members if k not in _PLACED))
+_NAMES = ("title", "designation", "work", "document_title", "item", "item_name")
+_OTHERS = [key for key in ROOT.members if key not in {*_PLACED, *_NAMES}]
+_GENERAL = Section("general", _("General"), (*_NAMES, *_OTHERS))
 SECTIONS = {section.slug: section for section in (_GENERAL, *_LATER)}
 
 

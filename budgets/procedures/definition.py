@@ -508,6 +508,18 @@ class Definition(Schema):
     summaries: list[PointSummary] = []
     reports: list[Report] = []
     tests: list[ProcedureTest] = []
+    designation: str = ""  # The laboratory's own, such as KP 3.1. It is printed; `code` never is.
+    # A calibration gives a calibration certificate, and a test gives a test report.
+    work: Literal["calibration", "test"] = "calibration"
+    document_title: Text = Text()  # In place of either of those titles.
+    # What is calibrated or tested. A sample has no measuring range or resolution.
+    item: Literal["instrument", "sample"] = "instrument"
+    item_name: Text = Text()  # In place of "Instrument" or "Sample".
+
+    @property
+    def calibrates_instrument(self) -> bool:
+        """Under whatever name. Only then is there a next calibration."""
+        return self.work == "calibration" and self.item == "instrument"
 
     @property
     def series_inputs(self) -> list[Input]:

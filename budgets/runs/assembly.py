@@ -262,7 +262,8 @@ def _named_place(definition: Definition, measurement: Measurement) -> str:
 
 def _outcome(run: Run, measurement: Measurement, results: Results) -> dict[str, Any]:
     """All of a dossier that follows from the points, but for the record of their readings."""
-    has_date = run.prints_next_date and results.verdict not in ("fail", "conditional_fail")
+    is_wanted = run.prints_next_date and run.setup.definition.calibrates_instrument
+    has_date = is_wanted and results.verdict not in ("fail", "conditional_fail")
     return {
         "measurement": measurement,
         "results": results,

@@ -21,6 +21,7 @@ from calibration_lab.people.models import User
 
 from ..approval import obstacle_to_approving
 from ..documents.facts import general_facts, instrument_facts
+from ..documents.naming import naming
 from ..documents.statements import result_statements
 from ..issuing import preview_snapshot
 from ..snapshot import Replaced
@@ -119,7 +120,7 @@ def _equipment_facts(dossier: Dossier, voice: Voice) -> Facts:
 
 
 def _facts(run: Run, dossier: Dossier) -> Facts:
-    voice = Voice.active()
+    voice, names = Voice.active(), naming(dossier)
     values = {**dossier.results.values, **dossier.measurement.values}
     answers = inspection_facts(dossier, voice)
     every_check_passed = answers and set(dossier.checks.values()) == {"pass"}
@@ -127,7 +128,7 @@ def _facts(run: Run, dossier: Dossier) -> Facts:
         answers = [(_("Inspection"), answers[0][1])]
     found: list[tuple[Any, Any]] = [
         *general_facts(dossier, voice),
-        (_("Calibrated by"), ", ".join(person.name for person in dossier.calibrated_by)),
+        (names.performed_by, ", ".join(person.name for person in dossier.calibrated_by)),
         *_equipment_facts(dossier, voice),
         *value_facts(dossier, values, voice),
         *instrument_facts(dossier, voice),
@@ -135,7 +136,7 @@ def _facts(run: Run, dossier: Dossier) -> Facts:
         *facts(run, "document", "language", "is_accredited"),
     ]
     # The row's heading has these.
-    named = (_("Instrument"), _("Serial number"))
+    named = (voice.text(names.item), voice.text(names.serial_number))
     return [(str(label), value) for label, value in found if value != "" and label not in named]
 
 

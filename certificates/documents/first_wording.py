@@ -25,6 +25,16 @@ def applies(dossier: Dossier) -> bool:
     return dossier.results.rules == FIRST_RULES
 
 
+def procedure_name(dossier: Dossier) -> Text:
+    """For the certificate's page only, since no new document prints the code."""
+    return worded(
+        N_("%(title)s (%(code)s), version %(number)s"),
+        title=dossier.definition.title,
+        code=dossier.definition.code,
+        number=dossier.procedure_version,
+    )
+
+
 def percent_of(budget: Budget) -> Decimal:
     if budget.probability is None:
         return round_percent(budget.coverage_factor)

@@ -9,6 +9,7 @@ from budgets.procedures.measurement import Device
 from budgets.procedures.presentation.conformity import risk_statement
 from budgets.procedures.presentation.grouping import channel_text, is_plain
 from budgets.procedures.presentation.places import Places, joined, quantity_text
+from budgets.procedures.presentation.variants import by_item
 from budgets.procedures.results import Judgement, PointResult
 from budgets.procedures.schema import Text, worded
 from budgets.procedures.sections import sections
@@ -67,10 +68,20 @@ def _of_class(dossier: Dossier) -> Text | None:
     return joined(worded(template, label=test.test_label, text=title) for test, title in titles)
 
 
-def _whose_limits(channel: Device) -> Text:
-    whose = N_("the limits stated for this instrument")
+def _whose_limits(definition: Definition, channel: Device) -> Text:
+    whose = by_item(
+        definition,
+        instrument=N_("the limits stated for this instrument"),
+        sample=N_("the limits stated for this sample"),
+        other=N_("the limits stated for this item"),
+    )
     if channel.limits_of == "type":
-        whose = N_("the limits stated for this type of instrument")
+        whose = by_item(
+            definition,
+            instrument=N_("the limits stated for this type of instrument"),
+            sample=N_("the limits stated for this type of sample"),
+            other=N_("the limits stated for this type of item"),
+        )
     source = channel.limits_source.strip()
     return joined([worded(whose), Text(en=f"({source})")]) if source else worded(whose)
 
@@ -80,7 +91,7 @@ def _of_cards(dossier: Dossier, points: Sequence[PointResult]) -> Text | None:
     found: dict[Text, list[Device]] = {}
     for index in sorted({point.channel for point in points}):
         if (channel := dossier.measurement.channels[index]).limits:
-            found.setdefault(_whose_limits(channel), []).append(channel)
+            found.setdefault(_whose_limits(dossier.definition, channel), []).append(channel)
     if not found:
         return None
     usual, *others = sorted(found, key=lambda whose: -len(found[whose]))

@@ -1,4 +1,4 @@
-"""The sentences of a certificate (ISO/IEC 17025, 7.8.2, 7.8.4 and 7.8.6)."""
+"""The sentences of a certificate or test report (ISO/IEC 17025, 7.8.2 to 7.8.4, and 7.8.6)."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -14,6 +14,7 @@ from budgets.procedures.presentation.conformity import (
 from budgets.procedures.presentation.grouping import point_groups
 from budgets.procedures.presentation.places import Places, joined, quantity_text
 from budgets.procedures.presentation.tables import marks_scope
+from budgets.procedures.presentation.variants import by_document, by_item, by_work
 from budgets.procedures.results import Budget, PointResult
 from budgets.procedures.schema import LANGUAGES, Text, worded
 from budgets.procedures.single_tests import single_tests
@@ -23,6 +24,7 @@ from calibration_lab.numbers import (
 )
 
 from . import coverage, first_wording
+from .naming import own_or_usual
 from .specification import common_specification, decision_rule, specification
 
 # The statements that a laboratory may put in its own words.
@@ -42,11 +44,47 @@ USUAL_WORDING = {
 }
 
 
+def _usual_wording(dossier: Dossier, name: str) -> Text:
+    definition = dossier.definition
+    of_the_item = by_item(
+        definition,
+        instrument=USUAL_WORDING["item"],
+        sample=N_("The results apply only to the sample named here, as it was received."),
+        other=N_(
+            "The results apply only to the item named here, at the time and under the conditions "
+            "of the measurement."
+        ),
+    )
+    reproduction = by_document(
+        definition,
+        certificate=USUAL_WORDING["reproduction"],
+        report=N_(
+            "This test report may be reproduced only in full, unless the laboratory agrees "
+            "otherwise in writing."
+        ),
+        other=N_(
+            "This document may be reproduced only in full, unless the laboratory agrees otherwise "
+            "in writing."
+        ),
+    )
+    templates = {**USUAL_WORDING, "item": of_the_item, "reproduction": reproduction}
+    return worded(templates[name]) if name in templates else Text()
+
+
 def wording(dossier: Dossier, name: str) -> Text:
-    """The laboratory's own, in each language that it gave, or else the usual."""
-    own = dossier.laboratory.wording.get(name, Text())
-    usual = worded(USUAL_WORDING[name]) if name in USUAL_WORDING else Text()
-    return Text(en=own.en or usual.en, cs=own.cs or usual.cs)
+    """The laboratory's own, in each language that it gave, or else the usual. What it wrote of the
+    item and of reproduction is about a calibrated instrument, so a test or a sample keeps the
+    usual."""
+    usual, definition = _usual_wording(dossier, name), dossier.definition
+    if name not in ("item", "reproduction") or definition.calibrates_instrument:
+        return own_or_usual(dossier.laboratory.wording.get(name, Text()), usual)
+    if name == "item" and dossier.supplied_data:
+        disclaimer = N_(
+            "The laboratory is not responsible for the data supplied by the customer, which can "
+            "affect the validity of the results."
+        )
+        return joined([usual, worded(disclaimer)])
+    return usual
 
 
 def _places_as_found(dossier: Dossier, points: list[PointResult]) -> Text:
@@ -134,7 +172,11 @@ def _overall_verdict(dossier: Dossier, verdict: str) -> Text:
         else verdict_statement(dossier.definition, dossier.measurement, results)
     ]
     if left_out := dossier.uncalibrated_channels:
-        template = N_("It does not cover what was not calibrated: %(channels)s.")
+        template = by_work(
+            dossier.definition,
+            calibration=N_("It does not cover what was not calibrated: %(channels)s."),
+            test=N_("It does not cover what was not tested: %(channels)s."),
+        )
         overall.append(worded(template, channels=Text(en="; ".join(left_out))))
     if any(point.stage == "as_left" for point in results.points):
         overall.append(worded(N_("It applies to the results after adjustment.")))

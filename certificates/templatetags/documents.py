@@ -8,9 +8,15 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from budgets.procedures.schema import Text
+from budgets.runs.readings_view import Facts
 from calibration_lab.numbers import NBSP
 
+from ..documents.facts import order_facts
+from ..documents.naming import naming, rejection_notice
+
 register = template.Library()
+register.filter(naming)
+register.filter(rejection_notice)
 _SYMBOL = re.compile(r"(?<=[ ·])[Ukw](?=[ .,;])")
 
 
@@ -32,6 +38,11 @@ def state(context: template.Context, text: Text) -> SafeString:
 @register.simple_tag(takes_context=True)
 def say_plainly(context: template.Context, text: Text) -> str:
     return str(context["voice"].plain(text))
+
+
+@register.simple_tag(takes_context=True)
+def order_pairs(context: template.Context) -> Facts:
+    return order_facts(context["dossier"], context["voice"])
 
 
 @register.simple_tag(takes_context=True)

@@ -7,31 +7,55 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 
+from budgets.procedures.presentation.variants import is_certificate
 from calibration_lab.files.services import MAX_BYTES
 from calibration_lab.pages.errors import error_page
 from calibration_lab.people.access import Permission, requires
 
+from ..documents.naming import naming
 from ..models import Certificate, Withdrawal
 
 
-def _comparison(request: HttpRequest, certificate: Certificate) -> tuple[str, str]:
+def _findings(of_certificate: bool) -> dict[str, str]:
+    """What a comparison can say, of a calibration certificate or of any other document."""
+    if of_certificate:
+        return {
+            "large": _("The file is too large to be this certificate."),
+            "other": _(
+                "This file is not the certificate as it was issued. It is another document, or it "
+                "was changed, scanned or saved again. Ask the laboratory for the original."
+            ),
+            "ended": _("This file is the original, but the certificate is no longer valid."),
+            "valid": _("This file is the certificate exactly as the laboratory issued it."),
+        }
+    return {
+        "large": _("The file is too large to be this document."),
+        "other": _(
+            "This file is not the document as it was issued. It is another one, or it was "
+            "changed, scanned or saved again. Ask the laboratory for the original."
+        ),
+        "ended": _("This file is the original, but the document is no longer valid."),
+        "valid": _("This file is the document exactly as the laboratory issued it."),
+    }
+
+
+def _comparison(
+    request: HttpRequest, certificate: Certificate, findings: dict[str, str]
+) -> tuple[str, str]:
     """A tone and a sentence. The file is hashed and forgotten; it is never opened."""
     length = request.headers.get("Content-Length", "")
     if length.isdecimal() and int(length) > 2 * MAX_BYTES:
-        return "bad", _("The file is too large to be this certificate.")
+        return "bad", findings["large"]
     if (upload := request.FILES.get("file")) is None:
         return "warning", _("Choose a file first.")
     found = hashlib.sha256()
     for chunk in upload.chunks():
         found.update(chunk)
     if found.hexdigest() not in (certificate.sha256, hashlib.sha256(certificate.dcc).hexdigest()):
-        return "bad", _(
-            "This file is not the certificate as it was issued. It is another document, or it was "
-            "changed, scanned or saved again. Ask the laboratory for the original."
-        )
+        return "bad", findings["other"]
     if certificate.status != "valid":
-        return "warning", _("This file is the original, but the certificate is no longer valid.")
-    return "good", _("This file is the certificate exactly as the laboratory issued it.")
+        return "warning", findings["ended"]
+    return "good", findings["valid"]
 
 
 # A comparison changes nothing, and must work in a browser that keeps no cookies.
@@ -43,9 +67,12 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         explanation = _("This laboratory has issued no certificate with this verification code.")
         return error_page(404, _("Unknown certificate"), explanation)
     snapshot = certificate.read_snapshot()
-    instrument = snapshot.instrument
+    instrument, names = snapshot.instrument, naming(snapshot)
+    of_certificate = is_certificate(snapshot.definition)
+    is_compared = request.method == "POST"
     context = {
-        "title": f"{_('Calibration certificate')} {certificate.number}",
+        "title": f"{names.full_title} {certificate.number}",
+        "is_certificate": of_certificate,
         "status": certificate.status_word,
         "sha256": certificate.sha256,
         "withdrawn_at": Withdrawal.objects.filter(certificate=certificate)
@@ -57,11 +84,11 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         "facts": [
             (_("Issued by"), snapshot.laboratory.name),
             (_("Date of issue"), snapshot.issued_on),
-            (_("Instrument"), f"{instrument.name} {instrument.type}".strip()),
-            (_("Serial number"), instrument.serial_number),
-            (_("Date of calibration"), snapshot.calibrated_on),
+            (names.item, f"{instrument.name} {instrument.type}".strip()),
+            (names.serial_number, instrument.serial_number),
+            (names.date, snapshot.calibrated_on),
         ],
-        "comparison": _comparison(request, certificate) if request.method == "POST" else None,
+        "comparison": is_compared and _comparison(request, certificate, _findings(of_certificate)),
     }
     response = render(request, "certificates/proof/verify.html", context)
     response["X-Robots-Tag"] = "noindex, nofollow"

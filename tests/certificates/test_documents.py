@@ -49,7 +49,7 @@ def test_a_certificate_has_what_the_standard_asks_for(lab):
             f"Datum {what} {day.day}. {day.month}. {day.year}"
             for what in ("přijetí", "kalibrace", "vystavení")
         ),
-        "(glass-thermometer), verze 1",
+        "Skleněný teploměr, verze 1",
         "Lázeň bez víka",
         "Dílek udal zákazník",
         "Teplota okolí 23,0 °C",

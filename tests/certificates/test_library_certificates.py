@@ -27,7 +27,7 @@ def test_a_procedure_goes_from_a_run_to_its_certificate(lab, tmp_path, number, c
     certificate = issue(lab, worked_run(lab, code, language=language))
     (tmp_path / f"{code}.pdf").write_bytes(certificate.pdf)
     words = [written_out(word, language) for word in pdf_text(certificate.pdf).split()]
-    assert f"({code})," in words or code.rpartition("-")[2] + ")," in words
+    assert f"({code})," not in words and code.rpartition("-")[2] + ")," not in words
     for expected in definition.example.expected:
         for digits in filter(None, (expected.value, expected.uncertainty)):
             assert format_number(digits, language) in words

@@ -33,6 +33,8 @@ from .one_test import check_test
 from .references import names_itself, pattern_of, placeholders, references, variants
 
 LONGEST_TITLE = 300
+# In characters. The names that a document prints have to fit its heading and its labels.
+_LONGEST = {"title": LONGEST_TITLE, "document_title": 80, "item_name": 60, "designation": 60}
 _NEEDED = {"result", "links.of", "correlations.between", "outputs.name", "curves.x", "curves.y"}
 _NEEDED |= {"tolerance.further.output"}
 # Lists whose items a technician or a customer sees, and so must have a label.
@@ -73,9 +75,13 @@ def _check_text(path: Path, text: Text, mistakes: Mistakes) -> None:
             mistakes.add((*path, "en"), "translation", _("The English text is missing."))
         if not text.cs.strip():
             mistakes.add((*path, "cs"), "translation", _("The Czech text is missing."))
-    if path == ("title",) and max(len(text.en), len(text.cs)) > LONGEST_TITLE:
-        limit = {"limit": LONGEST_TITLE}
-        mistakes.add(path, "long", _("Use at most %(limit)s characters.") % limit)
+
+
+def _check_length(path: Path, part: Any, mistakes: Mistakes) -> None:
+    if len(path) == 1 and (limit := _LONGEST.get(str(path[0]))):
+        texts = (part.en, part.cs) if isinstance(part, Text) else (part,)
+        if max(map(len, texts)) > limit:
+            mistakes.add(path, "long", _("Use at most %(limit)s characters.") % {"limit": limit})
 
 
 def _check_range(path: Path, part: Any, mistakes: Mistakes) -> None:
@@ -112,6 +118,7 @@ def _check_parts(space: Namespace, mistakes: Mistakes) -> None:
     for path, part in _own_parts(space):
         pattern = pattern_of(path)
         _check_range(path, part, mistakes)
+        _check_length(path, part, mistakes)
         if isinstance(part, Text):
             _check_text(path, part, mistakes)
         elif isinstance(part, Named) and not part.name:

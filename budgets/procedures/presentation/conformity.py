@@ -15,6 +15,7 @@ from ..results import Figure, Judgement, PointResult, Results
 from ..schema import Text, worded
 from ..single_tests import single_tests
 from .places import Places, joined
+from .variants import by_item
 from .words import PARTIAL_VERDICTS, VERDICTS
 
 _RISKS = {
@@ -33,22 +34,55 @@ def asks_for_verdict(measurement: Measurement) -> bool:
     return has_limits(measurement, measurement.points)
 
 
+def _no_verdict_after_adjustment(definition: Definition) -> str:
+    return by_item(
+        definition,
+        instrument=N_("No point was judged after adjustment, so the instrument has no verdict."),
+        sample=N_("No point was judged after adjustment, so the sample has no verdict."),
+        other=N_("No point was judged after adjustment, so the item has no verdict."),
+    )
+
+
+def _whole_verdict(definition: Definition) -> str:
+    return by_item(
+        definition,
+        instrument=N_("Verdict for the instrument, which is that of its worst point: %(verdict)s."),
+        sample=N_("Verdict for the sample, which is that of its worst point: %(verdict)s."),
+        other=N_("Verdict for the item, which is that of its worst point: %(verdict)s."),
+    )
+
+
+def _partial_verdict(definition: Definition) -> str:
+    return by_item(
+        definition,
+        instrument=N_(
+            "Verdict only for the points %(points)s: %(verdict)s. It is no verdict on the whole "
+            "instrument."
+        ),
+        sample=N_(
+            "Verdict only for the points %(points)s: %(verdict)s. It is no verdict on the sample "
+            "as a whole."
+        ),
+        other=N_(
+            "Verdict only for the points %(points)s: %(verdict)s. It is no verdict on the item "
+            "as a whole."
+        ),
+    )
+
+
 def verdict_statement(definition: Definition, measurement: Measurement, results: Results) -> Text:
     """A pass with some points not judged is never one of the instrument."""
     if results.verdict is None:
         template = N_("No point could be judged, so no statement of conformity is made.")
         if any(point.verdict for point in results.points):
-            template = N_("No point was judged after adjustment, so the instrument has no verdict.")
+            template = _no_verdict_after_adjustment(definition)
         return worded(template)
     verdict, unjudged = worded(VERDICTS[results.verdict]), unjudged_points(results.points)
-    template = N_("Verdict for the instrument, which is that of its worst point: %(verdict)s.")
+    template = _whole_verdict(definition)
     if not unjudged:
         return worded(template, verdict=verdict)
     if results.verdict in PARTIAL_VERDICTS:
-        template = N_(
-            "Verdict only for the points %(points)s: %(verdict)s. It is no verdict on the whole "
-            "instrument."
-        )
+        template = _partial_verdict(definition)
     places = Places(definition, measurement, results)
     judged = places.of(point for point in standing_points(results.points) if point.verdict)
     rest = worded(N_("Not judged: %(points)s."), points=places.of(unjudged))

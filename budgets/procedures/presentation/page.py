@@ -20,7 +20,7 @@ from .voice import Voice
 def advice_context(
     definition: Definition, measurement: Measurement, results: Results, voice: Voice
 ) -> dict[str, Any]:
-    words = {f"advice_{name}": voice.text(text) for name, text in advice_words().items()}
+    words = {f"advice_{name}": voice.text(text) for name, text in advice_words(definition).items()}
     return {"advice": advice_tables(definition, measurement, results, voice), **words}
 
 

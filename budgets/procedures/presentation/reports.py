@@ -16,6 +16,7 @@ from ..schema import Text, worded
 from ..sections import Section, sections
 from .columns import OUTSIDE_SCOPE, Column, Table, number_cells
 from .grouping import channel_heading, channel_text, listed, with_channel
+from .variants import says_instrument
 from .voice import Voice
 from .words import STAGES
 
@@ -136,10 +137,15 @@ def advice_tables(
     return report_tables(advice, voice, marks_scope=False)
 
 
-def advice_words() -> dict[str, Text]:
+def advice_words(definition: Definition | None = None) -> dict[str, Text]:
     """The heading of all advice, and what is said under it."""
     caveat = N_(
         "What follows is derived from the results to help in using the instrument. It is no result "
         "of the calibration, and no accreditation covers it."
     )
+    if definition and not says_instrument(definition):
+        caveat = N_(
+            "What follows is derived from the results for information. It is no result of the "
+            "measurement, and no accreditation covers it."
+        )
     return {"heading": worded(N_("Information for the user")), "caveat": worded(caveat)}
