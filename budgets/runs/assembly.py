@@ -36,6 +36,11 @@ def _copied(record: Any, *names: str) -> dict[str, Any]:
     return {name: getattr(record, name) for name in names}
 
 
+def _party(customer: Customer) -> Party:
+    stated = ("id", "name", "address", "country", "registration_number", "vat_number")
+    return Party(**_copied(customer, *stated))
+
+
 def person(user: User) -> Person:
     return Person(id=user.pk, name=user.full_name, position=user.position)
 
@@ -292,9 +297,7 @@ def dossier_from(
     dossier = Dossier(
         run_id=run.pk,
         laboratory=issuer(),
-        customer=Party(**_copied(customer, "id", "name", "address", "registration_number"))
-        if customer
-        else None,
+        customer=_party(customer) if customer else None,
         instrument=_instrument(run, inventory_number),
         procedure_version=setup.procedure_version.number,
         definition=setup.definition.model_copy(update={"example": None}),

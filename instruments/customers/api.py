@@ -33,6 +33,8 @@ class CustomerSerializer(RecordSerializer):
     example = {
         "name": "Vzorové strojírny s.r.o.",
         "address": "Příkladná 1\n100 00 Vzorov",
+        "country": "CZ",
+        "vat_number": "CZ00000001",
         "email": "metrolog@example.com",
         "external_id": "C-1042",
     }
@@ -41,7 +43,9 @@ class CustomerSerializer(RecordSerializer):
         "url",
         "name",
         "address",
+        "country",
         "registration_number",
+        "vat_number",
         "contact_person",
         "email",
         "phone",
@@ -75,7 +79,12 @@ class Customers(OwnedByCustomer, Exported, Register):
     write_permission = Permission.EDIT_REGISTERS
     customer_path = ""
     listing = CUSTOMERS
-    filters = {"is_active": "is_active", "registration_number": "registration_number"}
+    filters = {
+        "is_active": "is_active",
+        "registration_number": "registration_number",
+        "vat_number": "vat_number",
+        "country": "country",
+    }
     search = ["search_text"]
     sorts = {"name": Fold("name")}
 

@@ -16,7 +16,9 @@ class CustomerForm(RecordForm):
         fields = [
             "name",
             "address",
+            "country",
             "registration_number",
+            "vat_number",
             "contact_person",
             "email",
             "phone",

@@ -11,8 +11,12 @@ SOURCES.append(
         key="customer",
         title=_("Customers"),
         rows=Customer.objects.all,
-        codes=["registration_number"],
-        describe=lambda c: [", ".join(c.address.splitlines()), c.contact_person],
+        codes=["registration_number", "vat_number"],
+        describe=lambda c: [
+            ", ".join(c.address.splitlines()),
+            c.get_country_display(),
+            c.contact_person,
+        ],
         list_url_name="customers",
         order=20,
     )

@@ -1,6 +1,8 @@
 from django.db import models
+from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from calibration_lab.audit.triggers import audited, never_deleted
 from calibration_lab.database.fields import Fold, search_field
@@ -8,11 +10,19 @@ from calibration_lab.database.records import Identified
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.people.models import User
 
+from .countries import country_choices
+
 
 class Customer(Identified):
     name = models.CharField(_("name"), max_length=300)
     address = models.TextField(_("address"), max_length=500, blank=True)
+    country = models.CharField(
+        _("country"), max_length=2, choices=country_choices, blank=True, default="", db_default=""
+    )
     registration_number = models.CharField(_("company number"), max_length=30, blank=True)
+    vat_number = models.CharField(
+        _("VAT number"), max_length=30, blank=True, default="", db_default=""
+    )
     contact_person = models.CharField(_("contact person"), max_length=200, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
     phone = models.CharField(_("telephone"), max_length=50, blank=True)
@@ -29,7 +39,7 @@ class Customer(Identified):
     notes = models.TextField(_("notes"), max_length=5000, blank=True)
     is_active = models.BooleanField(_("active"), default=True)
     search_text = search_field(
-        "name", "address", "registration_number", "contact_person", "external_id"
+        "name", "address", "registration_number", "vat_number", "contact_person", "external_id"
     )
 
     class Meta(Identified.Meta):
@@ -37,6 +47,7 @@ class Customer(Identified):
         indexes = [
             models.Index(Fold("name"), "id", name="customer_name"),
             models.Index(fields=["registration_number"], name="customer_registration_number"),
+            models.Index(fields=["vat_number"], name="customer_vat_number"),
         ]
         triggers = [audited("customers.customer"), *never_deleted()]
 
@@ -45,6 +56,43 @@ class Customer(Identified):
 
     def get_absolute_url(self) -> str:
         return reverse("customer", args=[self.pk])
+
+
+class Contact(models.Model):
+    """Someone to write to at a customer's, beside the customer's own contact person."""
+
+    customer = models.ForeignKey(
+        Customer, models.PROTECT, verbose_name=_("customer"), related_name="contacts"
+    )
+    name = models.CharField(pgettext_lazy("of a person", "name"), max_length=200, blank=True)
+    email = models.EmailField(_("e-mail"))
+    language = models.CharField(
+        _("language of e-mails"),
+        max_length=5,
+        choices=DocumentLanguage,
+        blank=True,
+        help_text=_("Empty for the language of the customer's certificates."),
+    )
+    gets_certificates = models.BooleanField(
+        _("gets certificates"),
+        default=True,
+        help_text=_("While no contact does, they go to the customer's own e-mail address."),
+    )
+
+    class Meta:
+        verbose_name = _("customer's contact")
+        constraints = [
+            models.UniqueConstraint(
+                "customer",
+                Lower("email"),
+                name="contact_email",
+                violation_error_message=_("The customer has a contact with this address already."),
+            )
+        ]
+        triggers = [audited("customers.customer", "customer_id")]
+
+    def __str__(self) -> str:
+        return f"{self.name} <{self.email}>" if self.name else self.email
 
 
 class CustomerLogin(models.Model):

@@ -12,6 +12,7 @@ from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
 from . import services
+from .countries import country_choices
 from .forms import CustomerForm, LoginsForm
 from .models import Customer
 
@@ -20,6 +21,7 @@ class CustomerFilter(django_filters.FilterSet):
     active = django_filters.ChoiceFilter(
         "is_active", label=_("Active"), choices=[("True", _("yes")), ("False", _("no"))]
     )
+    country = django_filters.ChoiceFilter(label=_("Country"), choices=country_choices)
 
 
 CUSTOMERS = Listing[Customer](
@@ -36,6 +38,8 @@ CUSTOMERS = Listing[Customer](
         Column(_("Language of certificates"), lambda c: c.get_certificate_language_display()),
         Column(_("External identifier"), lambda c: c.external_id),
         Column(_("Notes"), lambda c: c.notes),
+        Column(_("Country"), lambda c: c.get_country_display()),
+        Column(_("VAT number"), lambda c: c.vat_number),
     ],
     order="name",
     search=["search_text"],

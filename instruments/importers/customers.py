@@ -13,6 +13,7 @@ from calibration_lab.people.access import Permission
 from calibration_lab.tables.fields import Field, Kind, fold, words
 from calibration_lab.tables.table import Row
 
+from ..customers.countries import country_code
 from ..customers.models import Customer
 from ..customers.services import save_customer
 from .differences import described, differences
@@ -50,13 +51,20 @@ FIELDS = [
         "ulice a číslo, ulice a č. p.",
         200,
         in_template=False,
-        about=gettext_lazy("With the next three, instead of the address."),
+        about=gettext_lazy("With the next two, instead of the address."),
     ),
     _text(
         "postcode", gettext_lazy("Postcode"), "postal code, zip, zip code", 20, in_template=False
     ),
     _text("city", gettext_lazy("Town"), "obec, město", 150, in_template=False),
-    _text("country", gettext_lazy("Country"), "stát, země", 100, in_template=False),
+    _text(
+        "country",
+        gettext_lazy("Country"),
+        "stát, země, kód země, kód státu, country code",
+        100,
+        example="CZ",
+        about=gettext_lazy("Its name or its two-letter code."),
+    ),
     _text(
         "registration_number",
         gettext_lazy("Company number"),
@@ -64,6 +72,15 @@ FIELDS = [
         30,
         kind=Kind.CODE,
         example="00000001",
+    ),
+    _text(
+        "vat_number",
+        gettext_lazy("VAT number"),
+        "IČ DPH, daňové identifikační číslo, VAT, VAT no, VAT ID, VAT reg no, "
+        "VAT registration number, VATIN, tax ID",
+        30,
+        kind=Kind.CODE,
+        example="CZ00000001",
     ),
     _text("contact_person", gettext_lazy("Contact person"), "kontakt, contact", 200),
     _text("email", gettext_lazy("E-mail"), "mail, e-mail address, e-mailová adresa", 254),
@@ -128,14 +145,22 @@ class CustomerIndex:
 def _values(row: Row) -> dict[str, Any]:
     values = {name: value for name, value in row.values.items() if name not in _ADDRESS_PARTS}
     town = f"{row['postcode']} {row['city']}".strip()
-    lines = row["address"], row["street"], town, row["country"]
-    values["address"] = "\n".join(filter(None, lines))
+    lines = [line for line in (row["address"], row["street"], town) if line]
+    values["country"] = country_code(row["country"])
+    if lines and row["country"] and not values["country"]:
+        lines.append(row["country"])
+    values["address"] = "\n".join(lines)
     return {name: value for name, value in values.items() if value}
 
 
 def _changes(customer: Customer, values: dict[str, Any]) -> dict[str, tuple[Any, Any]]:
-    """A name, an address or a company number that is only written another way is no change."""
-    same: dict[str, Any] = {"name": fold, "address": fold, "registration_number": _company_number}
+    """A name, an address or a number that is only written another way is no change."""
+    same: dict[str, Any] = {
+        "name": fold,
+        "address": fold,
+        "vat_number": fold,
+        "registration_number": _company_number,
+    }
     return {
         name: (old, new)
         for name, (old, new) in differences(vars(customer), values).items()
@@ -143,7 +168,18 @@ def _changes(customer: Customer, values: dict[str, Any]) -> dict[str, tuple[Any,
     }
 
 
+def _note_unknown_countries(batch: Batch) -> None:
+    named = dict.fromkeys(row["country"] for row in batch.rows if row["country"])
+    if unknown := [name for name in named if not country_code(name)]:
+        note = _(
+            "These are not recognised as one country, and are only added to the row's address: "
+            "%(names)s. A two-letter code, such as CZ or SK, sets the country."
+        )
+        batch.note(note % {"names": "; ".join(unknown[:20])})
+
+
 def save(batch: Batch) -> None:
+    _note_unknown_countries(batch)
     index, rows_of = CustomerIndex(), dict[int, int]()
     for row in batch.each():
         with batch.checking(row):
