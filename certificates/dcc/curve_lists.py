@@ -12,8 +12,8 @@ from calibration_lab.numbers import canonical
 from ..documents.coverage import row_percent
 from ..documents.statements import normal_percent
 from ..snapshot import Snapshot
-from .elements import OWN, Cells, Child, Uncertainties, Words, node, reals
-from .result_lists import is_difference, scope_marks
+from .elements import OWN, Cells, Child, Uncertainties, Words, in_every_language, node, reals
+from .result_lists import difference_to_convert, scope_marks
 from .source import Element
 
 
@@ -25,10 +25,16 @@ def _list(words: Words, heading: str, *quantities: Child, ref: str) -> Element:
     return node("list", words("name", worded(heading)), *quantities, ref=ref)
 
 
+def _text(words: Words, heading: Text, text: str, ref: str) -> Element:
+    stated = words("text", in_every_language(text or "—"))
+    assert stated is not None
+    return node("text", words("name", heading), *stated, ref=OWN + ref)
+
+
 def _on_axis(
     definition: Definition | None, axis: Axis, cells: Cells, spread: Uncertainties | None = None
 ) -> Element:
-    difference = is_difference(definition, axis.name, axis.unit)
+    difference = difference_to_convert(definition, axis.name, axis.unit)
     return reals(cells, axis.unit, spread, difference=difference)
 
 
@@ -116,12 +122,12 @@ def curve_data(
     listed = {one.name for one in curve.coefficients}
     others = [f"{name} = {value}" for name, value in curve.numbers.items() if name not in listed]
     formula = "; ".join([f"{curve.y.name}({curve.variable}) = {curve.formula}", *others])
-    contents = (node("content", text=text) for text in (curve.equation, formula))
     residuals, look_up = (
         _rows(curve, rows, words, snapshot) for rows in (curve.points, curve.table)
     )
     found = [
-        node("text", words("name", title), *contents, ref=f"{OWN}equation"),
+        _text(words, title, curve.equation, "equation"),
+        _text(words, worded(N_("Formula for a program")), formula, "formula"),
         *_coefficients(curve, words, _test_of(curve, snapshot)),
         _list(words, N_("Residuals: measured minus fitted"), *residuals, ref=f"{OWN}residuals"),
     ]

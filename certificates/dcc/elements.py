@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 
 from lxml import etree
 
 from budgets.engine.units import parse_unit
-from budgets.procedures.schema import Text
+from budgets.procedures.schema import LANGUAGES, Text
 from calibration_lab.numbers import canonical
 
 from .dsi import converted, from_dsi, to_dsi
@@ -35,15 +36,23 @@ class Uncertainties:
     probabilities: Cells
 
 
+@cache
+def _blank(name: str) -> Element:
+    """Copying one takes a fraction of the time that declaring its namespaces does."""
+    prefix, _, local = name.rpartition(":")
+    return etree.Element(f"{{{NAMESPACES[prefix or 'dcc']}}}{local}", nsmap=NAMESPACES)
+
+
 def node(name: str, *children: Child, text: str | None = None, ref: str = "") -> Element:
     """`name` is in the DCC's namespace unless it starts with `si:`. None is no child."""
-    prefix, _, local = name.rpartition(":")
-    element = etree.Element(f"{{{NAMESPACES[prefix or 'dcc']}}}{local}", nsmap=NAMESPACES)
+    element = _blank(name).__copy__()
     if ref:
         element.set("refType", _NOT_XML.sub("", ref))
     if text is not None:
         element.text = _NOT_XML.sub(" ", text).strip()
-    element.extend(child for child in children if child is not None)
+    for child in children:
+        if child is not None:
+            element.append(child)
     return element
 
 
@@ -57,6 +66,11 @@ def group(name: str, *children: Child) -> Child:
     return node(name, *children) if any(child is not None for child in children) else None
 
 
+def in_every_language(text: Text | str) -> Text:
+    """For typed words in a place where each content has to declare its language."""
+    return text if isinstance(text, Text) else Text(**dict.fromkeys(LANGUAGES, text))
+
+
 @dataclass(frozen=True)
 class Words:
     """Writes texts in each of a certificate's languages."""
@@ -64,16 +78,19 @@ class Words:
     languages: tuple[str, ...]
 
     def __call__(self, name: str, *texts: Text | str) -> Child:
-        """A plain string is a name, or was typed in one language, and so declares none."""
+        """One content for each language, with a line for each text. A plain string is a name, or
+        was typed in one language, so strings alone give one content that declares none."""
+        given = [text for text in texts if text]
+        if not given:
+            return None
+        if all(isinstance(text, str) for text in given):
+            return node(name, node("content", text="\n".join(map(str, given))))
         contents = []
-        for text in filter(None, texts):
-            if isinstance(text, str):
-                contents.append(node("content", text=text))
-                continue
-            for language in self.languages:
-                contents.append(node("content", text=text.in_language(language)))
-                contents[-1].set("lang", language)
-        return group(name, *contents)
+        for language in self.languages:
+            lines = (one if isinstance(one, str) else one.in_language(language) for one in given)
+            contents.append(node("content", text="\n".join(lines)))
+            contents[-1].set("lang", language)
+        return node(name, *contents)
 
 
 def _numbers(name: str, cells: Cells, suffix: str) -> Element:

@@ -27,6 +27,8 @@ from .elements import OWN, Child, Words, group, leaf, node
 from .result_lists import parameter_quantity, report_list, result_lists
 from .source import Element
 
+STANDARD_USED = "basic_standardUsed"
+
 
 def identification(issuer: str, value: str, label: Text, words: Words, ref: str = "") -> Child:
     if (stated := leaf("value", value)) is None:
@@ -44,6 +46,13 @@ def serial_number(value: str, words: Words) -> Child:
     )
 
 
+def software(name: str, snapshot: Snapshot, words: Words) -> Element:
+    """One program works the results out and writes the file."""
+    release = leaf("release", f"v{snapshot.software['calibration-lab']}")
+    kind = leaf("type", "application")
+    return node(name, node("software", words("name", "Calibration Lab"), release, kind))
+
+
 def _methods(snapshot: Snapshot, words: Words) -> Element:
     methods = [
         node(
@@ -51,7 +60,8 @@ def _methods(snapshot: Snapshot, words: Words) -> Element:
             words("name", procedure_name(snapshot)),
             words("description", snapshot.definition.method),
             leaf("norm", document_followed(snapshot)),
-            leaf("reference", snapshot.definition.code),
+            leaf("reference", snapshot.definition.designation),
+            ref=f"{OWN}procedure_{snapshot.definition.code}",
         )
     ]
     if scale := temperature_scale(snapshot):
@@ -95,7 +105,7 @@ def _equipment(role: Text, device: Device, words: Words) -> Element:
         cited,
         *make_and_type(device.manufacturer, device.type, words),
         group("identifications", serial_number(device.serial_number, words)),
-        ref="basic_standardUsed" if certificate else "",
+        ref=STANDARD_USED if certificate else "",
     )
 
 
@@ -123,6 +133,13 @@ def _conditions(
             ref = _kind_of(test, parameter)
             data = node("data", parameter_quantity(parameter, value, unit, words, test))
             yield node("influenceCondition", words("name", parameter.title), data, ref=ref)
+
+
+def _no_conditions(words: Words) -> Element:
+    """PTB's rules ask for conditions, and a procedure need not have any."""
+    said = words("text", worded(N_("No conditions are stated.")))
+    name = words("name", worded(N_("Conditions")))
+    return node("influenceCondition", name, node("data", said), ref=f"{OWN}noConditions")
 
 
 def _quantity(channel: Device) -> Text:
@@ -195,8 +212,9 @@ def _measurement(
         words("name", device.channel_name or definition.title),
         words("description", _quantity(device)),
         deepcopy(methods),
+        software("usedSoftware", snapshot, words),
         group("measuringEquipments", *equipment),
-        group("influenceConditions", *conditions),
+        node("influenceConditions", *(conditions or [_no_conditions(words)])),
         node("results", *results),
     )
 

@@ -17,7 +17,8 @@ from calibration_lab.numbers import canonical
 
 from ..documents.statements import coverage_percent
 from ..snapshot import Snapshot
-from .elements import OWN, Cells, Child, Uncertainties, Words, group, node, reals
+from .dsi import to_dsi
+from .elements import OWN, Cells, Child, Uncertainties, Words, group, in_every_language, node, reals
 from .source import Element
 
 CONFORMITY = {
@@ -56,6 +57,11 @@ def is_difference(definition: Definition | None, name: str, unit: str) -> bool |
     return {"difference": True, "value": False}.get(nature_of(definition, name))
 
 
+def difference_to_convert(definition: Definition | None, name: str, unit: str) -> bool | None:
+    """Working it out takes long, and only a unit that is repeated in SI units needs it."""
+    return is_difference(definition, name, unit) if to_dsi(unit).si else None
+
+
 def _meaning(definition: Definition, output: Output) -> str:
     """A result that is nothing else is the measured value. Otherwise, for a sensor that has no
     indication, that is its signal: the output that comes first but for the reference."""
@@ -80,11 +86,9 @@ def _nominal(snapshot: Snapshot, points: Points, words: Words) -> Element:
 
 
 def _per_row(label: Text, texts: Sequence[Text | str], words: Words, ref: str) -> Element:
-    """Words in place of numbers: a content for each row, in each language."""
-    rows = [text or "—" for text in texts]
-    if any(isinstance(text, Text) for text in rows):
-        rows = [Text(en=text) if isinstance(text, str) else text for text in rows]
-    return node("quantity", words("name", label), words("noQuantity", *rows), ref=ref)
+    """A column of words. A text has one content for each language, so each row is a quantity."""
+    cells = (words("noQuantity", in_every_language(text or "—")) for text in texts)
+    return node("list", words("name", label), *(node("quantity", one, ref=ref) for one in cells))
 
 
 def parameter_quantity(
@@ -100,9 +104,13 @@ def parameter_quantity(
     if parameter.choices or parameter.free_text:
         typed = [values] if isinstance(values, str) else values
         chosen = [c.title if (c := named(parameter.choices, text)) else text for text in typed]
+        if isinstance(values, str):
+            stated = words("noQuantity", chosen[0] or "—")
+            return node("quantity", words("name", parameter.title), stated, ref=ref)
         return _per_row(parameter.title, chosen, words, ref)
     unit = channel_unit if parameter.unit == CHANNEL else parameter.unit
-    figures = reals(values, unit, difference=is_difference(definition, parameter.name, unit))
+    difference = difference_to_convert(definition, parameter.name, unit)
+    figures = reals(values, unit, difference=difference)
     return node("quantity", words("name", parameter.title), figures, ref=ref)
 
 
@@ -162,7 +170,7 @@ def _output(snapshot: Snapshot, output: Output, points: Points, words: Words) ->
         return None
     judgements = [found for point in points if (found := _judgement(snapshot, point, output))]
     values = [figure.value if figure else None for figure in figures]
-    difference = is_difference(definition, output.name, first.unit)
+    difference = difference_to_convert(definition, output.name, first.unit)
     is_judged = len(judgements) == len(points)
     return node(
         "quantity",

@@ -10,13 +10,22 @@ from budgets.procedures.presentation.words import PARTIAL_VERDICTS
 from budgets.procedures.schema import Text, worded
 from budgets.runs.dossier import Party, Person
 
-from ..documents.equipment import is_traceable
-from ..documents.facts import PARTS
+from ..documents.facts import PARTS, next_calibration
+from ..documents.naming import naming
 from ..documents.statements import conformity_statements, wording
 from ..numbering import snapshot_hash
 from ..snapshot import Snapshot
 from .elements import NAMESPACES, OWN, Child, Words, group, leaf, node, reals
-from .measurements import identification, make_and_type, measurement_results, serial_number
+from .foreign_units import unit_statements
+from .measurements import (
+    STANDARD_USED,
+    identification,
+    make_and_type,
+    measurement_results,
+    serial_number,
+    software,
+)
+from .ref_types import ref_type_definitions
 from .result_lists import CONFORMITY
 from .source import Element
 
@@ -25,6 +34,13 @@ MEDIA_TYPE = "application/xml"
 # Sealed within the PDF, it ties the snapshot to the seal.
 SNAPSHOT_HASH = f"{OWN}snapshotSha256"
 _LABORATORY = "calibrationLaboratory"
+
+
+def _own_fields(snapshot: Snapshot, words: Words) -> Iterator[Element]:
+    """As statements, since an identification's value can have only one language."""
+    for field in snapshot.own_fields:
+        stated = words("name", field.label), words("declaration", field.value)
+        yield node("statement", *stated, ref=f"{OWN}{field.of}Field")
 
 
 def _core(snapshot: Snapshot, words: Words) -> Element:
@@ -79,7 +95,8 @@ def _identifications(*known: Child) -> Element:
 
 
 def _item(snapshot: Snapshot, words: Words) -> Element:
-    instrument, inventory = snapshot.instrument, worded(N_("Inventory number"))
+    instrument, names = snapshot.instrument, naming(snapshot)
+    is_sample = snapshot.definition.item == "sample"
     parts = (
         node(
             "item",
@@ -89,14 +106,18 @@ def _item(snapshot: Snapshot, words: Words) -> Element:
         )
         for part in instrument.parts
     )
-    channels = snapshot.measurement.channels
+    channels = [] if is_sample else snapshot.measurement.channels
+    number = serial_number(instrument.serial_number, words)
+    if is_sample:
+        number = identification("other", instrument.serial_number, names.serial_number, words)
     return node(
         "item",
         words("name", instrument.name),
+        words("description", names.item),
         *make_and_type(instrument.manufacturer, instrument.type, words),
         _identifications(
-            serial_number(instrument.serial_number, words),
-            identification("customer", instrument.inventory_number, inventory, words),
+            number,
+            identification("customer", instrument.inventory_number, names.inventory_number, words),
         ),
         group("itemQuantities", *(q for one in channels for q in _channel_quantities(one, words))),
         group("subItems", *parts),
@@ -105,18 +126,24 @@ def _item(snapshot: Snapshot, words: Words) -> Element:
 
 def _contact(name: str, party: Party, words: Words, *ways: Child) -> Element:
     """An address is kept as the lines that were typed: splitting it up would be guessing."""
-    number = party.registration_number and worded(
-        N_("Company number %(number)s"), number=party.registration_number
-    )
-    location = node("location", words("further", party.address or "—", number))
+    location = node("location", words("further", party.address or "—"))
+    for ref, template, number in (
+        ("companyNumber", N_("Company number %(number)s"), party.registration_number),
+        ("vatNumber", N_("VAT number %(number)s"), party.vat_number),
+    ):
+        if number and (line := words("further", worded(template, number=number))) is not None:
+            line.set("refType", OWN + ref)
+            location.append(line)
+    if party.country:
+        location.append(node("countryCode", text=party.country))
     return node(name, words("name", party.name), *ways, location)
 
 
-def _person(person: Person, role: str, words: Words, *, signs: bool = False) -> Element:
+def _person(person: Person, role: Text, words: Words, *, signs: bool = False) -> Element:
     return node(
         "respPerson",
         node("person", words("name", person.name or "—")),
-        words("description", worded(role)),
+        words("description", role),
         leaf("role", person.position),
         leaf("mainSigner", "true" if signs else "false"),
     )
@@ -143,16 +170,20 @@ def _overall_conformity(snapshot: Snapshot) -> str | None:
     return CONFORMITY.get(results.verdict or "")
 
 
-def _statements(snapshot: Snapshot, words: Words) -> Iterator[Element]:
-    laboratory = snapshot.laboratory
+def _statements(snapshot: Snapshot, is_traceable: bool, words: Words) -> Iterator[Element]:
+    laboratory, names = snapshot.laboratory, naming(snapshot)
+    yield node("statement", words("declaration", names.title), ref=f"{OWN}document")
     if laboratory.is_demo:
         yield node("statement", words("declaration", worded(N_("SPECIMEN"))), ref=f"{OWN}specimen")
     if snapshot.is_accredited and laboratory.accreditation_reference:
-        declaration = words("declaration", laboratory.accreditation_reference)
         yield node(
-            "statement", leaf("norm", "ISO/IEC 17025"), declaration, ref="basic_accreditation"
+            "statement",
+            words("name", worded(N_("Accreditation"))),
+            leaf("norm", "ISO/IEC 17025"),
+            words("declaration", laboratory.accreditation_reference),
+            ref="basic_accreditation",
         )
-    if is_traceable(snapshot):
+    if is_traceable:
         declaration = words("declaration", wording(snapshot, "traceability"))
         yield node("statement", leaf("traceable", "true"), declaration, ref=f"{OWN}traceability")
     for name in ("item", "reproduction", "closing"):
@@ -161,59 +192,59 @@ def _statements(snapshot: Snapshot, words: Words) -> Iterator[Element]:
     if statements := conformity_statements(snapshot):
         verdict = leaf("conformity", _overall_conformity(snapshot))
         yield node("statement", words("declaration", *statements), verdict, ref="basic_conformity")
-    if snapshot.next_calibration:
+    if due_on := next_calibration(snapshot):
         declaration = words("declaration", worded(N_("Next calibration, as agreed")))
-        day = leaf("date", snapshot.next_calibration)
+        day = leaf("date", due_on)
         yield node("statement", declaration, day, ref="basic_recalibration")
-    notes: list[tuple[str, str, list[Text | str]]] = [
-        ("place", N_("Place of calibration"), [snapshot.place]),
-        ("condition", N_("Condition on receipt"), [snapshot.condition]),
-        ("notCalibrated", N_("Not calibrated"), [*snapshot.uncalibrated_channels]),
-        ("deviation", N_("Deviation from the procedure"), [snapshot.deviation]),
+    notes: list[tuple[str, Text, list[Text | str]]] = [
+        ("place", names.place, [snapshot.place]),
+        ("condition", worded(N_("Condition on receipt")), [snapshot.condition]),
+        ("notCalibrated", names.left_out, [*snapshot.uncalibrated_channels]),
+        ("deviation", worded(N_("Deviation from the procedure")), [snapshot.deviation]),
         (
             "suppliedData",
-            N_("Data supplied by the customer or another laboratory"),
+            worded(N_("Data supplied by the customer or another laboratory")),
             [snapshot.supplied_data],
         ),
-        ("remarks", N_("Remarks"), [snapshot.remarks]),
-        ("changes", N_("What has changed, and why"), _changes(snapshot)),
+        ("remarks", worded(N_("Remarks")), [snapshot.remarks]),
+        ("changes", worded(N_("What has changed, and why")), _changes(snapshot)),
     ]
     for ref, label, texts in notes:
         if any(texts):
-            name_and_text = words("name", worded(label)), words("declaration", *texts)
+            name_and_text = words("name", label), words("declaration", *texts)
             yield node("statement", *name_and_text, ref=OWN + ref)
 
 
-def _administration(snapshot: Snapshot, words: Words) -> Element:
-    laboratory = snapshot.laboratory
-    release = leaf("release", f"v{snapshot.software['calibration-lab']}")
-    software = node(
-        "software", words("name", "Calibration Lab"), release, leaf("type", "application")
-    )
-    people = [_person(person, N_("Calibrated by"), words) for person in snapshot.calibrated_by]
-    if snapshot.approved_by:
-        people.append(_person(snapshot.approved_by, N_("Approved by"), words, signs=True))
+def _administration(snapshot: Snapshot, results: Element, words: Words) -> Element:
+    laboratory, performed_by = snapshot.laboratory, naming(snapshot).performed_by
+    people = [_person(person, performed_by, words) for person in snapshot.calibrated_by]
+    if approver := snapshot.approved_by:
+        people.append(_person(approver, worded(N_("Approved by")), words, signs=True))
+    equipment = results.iter(f"{{{NAMESPACES['dcc']}}}measuringEquipment")
+    is_traceable = any(one.get("refType") == STANDARD_USED for one in equipment)
+    statements = (*_statements(snapshot, is_traceable, words), *_own_fields(snapshot, words))
     ways = leaf("eMail", laboratory.email), leaf("phone", laboratory.phone)
     return node(
         "administrativeData",
-        node("dccSoftware", software),
+        software("dccSoftware", snapshot, words),
         _core(snapshot, words),
         node("items", _item(snapshot, words)),
         node(_LABORATORY, _contact("contact", laboratory, words, *ways)),
         node("respPersons", *people),
         _contact("customer", snapshot.customer or laboratory, words),
-        node("statements", *_statements(snapshot, words)),
+        node("statements", *statements),
     )
 
 
 def write_dcc(snapshot: Snapshot) -> bytes:
     """For an issued certificate: a preview has no number, and so no DCC."""
     words = Words(tuple(snapshot.language.split("+")))
-    root = node(
-        "digitalCalibrationCertificate",
-        _administration(snapshot, words),
-        measurement_results(snapshot, words),
-    )
+    results = measurement_results(snapshot, words)
+    administration = _administration(snapshot, results, words)
+    root = node("digitalCalibrationCertificate", administration, results)
+    statements = administration[-1]
+    statements.extend(unit_statements(root, words))
+    administration.insert(1, ref_type_definitions(root, words))
     location = f"{NAMESPACES['dcc']} {NAMESPACES['dcc']}/v{VERSION}/dcc.xsd"
     root.set(f"{{{NAMESPACES['xsi']}}}schemaLocation", location)
     root.set("schemaVersion", VERSION)

@@ -18,6 +18,7 @@ from certificates.dcc.mapping import figures_of, main_table, stated_roles
 from certificates.dcc.reading import read_dcc
 from certificates.dcc.writing import write_dcc
 from tests.support.dcc import validate_if_possible
+from tests.support.dcc_rules import broken_rules
 from tests.support.figures import written_out
 from tests.support.snapshots import example_snapshot
 
@@ -34,11 +35,7 @@ def valid(snapshot):
     for table in find(root, "//dcc:list"):
         lists = [e for e in table.iter() if re.search(r"(?<!unit)(?<!List)XMLList$", e.tag)]
         assert len({len(e.text.split()) for e in lists if not len(e)}) <= 1
-    declared = set(find(root, "//dcc:usedLangCodeISO639_1/text()"))
-    for text in find(root, "//*[dcc:content/@lang]"):
-        assert set(find(text, "dcc:content/@lang")) == declared
-    assert re.fullmatch(r"v\d+\.\d+\.\d+", find(root, "//dcc:software/dcc:release")[0].text)
-    assert find(root, "//dcc:usedMethod")
+    assert broken_rules(root) == []
     return root
 
 
@@ -129,10 +126,14 @@ def test_a_curve_can_be_computed_from_its_dcc_alone():
 
 @pytest.mark.parametrize("code", library_codes())
 def test_every_procedures_dcc_is_valid_and_reads_back_to_the_printed_figures(code):
-    root = valid(example_snapshot(code, language="cs+en"))
     snapshot = example_snapshot(code)
+    _czech, _english, root = (
+        valid(snapshot.model_copy(update={"language": one})) for one in ("cs", "en", "cs+en")
+    )
     assert_reads_back(snapshot)
-    stated = len(find(root, "//dcc:measurementResult[1]//dcc:influenceCondition[not(dcc:status)]"))
+    stated = len(
+        find(root, "//dcc:measurementResult[1]//dcc:influenceCondition[dcc:data/dcc:quantity]")
+    )
     assert stated == len(snapshot.results.values)
     result = next(p.figures for p in snapshot.results.points if p.figures)[
         snapshot.definition.result
