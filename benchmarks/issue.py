@@ -2,6 +2,7 @@
 
 Issuing is the whole service: evaluation, snapshot, chart, DCC, QR code, PDF/A, seal and commit, on
 a fresh embedded database. The bare render has its fonts and stylesheets loaded beforehand.
+`long_pdf.py` then times approvals on a real server, during the download of a long document.
 """
 
 import time
@@ -15,39 +16,39 @@ ROUNDS = 15
 POINTS = 10
 
 
-def _approved_runs(count: int) -> tuple[Any, list[Any]]:
-    from budgets.runs.assembly import assemble
-    from budgets.runs.demo import example_run, glass_point
-    from budgets.runs.workflow import approve_run, submit_run
+def _laboratory() -> Any:
     from calibration_lab.database.schema import prepare_database
     from certificates.verification.services import set_public_address
     from tests.support.laboratory import build_laboratory
 
     prepare_database()
-    lab, runs = build_laboratory(), []
+    lab = build_laboratory()
     set_public_address(by=None, address="https://calibration.example.com")
-    manager = lab.users["manager"]
+    return lab
+
+
+def _approved_runs(lab: Any, count: int) -> tuple[Any, list[Any]]:
+    from budgets.runs.assembly import assemble
+    from budgets.runs.workflow import approve_run, submit_run
+
+    from .long_pdf import glass_run
+
+    manager, runs = lab.users["manager"], []
     for _ in range(count):
-        nominals = (38.6 + 0.3 * step for step in range(POINTS))
-        points = [
-            glass_point(f"{at:.1f}", *(f"{at + 0.01 * (n % 3):.2f}" for n in range(8)))
-            for at in nominals
-        ]
-        draft = example_run(lab, "glass", "glass-thermometer", points=points)
-        waiting = submit_run(by=lab.users["technician"], run=draft)
+        waiting = submit_run(by=lab.users["technician"], run=glass_run(lab, POINTS, 8))
         runs.append(
             approve_run(by=manager, run=waiting, fingerprint=assemble(waiting).fingerprint())
         )
     return manager, runs
 
 
-def _compare() -> dict[str, float]:
+def _compare(lab: Any) -> dict[str, float]:
     from calibration_lab.pdf import render_pdf
     from certificates.documents.certificate import certificate_html
     from certificates.documents.frame import STYLESHEET
     from certificates.issuing import issue_certificate
 
-    manager, runs = _approved_runs(ROUNDS + 2)
+    manager, runs = _approved_runs(lab, ROUNDS + 2)
     snapshot = issue_certificate(by=manager, run=runs.pop()).read_snapshot()
     assert len(snapshot.results.points) == POINTS
     html, cpu = certificate_html(snapshot), defaultdict(list)
@@ -76,8 +77,11 @@ def _compare() -> dict[str, float]:
 
 def measure() -> dict[str, float]:
     start_django()
-    return _compare()
+    from .long_pdf import beside_a_long_pdf
+
+    lab = _laboratory()
+    return _compare(lab) | beside_a_long_pdf(lab)
 
 
 if __name__ == "__main__":
-    run(measure, {"issue_vs_weasyprint": "at most 1.8"})
+    run(measure, {"issue_vs_weasyprint": "at most 1.5", "issue_beside_long_pdf": "at most 2.5"})

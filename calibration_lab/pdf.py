@@ -1,12 +1,14 @@
 """HTML to PDF, with nothing fetched but our own fonts and embedded data."""
 
 import atexit
+import logging
 import os
 import re
 import threading
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
+from .apart import Progress, apart, in_a_helper, report
 from .paths import ASSETS, FALLBACK_FONTS, TEXT_FONTS
 
 if TYPE_CHECKING:
@@ -26,6 +28,9 @@ _FACES = (
 _LINE_BREAKS = re.compile("[\v\f\x85\u2028\u2029]")
 # Pango's font map, which all documents share, is not safe across threads.
 _LOCK = threading.Lock()
+_MARKUP = re.compile("<[^>]*>")
+# In elements, of which one takes as long as about five words. Some four seconds' work.
+_LONG_FROM = 10_000
 
 
 def _fetcher() -> "URLFetcher":
@@ -84,8 +89,7 @@ def _renew_font_files() -> bool:
     return len(copies) == len(_FACES)
 
 
-def render_pdf(html: str, *stylesheets: str, **options: Any) -> bytes:
-    """`stylesheets` are static files, applied after print.css; `options` go to WeasyPrint."""
+def _render(html: str, *stylesheets: str, **options: Any) -> bytes:
     from weasyprint import HTML
 
     with _LOCK:
@@ -97,3 +101,49 @@ def render_pdf(html: str, *stylesheets: str, **options: Any) -> bytes:
         if not _renew_font_files():
             raise RuntimeError("The fonts were removed from the temporary folder meanwhile.")
         return content
+
+
+class _PageCounter(logging.Handler):
+    """WeasyPrint tells of its progress only in its log, and goes over the pages more than once."""
+
+    pages = 0
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if found := re.search(r"Page (\d+)", record.getMessage()):
+            self.pages = max(self.pages, int(found[1]))
+            report(self.pages)
+
+
+def _render_counting_pages(html: str, *stylesheets: str) -> bytes:
+    log, counter = logging.getLogger("weasyprint.progress"), _PageCounter()
+    log.setLevel(logging.INFO)
+    log.handlers, log.propagate = [counter], False
+    return _render(html, *stylesheets)
+
+
+def is_long(html: str) -> bool:
+    """Whether its PDF takes longer than someone should have to wait without a word."""
+    if len(html) < 5 * _LONG_FROM:
+        return False
+    text, tags = _MARKUP.subn(" ", html)
+    return tags - html.count("</") + len(text.split()) / 5 > _LONG_FROM
+
+
+def render_long_pdf(html: str, *stylesheets: str, progress: Progress | None = None) -> bytes:
+    """In a process of its own. `progress` hears how many pages have been laid out."""
+    work = partial(_render_counting_pages, html, *stylesheets)
+    return in_a_helper(work, is_long=True, progress=progress)
+
+
+def render_pdf(html: str, *stylesheets: str, **options: Any) -> bytes:
+    """`stylesheets` are static files, applied after print.css; `options` go to WeasyPrint.
+
+    Issuing gives options, and renders in its own process while it holds the archive's lock. So
+    that it finds the renderer free, a web process leaves all other documents to helpers, and any
+    process the long ones.
+    """
+    if options:
+        return _render(html, *stylesheets, **options)
+    if is_long(html):
+        return render_long_pdf(html, *stylesheets)
+    return apart(partial(_render, html, *stylesheets))

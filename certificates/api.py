@@ -1,4 +1,4 @@
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django.db.models import F
@@ -29,14 +29,14 @@ from calibration_lab.api.views import Records
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission, may
+from calibration_lab.printing import pdf_file
 from instruments.customers.api import OwnedByCustomer
 
 from . import withdrawals
 from .approval import approve_and_issue
 from .customer_results import CUSTOMERS_FIELDS, for_customer
-from .documents.certificate import certificate_pdf
-from .documents.records import record_pdf, rejection_pdf
-from .issuing import preview_snapshot
+from .documents.records import record_document, rejection_document
+from .issuing import preview_document
 from .listings import CERTIFICATES, with_status
 from .models import STATUSES, Certificate
 from .snapshot import Snapshot
@@ -258,19 +258,17 @@ class Review(OnRuns):
     @operation("get", "<int:pk>/preview/", response=File([PDF]))
     def preview(self, request: Request, pk: int) -> HttpResponse:
         """Download a preview of an open run's certificate, which takes no number."""
-        content = certificate_pdf(preview_snapshot(self._in_state(*Run.OPEN)))
-        return file_response(content, name=f"preview-{pk}.pdf", media_type=PDF)
+        return pdf_file(partial(preview_document, self._in_state(*Run.OPEN)))
 
     @operation("get", "<int:pk>/record/", response=File([PDF]))
     def record(self, request: Request, pk: int) -> HttpResponse:
         """Download the measurement record."""
-        return file_response(record_pdf(self.get_object()), name=f"record-{pk}.pdf", media_type=PDF)
+        return pdf_file(partial(record_document, self.get_object()))
 
     @operation("get", "<int:pk>/rejection/", response=File([PDF]))
     def rejection(self, request: Request, pk: int) -> HttpResponse:
         """Download a rejected run's report."""
-        content = rejection_pdf(self._in_state(Run.State.REJECTED))
-        return file_response(content, name=f"rejection-{pk}.pdf", media_type=PDF)
+        return pdf_file(partial(rejection_document, self._in_state(Run.State.REJECTED)))
 
 
 ROUTES = {"certificates": Certificates, "runs": Review}

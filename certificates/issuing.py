@@ -23,6 +23,7 @@ from calibration_lab.errors import Conflict
 from calibration_lab.files.http import safe_file_name
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
+from calibration_lab.printing import Document
 from calibration_lab.subjects import Hook
 
 from .dcc.models import DccSettings
@@ -65,6 +66,10 @@ def _snapshot(dossier: Dossier, original: Certificate | None, **issue: Any) -> S
 def preview_snapshot(run: Run, dossier: Dossier | None = None) -> Snapshot:
     """Takes no number and stores nothing."""
     return _snapshot(dossier or assemble(run), _original(run), issued_on=timezone.localdate())
+
+
+def preview_document(run: Run) -> Document:
+    return Document(certificate_html(preview_snapshot(run)), STYLESHEET, f"preview-{run.pk}.pdf")
 
 
 def _documents(snapshot: Snapshot, at: datetime) -> tuple[bytes, bytes]:

@@ -1,5 +1,7 @@
 """The certificate's part of a run's page: preview, approval and the run's other documents."""
 
+from functools import partial
+
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -10,18 +12,16 @@ from budgets.procedures.presentation.voice import Voice
 from budgets.runs.dossier import Dossier
 from budgets.runs.models import Run
 from budgets.runs.workflow import require_other_person
-from calibration_lab.files.http import file_response
-from calibration_lab.files.services import PDF
 from calibration_lab.pages.forms import form_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.people.services import confirm_password
+from calibration_lab.printing import pdf_page
 
 from .approval import approve_and_issue
-from .documents.certificate import certificate_pdf
-from .documents.records import record_pdf, rejection_pdf
+from .documents.records import record_document, rejection_document
 from .documents.statements import result_statements
 from .forms import ApprovalForm
-from .issuing import preview_snapshot
+from .issuing import preview_document, preview_snapshot
 from .models import Certificate
 
 
@@ -92,17 +92,16 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Permission.READ)
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, state__in=Run.OPEN)
-    content = certificate_pdf(preview_snapshot(run))
-    return file_response(content, name=f"preview-{pk}.pdf", media_type=PDF, inline=True)
+    return pdf_page(request, partial(preview_document, run))
 
 
 @requires(Permission.READ)
 def record(request: HttpRequest, pk: int) -> HttpResponse:
-    content = record_pdf(get_object_or_404(Run, pk=pk))
-    return file_response(content, name=f"record-{pk}.pdf", media_type=PDF, inline=True)
+    run = get_object_or_404(Run.objects.defer("frozen"), pk=pk)
+    return pdf_page(request, partial(record_document, run))
 
 
 @requires(Permission.READ)
 def rejection(request: HttpRequest, pk: int) -> HttpResponse:
-    content = rejection_pdf(get_object_or_404(Run, pk=pk, state=Run.State.REJECTED))
-    return file_response(content, name=f"rejection-{pk}.pdf", media_type=PDF, inline=True)
+    run = get_object_or_404(Run.objects.defer("frozen"), pk=pk, state=Run.State.REJECTED)
+    return pdf_page(request, partial(rejection_document, run))

@@ -1,5 +1,6 @@
 """The API operations that every kind of study shares."""
 
+from functools import partial
 from typing import Any, ClassVar
 
 from django.http import HttpResponse
@@ -12,10 +13,11 @@ from calibration_lab.api.views import Register
 from calibration_lab.audit.changes import LONGEST_REASON
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
+from calibration_lab.printing import pdf_file
 from calibration_lab.tables.writer import XLSX
 
 from . import services
-from .exports import pdf_response, workbook_response
+from .exports import report_document, workbook_response
 from .report import Report
 from .results_table import MAX_POINTS
 
@@ -76,7 +78,9 @@ class Reports(Register):
     def pdf(self, request: Request, pk: int) -> HttpResponse:
         """The report as a PDF, in the language of Accept-Language."""
         record = self.get_object()
-        return pdf_response(record, self.report(record))
+        # Of a new endpoint, as this one holds the request, which cannot go to another process.
+        report = partial(type(self)().report, record)
+        return pdf_file(partial(report_document, record, report), inline=True)
 
     @operation("get", "<int:pk>/xlsx/", response=File([XLSX]))
     def xlsx(self, request: Request, pk: int) -> HttpResponse:

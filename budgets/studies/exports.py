@@ -1,5 +1,7 @@
 """A report as a file."""
 
+from collections.abc import Callable
+
 from django.http import HttpResponse
 from django.template.loader import render_to_string
 from django.utils import timezone
@@ -9,14 +11,14 @@ from calibration_lab import __version__
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
 from calibration_lab.laboratory.models import Laboratory
-from calibration_lab.pdf import render_pdf
+from calibration_lab.printing import Document
 from calibration_lab.tables.writer import Sheet, spreadsheet_response
 
 from .models import Reported
 from .report import Note, Report, Table
 
 
-def pdf_response(record: Reported, report: Report) -> HttpResponse:
+def _document(record: Reported, report: Report) -> Document:
     context = {
         "record": record,
         "report": report,
@@ -24,8 +26,17 @@ def pdf_response(record: Reported, report: Report) -> HttpResponse:
         "today": timezone.localdate(),
         "version": __version__,
     }
-    content = render_pdf(render_to_string("studies/report_pdf.html", context), "studies/print.css")
-    return file_response(content, name=f"{report.title[:120]}.pdf", media_type=PDF, inline=True)
+    html = render_to_string("studies/report_pdf.html", context)
+    return Document(html, "studies/print.css", f"{report.title[:120]}.pdf")
+
+
+def report_document(record: Reported, report: Callable[[], Report]) -> Document:
+    return _document(record, report())
+
+
+def pdf_response(record: Reported, report: Report) -> HttpResponse:
+    document = _document(record, report)
+    return file_response(document.pdf(), name=document.file_name, media_type=PDF, inline=True)
 
 
 def _sheets(report: Report) -> list[Sheet]:

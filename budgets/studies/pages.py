@@ -1,6 +1,7 @@
 """The views that every kind of study shares."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -14,9 +15,10 @@ from django.views.decorators.http import require_POST
 from calibration_lab.pages.lists import Column
 from calibration_lab.pages.parts import Action, Status, record_page
 from calibration_lab.people.access import Permission, may, requires, user_of
+from calibration_lab.printing import pdf_page
 
 from . import services
-from .exports import pdf_response, workbook_response
+from .exports import report_document, workbook_response
 from .models import Reported, Study
 from .report import Report
 
@@ -37,10 +39,13 @@ def export_or_page(
     actions: Sequence[Action] = (),
     **context: Any,
 ) -> HttpResponse:
-    """`whole` is the report for a file, and also for the page unless `shown` is given."""
+    """`whole` is the report for a file, and also for the page unless `shown` is given.
+
+    For a PDF it is run `apart`.
+    """
     form, url = request.GET.get("export"), record.get_absolute_url()
     if form == "pdf":
-        return pdf_response(record, whole())
+        return pdf_page(request, partial(report_document, record, whole))
     if form is not None:
         return workbook_response(whole(), form)
     if isinstance(record, Study) and not record.is_final and may(request.user, Permission.MEASURE):

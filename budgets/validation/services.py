@@ -1,5 +1,6 @@
 import platform
 from dataclasses import asdict
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from calibration_lab.apart import apart
 from calibration_lab.audit.changes import change
 from calibration_lab.files.services import PDF, store_file
 from calibration_lab.laboratory.models import Laboratory
@@ -70,9 +72,7 @@ def _report(validation: Validation) -> bytes:
     return render_pdf(html, "validation/report.css")
 
 
-def validate_installation(*, by: User | None) -> Validation:
-    """A failure is recorded like a pass."""
-    require(by, Permission.MANAGE)
+def _validation_with_report(by: User | None) -> tuple[Validation, bytes]:
     computed, findings = _computed(), {}
     for language in _LANGUAGES:
         with translation.override(language):
@@ -87,7 +87,13 @@ def validate_installation(*, by: User | None) -> Validation:
         failed=sum(group["failed"] for group in groups),
         findings=findings,
     )
-    report = _report(validation)
+    return validation, _report(validation)
+
+
+def validate_installation(*, by: User | None) -> Validation:
+    """A failure is recorded like a pass."""
+    require(by, Permission.MANAGE)
+    validation, report = apart(partial(_validation_with_report, by), is_long=True)
     with change(by=by):
         validation.report = store_file(content=report, accept=[PDF])
         validation.save()

@@ -19,8 +19,8 @@ from ..secret_key import secret_key
 from . import tables
 from .archive import MANIFEST, SECRET_KEY, Manifest, Table, is_backup, write_table
 
-# Whoever was logged in must log in again after a restore.
-_LEFT_OUT = {"django_session"}
+# Whoever was logged in must log in again after a restore, and printouts are made again.
+_LEFT_OUT = {"django_session", "calibration_lab_printout"}
 
 
 def _write(archive: zipfile.ZipFile) -> Manifest:

@@ -7,6 +7,7 @@ import asyncio
 import logging
 import signal
 from contextlib import suppress
+from functools import partial
 
 from asgiref.sync import sync_to_async
 from django import db
@@ -14,6 +15,8 @@ from procrastinate import App, RetryStrategy
 from procrastinate.contrib.django import app
 
 STALLED_AFTER_SECONDS = 30
+# The queue of jobs that take minutes. They run beside the others, which go one at a time.
+LONG_JOBS = "long"
 _BEAT_SECONDS = 3
 # A job that keeps killing its worker must not do so for ever.
 _MOST_ATTEMPTS = 10
@@ -22,6 +25,16 @@ _AFTER_OUTAGE = RetryStrategy(
 )
 
 logger = logging.getLogger(__name__)
+
+
+def worker_is_running() -> bool:
+    with db.connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT EXISTS (SELECT FROM procrastinate_workers "
+            "WHERE last_heartbeat > now() - make_interval(secs => %s))",
+            [STALLED_AFTER_SECONDS],
+        )
+        return bool(cursor.fetchone()[0])
 
 
 def requeue_stalled_jobs() -> None:
@@ -68,14 +81,17 @@ def _reconnect() -> bool:
 
 async def _work_until_outage(jobs: App, stop: asyncio.Event) -> None:
     async with jobs.open_async():
-        worker = jobs.run_worker_async(
+        worker = partial(
+            jobs.run_worker_async,
             delete_jobs="successful",
             install_signal_handlers=False,
             fetch_job_polling_interval=_BEAT_SECONDS,
             update_heartbeat_interval=_BEAT_SECONDS,
             stalled_worker_timeout=STALLED_AFTER_SECONDS,
         )
-        tasks = [asyncio.create_task(each) for each in (worker, _watch(), stop.wait())]
+        usual = sorted({task.queue for task in jobs.tasks.values()} - {LONG_JOBS})
+        workers = worker(queues=usual), worker(queues=[LONG_JOBS], concurrency=2)
+        tasks = [asyncio.create_task(each) for each in (*workers, _watch(), stop.wait())]
         await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         if not stop.is_set():
             await sync_to_async(_reconnect)()  # The worker needs the database to sign off.

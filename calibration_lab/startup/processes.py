@@ -58,6 +58,7 @@ def _web_server(
     options = ["--bind", f"fd://{listener.fileno()}", "--workers", str(processes), "--threads", "4"]
     options += ["--preload", "--timeout", "120", "--graceful-timeout", "10", "--keep-alive", "2"]
     options += ["--log-level", "warning", "--no-control-socket"]
+    options += ["--worker-class", "calibration_lab.threads.Worker"]
     return _spawn(["gunicorn", *options, application], descriptors=(listener.fileno(),))
 
 

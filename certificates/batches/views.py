@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -10,6 +12,7 @@ from django.views.decorators.http import require_POST
 from budgets.runs.models import Run
 from budgets.runs.verdicts import verdict_status
 from budgets.runs.workflow import is_other_person
+from calibration_lab.apart import apart
 from calibration_lab.files.http import file_response
 from calibration_lab.pages.forms import show_refusal
 from calibration_lab.pages.parts import Status
@@ -98,4 +101,5 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 def certificates_zip(request: HttpRequest, pk: int) -> HttpResponse:
     valid = with_status(_certificates(get_object_or_404(Batch, pk=pk)), "valid")
     name = f"certificates-{pk}.zip"
-    return file_response(zip_of(valid), name=name, media_type="application/zip")
+    content = apart(partial(zip_of, list(valid)))
+    return file_response(content, name=name, media_type="application/zip")

@@ -1,17 +1,21 @@
+from functools import partial
+
 from django.http import HttpResponse
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from calibration_lab.apart import apart
 from calibration_lab.api.operations import File, operation
 from calibration_lab.api.serializers import Reference, Serializer
 from calibration_lab.api.views import Endpoint
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
+from calibration_lab.printing import pdf_file
 from instruments.orders.models import Order
 
 from ..models import Certificate
 from .bundles import certificates_of, zip_of
-from .labels import STOCKS, labels_pdf
+from .labels import STOCKS, labels_document
 
 _ZIP = "application/zip"
 _MOST_LABELS = 500
@@ -37,8 +41,8 @@ class Labels(Endpoint):
     def labels(self, request: Request) -> HttpResponse:
         """Print calibration labels."""
         asked = self.values
-        content = labels_pdf(asked["certificates"], STOCKS[asked["stock"]], skip=asked["skip"])
-        return file_response(content, name="labels.pdf", media_type=PDF)
+        chosen = asked["certificates"], STOCKS[asked["stock"]], asked["skip"]
+        return pdf_file(partial(labels_document, *chosen))
 
 
 class Bundles(Endpoint):
@@ -48,7 +52,7 @@ class Bundles(Endpoint):
     def certificates(self, request: Request, pk: int) -> HttpResponse:
         """Download the order's valid certificates, with their DCCs, as one ZIP file."""
         order = self.get_object()
-        content = zip_of(certificates_of(order))
+        content = apart(partial(zip_of, list(certificates_of(order))))
         return file_response(content, name=f"{order.number}.zip", media_type=_ZIP)
 
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.messages import N_
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.presentation.words import PARTIAL_VERDICTS, VERDICTS
-from calibration_lab.pdf import render_pdf
+from calibration_lab.printing import Document
 
 from ..models import Certificate
 from ..verification.codes import printed_url, qr_svg
@@ -64,7 +64,7 @@ def _label(certificate: Certificate, corner: tuple[float, float]) -> dict[str, A
     }
 
 
-def labels_pdf(certificates: Sequence[Certificate], stock: Stock, *, skip: int = 0) -> bytes:
+def labels_document(certificates: Sequence[Certificate], stock: Stock, skip: int = 0) -> Document:
     """`skip` labels have already been taken from the first sheet."""
     per_page = stock.columns * stock.rows
     pages: dict[int, list[dict[str, Any]]] = {}
@@ -74,4 +74,8 @@ def labels_pdf(certificates: Sequence[Certificate], stock: Stock, *, skip: int =
     with translation.override("en"):
         context = {"stock": stock, "pages": list(pages.values())}
         html = render_to_string("certificates/documents/labels.html", context)
-    return render_pdf(html, "certificates/labels.css")
+    return Document(html, "certificates/labels.css", "labels.pdf")
+
+
+def labels_pdf(certificates: Sequence[Certificate], stock: Stock, *, skip: int = 0) -> bytes:
+    return labels_document(certificates, stock, skip).pdf()

@@ -1,16 +1,19 @@
+from functools import partial
+
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.apart import apart
 from calibration_lab.files.http import file_response
-from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission, requires
+from calibration_lab.printing import pdf_page
 from instruments.orders.models import Order
 
 from ..models import Certificate
 from .bundles import certificates_of, zip_of
-from .labels import STOCKS, labels_pdf
+from .labels import STOCKS, labels_document
 
 _REMEMBERED = "label_stock"
 
@@ -34,8 +37,8 @@ def labels(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         asked = form.cleaned_data
         request.session[_REMEMBERED] = asked["stock"]
-        content = labels_pdf(asked["certificate"], STOCKS[asked["stock"]], skip=asked["skip"] or 0)
-        return file_response(content, name="labels.pdf", media_type=PDF, inline=True)
+        chosen = list(asked["certificate"]), STOCKS[asked["stock"]], asked["skip"] or 0
+        return pdf_page(request, partial(labels_document, *chosen))
     if "certificate" in form.errors:
         raise Http404
     certificates = form.cleaned_data["certificate"]
@@ -50,5 +53,5 @@ def labels(request: HttpRequest) -> HttpResponse:
 @requires(Permission.READ)
 def order_zip(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    content = zip_of(certificates_of(order))
+    content = apart(partial(zip_of, list(certificates_of(order))))
     return file_response(content, name=f"{order.number}.zip", media_type="application/zip")

@@ -13,14 +13,14 @@ from budgets.runs.dossier import Dossier
 from budgets.runs.logs.times import shift_text
 from budgets.runs.models import Run
 from budgets.runs.readings_view import point_title, record_context
-from calibration_lab.pdf import render_pdf
+from calibration_lab.printing import Document
 
 from .facts import general_facts, instrument_facts, procedure_facts
 from .frame import STYLESHEET, document_html
 from .statements import result_statements
 
 
-def _pdf(template: str, title: str, run: Run, dossier: Dossier, **context: Any) -> bytes:
+def _document(kind: str, title: str, run: Run, dossier: Dossier, **context: Any) -> Document:
     voice = Voice.of(dossier.language)
     mark = N_("DRAFT") if not run.frozen else N_("SPECIMEN") if dossier.laboratory.is_demo else ""
     shown = {
@@ -34,10 +34,11 @@ def _pdf(template: str, title: str, run: Run, dossier: Dossier, **context: Any) 
         **context,
     }
     del shown["dossier"]
-    return render_pdf(document_html(template, dossier, **shown), STYLESHEET)
+    html = document_html(f"{kind}.html", dossier, **shown)
+    return Document(html, STYLESHEET, f"{kind}-{run.pk}.pdf")
 
 
-def record_pdf(run: Run) -> bytes:
+def record_document(run: Run) -> Document:
     dossier = dossier_of(run)
     voice = Voice.of(dossier.language)
     shown = (dossier.definition, dossier.measurement, dossier.results, voice)
@@ -49,8 +50,8 @@ def record_pdf(run: Run) -> bytes:
     }
     if not is_plain(dossier.definition):
         nominals |= {p.key: point_title(dossier, p, voice) for p in dossier.measurement.points}
-    return _pdf(
-        "record.html",
+    return _document(
+        "record",
         N_("Measurement record"),
         run,
         dossier,
@@ -70,7 +71,15 @@ def record_pdf(run: Run) -> bytes:
     )
 
 
-def rejection_pdf(run: Run) -> bytes:
+def rejection_document(run: Run) -> Document:
     dossier = dossier_of(run)
     failed = "fail" in dossier.checks.values()
-    return _pdf("rejection.html", N_("Rejection report"), run, dossier, failed_a_check=failed)
+    return _document("rejection", N_("Rejection report"), run, dossier, failed_a_check=failed)
+
+
+def record_pdf(run: Run) -> bytes:
+    return record_document(run).pdf()
+
+
+def rejection_pdf(run: Run) -> bytes:
+    return rejection_document(run).pdf()

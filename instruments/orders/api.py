@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -19,9 +20,9 @@ from calibration_lab.api.serializers import (
     several,
 )
 from calibration_lab.api.views import Register
-from calibration_lab.files.http import file_response
 from calibration_lab.files.services import PDF
 from calibration_lab.people.access import Permission
+from calibration_lab.printing import pdf_file
 
 from ..customers.api import OwnedByCustomer
 from ..equipment.models import Equipment, EquipmentType
@@ -32,7 +33,7 @@ from .forms import MOST_ITEMS, ItemForm, OrderForm
 from .group_forms import MOST_GROUPS
 from .listings import ORDERS
 from .models import MOST_POINTS, Order, OrderItem
-from .receipt import receipt_pdf
+from .receipt import receipt_document
 from .serial_numbers import LONGEST_NUMBER
 from .terms import TERMS, starting_terms
 
@@ -295,7 +296,7 @@ class Orders(OwnedByCustomer, Exported, Register):
     def receipt(self, request: Request, pk: int) -> HttpResponse:
         """Download the receipt."""
         order = self.get_object()
-        return file_response(receipt_pdf(order), name=f"{order}.pdf", media_type=PDF)
+        return pdf_file(partial(receipt_document, order))
 
     @operation("post", "<int:pk>/return/", request=OrderReturnSerializer)
     def return_items(self, request: Request, pk: int) -> Order:

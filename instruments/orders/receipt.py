@@ -6,13 +6,13 @@ from django.utils import translation
 
 from calibration_lab.files.pictures import LOGO_MM, printable_uri
 from calibration_lab.laboratory.models import Laboratory
-from calibration_lab.pdf import render_pdf
+from calibration_lab.printing import Document
 
 from .agreement import methods
 from .models import Order
 
 
-def receipt_pdf(order: Order) -> bytes:
+def receipt_document(order: Order) -> Document:
     """In the order's language; an order in both gets a receipt in each, one after the other."""
     items = order.items.select_related("equipment")
     items = items.prefetch_related("equipment__channels", "equipment__parts")
@@ -31,4 +31,8 @@ def receipt_pdf(order: Order) -> bytes:
     }
     with translation.override(next(iter(copies))):
         html = render_to_string("instruments/receipt.html", context)
-    return render_pdf(html, "instruments/receipt.css")
+    return Document(html, "instruments/receipt.css", f"{order}.pdf")
+
+
+def receipt_pdf(order: Order) -> bytes:
+    return receipt_document(order).pdf()

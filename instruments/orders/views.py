@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -8,11 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.files.http import file_response
-from calibration_lab.files.services import PDF
 from calibration_lab.pages.forms import ReasonForm, form_page, show_refusal
 from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
+from calibration_lab.printing import pdf_page
 
 from ..equipment.models import EquipmentType
 from ..equipment.specifications import methods
@@ -30,7 +30,7 @@ from .forms import (
 from .group_forms import GroupForm, GroupFormSet
 from .models import Order, OrderItem
 from .offers import offer_for_group, offer_for_item
-from .receipt import receipt_pdf
+from .receipt import receipt_document
 
 _EDIT = Permission.EDIT_REGISTERS
 
@@ -78,7 +78,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 @requires(Permission.READ)
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
-    return file_response(receipt_pdf(order), name=f"{order}.pdf", media_type=PDF, inline=True)
+    return pdf_page(request, partial(receipt_document, order))
 
 
 @requires(_EDIT)

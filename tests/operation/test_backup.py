@@ -17,6 +17,7 @@ from tests.support.installations import Installation, Visitor
 AWKWARD = "Řehoř \\N \\. \t 5 µΩ\r\n\\"
 # Their rows record the migrations, jobs, restores and archive checks of each installation.
 OWN_TABLES = ("django_", "auth_", "procrastinate_", "backups_", "archive_check")
+OWN_TABLES += ("calibration_lab_printout",)
 
 
 @pytest.fixture

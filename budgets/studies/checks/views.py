@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -59,7 +61,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     if failed := plan.records.exclude(recall=None).last():
         actions.append(Action(_("Recall analysis"), reverse("recall", args=[failed.recall])))
     return export_or_page(
-        request, plan, lambda: check_report(plan), actions=actions, status=due_status(plan)
+        request, plan, partial(check_report, plan), actions=actions, status=due_status(plan)
     )
 
 

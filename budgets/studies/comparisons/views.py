@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -56,7 +58,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return export_or_page(
         request,
         comparison,
-        lambda: comparison_report(comparison),
+        partial(comparison_report, comparison),
         lambda: comparison_report(comparison, with_names=True),
         actions=actions,
     )

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -182,7 +184,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         actions.append(
             Action(_("Edit"), reverse("drift_study_edit", args=[pk]), Permission.MEASURE)
         )
-    return export_or_page(request, study, lambda: drift_report(study), actions=actions)
+    return export_or_page(request, study, partial(drift_report, study), actions=actions)
 
 
 @requires(Permission.MANAGE)

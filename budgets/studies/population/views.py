@@ -1,10 +1,11 @@
 from decimal import Decimal
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
 import django_filters
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -21,7 +22,7 @@ from calibration_lab.people.access import Permission, requires, user_of
 from ..pages import CREATED, SYNTHETIC, TITLE, act, export_or_page, same_page
 from ..report import Note, Report, Section, Table, figure, typed
 from . import services
-from .analysis import Analysis
+from .analysis import Analysis, StudiedGroup
 from .archive import findings_text, save_equation
 from .forms import EquationForm, NewStudyForm, StatementForm, StudyForm
 from .importer import FIELDS
@@ -134,12 +135,29 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _one_group(request: HttpRequest, analysis: Analysis) -> Report:
+def _chosen(
+    analysis: Analysis, asked: QueryDict
+) -> tuple[StudiedGroup, dict[str, float], float | None]:
+    """The group that was asked for, its places, and the one of them to show."""
     largest = max(analysis.groups.values(), key=lambda studied: len(studied.group.members))
-    studied = analysis.groups.get(request.GET.get("group", ""), largest)
+    studied = analysis.groups.get(asked.get("group", ""), largest)
+    places = {str(typed(row.x)): row.x for row in studied.group.summaries}
+    at = places.get(asked.get("at", ""), usual_place(studied.group)) if places else None
+    return studied, places, at
+
+
+def _for_a_file(study: PopulationStudy, asked: QueryDict) -> Report:
+    analysis = Analysis(study)
+    if "group" not in asked:
+        return population_report(analysis)
+    studied, _places, at = _chosen(analysis, asked)
+    parts = group_parts(analysis, studied, at, None)
+    return population_report(analysis, [Section(studied.group.name, parts, anchor="group")])
+
+
+def _one_group(request: HttpRequest, analysis: Analysis) -> Report:
+    studied, places, at = _chosen(analysis, request.GET)
     group, words = studied.group, request.GET.get("q", "").strip()
-    places = {str(typed(row.x)): row.x for row in group.summaries}
-    at = places.get(request.GET.get("at", ""), usual_place(group)) if places else None
     url = (
         reverse("population_exclude_flagged", args=[analysis.study.pk])
         + f"?{urlencode({'group': group.name})}"
@@ -155,7 +173,7 @@ def _one_group(request: HttpRequest, analysis: Analysis) -> Report:
         "actions": allowed(request, [*all_flagged * bool(analysis.suspects(group)), own_pdf]),
     }
     controls = render_to_string("studies/group_controls.html", context, request)
-    parts = group_parts(analysis, studied, at, None if "export" in request.GET else words)
+    parts = group_parts(analysis, studied, at, words)
     return population_report(
         analysis,
         [Section(group.name, parts, controls, "group")],
@@ -165,7 +183,6 @@ def _one_group(request: HttpRequest, analysis: Analysis) -> Report:
 @requires(Permission.READ)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(PopulationStudy, pk=pk)
-    analysis = Analysis(study)
     actions = [
         Action(_("State an uncertainty"), reverse("population_statement", args=[pk])),
         Action(
@@ -179,10 +196,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return export_or_page(
         request,
         study,
-        lambda: (
-            _one_group(request, analysis) if "group" in request.GET else population_report(analysis)
-        ),
-        lambda: _one_group(request, analysis),
+        partial(_for_a_file, study, request.GET),
+        lambda: _one_group(request, Analysis(study)),
         actions=actions,
     )
 
