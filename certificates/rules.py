@@ -56,6 +56,7 @@ from instruments.standards.services import certified_days
 from .appearance.services import with_appearance, with_approvers_signature
 from .batches.services import forget_reviews
 from .issuing import AFTER_ISSUING, AMEND_SNAPSHOT
+from .printable import require_printable_approver, sealed_as_stored, unfit_characters
 from .recall.editions.services import examine_new_certificate, recompute_issued
 from .recall.services import recall_after_check, reexamine_cleared_work
 from .recall.suspicion import doubts_in_the_chain
@@ -91,6 +92,7 @@ PREFILL.register(fill_sole_equipment)
 # 5. Someone asks to submit or approve it: `submit_run` and `approve_run`.
 BEFORE_SUBMITTING.register(require_right_to_perform)
 BEFORE_APPROVING.register(require_right_to_approve)
+BEFORE_APPROVING.register(require_printable_approver)
 
 # 6. Its dossier is gathered, for every page and again to submit, approve and issue: `assemble`.
 AMEND_MEASUREMENT.register(scope_of_the_day)
@@ -106,10 +108,12 @@ CHECKS.register(broken_chain)
 CHECKS.register(usable_as_standard)
 CHECKS.register(doubts_in_the_chain)
 CHECKS.register(doubts_about_logs)
+CHECKS.register(unfit_characters)
 ADVICE.register(disagreements)
 
 # 8. The snapshot is made, to be sealed or previewed: `issue_certificate` and `preview_snapshot`.
 AMEND_SNAPSHOT.register(with_approvers_signature)
+AMEND_SNAPSHOT.register(sealed_as_stored)
 
 # 9. The run was started, has moved to another state (issued too), or was superseded.
 AFTER_STATE_CHANGE.register(follow_run)

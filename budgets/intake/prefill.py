@@ -258,4 +258,4 @@ def prefill(by: User, run: Run, *, in_full: bool = False) -> None:
         details["specification"] = {"limits": "", **details["specification"]}
     entries = [_entered(run, point) for point in _beside_the_others(run, points)]
     if any(details.values()) or entries:
-        fill_run(by=by, run=run, details=details, points=entries)
+        fill_run(by=by, run=run, details=details, points=entries, is_copied=True)

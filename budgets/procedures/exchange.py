@@ -36,7 +36,9 @@ def to_toml(content: Mapping[str, Any]) -> bytes:
 def _text_of(file: bytes) -> str:
     if len(file) > 4 * LARGEST_CONTENT:
         raise ValidationError(_("The procedure is larger than 1 MB."))
-    if re.search(rb"[\x01-\x08\x0e-\x19]", file[:4000]) and b"\0" not in file[:4]:
+    is_binary = re.search(rb"[\x01-\x08\x0e-\x19]", file[:4000]) and b"\0" not in file[:4]
+    # In a procedure, the parser names such a character with its line and column.
+    if is_binary and not re.search(rb"\bcode *= *[\"']", file):
         raise ValidationError(_("This is not a TOML file."))
     text, _code_page, doubt = decode(file)
     if doubt:

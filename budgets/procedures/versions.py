@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import change, require_reason
+from calibration_lab.characters import all_tidied, entered_text, refusals_in
 from calibration_lab.database.records import digest, hold_lock, locked
 from calibration_lab.errors import Conflict, dotted
 from calibration_lab.laboratory.models import Laboratory
@@ -36,6 +37,13 @@ def _name(procedure: Procedure, content: Mapping[str, Any]) -> None:
     procedure.title_en = (title.in_language("en") or procedure.code)[:LONGEST_TITLE]
     procedure.title_cs = (title.in_language("cs") or procedure.code)[:LONGEST_TITLE]
     procedure.save()
+
+
+def _screened(content: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> Any:
+    screened = all_tidied(dict(content))
+    if refusals := refusals_in(screened, stored=stored):
+        raise ValidationError([f"{place}: {text}" for place, text in refusals.items()][:20])
+    return screened
 
 
 def _held(version: ProcedureVersion, *states: str) -> ProcedureVersion:
@@ -137,7 +145,7 @@ def decline_upgrade(*, by: User, procedure: Procedure, reason: str) -> Procedure
 def import_procedure(*, by: User, content: Mapping[str, Any]) -> ProcedureVersion:
     """Always as a draft: of a new procedure, or of the next version of the one with its code."""
     require(by, Permission.MANAGE)
-    content = draft_content(content)
+    content = draft_content(_screened(content))
     with change(by=by):
         latest = ProcedureVersion.objects.filter(procedure__code=content["code"]).first()
         return _open_draft(by, content, _copied(latest or "")[1])
@@ -155,6 +163,7 @@ def save_draft(
             raise Conflict(
                 _("Someone else changed this part while you were editing it, so nothing was saved.")
             )
+        parts = _screened(parts, version.content)
         merged = {
             k: value for k, value in {**version.content, **parts}.items() if value is not None
         }
@@ -205,6 +214,7 @@ def submit_version(
     with change(by=by):
         version = _held(version, State.DRAFT)
         _require_ready(version, fingerprint)
+        note = entered_text(note, field="note")
         if version.number > 1 and not note.strip():
             raise ValidationError({"note": _("Say what is new in this version, and why.")})
         version.state, version.note, version.return_comment = State.SUBMITTED, note.strip(), ""

@@ -125,11 +125,12 @@ def fill_run(
     details: Mapping[str, Any] | None = None,
     points: Sequence[PointEntry] = (),
     reason: str = "",
+    is_copied: bool = False,
 ) -> Run:
     """`details` has any of the run's and the set-up's own fields, and the mappings `values`,
     `checks`, `specification` and `equipment`. That has for each role a channel; an `Equipment`,
     whose channel or pieces are then found for each point; or a list of sets. A refusal is keyed by
-    a path such as `points.0.readings.indicated`."""
+    a path such as `points.0.readings.indicated`. For `is_copied`, see `Edit`."""
     with transaction.atomic():
         run = locked_run(run, Run.State.DRAFT)
         sheet = Sheet(run.setup)
@@ -137,7 +138,11 @@ def fill_run(
         for index, point in enumerate(points):
             cells += _point_cells(sheet, run, point, f"points.{index}.")
         edits = [
-            Edit(str(address), as_text(value.pk if isinstance(value, models.Model) else value))
+            Edit(
+                str(address),
+                as_text(value.pk if isinstance(value, models.Model) else value),
+                is_copied=is_copied,
+            )
             for _path, address, value in cells
         ]
         refusals = save_cells(by=by, run=run, edits=edits, reason=reason).refusals

@@ -12,6 +12,7 @@ from rest_framework import parsers, renderers
 from rest_framework.exceptions import ParseError, ValidationError
 from rest_framework.utils.encoders import JSONEncoder
 
+from ..characters import Unfit
 from ..errors import dotted
 from ..numbers import canonical
 from .problems import Path
@@ -46,9 +47,8 @@ def _check(value: Any, path: Path = ()) -> None:
     elif isinstance(value, list):
         for index, inner in enumerate(value):
             _check(inner, (*path, index))
-    elif isinstance(value, str) and _UNSTORABLE.search(value):
-        problem = _("Text cannot hold a null character or half of a surrogate pair.")
-        raise ValidationError({dotted(path): problem})
+    elif isinstance(value, str) and (found := _UNSTORABLE.search(value)):
+        raise ValidationError({dotted(path): str(Unfit(value, found.start()))})
 
 
 class Parser(parsers.BaseParser):

@@ -11,6 +11,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from ..audit.changes import LONGEST_REASON
+from ..characters import all_tidied, refusals_in
 from ..database import fields as columns
 from ..database.records import Identified
 from ..numbers import canonical
@@ -18,6 +19,8 @@ from ..people.access import Permission, may
 from .addresses import address, record_address
 
 LARGEST_ID = 2**63 - 1
+# A longer column may be one for sentences.
+_LONGEST_LINE = 300
 
 
 class Number(serializers.Field[Decimal, Any, str, Any]):
@@ -136,6 +139,22 @@ def _type_problem(field: Any, value: Any) -> str:
     return ""
 
 
+def is_screened(field: Any) -> bool:
+    """Not a secret, nor the name of a stored record. A nested serializer screens its own keys."""
+    if field.read_only or (field.write_only and not getattr(field, "trim_whitespace", True)):
+        return False
+    return not isinstance(getattr(field, "child", field), Reference | serializers.BaseSerializer)
+
+
+def _is_one_line(field: Any) -> bool:
+    model = getattr(getattr(field.parent, "Meta", None), "model", None)
+    return model is not None and any(
+        column.name == field.source and 0 < (column.max_length or 0) <= _LONGEST_LINE
+        for column in model._meta.concrete_fields
+        if isinstance(column, models.CharField)
+    )
+
+
 def is_for_customer(field: Any) -> bool:
     """Whether the answer goes to someone who may not read all records."""
     request = field.context.get("request")
@@ -163,6 +182,22 @@ class Serializer(serializers.Serializer[Any]):
             hidden |= self.fields.keys() - set(self.for_customers)
         return hidden
 
+    def _screened(self, data: Any) -> Any:
+        """A query that only reads stores nothing, and has to find older records as they are."""
+        method = getattr(self.context.get("request"), "method", "")
+        if not isinstance(data, Mapping) or method in ("GET", "HEAD"):
+            return data
+        screened, problems = dict(data), {}
+        for key in data:
+            if is_screened(field := self.fields[key]):
+                one_line = isinstance(data[key], str) and _is_one_line(field)
+                screened[key] = all_tidied(data[key], one_line=one_line)
+                stored = getattr(self.instance, key, None)
+                problems |= refusals_in({key: screened[key]}, one_line=one_line, stored=stored)
+        if problems:
+            raise serializers.ValidationError(problems)
+        return screened
+
     def to_internal_value(self, data: Any) -> Any:
         problems = {}
         for key, value in data.items() if isinstance(data, Mapping) else ():
@@ -180,7 +215,7 @@ class Serializer(serializers.Serializer[Any]):
                     problems[key] = [str(field.error_messages["required"])]
         if problems:
             raise serializers.ValidationError(problems)
-        return super().to_internal_value(data)
+        return super().to_internal_value(self._screened(data))
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         data = super().to_representation(instance)

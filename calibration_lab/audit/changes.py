@@ -10,6 +10,8 @@ from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
+from ..characters import entered_text
+
 if TYPE_CHECKING:
     from ..people.models import User
 
@@ -50,8 +52,8 @@ def change(*, by: "User | None", reason: str = "") -> Iterator[None]:
 
 def require_reason(reason: str, field: str = "reason") -> str:
     """The reason without surrounding space, for a change that may not be made without one."""
-    if not (reason := reason.strip()):
+    if not (reason := entered_text(reason, field=field).strip()):
         raise ValidationError({field: _("Give a reason.")})
-    if len(reason) > LONGEST_REASON or "\0" in reason:
+    if len(reason) > LONGEST_REASON:
         raise ValidationError({field: _("The text is too long, or holds a null character.")})
     return reason

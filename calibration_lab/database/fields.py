@@ -12,6 +12,7 @@ from django.db import models
 from django.db.models import Count, F, Func, Q, QuerySet, Value
 from django.utils.translation import gettext as _
 
+from ..characters import entered_text
 from ..numbers import canonical, format_number, parse_number
 from . import search_index
 
@@ -22,6 +23,7 @@ _COMMON_IS_ONE_IN = 48
 def to_decimal(value: Any) -> Decimal:
     number = parse_number(format(value, "f") if isinstance(value, Decimal) else str(value))
     if number is None:
+        entered_text(str(value))  # Names an invisible character, if that is the cause.
         raise ValidationError(_("“%(text)s” is not a number.") % {"text": value}, code="invalid")
     return number
 

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
+from django.core.exceptions import ValidationError
 from django.db import connection, models
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from ..characters import first_unfit, tidied
 from ..errors import Conflict
 from ..units import in_a_laboratory
 
@@ -91,6 +93,22 @@ def require_version(edited: str | None, stored: str) -> None:
         )
 
 
+def _screened(record: models.Model, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Only what changes is screened, so that an older record stays open to other edits."""
+    screened, refusals = dict(values), {}
+    for field in record._meta.concrete_fields:
+        text = values.get(field.name)
+        if not (isinstance(field, models.CharField | models.TextField) and isinstance(text, str)):
+            continue
+        if record._state.adding or text != getattr(record, field.name):
+            screened[field.name] = tidied(text)
+            if unfit := first_unfit(screened[field.name]):
+                refusals[field.name] = str(unfit)
+    if refusals:
+        raise ValidationError(refusals)
+    return screened
+
+
 def save_record(record: M, values: Mapping[str, Any], *, version: str | None = None) -> M:
     """Apply values to the stored state of a record, or to a new one. Call it inside `change`.
 
@@ -100,7 +118,7 @@ def save_record(record: M, values: Mapping[str, Any], *, version: str | None = N
         record = locked(record)
         if version is not None:
             require_version(version, record_version(record))
-    for name, value in values.items():
+    for name, value in _screened(record, values).items():
         setattr(record, name, value)
     with in_a_laboratory():
         record.full_clean(exclude=[f.name for f in record._meta.concrete_fields if f.generated])

@@ -8,6 +8,7 @@ from django import forms
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
+from ..characters import with_stand_ins
 from .pdf_content import is_passive
 from .services import IMAGES, PDF, check_file, check_size
 
@@ -30,7 +31,8 @@ class UploadField(forms.FileField):
 
 
 def safe_file_name(name: str) -> str:
-    return re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "-", name).strip(" .") or "file"
+    name = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "-", name)
+    return with_stand_ins(name, "-").strip(" .") or "file"
 
 
 def stored_file_name(name: str) -> str:

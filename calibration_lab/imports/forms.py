@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from ..files.services import MAX_BYTES, check_size
+from ..pages.screening import TableTextField
 from ..tables.grids import MAX_ROWS
 from ..tables.table import NO_UNIT, Choices
 from .importers import Importer
@@ -48,7 +49,7 @@ class _WithDetails(forms.Form):
 
 class UploadForm(_WithDetails):
     file = forms.FileField(label=_("File"), required=False)
-    text = forms.CharField(
+    text = TableTextField(
         label=_("Or paste the cells, with their headings"),
         required=False,
         strip=False,

@@ -16,12 +16,22 @@ from django.utils.translation import gettext as _
 from ..audit.changes import LONGEST_REASON
 from ..database.records import record_version
 from ..units import describe_unit
+from .screening import screen, tidied_data
 
 Form = TypeVar("Form", bound=forms.BaseForm)
 
 
 class MarkedField(forms.BoundField):
-    """Tells a screen reader of a required field also where the browser does not enforce it."""
+    """The field of every form, by way of the renderer. It screens what was typed, and tells a
+    screen reader of a required field also where the browser does not enforce it."""
+
+    def __init__(self, form: forms.BaseForm, field: forms.Field, name: str) -> None:
+        super().__init__(form, field, name)
+        screen(field)
+
+    @property
+    def data(self) -> Any:
+        return tidied_data(self.field, super().data)
 
     def build_widget_attrs(self, attrs: Any, widget: Any = None) -> Any:
         attrs = super().build_widget_attrs(attrs, widget)

@@ -12,6 +12,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ..characters import first_unfit, has_right_to_left_letters, with_stand_ins, without_idle_marks
 from ..units import compatible
 from . import dates, numbers
 from .fields import NUMERIC, Field, Kind, fold, in_every_language
@@ -25,14 +26,16 @@ _ERROR = re.compile(
     r"#(N/A|NENÍ_K_DISPOZICI|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|HODNOTA|ODKAZ|ČÍSLO"
     r"|DĚLENÍ_NULOU)!|(NAME|NÁZEV)\?|#{3,})|Err:\d+"
 )
-_UNSEEN = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
-_UNREADABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffd\ud800-\udfff]")
+_SOFT_HYPHEN, _LOST_IN_DECODING = "\u00ad", "\ufffd"
+# What a sheet that is written from right to left puts around a cell.
+_AROUND_A_CELL = "\u200e\u200f\u202a\u202b\u202c"
+_ONE_WORD = re.compile(r"[-+]?[\w.,]+")
 _PLUS_MINUS = re.compile(r"^(?:±|\+ ?/? ?[-−–])\s*(?=[\d.,])")
 _SHORTENED_BY_EXCEL = re.compile(r"\d[.,]\d+E[+-]\d\d")
 
 
 def excerpt(cell: Cell) -> str:
-    text = _UNREADABLE.sub("?", " ".join(str(cell).split()))
+    text = with_stand_ins(" ".join(str(cell).split()), "?").replace(_LOST_IN_DECODING, "?")
     return text if len(text) <= 60 else f"{text[:60]}…"
 
 
@@ -121,7 +124,7 @@ class Source:
         is_range = self.target is not None and self.target.kind is Kind.RANGE
         if self.target is not None and self.target.plus_minus:
             text = _PLUS_MINUS.sub("", text)
-        return (numbers.split_range if is_range else numbers.split_number)(_UNSEEN.sub("", text))
+        return (numbers.split_range if is_range else numbers.split_number)(_seen(text))
 
     def _number(self, cell: Cell, target: Field, beside: str) -> tuple[Any, str]:
         if isinstance(cell, date):
@@ -198,16 +201,27 @@ class Source:
         return self.options[fold(text)]
 
 
+def _seen(text: str) -> str:
+    """Without the invisible characters that do not change how the cell reads."""
+    if text.isascii():
+        return text
+    text = without_idle_marks(text.replace(_SOFT_HYPHEN, ""))
+    bare = text.strip(_AROUND_A_CELL)
+    return bare if _ONE_WORD.fullmatch(bare) or has_right_to_left_letters(bare) else text
+
+
 def _checked(text: str) -> str:
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _UNSEEN.sub("", text)).strip()
+        text = unicodedata.normalize("NFC", _seen(text)).strip()
     if text == NOT_CALCULATED:
         raise ValidationError(
             _("This formula has no result yet. Open the workbook, recalculate it and save it.")
         )
     if _ERROR.fullmatch(text):
         raise _refusal(_("The cell holds the spreadsheet's error %(text)s."), text)
-    if _UNREADABLE.search(text):
+    if unfit := first_unfit(text):
+        raise ValidationError(str(unfit))
+    if _LOST_IN_DECODING in text:
         raise _refusal(_("“%(text)s” has characters that cannot be read."), text)
     return text
 

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.numbers import parse_number
+from calibration_lab.pages.screening import TableTextField
 from calibration_lab.tables.fields import Field, Kind, in_every_language
 from calibration_lab.tables.reader import read_table
 from calibration_lab.tables.table import Choices, Row, Table
@@ -22,7 +23,7 @@ _MAIN = _("main")
 
 class PastedTableForm(forms.Form):
     version = forms.CharField(widget=forms.HiddenInput, required=False)
-    rows = forms.CharField(
+    rows = TableTextField(
         label=_("Table"),
         required=False,
         strip=False,

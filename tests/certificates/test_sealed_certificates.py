@@ -20,6 +20,7 @@ from certificates.demo import issue
 from certificates.issuing import issue_certificate
 from certificates.models import Certificate
 from certificates.seals import pades
+from certificates.seals.archival import render_archival
 from certificates.seals.models import SealKey
 from certificates.seals.services import install_key, set_time_stamping
 from certificates.verification.services import set_public_address
@@ -93,9 +94,10 @@ def test_a_failing_authority_is_explained_to_the_manager_and_uses_no_number(lab,
     assert breaches(certificate.pdf) == set()
 
 
-def test_a_character_that_no_font_has_stops_the_issue_and_is_named(lab):
-    run = approved(lab, glass_run(lab, remarks="Ponor <5> \U0010fffd 2 mm"))
-    assert_nothing_is_used(lab, run, "10FFFD in “Ponor <5> □ 2 mm”")
+def test_a_character_that_no_font_has_stops_the_issue_and_is_named():
+    with pytest.raises(ValidationError, match="10FFFD in “Ponor <5> □ 2 mm”"):
+        page = "<title>A</title><p>Ponor &lt;5&gt; \U0010fffd 2 mm</p>"
+        render_archival(page, xml=b"<a/>", xml_name="a.xml", at=timezone.now())
 
 
 def test_line_breaks_pasted_from_word_are_not_taken_for_such_characters(lab):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from calibration_lab.characters import misprinted, texts_in
 from calibration_lab.units import reading_own_scales
 
 from ...engine.messages import N_
@@ -25,7 +26,11 @@ __all__ = ["Findings", "Mistake", "Trial", "examine", "run_trial"]
 
 
 def _affects_results(mistake: Mistake) -> bool:
-    return mistake.code != "translation" and mistake.path[:2] != ("example", "expected")
+    is_in_wording = mistake.code in ("translation", "character")
+    return not is_in_wording and mistake.path[:2] != (
+        "example",
+        "expected",
+    )
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,9 @@ def _examine(content: Mapping[str, Any]) -> Findings:
             check_formulas(Namespace(definition, unit, space.test), mistakes.within(space.path))
     check_tests_together(main, mistakes)
     check_tables(definition, mistakes)
+    for path, text in texts_in(content):
+        if unfit := misprinted(text):
+            mistakes.add(path, "character", str(unfit))
     if definition.example is not None:
         check_example(definition.example, mistakes)
         check_example_parts(definition, definition.example, mistakes)

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import LONGEST_REASON, change, require_reason
+from calibration_lab.characters import entered_text, first_unfit, named_refusal, tidied
 from calibration_lab.errors import Conflict
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
@@ -22,12 +23,14 @@ from .writing import Sample, Writer
 
 @dataclass(frozen=True)
 class Edit:
-    """`seen` is the text that the editor replaces, or None to write whatever is there."""
+    """`seen` is the text that the editor replaces, or None to write whatever is there. A text
+    that `is_copied` from a stored record is not screened: the run's checks tell what to mend."""
 
     address: str
     text: str
     seen: str | None = None
     sample: Sample | None = None
+    is_copied: bool = False
 
 
 @dataclass
@@ -54,6 +57,13 @@ def _reason_for(sheet: Sheet, address: Address, reason: str) -> None:
         raise ValidationError({"reason": problem})
 
 
+def _screened_reason(reason: str) -> str:
+    reason = tidied(reason)
+    if unfit := first_unfit(reason):
+        raise ValidationError({"reason": named_refusal(_("Reason"), unfit)})
+    return reason
+
+
 def _addresses(edits: Sequence[Edit]) -> Iterator[Address]:
     for edit in edits:
         with suppress(ValidationError):
@@ -63,7 +73,7 @@ def _addresses(edits: Sequence[Edit]) -> Iterator[Address]:
 def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -> Saved:
     """Saves every edit that it can, and reports the others. A missing reason refuses them all."""
     require(by, Permission.MEASURE)
-    saved = Saved()
+    saved, reason = Saved(), _screened_reason(reason)
     with change(by=by, reason=reason.strip()[:LONGEST_REASON]):
         sheet = Sheet(locked_run(run).setup, only=[*_addresses(edits)])
         cells, writer = sheet.cells(), Writer(sheet, by)
@@ -78,6 +88,7 @@ def save_cells(*, by: User, run: Run, edits: Sequence[Edit], reason: str = "") -
                 address = Address.parse(edit.address)
                 _require_open(sheet, address)
                 _reason_for(sheet, address, reason)
+                text = text if edit.is_copied else entered_text(text).strip()
                 check_cell(sheet.setup.definition, address, text)
                 writer.write(address, text, edit.sample)
             except ValidationError as error:
@@ -123,7 +134,7 @@ def strike_reading(*, by: User, run: Run, address: str, reason: str, restore: bo
 def remove_point(*, by: User, run: Run, key: str, reason: str = "") -> None:
     """Only a point without readings can go."""
     require(by, Permission.MEASURE)
-    with change(by=by, reason=reason):
+    with change(by=by, reason=_screened_reason(reason)):
         cell = Address("nominal", step=key.replace("\0", ""))
         sheet = Sheet(locked_run(run, Run.State.DRAFT).setup, only=[cell])
         if (step := sheet.steps.get(key)) is None:

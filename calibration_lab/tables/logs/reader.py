@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from ...characters import Unfit, changes_direction, named_refusal, spelled_out, without_idle_marks
 from ..reader import Progress
 from .blocks import read_block
 from .channels import Channels
@@ -49,8 +50,27 @@ def read_log(
     if not any(series.values for series in found):
         raise ValidationError(_("No column of measured values is found in the file."))
     fill(log, found)
+    _screen_names(log)
     report(total, total)
     return log
+
+
+def _name(text: str, label: str) -> str:
+    """A logger's own control codes are made visible. What reorders a name is no logger's."""
+    text = without_idle_marks(text)
+    for index, character in enumerate(text):
+        if changes_direction(character):
+            raise named_refusal(label, Unfit(text, index))
+    return spelled_out(text)
+
+
+def _screen_names(log: Log) -> None:
+    heading, serial_number = _("Column"), _("Serial number")
+    for channel in log.channels:
+        channel.name = _name(channel.name, heading)
+        channel.unknown_unit = _name(channel.unknown_unit, heading)
+        channel.serial_numbers = [_name(one, serial_number) for one in channel.serial_numbers]
+    log.serial_numbers = [_name(one, serial_number) for one in log.serial_numbers]
 
 
 def _choose_sheet(log: Log, sheets: list[Sheet]) -> Sheet:

@@ -5,7 +5,8 @@ import { isNumber, numberIn, plain } from "./numbers.js";
 const THOUSANDS = /^[-+−]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
 const SEPARATING_COMMA = /",|,"|\d, +[-−\d]|^,.*,|,,/;
 const FORMULA_LIKE = /^[\s']*[=+\-@]/;
-const UNSEEN = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]/g;
+// Not the right-to-left override, which reorders digits: the server refuses a cell with it.
+const UNSEEN = /[\u00ad\u200b\u200e\u200f\u202a-\u202d\u2060\ufeff]/g;
 
 // A number gets the minus that Excel knows. Other text must not be taken for a formula.
 function cellText(text, language) {
