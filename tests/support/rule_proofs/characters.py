@@ -25,7 +25,7 @@ def a_serial_number_that_would_print_reversed_stops_the_run(lab):
 def a_manager_whose_name_cannot_be_printed_is_told_before_approving(lab):
     run = small_run(lab)
     lab.users["manager"].position = "Vedoucí \uf0b7"
-    with pytest.raises(ValidationError, match=r"position: At position 9 .*U\+F0B7"):
+    with pytest.raises(ValidationError, match=r"job title: At position 9 .*U\+F0B7"):
         approved(lab, run)
 
 
