@@ -59,6 +59,8 @@ class Endpoint(GenericViewSet[Any]):
     # expressions for `sort`. `external_id` and `id` come by themselves.
     filters: ClassVar[Mapping[str, str | Filter]] = {}
     search: ClassVar[Sequence[str]] = ()
+    # Further search fields, of what customers are not shown.
+    staff_search: ClassVar[Sequence[str]] = ()
     sorts: ClassVar[Mapping[str, Any]] = {}
     usual_sort: ClassVar[str] = "id"
 
@@ -208,7 +210,11 @@ class Endpoint(GenericViewSet[Any]):
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         for name, found in self.list_filters().items():
-            if name in self.query:
+            if name == "q" and self.staff_search and may(self.request.user, Permission.READ):
+                queryset = search(
+                    queryset, self.query.get("q", ""), *self.search, *self.staff_search
+                )
+            elif name in self.query:
                 queryset = found.apply(queryset, self.query[name])
         return queryset
 

@@ -39,13 +39,20 @@ class Description:
 
 
 Wording = Callable[[Any, Any], list[Difference]]
-_WORDINGS: dict[Any, Wording] = {}
+# Makes a wording, or gives the one that it has made for the same events.
+_Maker = Callable[[Callable[[], Wording]], Wording]
+_WORDINGS: dict[Any, Callable[[], Wording]] = {}
 
 
 def word_changes(model: type[models.Model], name: str, wording: Wording) -> None:
     """For a field that only its own subject can put into words. `wording` gets the old and the new
     value, either of which may be None. Call this from a `hooks` module."""
-    _WORDINGS[model, name] = wording
+    word_changes_with(model, name, lambda: wording)
+
+
+def word_changes_with(model: type[models.Model], name: str, make: Callable[[], Wording]) -> None:
+    """For a wording that needs records. `make` is called at most once for many events."""
+    _WORDINGS[model, name] = make
 
 
 @cache
@@ -125,12 +132,14 @@ def json_differences(label: str, old: Any, new: Any) -> Iterator[Difference]:
         yield Difference(label, _json_text(old), _json_text(new))
 
 
-def _field_differences(field: Any, texts: Sequence[Any], names: Names) -> list[Difference]:
+def _field_differences(
+    field: Any, texts: Sequence[Any], names: Names, made: _Maker
+) -> list[Difference]:
     label = str(field.verbose_name)
     is_json = isinstance(field, models.JSONField) and _HIDDEN not in texts
     old, new = (json.loads(text or "null") if is_json else text for text in texts)
-    if wording := _WORDINGS.get((field.model, field.name)):
-        return wording(old, new)
+    if make := _WORDINGS.get((field.model, field.name)):
+        return made(make)(old, new)
     if is_json:
         return list(json_differences(label, old, new))
     if any(sides := [_references(field, text) for text in texts]):
@@ -154,7 +163,7 @@ def _record(event: AuditEvent) -> Reference | None:
     return (model, event.record_id) if model and has_name(model) else None
 
 
-def _description(event: AuditEvent, names: Names) -> Description:
+def _description(event: AuditEvent, names: Names, made: _Maker) -> Description:
     record, found = _record(event), []
     for column, field, texts in _changed(event):
         if field is None:
@@ -163,7 +172,7 @@ def _description(event: AuditEvent, names: Names) -> Description:
         elif [r for text in texts for r in _references(field, text)] != [record] or (
             event.action == AuditEvent.Action.UPDATE or field.related_model is User
         ):
-            found += _field_differences(field, texts, names)
+            found += _field_differences(field, texts, names, made)
     name = _name(record, names, with_key=False) if record and event.record_id else ""
     return Description(name, [one for one in found if one.old or one.new])
 
@@ -173,5 +182,5 @@ def describe(events: Sequence[AuditEvent]) -> list[Description]:
     for event in events:
         for _column, field, texts in _changed(event):
             references += [reference for text in texts for reference in _references(field, text)]
-    names = names_of(references)
-    return [_description(event, names) for event in events]
+    names, made = names_of(references), cache(lambda make: make())
+    return [_description(event, names, made) for event in events]

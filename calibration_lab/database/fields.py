@@ -125,7 +125,7 @@ class _IsAmong(Func):
 
 
 def _indexed(rows: QuerySet[Any], words: Sequence[str], path: str) -> QuerySet[Any]:
-    if path.rpartition("__")[2] != search_index.COLUMN:
+    if not path.endswith(search_index.COLUMN):
         return rows.filter(*(_occurs(word, [path]) for word in words))
     return rows.filter(search_index.HasPieces(path, Fold(Value(" ".join(words)))))
 

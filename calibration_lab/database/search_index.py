@@ -1,6 +1,7 @@
 """An index for finding part of a word, which the embedded server's lack of pg_trgm calls for.
 
-Every column named `search_text` gets one by itself, over the four-letter pieces of its words.
+Every column whose name ends in `search_text` gets one by itself, over the four-letter pieces of its
+words.
 """
 
 from typing import Any
@@ -31,8 +32,9 @@ def create_search_indexes(**_signal: Any) -> None:
                 'CREATE INDEX %%I ON %%I USING gin (search_pieces(%%I)) '
                 'WITH (gin_pending_list_limit = 128)', name, relname, attname)
             FROM pg_attribute JOIN pg_class ON attrelid = pg_class.oid,
-                LATERAL (SELECT left(relname, 56) || '_search') AS wanted (name)
-            WHERE attname = %s AND relkind = 'r' AND pg_table_is_visible(pg_class.oid)
+                LATERAL (SELECT '_' || replace(attname, '_text', '')) AS own (ending),
+                LATERAL (SELECT left(relname, 63 - length(ending)) || ending) AS wanted (name)
+            WHERE attname ~ (%s || '$') AND relkind = 'r' AND pg_table_is_visible(pg_class.oid)
                 AND to_regclass(quote_ident(name)) IS NULL
                 AND to_regproc('search_pieces') IS NOT NULL
             """,

@@ -128,6 +128,7 @@ class Importer:
     database. `template_rows` replaces the template's one row of examples. `expected_units` are
     those of the target, in which fields with `unit=None` will end up. `read` takes the place of
     `read_table` where the columns' roles need checking, and is given the target as well.
+    `added_fields` gives those that the laboratory has defined.
     """
 
     name: str
@@ -145,9 +146,11 @@ class Importer:
     template_rows: Callable[[Any], Sequence[Sequence[Any]]] | None = None
     expected_units: Callable[[Any], Sequence[str]] = lambda target: ()
     read: Callable[[bytes, Sequence[Field], Choices, Progress | None, Any], Table] | None = None
+    added_fields: Callable[[], Sequence[Field]] = tuple
 
     def fields_for(self, target: Any) -> Sequence[Field]:
-        return self.fields(target) if callable(self.fields) else self.fields
+        usual = self.fields(target) if callable(self.fields) else self.fields
+        return [*usual, *self.added_fields()]
 
     def url(self, target: Any = None, route: str = "import_new") -> str:
         return reverse(route, args=[self.name, target.pk] if self.target else [self.name])

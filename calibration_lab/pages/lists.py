@@ -61,8 +61,9 @@ class Column(Generic[M]):
 @dataclass(frozen=True)
 class Listing(Generic[M]):
     """In a spreadsheet, `export_columns` stand in for `columns`, and `further_export_columns`
-    follow them. Both may read the `export_annotations`. `prepare` gets many rows at a time before
-    their columns are read, to fetch together what a join cannot."""
+    follow them. Both may read the `export_annotations`. `added_export_columns` gives those that the
+    laboratory has defined. `prepare` gets many rows at a time before their columns are read, to
+    fetch together what a join cannot."""
 
     title: Any
     columns: Sequence[Column[M]]
@@ -74,6 +75,7 @@ class Listing(Generic[M]):
     further_export_columns: Sequence[Column[M]] = ()
     export_annotations: Mapping[str, Any] = field(default_factory=dict)
     prepare: Callable[[Sequence[M]], None] = field(default=lambda rows: None)
+    added_export_columns: Callable[[], Sequence[Column[M]]] = tuple
 
     def _order(self, request: HttpRequest) -> str:
         asked = request.GET.get("sort", "")
@@ -120,7 +122,7 @@ class Listing(Generic[M]):
 
     def spreadsheet(self, queryset: QuerySet[M], title: Any, form: str) -> HttpResponse:
         offered = [*(self.export_columns or self.columns), *self.further_export_columns]
-        columns = [column for column in offered if column.export]
+        columns = [column for column in (*offered, *self.added_export_columns()) if column.export]
         records = queryset.annotate(**self.export_annotations).iterator(chunk_size=5000)
         rows = (
             [column.exported(record) for column in columns] for record in self._prepared(records)

@@ -82,6 +82,10 @@ class Source:
     def is_left_out(self) -> bool:
         return bool(self.samples) and not self.target and not self.gives_units
 
+    @property
+    def is_added(self) -> bool:
+        return self.target is not None and self.target.is_added
+
     def __str__(self) -> str:
         return f"{self.letter} ({excerpt(self.heading)})" if self.heading else self.letter
 

@@ -57,7 +57,8 @@ class Field:
     With `plus_minus` the number is a half-width, such as an uncertainty, and may follow a ±.
     `settle` is given the `Table` once all rows are read, for values that other columns decide.
     With `settles_own_unit` the importer deals with a bare number beside others that have a unit,
-    so the reader does not ask about it.
+    so the reader does not ask about it. One that `is_added` by the laboratory goes by its label
+    alone, and gives way to all the others.
     """
 
     name: str
@@ -80,10 +81,13 @@ class Field:
     plus_minus: bool = False
     settle: Callable[[Any], None] | None = None
     settles_own_unit: bool = False
+    is_added: bool = False
 
     @property
     def takes_unit(self) -> bool:
         """A text does with `unit=None`, for an importer that reads the figures in it."""
+        if self.is_added:
+            return False
         return self.kind in NUMERIC or (self.kind is Kind.TEXT and self.unit is None)
 
 

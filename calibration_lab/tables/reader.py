@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from ..files.services import check_size
 from ..numbers import format_date
 from . import dates, layout, numbers, text, unit_lines, workbooks
+from .added_columns import take_added_columns
 from .bare_columns import ask_about_bare_columns
 from .cells import TEXTUAL, Source
 from .column_units import refuse_changes_of_unit, settle_units
@@ -35,7 +36,7 @@ def read_table(
 ) -> Table:
     """`expected_units` are those to which the caller will convert fields with `unit=None`."""
     check_size(len(content))
-    choices, known = choices or Choices(), Vocabulary(fields)
+    choices, known = choices or Choices(), Vocabulary([f for f in fields if not f.is_added])
     table = Table(list(fields), choices.answers, expected_units=list(expected_units))
     grid = _choose_sheet(table, _grids(table, content, known, choices), known, choices)
     header = layout.find_header(grid, known, choices.header_row)
@@ -56,6 +57,7 @@ def read_table(
     lines = layout.data_rows(table, header, lines)
     settle_units(table, lines, choices, statements + around, unit_columns(table, lines, known))
     refuse_changes_of_unit(table, amid)
+    take_added_columns(table)
     if not _check_columns(table, has_rows=bool(lines)):
         return table
     misaligned = layout.misaligned_rows(table, header, grid, lines)
@@ -145,7 +147,7 @@ def _columns(table: Table, *kinds: Kind) -> list[Source]:
 def _keep_left_out(table: Table, grid: Grid, lines: list[Line]) -> None:
     table.row_numbers = [number for number, _cells in lines]
     for column in table.columns:
-        if column.is_left_out:
+        if column.is_left_out or (column.is_added and column.samples and not column.is_chosen):
             column.day_zero, index = grid.day_zero, column.index
             kept = [cells[index] if index < len(cells) else "" for _number, cells in lines]
             table.left_out_cells[index] = kept
@@ -179,7 +181,7 @@ def _settle_numbers(table: Table, grid: Grid, lines: list[Line]) -> None:
             yield from ((row, part) for part in (column.split(cell) or ([], ""))[0])
 
     found = [(column, numbers.gather(digits(column))) for column in _columns(table, *NUMERIC)]
-    marks = {mark for _column, evidence in found for mark in evidence.decimal}
+    marks = {mark for column, evidence in found if not column.is_added for mark in evidence.decimal}
     for column, evidence in found:
         for mark, (row, cell) in evidence.doubtful.items():
             meaning = numbers.settle(mark, evidence, marks, grid.separator)

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from ..numbers import last_place, parse_number
+from .added_columns import added_by_heading
 from .cells import Source
 from .fields import FALLBACK, Field, Kind, fold
 from .grids import Line
@@ -25,10 +26,17 @@ _ORDINAL = re.compile(r"(?:no|c|run|rep|reading|mereni)?\d{1,2}(?:st|nd|rd|th)?|
 
 def settle(table: Table, target: Field, claims: list[Claim], lines: Sequence[Line]) -> None:
     """Leaves out all columns but the one, or the repeats, that the field is read from."""
-    kept = (_repeats if target.repeats else _one)(table, target, claims, lines)
+    rivals = claims if target.name in table.answers else _without_added(table, claims)
+    kept = (_repeats if target.repeats else _one)(table, target, rivals, lines)
     for _rank, column in claims:
         if column not in kept:
             column.target = None
+
+
+def _without_added(table: Table, claims: list[Claim]) -> list[Claim]:
+    """Beside "Customer", a column "Owner" is the laboratory's own field, if it has such a one."""
+    added, closest = added_by_heading(table), min(claims, key=lambda claim: claim[0])
+    return [one for one in claims if one is closest or fold(one[1].heading) not in added]
 
 
 def _ask(table: Table, target: Field, groups: list[list[Source]]) -> list[Source]:

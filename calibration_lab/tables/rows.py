@@ -61,6 +61,7 @@ def read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress | 
     )
     blank = {field.name: "" if field.kind in TEXTUAL else None for field in table.fields}
     repeating = [field.name for field in table.fields if field.repeats]
+    telling = [column for column, field in used if not field.is_added]
     total = len(lines)
     only = _only_units(table, lines)
     lines.reverse()  # Taken from the end, each line is freed as soon as it is read.
@@ -68,7 +69,7 @@ def read_rows(table: Table, grid: Grid, lines: list[Line], progress: Progress | 
         if progress and len(lines) % 1000 == 0:
             progress(total - len(lines), total)
         number, cells = lines.pop()
-        if not any(column.cell_in(cells) for column, _field in used):
+        if not any(column.cell_in(cells) for column in telling):
             continue  # Registers are often numbered in advance, in a column that is left out.
         values: dict[str, Any] = {**blank, **{name: [] for name in repeating}}
         units: dict[str, Any] = {name: [] for name in repeating}

@@ -89,7 +89,7 @@ class Table:
 
     @property
     def left_out(self) -> list[Source]:
-        """The columns that have cells but are not read."""
+        """The columns that have cells but are not read, or only as a field that `is_added`."""
         return [column for column in self.columns if column.index in self.left_out_cells]
 
     def cells_of(self, column: Source) -> dict[int, Cell]:

@@ -13,7 +13,8 @@ from calibration_lab.pages.parts import Status
 
 from ..customers.models import Customer
 from ..equipment.listings import due_status
-from ..equipment.models import Equipment
+from ..equipment.models import Equipment, OwnField
+from ..equipment.own_fields.presentation import SEARCHED, own_columns
 from ..orders.models import OrderItem
 from .models import Digest, Extension
 from .services import DAYS_AHEAD, due_equipment
@@ -88,8 +89,9 @@ DUE = Listing[Equipment](
         Column(_("Due by"), _cause),
         Column(_("Status"), urgency),
     ],
+    added_export_columns=lambda: own_columns(OwnField.Of.INSTRUMENT),
     order="due_on",
-    search=["search_text"],
+    search=SEARCHED,
     filters=DueFilter,
     empty=_(
         "Nothing is due within 30 days. An instrument gets a due date from its interval and its "

@@ -29,6 +29,7 @@ from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
 from .inheritance import limits_of
 from .listings import EQUIPMENT
 from .models import Channel, Equipment, Part, Property, Suspension
+from .own_fields.api import OwnFields, OwnValues
 from .property_api import REVIEW_KEYS, ReviewedProperty
 from .serializers import ChannelLimitsSerializer, limits_field, property_table_field
 
@@ -157,12 +158,14 @@ class EquipmentSerializer(RecordSerializer):
     properties = several(EquipmentPropertySerializer, most=200, required=False)
     due_on = serializers.DateField(read_only=True, allow_null=True)
     due_cause = due_cause_field()
+    own_fields = OwnValues()
 
     class Meta:
         model = Equipment
         fields = [
             *EquipmentForm.Meta.fields,
             "limits_source",
+            "own_fields",
             "due_on",
             *DUE_STATE,
             "channels",
@@ -192,6 +195,7 @@ class AllEquipment(OwnedByCustomer, Exported, Register):
         "inventory_number": "inventory_number",
     }
     search = ["search_text"]
+    staff_search = ["own_search_text"]
     sorts = {
         "name": Fold("name"),
         "serial_number": "serial_number",
@@ -335,4 +339,5 @@ ROUTES = {
     "type-channels": TypeChannels,
     "type-properties": TypeProperties,
     "suspensions": Suspensions,
+    "own-fields": OwnFields,
 }

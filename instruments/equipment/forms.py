@@ -7,7 +7,9 @@ from calibration_lab.pages.choosers import Chooser
 from calibration_lab.pages.forms import RecordForm, UnitInput
 
 from .kinds import fitting_kinds, kind_choices
-from .models import Channel, Equipment, Part
+from .models import Channel, Equipment, OwnField, Part
+from .own_fields.forms import WithOwnValues
+from .own_fields.values import fields_in_use
 from .property_forms import PROPERTY_NAMES as PROPERTY_NAMES  # Released under this module.
 from .property_forms import PropertyForm as PropertyForm
 from .property_forms import PropertyNameInput as PropertyNameInput
@@ -37,7 +39,7 @@ def first_channel_fields() -> dict[str, Any]:
     )
 
 
-class EquipmentForm(RecordForm):
+class EquipmentForm(WithOwnValues, RecordForm):
     """New equipment is entered together with its first channel."""
 
     folded_title = _("Status, due dates and notes")
@@ -82,6 +84,11 @@ class EquipmentForm(RecordForm):
             self.fields["name"].required = not self["equipment_type"].data
             self.use_required_attribute = False  # The browser cannot know that a type gives a name.
             self.fields["equipment_type"].help_text = FROM_THE_TYPE
+        self.add_own_fields(fields_in_use(OwnField.Of.INSTRUMENT), self.instance.own_fields)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {**super().values, **self.own_values}
 
     @property
     def channel(self) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.audit.presentation import word_changes_with
 from calibration_lab.numbers import format_date
 from calibration_lab.pages.parts import Action, notice
 from calibration_lab.pages.slots import add_link, panel
@@ -15,10 +16,20 @@ from .catalogue.listings import type_properties
 from .limit_views import differences_from_the_type, equipment_limits
 from .listings import EQUIPMENT, SUSPENSIONS, channels, parts, properties
 from .models import Equipment, EquipmentType, Part
+from .own_fields.presentation import SEARCHED, own_changes
 from .property_columns import fill_in
 
 add_link("registers", _("Instruments and equipment"), "equipment_list", order=20, icon="gauge")
 add_link("registers", _("Catalogue of types"), "equipment_types", order=22, icon="library")
+add_link(
+    "settings",
+    _("Own fields"),
+    "own_fields",
+    order=16,
+    icon="text-cursor-input",
+    about=_("Your own details of instruments and orders, such as a cost centre."),
+)
+word_changes_with(Equipment, "own_fields", own_changes)
 SOURCES.append(
     Source(
         key="equipment_type",
@@ -35,6 +46,7 @@ SOURCES.append(
         title=_("Instruments and equipment"),
         rows=lambda: Equipment.objects.select_related("customer"),
         codes=["serial_number", "inventory_number"],
+        words=SEARCHED,
         describe=lambda e: [e.type, e.inventory_number, e.customer],
         list_url_name="equipment_list",
         order=10,

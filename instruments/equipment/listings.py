@@ -16,7 +16,8 @@ from calibration_lab.units import describe_unit
 
 from ..customers.models import Customer
 from .kinds import kind_label
-from .models import Channel, Equipment, EquipmentType, Part, Property, Suspension
+from .models import Channel, Equipment, EquipmentType, OwnField, Part, Property, Suspension
+from .own_fields.presentation import SEARCHED, own_columns
 from .property_columns import review_rows, reviewed_columns
 
 _CHANNEL = {
@@ -86,8 +87,9 @@ EQUIPMENT = Listing[Equipment](
         )
         for name in (*_CHANNEL, "quantity_kind")
     },
+    added_export_columns=lambda: own_columns(OwnField.Of.INSTRUMENT),
     order="name",
-    search=["search_text"],
+    search=SEARCHED,
     filters=EquipmentFilter,
     empty=_("Nothing is registered yet. Add a standard and an instrument with “New equipment”."),
 )

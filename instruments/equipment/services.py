@@ -17,8 +17,9 @@ from calibration_lab.subjects import Hook
 from .failures import Outcome, standing_failure
 from .following import channels_like, follow_new_channel, follow_type, with_type_defaults
 from .intervals import INTERVAL_FIELDS, replacing_interval
-from .models import Channel, Equipment, Part, Property, Suspension
+from .models import Channel, Equipment, OwnField, Part, Property, Suspension
 from .models.bases import ChannelBase
+from .own_fields.values import with_own_values
 
 Detail = TypeVar("Detail", Channel, Part, Property)
 _SUSPENDED = Equipment.Status.SUSPENDED
@@ -45,7 +46,7 @@ def save_equipment(
     """`channel` holds values for the first channel, which new equipment always gets.
 
     New equipment with an `equipment_type` takes from it what `values` leave empty, and, unless
-    `channel` says something, all its channels.
+    `channel` says something, all its channels. Of `own_fields`, only those that are named change.
     """
     require(by, Permission.EDIT_REGISTERS)
     like = None if equipment else values.get("equipment_type")
@@ -53,7 +54,7 @@ def save_equipment(
         values = with_type_defaults(values, like)
     with change(by=by, reason=reason):
         before = locked(equipment) if equipment else Equipment()
-        values = replacing_interval(before, values)
+        values = with_own_values(OwnField.Of.INSTRUMENT, before, replacing_interval(before, values))
         if values.get("last_calibrated", before.last_calibrated) != before.last_calibrated:
             values = {**values, "calibrated_elsewhere_on": None}
         if any(getattr(before, name) != values[name] for name in _DUE_RULES if name in values):

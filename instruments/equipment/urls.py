@@ -2,10 +2,12 @@ from django.urls import path
 
 from . import limit_views, property_views, views
 from .catalogue import views as catalogue
+from .own_fields import views as own_fields
 
 _DETAILS = "equipment/<int:pk>/details/<slug:kind>/"
 _TYPE = "types/<int:pk>/"
 _OF_TYPE = "types/<int:pk>/details/<slug:kind>/"
+_OWN = "own-fields/<int:pk>/"
 
 urlpatterns = [
     path("equipment/", views.equipment_list, name="equipment_list"),
@@ -24,6 +26,12 @@ urlpatterns = [
     path(f"{_DETAILS}<int:detail_pk>/remove/", views.remove_detail, name="equipment_detail_remove"),
     path("equipment/<int:pk>/limits/", limit_views.edit, {"of_type": False}, "equipment_limits"),
     path("equipment/<int:pk>/make-type/", catalogue.make, name="equipment_make_type"),
+    path("own-fields/", own_fields.field_list, name="own_fields"),
+    path("own-fields/new/", own_fields.edit, name="own_field_new"),
+    path(_OWN, own_fields.detail, name="own_field"),
+    path(f"{_OWN}edit/", own_fields.edit, name="own_field_edit"),
+    path(f"{_OWN}retire/", own_fields.set_use, {"is_active": False}, "own_field_retire"),
+    path(f"{_OWN}reinstate/", own_fields.set_use, {"is_active": True}, "own_field_reinstate"),
     path("types/", catalogue.type_list, name="equipment_types"),
     path("types/choices/", catalogue.choices, name="equipment_type_choices"),
     path("types/new/", catalogue.edit, name="equipment_type_new"),

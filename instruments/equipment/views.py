@@ -18,6 +18,7 @@ from .detail_pages import DetailPages
 from .forms import ChannelForm, EquipmentForm, PartForm, PropertyForm
 from .kinds import fitting_kinds, kind_choices
 from .models import Equipment
+from .own_fields.presentation import SEARCHED, own_facts
 from .property_views import by_way_of_properties
 
 _EDIT = Permission.EDIT_REGISTERS
@@ -36,7 +37,7 @@ def choices(request: HttpRequest) -> HttpResponse:
     rows = Equipment.objects.exclude(status=Equipment.Status.RETIRED)
     if (owner := request.GET.get("customer", "")[:18]).isdecimal():
         rows = rows.filter(customer=int(owner))
-    return choices_response(request, rows)
+    return choices_response(request, rows, *SEARCHED)
 
 
 @requires(Permission.READ)
@@ -77,7 +78,11 @@ def card(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         equipment,
         status=listings.status_of(equipment),
-        facts=[*facts(equipment, *shown), (_("Used as"), equipment.role_names)],
+        facts=[
+            *facts(equipment, *shown),
+            (_("Used as"), equipment.role_names),
+            *own_facts(equipment),
+        ],
         actions=actions,
     )
 

@@ -32,6 +32,7 @@ from .fahrenheit import settle_fahrenheit
 from .identity import drop_placeholders, fill_inventory_numbers, key_of
 from .instrument_fields import FIELDS
 from .matching import match
+from .own_columns import OwnColumns, added_fields
 from .type_index import TypeIndex
 
 _IDENTITY = ("name", "type", "manufacturer", "serial_number", "inventory_number", "external_id")
@@ -140,7 +141,7 @@ def _stored(items: Sequence[Item], owners: dict[str, int | None]) -> list[Values
     if any(item[0]["external_id"] for item in items):
         wanted |= ~Q(external_id="")
     records = Equipment.objects.filter(wanted).order_by("pk")
-    rows = records.values("pk", "customer", "equipment_type", *_OWN).iterator(_CHUNK)
+    rows = records.values("pk", "customer", "equipment_type", "own_fields", *_OWN).iterator(_CHUNK)
     stored: dict[int, Values] = {values["pk"]: {**values, "channels": []} for values in rows}
     channels = Channel.objects.filter(equipment__in=records.values("pk"))
     for channel in channels.values("pk", "equipment", "name", *_SCALE).iterator(_CHUNK):
@@ -175,7 +176,12 @@ def _given(row: Row, names: Sequence[str]) -> Values:
 
 
 def _update(
-    batch: Batch, item: Item, record: Values, owner: int | None, like: EquipmentType | None
+    batch: Batch,
+    item: Item,
+    record: Values,
+    owner: int | None,
+    like: EquipmentType | None,
+    added: OwnColumns,
 ) -> None:
     """An empty cell erases nothing, and the date of the last calibration never moves back."""
     first = item[0]
@@ -202,14 +208,15 @@ def _update(
         channel = next(named, None)
         if (changed := differences(channel or {}, _given(row, _SCALE))) or channel is None:
             scales.append((row, channel, changed))
-    if not own and not scales:
+    of_added = added.changes(item, record["own_fields"])
+    if not (own or of_added or scales):
         batch.unchanged += 1
         return
     equipment = Equipment.objects.get(pk=record["pk"])
-    shown = described(Equipment, own)
-    if own and not batch.is_trial:  # The reader and `check` have validated these values.
+    shown = described(Equipment, own) | added.described(record["own_fields"], of_added)
+    if (own or of_added) and not batch.is_trial:  # These values have been validated.
         with batch.checking(first):
-            new_values = {name: new for name, (_old, new) in own.items()}
+            new_values = {name: new for name, (_old, new) in own.items()} | {"own_fields": of_added}
             save_equipment(by=batch.by, equipment=equipment, values=new_values, reason=batch.reason)
     for row, channel, changed in scales:
         shown |= described(Channel, changed, row["channel"])
@@ -235,7 +242,8 @@ def _update_channel(
 
 
 def _new_equipment(first: Row, owner: int | None, like: EquipmentType | None) -> Equipment:
-    values = {"roles": [Equipment.Role.INSTRUMENT], **_given(first, (*_OWN, "status"))}
+    stated = _given(first, (*_OWN, "status", "own_fields"))
+    values = {"roles": [Equipment.Role.INSTRUMENT], **stated}
     if like is not None:
         values = {**with_type_defaults(values, like), "equipment_type": like}
     return Equipment(customer_id=owner, **values)
@@ -296,15 +304,16 @@ def _refresh_statistics() -> None:
 def save(batch: Batch) -> None:
     items, owners = _items(batch.table, report=False), _owners(batch)
     stored = match(batch, [item[0] for item in items], _stored(items, owners), owners)
-    types = _types(batch, items, stored)
+    types, added = _types(batch, items, stored), OwnColumns(batch)
 
     def new_items() -> Iterator[Item]:
         for item in batch.counting(items):
             if (record := stored.get(item[0].number)) is None:
+                item[0].values["own_fields"] = added.changes(item, {})
                 yield item
             else:
                 owner = owners[fold(item[0]["customer"])]
-                _update(batch, item, record, owner, types.get(item[0].number))
+                _update(batch, item, record, owner, types.get(item[0].number), added)
 
     new = new_items()
     batch.created = (
@@ -321,6 +330,7 @@ INSTRUMENTS = Importer(
     ),
     permission=Permission.EDIT_REGISTERS,
     fields=FIELDS,
+    added_fields=added_fields,
     check=check,
     save=save,
     listed_on="equipment_list",

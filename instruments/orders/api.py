@@ -26,6 +26,7 @@ from calibration_lab.printing import pdf_file
 
 from ..customers.api import OwnedByCustomer
 from ..equipment.models import Equipment, EquipmentType
+from ..equipment.own_fields.api import OwnValues
 from ..equipment.serializers import AgreedSpecificationSerializer as AgreedSpecificationSerializer
 from ..equipment.specifications import methods
 from . import services
@@ -163,6 +164,7 @@ class OrderGroupSerializer(Serializer):
     keeps_last_terms = serializers.BooleanField(
         required=False, help_text="A returning instrument's last terms go before those given here."
     )
+    own_fields = OwnValues("As of equipment. A value that an instrument has already stays.")
 
 
 class ItemTermsQuerySerializer(Serializer):
@@ -215,6 +217,7 @@ class OrderSerializer(RecordSerializer):
         ItemOfOrderSerializer, most=MOST_ITEMS, default=list, help_text="Needed without `groups`."
     )
     groups = several(OrderGroupSerializer, most=MOST_GROUPS, required=False, write_only=True)
+    own_fields = OwnValues()
     receipt = Link("orders/{pk}/receipt/")
 
     class Meta:
@@ -223,6 +226,7 @@ class OrderSerializer(RecordSerializer):
             "number",
             "customer",
             *OrderForm.Meta.fields,
+            "own_fields",
             "received_by",
             "closed_on",
             "items",
@@ -272,6 +276,7 @@ class Orders(OwnedByCustomer, Exported, Register):
         "received_until": "received_on__lte",
     }
     search = ["search_text"]
+    staff_search = ["own_search_text"]
     listing = ORDERS
     export_related = ["customer"]
     sorts = {"received_on": "received_on", "promised_on": "promised_on"}

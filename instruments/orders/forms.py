@@ -15,8 +15,10 @@ from calibration_lab.pages.forms import DateInput, RecordForm
 
 from ..customers.models import Customer
 from ..equipment.forms import FROM_THE_TYPE, UNIT_WIDGET, offer_kinds
-from ..equipment.models import Channel, Equipment, EquipmentType
+from ..equipment.models import Channel, Equipment, EquipmentType, OwnField
 from ..equipment.models.bases import ChannelBase
+from ..equipment.own_fields.forms import WithOwnValues
+from ..equipment.own_fields.values import fields_in_use
 from ..equipment.specifications import FIGURES, KEYS, LIMITS, RULES, Method, method_select
 from .models import MOST_ITEMS as MOST_ITEMS
 from .models import Order, OrderItem
@@ -67,7 +69,7 @@ class ChosenForm(forms.Form):
     customer = forms.ModelChoiceField(Customer.objects.all(), required=False)
 
 
-class OrderForm(RecordForm):
+class OrderForm(WithOwnValues, RecordForm):
     class Meta:
         model = Order
         fields = [
@@ -80,6 +82,14 @@ class OrderForm(RecordForm):
             "next_date_agreed",
             "notes",
         ]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.add_own_fields(fields_in_use(OwnField.Of.ORDER), self.instance.own_fields)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {**super().values, **self.own_values}
 
 
 class NewOrderForm(OrderForm):
@@ -226,11 +236,18 @@ class ItemForm(RecordForm):
         return {**values, "keeps_point_limits": self.cleaned_data.get("keeps_point_limits", False)}
 
 
-class NewItemForm(ItemForm):
+class NewItemForm(WithOwnValues, ItemForm):
     """One of the customer's instruments, or a new one that is registered on the way."""
 
-    def __init__(self, *args: Any, customer: Customer | None, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        customer: Customer | None,
+        own_fields: Sequence[OwnField] = (),
+        **kwargs: Any,
+    ) -> None:
         super().__init__(*args, **kwargs)
+        self.add_own_fields(own_fields)
         owned = customer.equipment.all() if customer else Equipment.objects.none()
         self.fields["interval_months"] = interval_field()
         self.fields["equipment"] = forms.ModelChoiceField(
@@ -254,7 +271,7 @@ class NewItemForm(ItemForm):
 
     @property
     def new_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in (*_NEW_EQUIPMENT, *_NEW_CHANNEL)]
+        return [self[name] for name in (*_NEW_EQUIPMENT, *_NEW_CHANNEL)] + self.own_fields
 
     @property
     def describes_new(self) -> bool:
@@ -267,7 +284,7 @@ class NewItemForm(ItemForm):
         if self.describes_new:
             channel = {name: self.cleaned_data[name] for name in _NEW_CHANNEL}
             new = {name: self.cleaned_data[name] for name in _NEW_EQUIPMENT}
-            values["new_equipment"] = {**new, "channel": channel}
+            values["new_equipment"] = {**new, **self.own_values, "channel": channel}
         return values
 
 

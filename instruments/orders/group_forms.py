@@ -14,8 +14,9 @@ from calibration_lab.pages.forms import show_refusal
 
 from ..equipment.catalogue.forms import TypeChannelForm
 from ..equipment.catalogue.services import ChannelRefused
-from ..equipment.models import EquipmentType, TypeChannel
+from ..equipment.models import EquipmentType, OwnField, TypeChannel
 from ..equipment.models.bases import ChannelBase
+from ..equipment.own_fields.forms import WithOwnValues
 from .forms import ItemForm, chosen_in, interval_field
 from .serial_numbers import Listed, parse_serial_numbers
 
@@ -42,7 +43,7 @@ class _ChannelForm(TypeChannelForm):
         }
 
 
-class GroupForm(ItemForm):
+class GroupForm(WithOwnValues, ItemForm):
     equipment_type = forms.ModelChoiceField(
         EquipmentType.objects.all(),
         label=_("Type"),
@@ -63,8 +64,9 @@ class GroupForm(ItemForm):
         label=_("Returning instruments keep their last terms"), required=False, initial=True
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, own_fields: Sequence[OwnField] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.add_own_fields(own_fields)
         del self.fields["keeps_point_limits"]  # They come only with an instrument's last terms.
         self.fields["interval_months"] = interval_field()
         described = forms.fields_for_model(EquipmentType, list(_NEW_TYPE.values()))
@@ -132,7 +134,7 @@ class GroupForm(ItemForm):
         if self.describes_type:
             described = {name: self.cleaned_data[own] for own, name in _NEW_TYPE.items()}
             values["new_type"] = {**described, "channels": self._described_channels()}
-        return values
+        return values | self.own_values
 
 
 GroupFormSet = forms.formset_factory(

@@ -11,7 +11,8 @@ from calibration_lab.people.models import User
 from ..customers.models import Customer
 from ..equipment.catalogue.services import save_type
 from ..equipment.intervals import interval_of
-from ..equipment.models import Equipment, EquipmentType
+from ..equipment.models import Equipment, EquipmentType, OwnField
+from ..equipment.own_fields.values import with_own_values
 from ..equipment.services import save_equipment
 from ..equipment.specifications import CARD, names_limits
 from .serial_numbers import Arrival, identify
@@ -39,11 +40,19 @@ def _new_type(by: User | None, group: Mapping[str, Any]) -> EquipmentType:
 
 
 def _update_card(
-    by: User | None, known: Equipment, arrival: Arrival, found: EquipmentType | None
+    by: User | None,
+    known: Equipment,
+    arrival: Arrival,
+    found: EquipmentType | None,
+    own: Mapping[str, Any],
 ) -> Equipment:
     """Only with what the card lacks."""
     stated = {"inventory_number": arrival.inventory_number, "equipment_type": found}
-    values = {name: value for name, value in stated.items() if value and not getattr(known, name)}
+    values: dict[str, Any] = {
+        name: value for name, value in stated.items() if value and not getattr(known, name)
+    }
+    if lacking := {key: value for key, value in own.items() if key not in known.own_fields}:
+        values["own_fields"] = lacking
     return save_equipment(by=by, equipment=known, values=values) if values else known
 
 
@@ -71,13 +80,15 @@ def items_of_group(
         raise ValidationError({"serial_numbers": problems})
     agreed = {"prefill": True, **{name: group[name] for name in _FOR_EACH if name in group}}
     interval, items = group.get("interval_months"), []
+    # Checked here, since a card that has its own values would let a bad one pass.
+    own = with_own_values(OwnField.Of.INSTRUMENT, Equipment(), group).get("own_fields", {})
     for arrival in arrivals:
         if arrival.known is None:
             numbers = {n: getattr(arrival, n) for n in ("serial_number", "inventory_number")}
-            new = {"equipment_type": found, **numbers}
+            new = {"equipment_type": found, "own_fields": own, **numbers}
             items.append({**agreed, "new_equipment": new, "interval_months": interval})
             continue
-        known = _update_card(by, arrival.known, arrival, found)
+        known = _update_card(by, arrival.known, arrival, found, own)
         last = last_terms(known, offered) if group.get("keeps_last_terms") else None
         if last is None and any(group.get(name) for name in TERMS[1:]):
             _require_same_units(known, found)

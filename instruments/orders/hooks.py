@@ -2,6 +2,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calibration_lab.audit.presentation import word_changes_with
 from calibration_lab.pages.parts import Action, buttons
 from calibration_lab.pages.slots import add_link, panel
 from calibration_lab.people.access import Permission
@@ -10,17 +11,20 @@ from calibration_lab.search.sources import SOURCES, Source
 
 from ..customers.models import Customer
 from ..equipment.models import Equipment
+from ..equipment.own_fields.presentation import SEARCHED, own_changes
 from .home_lines import IN_THE_LABORATORY, LATE, READY, to_start
 from .listings import ORDERS, VISITS, orders
 from .models import Order
 
 add_link("work", _("Orders"), "orders", order=5, icon="package", leads=[Role.TECHNICIAN])
+word_changes_with(Order, "own_fields", own_changes)
 SOURCES.append(
     Source(
         key="order",
         title=_("Orders"),
         rows=lambda: Order.objects.select_related("customer"),
         codes=["number", "customer_reference"],
+        words=SEARCHED,
         describe=lambda order: [order.customer, order.customer_reference, order.received_on],
         list_url_name="orders",
         order=30,

@@ -10,6 +10,8 @@ from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
 
 from ..customers.models import Customer
+from ..equipment.models import OwnField
+from ..equipment.own_fields.presentation import SEARCHED, own_columns
 from .models import Order, OrderItem
 
 # Green is kept for the verdict beside it, as a calibrated instrument may have failed.
@@ -70,8 +72,9 @@ ORDERS = Listing[Order](
         Column(_("Instruments"), _whereabouts),
         Column(_("Status"), status_of),
     ],
+    added_export_columns=lambda: own_columns(OwnField.Of.ORDER),
     order="-received_on",
-    search=["search_text", "customer__search_text"],
+    search=[*SEARCHED, "customer__search_text"],
     filters=OrderFilter,
     empty=_("There are no orders yet. When a customer brings instruments, choose “New order”."),
 )

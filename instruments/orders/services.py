@@ -15,6 +15,8 @@ from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
 from ..customers.services import register_customer
+from ..equipment.models import OwnField
+from ..equipment.own_fields.values import with_own_values
 from ..equipment.specifications import check_method, methods
 from .cards import check_arrival, give_interval, give_usual_interval, register
 from .groups import items_of_group
@@ -68,7 +70,8 @@ def receive_order(
             values["customer"] = register_customer(by=by, values=new)
         order.received_by = by
         language = values.get("language") or _usual_language(values.get("customer"))
-        order = save_record(order, {**values, "language": language})
+        stated = with_own_values(OwnField.Of.ORDER, order, {**values, "language": language})
+        order = save_record(order, stated)
         for position, group in enumerate(groups):
             try:
                 _add_group(by, order, group, offered)
@@ -91,7 +94,8 @@ def add_group(*, by: User | None, order: Order, values: Mapping[str, Any]) -> Or
     """An item for each of the `serial_numbers`, all or nothing. Those that are not the customer's
     yet are registered from the `equipment_type`, or from a `new_type`: the values of `save_type`,
     with its `channels`. The other values are those of `save_item`, and what they leave out is
-    prefilled. With `keeps_last_terms`, a returning instrument's last terms go before them."""
+    prefilled. With `keeps_last_terms`, a returning instrument's last terms go before them.
+    Each card gets those of the `own_fields` that it has no value for."""
     require(by, Permission.EDIT_REGISTERS)
     with change(by=by):
         hold_lock("orders.order.number")  # Two people may be registering the same numbers.
@@ -113,6 +117,7 @@ def save_order(
     if values.get("language") == "":
         values = {**values, "language": _usual_language(order.customer)}
     with change(by=by):
+        values = with_own_values(OwnField.Of.ORDER, locked(order), values)
         saved = save_record(order, values, version=version)
         if saved.items.filter(returned_on__lt=saved.received_on).exists():
             raise ValidationError({"received_on": _("An instrument was returned before this day.")})

@@ -14,7 +14,9 @@ from calibration_lab.pages.parts import Action, allowed, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 from calibration_lab.printing import pdf_page
 
-from ..equipment.models import EquipmentType
+from ..equipment.models import EquipmentType, OwnField
+from ..equipment.own_fields.presentation import own_facts
+from ..equipment.own_fields.values import fields_in_use
 from ..equipment.specifications import methods
 from ..removal import removal_page
 from . import listings, services
@@ -67,6 +69,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             *facts(order, "customer", *shown),
             (_("Next date may be printed"), order.next_date_agreed),
             (_("Received by"), order.received_by and str(order.received_by)),
+            *own_facts(order),
         ],
         alike=list(alike.items()),
         ready=[item for item in items if item.is_ready],
@@ -88,9 +91,10 @@ def new(request: HttpRequest) -> HttpResponse:
     data = request.POST.copy() if request.method == "POST" else None
     if data is not None:
         data.setdefault("customer", asked["customer"])
-    form, offered = NewOrderForm(data, initial=asked), methods()
-    items = _formset(ItemFormSet, "items", data, customer=form.chosen_customer, offered=offered)
-    groups = _formset(GroupFormSet, "groups", data, offered=offered)
+    form = NewOrderForm(data, initial=asked)
+    shared = {"offered": methods(), "own_fields": fields_in_use(OwnField.Of.INSTRUMENT)}
+    items = _formset(ItemFormSet, "items", data, customer=form.chosen_customer, **shared)
+    groups = _formset(GroupFormSet, "groups", data, **shared)
     sent = [formset for formset in (items, groups) if formset.is_bound]
     is_valid = data is not None and all([part.is_valid() for part in (form, *sent)])  # noqa: C419
     if is_valid and (order := _receive(request, form, _filled(items), _filled(groups))):
@@ -159,6 +163,7 @@ def add_group(request: HttpRequest, pk: int) -> HttpResponse:
         title=_("More instruments for order %(order)s") % {"order": order},
         back=order.get_absolute_url(),
         offered=methods(),
+        own_fields=fields_in_use(OwnField.Of.INSTRUMENT),
         template="instruments/order_group.html",
         context={"customer": order.customer},
     )
@@ -192,6 +197,7 @@ def add_item(request: HttpRequest, pk: int) -> HttpResponse:
         title=_("Another instrument for order %(order)s") % {"order": order},
         back=order.get_absolute_url(),
         offered=methods(),
+        own_fields=fields_in_use(OwnField.Of.INSTRUMENT),
         template="instruments/order_item.html",
     )
 

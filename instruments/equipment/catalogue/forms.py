@@ -12,7 +12,9 @@ from calibration_lab.pages.forms import RecordForm
 
 from ..following import SCALE
 from ..forms import UNIT_WIDGET, offer_kinds
-from ..models import Equipment, EquipmentType, TypeChannel, TypeProperty
+from ..models import Equipment, EquipmentType, OwnField, TypeChannel, TypeProperty
+from ..own_fields.forms import WithOwnValues
+from ..own_fields.values import fields_in_use
 from ..property_forms import PropertyNameInput, ReviewedPropertyForm, table_field
 from ..specifications import FIGURES, KEYS, LIMITS, RULES, method_select, methods
 
@@ -108,7 +110,7 @@ class TypePropertyForm(ReviewedPropertyForm):
             self.initial["value"] = format_number(number)
 
 
-class InstrumentOfTypeForm(RecordForm):
+class InstrumentOfTypeForm(WithOwnValues, RecordForm):
     roles = forms.MultipleChoiceField(
         label=_("Used as"), choices=Equipment.Role.choices, widget=forms.CheckboxSelectMultiple
     )
@@ -117,3 +119,11 @@ class InstrumentOfTypeForm(RecordForm):
         model = Equipment
         fields = ["serial_number", "inventory_number", "customer", "roles"]
         widgets = {"customer": Chooser("customer_choices")}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.add_own_fields(fields_in_use(OwnField.Of.INSTRUMENT))
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {**super().values, **self.own_values}

@@ -1,6 +1,7 @@
 """Fields that the laboratory adds to its instruments and orders. Unlike properties, they feed no
 calculation."""
 
+import re
 from datetime import date
 from typing import Any
 
@@ -19,9 +20,9 @@ BETWEEN_LANGUAGES = " | "
 Value = str | bool
 
 
-def _day(text: str) -> date | None:
+def iso_day(text: str) -> date | None:
     try:
-        return date.fromisoformat(text)
+        return date.fromisoformat(text) if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else None
     except ValueError:
         return None
 
@@ -61,7 +62,13 @@ class OwnField(models.Model):
 
     @property
     def key(self) -> str:
+        """In a record's `own_fields`."""
         return str(self.pk)
+
+    @property
+    def name(self) -> str:
+        """In a form or an import."""
+        return f"own_{self.pk}"
 
     def typed(self, value: Value | None) -> Any:
         """As a date, a Decimal, a bool or a text in the active language. A value from before a
@@ -69,7 +76,7 @@ class OwnField(models.Model):
         if not isinstance(value, str):
             return value
         if self.kind == self.Kind.DATE:
-            return _day(value) or value
+            return iso_day(value) or value
         if self.kind == self.Kind.CHOICE:
             wordings = value.split(BETWEEN_LANGUAGES)
             return wordings[0] if is_czech() else wordings[-1]
@@ -84,7 +91,8 @@ class OwnField(models.Model):
             return translation.gettext("yes") if typed else translation.gettext("no")
         if isinstance(typed, date):
             return format_date(typed)
-        return format_number(typed) if self.kind == self.Kind.NUMBER else typed or ""
+        is_number = self.kind == self.Kind.NUMBER and parse_number(str(value)) is not None
+        return format_number(typed) if is_number else typed or ""
 
 
 # The texts among the values, without JSON's escapes. Dates and numbers are there as Czechs write

@@ -1,4 +1,4 @@
-from tests.support.api import EDITORS, EVERYONE, STAFF
+from tests.support.api import EDITORS, EVERYONE, MANAGERS, STAFF, Approving
 
 ROUTES = {
     "GET equipment/": EVERYONE,
@@ -48,6 +48,10 @@ ROUTES = {
     "GET properties/{id}/": STAFF,
     "PATCH properties/{id}/": EDITORS,
     "POST properties/{id}/remove/": EDITORS,
+    "GET own-fields/": STAFF,
+    "POST own-fields/": Approving(MANAGERS),
+    "GET own-fields/{id}/": STAFF,
+    "PATCH own-fields/{id}/": Approving(MANAGERS),
     "GET standard-certificates/": STAFF,
     "POST standard-certificates/": EDITORS,
     "GET standard-certificates/{id}/": STAFF,

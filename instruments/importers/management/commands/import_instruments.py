@@ -95,7 +95,7 @@ class Command(LabCommand):
             default=[],
             metavar="COLUMN=FIELD",
             help="read a column, given by its letter or heading, as this field, or with nothing "
-            f"after = leave it out. Fields: {', '.join(_NAMES)}",
+            f"after = leave it out. Fields: {', '.join(_NAMES)}, and own_ID for an own field",
         )
         add(
             "--unit",
@@ -121,11 +121,12 @@ class Command(LabCommand):
             skipped_rows=row_numbers(options["skip_rows"]),
             units=_pairs("--unit", options["unit"]),
         )
-        if unknown := set(choices.columns.values()) - {"", *_NAMES}:
-            raise CommandError(f"{unknown.pop()} is not one of the fields: {', '.join(_NAMES)}.")
-        content = _content(options["file"])
-        if not options["dry_run"]:
+        content, names = _content(options["file"]), _NAMES
+        if not options["dry_run"]:  # That needs no database, and so knows no own fields.
             require_current_schema()
+            names = [field.name for field in INSTRUMENTS.fields_for(None)]
+        if unknown := set(choices.columns.values()) - {"", *names}:
+            raise CommandError(f"{unknown.pop()} is not one of the fields: {', '.join(names)}.")
         with _progress_bar(shown=len(content) > _SHOWN_FROM_BYTES) as watcher:
             if options["dry_run"]:
                 table = read_table(content, FIELDS, choices, partial(watcher, READING))
