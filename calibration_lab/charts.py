@@ -1,7 +1,9 @@
 """Charts as inline SVG, in one style for pages and PDFs."""
 
 import io
+import math
 import re
+import textwrap
 import threading
 import zlib
 from collections.abc import Callable
@@ -21,6 +23,11 @@ ACCENT, INK, MUTED, GRID = "#14507a", "#1c242b", "#5b6770", "#dfe4e8"
 PASS, WARNING, FAIL = "#1d6b3c", "#8a5a00", "#b3261e"
 SERIES = (ACCENT, "#c2571a", "#1d6b3c", "#6b4fa0", "#8a5a00", "#00808a", "#a8326e", MUTED)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+
+_MARGINS = (0.8, 0.45, 0.15, 0.3)
+# In inches. A lower chart has smaller type and margins, so that its plot keeps most of the height.
+_LOW = 2.0
+_LEGEND_COLUMNS = 4
 
 # Matplotlib's font objects are shared between figures and are not safe across threads.
 _LOCK = threading.Lock()
@@ -54,7 +61,21 @@ def _configure() -> None:
     )
 
 
-def _plain_scales(axes: "Axes", size: tuple[float, float]) -> str:
+def _text(words: str, x: float, y: float, anchor: str = "middle", turn: int = 0) -> str:
+    place = f"translate({x:.2f} {y:.2f}) rotate({turn})"
+    return f'<text transform="{place}" text-anchor="{anchor}">{escape(words)}</text>'
+
+
+def _upright_label(words: str, x: float, middle: float, height: float, font: float) -> list[str]:
+    """In as many lines as it takes to stay within the chart's height."""
+    letter = 0.48 * font
+    lines = textwrap.wrap(words, int(height / letter))
+    half = letter * max(map(len, lines), default=0) / 2
+    first, y = max(x - font * (len(lines) - 1), font - 1), min(max(middle, half), height - half)
+    return [_text(line, first + font * index, y, turn=-90) for index, line in enumerate(lines)]
+
+
+def _plain_scales(axes: "Axes", size: tuple[float, float], font: float) -> str:
     """Grid, axis lines and their text as SVG. Matplotlib's own take over half of a chart's time."""
     width, height = (72 * inches for inches in size)
     box = axes.get_position()
@@ -68,27 +89,24 @@ def _plain_scales(axes: "Axes", size: tuple[float, float]) -> str:
         labelled = zip(shares, axis.get_major_formatter().format_ticks(places), strict=True)
         return {start + s * (end - start): words for s, words in labelled if -1e-9 <= s <= 1 + 1e-9}
 
-    def text(words: str, x: float, y: float, anchor: str = "middle", turn: int = 0) -> str:
-        place = f"translate({x:.2f} {y:.2f}) rotate({turn})"
-        return f'<text transform="{place}" text-anchor="{anchor}">{escape(words)}</text>'
-
     across = ticks(axes.xaxis, axes.get_xlim(), left, right)
     up = ticks(axes.yaxis, axes.get_ylim(), bottom, top)
     style = axes.xaxis.get_tick_params()
     grid = [f"M{x:.2f} {top:.2f}V{bottom:.2f}" for x in across if style.get("gridOn", True)]
     grid += [f"M{left:.2f} {y:.2f}H{right:.2f}" for y in up]
-    widest = 4.6 * max(map(len, up.values()), default=0)
+    widest = 0.51 * font * max(map(len, up.values()), default=0)
     if is_turned := bool(style.get("rotation")):
-        texts = [text(words, x + 3, bottom + 3, "end", -90) for x, words in across.items()]
+        texts = [_text(words, x + 3, bottom + 3, "end", -90) for x, words in across.items()]
     else:
-        texts = [text(words, x, bottom + 11) for x, words in across.items()]
-    texts += [text(words, left - 3.5, y + 3, "end") for y, words in up.items()]
-    texts.append(text(axes.get_xlabel(), (left + right) / 2, bottom + 25 + 5 * is_turned))
-    texts.append(text(axes.get_ylabel(), max(left - widest - 10, 8), (top + bottom) / 2, turn=-90))
+        texts = [_text(words, x, bottom + font + 2) for x, words in across.items()]
+    texts += [_text(words, left - 3.5, y + font / 3, "end") for y, words in up.items()]
+    below = bottom + 4 * font - 11 + 5 * is_turned
+    texts.append(_text(axes.get_xlabel(), (left + right) / 2, below))
+    texts += _upright_label(axes.get_ylabel(), left - widest - 10, (top + bottom) / 2, height, font)
     return (
         f'<path d="{"".join(grid)}" fill="none" stroke="{GRID}" stroke-width="0.5"/>'
         f'<path d="M{left:.2f} {top:.2f}V{bottom:.2f}H{right:.2f}" fill="none" stroke="{MUTED}" '
-        'stroke-width="0.6"/><g font-size="9" font-family="Source Sans Pro, DejaVu Sans">'
+        f'stroke-width="0.6"/><g font-size="{font}" font-family="Source Sans Pro, DejaVu Sans">'
         f"{''.join(texts)}</g>"
     )
 
@@ -101,7 +119,7 @@ def chart_svg(
     y_label: str,
     language: str | None = None,
     size: tuple[float, float] = (6.7, 2.7),
-    margins: tuple[float, float, float, float] = (0.8, 0.45, 0.15, 0.3),
+    margins: tuple[float, float, float, float] = _MARGINS,
 ) -> SafeString:
     """`size` and `margins` (left, bottom, right, top) are in inches.
 
@@ -114,23 +132,32 @@ def chart_svg(
         return format_number(significant(round(value, 12), 10, keep_zeros=False), language)
 
     width, height = size
-    left, bottom, right, top = margins
-    plot = (left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height)
+    is_low = height < _LOW and margins == _MARGINS
+    font = 7.5 if is_low else 9
+
+    def box(left: float, bottom: float, right: float, top: float) -> Any:
+        across, up = 1 - (left + right) / width, 1 - (bottom + top) / height
+        return left / width, bottom / height, across, up
+
     with _LOCK:
         _configure()
         figure = Figure(figsize=size)
         # Fixed margins, because an automatic layout draws the figure twice.
-        axes = figure.add_axes(plot)
+        axes = figure.add_axes(box(*margins))
         # A fixed place for the empty title spares measuring the axes to find one.
         axes.set_title("", y=1)
         axes.set(xlabel=x_label, ylabel=y_label)
         axes.xaxis.set_major_formatter(FuncFormatter(tick))
         axes.yaxis.set_major_formatter(FuncFormatter(tick))
         draw(axes)
-        scales = _plain_scales(axes, size)
+        legend_rows = math.ceil(len(axes.get_legend_handles_labels()[0]) / _LEGEND_COLUMNS)
+        if is_low:
+            axes.set_position(box(0.8, 0.31, 0.15, 0.06 + 0.15 * legend_rows))
+        scales = _plain_scales(axes, size, font)
         axes.set_axis_off()
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
+        if legend_rows:
+            above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
+            axes.legend(**above, ncols=_LEGEND_COLUMNS, borderaxespad=0, fontsize=font)
         output = io.StringIO()
         figure.savefig(output, format="svg", transparent=True, metadata={"Date": None})
     svg = output.getvalue()

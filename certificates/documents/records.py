@@ -7,7 +7,7 @@ from budgets.procedures.presentation.budgets import budget_headings, budget_tabl
 from budgets.procedures.presentation.grouping import is_plain
 from budgets.procedures.presentation.page import results_context
 from budgets.procedures.presentation.voice import Voice
-from budgets.procedures.schema import worded
+from budgets.procedures.schema import Text, worded
 from budgets.runs.assembly import dossier_of
 from budgets.runs.dossier import Dossier
 from budgets.runs.logs.times import shift_text
@@ -17,15 +17,16 @@ from calibration_lab.printing import Document
 
 from .facts import general_facts, instrument_facts, procedure_facts
 from .frame import STYLESHEET, document_html
+from .naming import naming
 from .statements import result_statements
 
 
-def _document(kind: str, title: str, run: Run, dossier: Dossier, **context: Any) -> Document:
+def _document(kind: str, title: Text, run: Run, dossier: Dossier, **context: Any) -> Document:
     voice = Voice.of(dossier.language)
     mark = N_("DRAFT") if not run.frozen else N_("SPECIMEN") if dossier.laboratory.is_demo else ""
     shown = {
         **record_context(dossier, voice),
-        "title": worded(title),
+        "title": title,
         "reference": voice.plain(worded(N_("no."))) + f" {run.pk}",
         "run": run,
         "watermark": mark and voice.plain(worded(mark)),
@@ -52,7 +53,7 @@ def record_document(run: Run) -> Document:
         nominals |= {p.key: point_title(dossier, p, voice) for p in dossier.measurement.points}
     return _document(
         "record",
-        N_("Measurement record"),
+        worded(N_("Measurement record")),
         run,
         dossier,
         method=procedure_facts(dossier, voice),
@@ -73,8 +74,7 @@ def record_document(run: Run) -> Document:
 
 def rejection_document(run: Run) -> Document:
     dossier = dossier_of(run)
-    failed = "fail" in dossier.checks.values()
-    return _document("rejection", N_("Rejection report"), run, dossier, failed_a_check=failed)
+    return _document("rejection", naming(dossier).rejection_title, run, dossier)
 
 
 def record_pdf(run: Run) -> bytes:

@@ -25,3 +25,14 @@ def test_a_scales_figures_stand_where_their_values_are_drawn(is_inverted):
     ):
         assert (places[x][0], places[y][1] - 3) == pytest.approx(marker, abs=0.01)
     assert "<b>" in places
+
+
+def test_a_low_chart_wraps_its_upright_label_and_keeps_every_word():
+    label = "Chyba měření teploty / Error of the temperature (°C)"
+    svg = chart_svg(
+        lambda axes: axes.plot([0, 1]), title="", x_label="t", y_label=label, size=(6.7, 1.25)
+    )
+    texts = etree.fromstring(svg).iter("{*}text")
+    lines = [text.text for text in texts if "rotate(-90)" in text.get("transform")]
+    assert len(lines) > 1
+    assert " ".join(lines) == label

@@ -70,7 +70,7 @@ def _draw(axes: "Axes", output: Output, series: Series, voice: Voice, colour: st
 
 
 def _charts_of_test(
-    label: Text, groups: list[Group], voice: Voice, is_low: bool, colour: str | None
+    label: Text, groups: list[Group], voice: Voice, height: float, colour: str | None
 ) -> Iterator[SafeString]:
     test, points = groups[0].test, groups[0].section.results.points
     output = named(test.outputs, test.judged_output)
@@ -99,7 +99,7 @@ def _charts_of_test(
             x_label=f"{name}: {x_label}" if name else x_label,
             y_label=axis_label(output.title, first.figures[output.name].unit, voice),
             language=voice.first,
-            size=(6.7, 1.4 if is_low else 2.5),
+            size=(6.7, height),
         )
 
 
@@ -109,12 +109,12 @@ def result_charts(
     results: Results,
     voice: Voice,
     *,
-    is_low: bool = False,
+    height: float = 2.5,
     colour: str | None = None,
 ) -> list[SafeString]:
     """One for each test, channel and frequency with several results: a lone point shows nothing.
 
-    `is_low` about halves their height, and `colour` is that of the first series.
+    `height` is in inches, and `colour` is that of the first series.
     """
     charts: list[SafeString] = []
     every_group = point_groups(definition, measurement, results)
@@ -122,5 +122,5 @@ def result_charts(
     for _name, of_test in groupby(every_group, lambda group: group.section.name):
         groups = list(of_test)
         label = groups[0].test.test_label if has_several else Text()
-        charts += _charts_of_test(label, groups, voice, is_low, colour)
+        charts += _charts_of_test(label, groups, voice, height, colour)
     return charts
