@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+import zlib
 from datetime import UTC, datetime
 from functools import partial
 from html import unescape
@@ -28,6 +29,13 @@ def _refuse_empty_boxes(html: str, document: Any) -> None:
         raise ValidationError(problem % {"code": f"U+{code:04X}", "text": text})
 
 
+def _pack(stream: Any) -> None:
+    """Left alone, a stream is put together and compressed twice: to write it, and for the ID."""
+    stream.compress = False
+    content = stream.data.partition(b"\nstream\n")[2].removesuffix(b"\nendstream")
+    stream.stream, stream.extra["Filter"] = [zlib.compress(content)], "/FlateDecode"
+
+
 def _conform(html: str, document: Any, pdf: Any) -> None:
     """What PDF/A asks for and WeasyPrint leaves undone."""
     import pydyf
@@ -38,6 +46,8 @@ def _conform(html: str, document: Any, pdf: Any) -> None:
     if "AF" in pdf.catalog:
         pdf.catalog["AF"] = pydyf.Array(dict.fromkeys(pdf.catalog["AF"]))
     for item in pdf.objects:
+        if isinstance(item, pydyf.Stream) and item.compress:
+            _pack(item)
         entries = getattr(item, "extra", item)
         if not isinstance(entries, dict):
             continue
