@@ -8,11 +8,17 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
 _PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
+_SAMPLE_DOMAINS = (".example.com", ".example.net", ".example.org", ".example", ".invalid", ".test")
 
 
 def mail_is_configured() -> bool:
     """If so, `django.core.mail` reaches the server, and sends from the laboratory's address."""
     return bool(settings.EMAIL_HOST)
+
+
+def is_sample_address(address: str) -> bool:
+    """Whether its domain is reserved for examples (RFC 2606), so that it is nobody's."""
+    return f".{address.rpartition('@')[2].lower()}".endswith(_SAMPLE_DOMAINS)
 
 
 def mail_settings(environment: Mapping[str, str]) -> dict[str, Any]:

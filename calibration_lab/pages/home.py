@@ -30,6 +30,8 @@ class Line:
     icon: str = "triangle-alert"
     tone: str = "neutral"
     aside: Status | date | None = None
+    # A detail is otherwise cut off at the end of its line.
+    wraps: bool = False
 
     @property
     def figure(self) -> str:
@@ -76,6 +78,7 @@ class Watch:
     rows: Callable[[HttpRequest], QuerySet[Any]]
     tone: str = "warning"
     name: Callable[[Any], Any] | None = str
+    wraps: bool = False
 
     def __post_init__(self) -> None:
         WATCHES[self.key] = self
@@ -92,7 +95,7 @@ class Watch:
         url = self.listing.columns[0].url(first[0]) if count == 1 else self.url
         names = [str(self.name(row)) for row in first[:_NAMED]] if self.name else []
         detail = "; ".join(names) + ("; …" if names and count > _NAMED else "")
-        return Line(self.title, url, detail, count, tone=self.tone).html()
+        return Line(self.title, url, detail, count, tone=self.tone, wraps=self.wraps).html()
 
 
 WATCHES: dict[str, Watch] = {}

@@ -1,1 +1,1 @@
-"""What goes back with the instruments: labels, and all certificates of an order."""
+"""What goes to the customer: labels, all certificates of an order, and e-mails with them."""

@@ -16,6 +16,7 @@ from instruments.orders.models import Order
 from ..models import Certificate
 from .bundles import certificates_of, zip_of
 from .labels import STOCKS, labels_document
+from .mail.api import Messages, OtherNotices, Sendings
 
 _ZIP = "application/zip"
 _MOST_LABELS = 500
@@ -56,4 +57,10 @@ class Bundles(Endpoint):
         return file_response(content, name=f"{order.number}.zip", media_type=_ZIP)
 
 
-ROUTES = {"certificates": Labels, "orders": Bundles}
+ROUTES = {
+    "certificates": Labels,
+    "orders": Bundles,
+    "sendings": Sendings,
+    "messages": Messages,
+    "other-notices": OtherNotices,
+}

@@ -12,16 +12,22 @@ from instruments.orders.models import Order
 from ..models import Certificate
 
 
-def certificates_of(order: Order) -> QuerySet[Certificate]:
-    """The valid ones, with a replacement standing for its original."""
-    found = Certificate.objects.filter(run__ordered__item__order=order)
+def with_replacements(found: QuerySet[Certificate]) -> QuerySet[Certificate]:
     ids = latest = set(found.values_list("pk", flat=True))
     while latest:
         latest = set(Certificate.objects.filter(replaces__in=latest).values_list("pk", flat=True))
         ids = ids | latest
-    return Certificate.objects.filter(pk__in=ids, withdrawal=None, replacement=None).order_by(
-        "position"
-    )
+    return Certificate.objects.filter(pk__in=ids)
+
+
+def issued_for(order: Order) -> QuerySet[Certificate]:
+    """Also those that are replaced or withdrawn."""
+    return with_replacements(Certificate.objects.filter(run__ordered__item__order=order))
+
+
+def certificates_of(order: Order) -> QuerySet[Certificate]:
+    """The valid ones, with a replacement standing for its original."""
+    return issued_for(order).filter(withdrawal=None, replacement=None).order_by("position")
 
 
 def zip_of(certificates: Iterable[Certificate]) -> bytes:

@@ -14,8 +14,8 @@ from calibration_lab.people.models import User
 
 from . import services
 from .access import visible_to
-from .forms import CustomerForm
-from .models import Customer
+from .forms import ContactForm, CustomerForm
+from .models import Contact, Customer
 from .views import CUSTOMERS
 
 
@@ -99,4 +99,31 @@ class Customers(OwnedByCustomer, Exported, Register):
         return customer
 
 
-ROUTES = {"customers": Customers}
+class ContactSerializer(RecordSerializer):
+    example = {"customer": 1, "name": "Jana Vzorová", "email": "jana@example.com", "language": "cs"}
+    fixed = ["customer"]
+
+    class Meta:
+        model = Contact
+        fields = ["customer", *ContactForm.Meta.fields]
+
+
+class Contacts(Register):
+    """Those to write to at a customer's, beside the customer's own `email`."""
+
+    queryset = Contact.objects.all()
+    serializer_class = ContactSerializer
+    write_permission = Permission.EDIT_REGISTERS
+    filters = {"customer": "customer", "gets_certificates": "gets_certificates"}
+
+    def save(self, record: Contact | None, values: dict[str, Any]) -> Contact:
+        contact = record or Contact(customer=values["customer"])
+        return services.save_contact(by=self.user, contact=contact, values=values)
+
+    @operation("delete", "<int:pk>/", response=None)
+    def destroy(self, request: Request, pk: int) -> None:
+        """Remove a contact. The e-mails that it was sent stay on record."""
+        services.remove_contact(by=self.user, contact=self.get_object())
+
+
+ROUTES = {"customers": Customers, "contacts": Contacts}

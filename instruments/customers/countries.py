@@ -48,7 +48,7 @@ _AMBIGUOUS = ("SR", "CR")
 
 @cache
 def _names(language: str) -> dict[str, str]:
-    names = Locale(language).territories
+    names = {str(code): name for code, name in Locale(language).territories.items()}
     return {code: names[code] for code in names if code.isalpha() and code not in _NOT_COUNTRIES}
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration_lab.pages.forms import RecordForm
 from calibration_lab.people.models import Role, User
 
-from .models import Customer
+from .models import Contact, Customer
 
 
 class CustomerForm(RecordForm):
@@ -28,6 +28,12 @@ class CustomerForm(RecordForm):
             "notes",
             "is_active",
         ]
+
+
+class ContactForm(RecordForm):
+    class Meta:
+        model = Contact
+        fields = ["name", "email", "language", "gets_certificates"]
 
 
 class LoginsForm(forms.Form):

@@ -15,7 +15,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from calibration_lab.configuration.mail import mail_is_configured
+from calibration_lab.configuration.mail import is_sample_address, mail_is_configured
 from calibration_lab.laboratory.models import Laboratory
 
 from ..customers.models import Customer
@@ -91,6 +91,8 @@ def _reserve(digest: Digest, rows: Sequence[Equipment], today: date) -> bool:
 
 
 def _send(laboratory: Laboratory, digest: Digest, due: QuerySet[Equipment], today: date) -> bool:
+    if laboratory.is_demo and not is_sample_address(digest.recipient):
+        return False
     earlier = Digest.objects.filter(customer=digest.customer, created_at__date__gte=today)
     if earlier.exists() or not (rows := list(due)):
         return False

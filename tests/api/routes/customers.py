@@ -7,4 +7,9 @@ ROUTES = {
     "GET customers/{id}/": EVERYONE,
     "PATCH customers/{id}/": EDITORS,
     "PUT customers/{id}/logins/": ADMINISTRATORS,
+    "GET contacts/": STAFF,
+    "POST contacts/": EDITORS,
+    "GET contacts/{id}/": STAFF,
+    "PATCH contacts/{id}/": EDITORS,
+    "DELETE contacts/{id}/": EDITORS,
 }

@@ -1,0 +1,1 @@
+"""Sending certificates by e-mail, and telling of their replacement or withdrawal."""

@@ -1,0 +1,74 @@
+"""What a customer has been sent, and what they have yet to be told."""
+
+from collections.abc import Iterable
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from instruments.orders.models import Order
+
+from ...models import Certificate, Withdrawal
+from ..bundles import with_replacements
+from ..models import STALLED_AFTER, Attempt, Message, MessageItem
+
+# A message in one of these states needs no other to say the same.
+_GONE_OR_GOING = (*Message.UNDER_WAY, Message.State.SENT)
+
+
+def earlier_versions(certificate: Certificate) -> list[Certificate]:
+    """Those that it stands in for, the newest first."""
+    found = []
+    while certificate.replaces_id:
+        certificate = Certificate.objects.get(pk=certificate.replaces_id)
+        found.append(certificate)
+    return found
+
+
+def latest_versions(certificates: QuerySet[Certificate]) -> QuerySet[Certificate]:
+    """Each is valid or withdrawn."""
+    return with_replacements(certificates).filter(replacement=None).order_by("position")
+
+
+def order_of(certificate: Certificate) -> Order | None:
+    """Only an order of the certificate's own customer."""
+    runs = [one.run_id for one in (certificate, *earlier_versions(certificate))]
+    orders = Order.objects.filter(customer=certificate.customer_id or 0)
+    return orders.filter(items__ordered_runs__run__in=runs).first()
+
+
+def messages_about(certificates: Iterable[Certificate]) -> QuerySet[Message]:
+    items = MessageItem.objects.filter(certificate__in=certificates)
+    return Message.objects.filter(pk__in=items.values("message")).order_by("-pk")
+
+
+def attached_items() -> QuerySet[MessageItem]:
+    """Certificates that their customer has, or may have, by e-mail."""
+    return MessageItem.objects.filter(status="valid", message__state__in=Message.MAY_HAVE_ARRIVED)
+
+
+def sent_ids(certificates: Iterable[Certificate]) -> set[int]:
+    """Of those that have gone to someone, or are on their way."""
+    items = MessageItem.objects.filter(
+        certificate__in=certificates, status="valid", message__state__in=_GONE_OR_GOING
+    )
+    return set(items.values_list("certificate", flat=True))
+
+
+def untold() -> QuerySet[Certificate]:
+    """Replaced or withdrawn since their customer was sent them, who does not know yet."""
+    replaced = Certificate._base_manager.exclude(replaces=None).values("replaces")
+    invalid = Withdrawal.objects.values("certificate").union(replaced)
+    told = MessageItem.objects.filter(message__state__in=_GONE_OR_GOING).exclude(status="valid")
+    return Certificate.objects.filter(
+        Exists(attached_items().filter(certificate=OuterRef("pk"))),
+        ~Exists(told.filter(certificate=OuterRef("pk"))),
+        pk__in=invalid,
+        other_notice=None,
+    ).order_by("position")
+
+
+def in_trouble(messages: QuerySet[Message]) -> QuerySet[Message]:
+    """Those with an attempt that failed, or that no worker takes up, until they are dealt with."""
+    was_tried = Exists(Attempt.objects.filter(message=OuterRef("pk")))
+    is_stalled = Q(next_attempt_at__lt=timezone.now() - STALLED_AFTER)
+    return messages.filter(was_tried | is_stalled, is_open=True)
