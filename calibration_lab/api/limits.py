@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from ..files.services import MAX_BYTES, too_large
 from .models import Token
 from .problems import Problem
 
@@ -43,4 +44,5 @@ def check_length(request: HttpRequest, limit: int) -> None:
         raise Problem(411, "length_required", _("Send the body with a Content-Length header."))
     if length.isdecimal() and (len(length) > 18 or int(length) > limit):
         problem = _("The request is larger than %(limit)s MB.") % {"limit": limit // 1024**2}
-        raise Problem(413, "too_large", problem)
+        is_file = limit == MAX_BYTES and len(length) <= 18
+        raise Problem(413, "too_large", too_large(int(length)) if is_file else problem)

@@ -18,5 +18,7 @@ class RequestSizeMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         length = str(request.META.get("CONTENT_LENGTH", ""))
         if length.isdecimal() and int(length) > _LARGEST_REQUEST:
-            return error_response(request, 413, "too_large", _("Too large"), too_large(int(length)))
+            return error_response(
+                request, 413, "too_large", _("Too large"), too_large(int(length[:18]))
+            )
         return self.get_response(request)

@@ -14,6 +14,7 @@ from calibration_lab.files.models import StoredFile
 from calibration_lab.files.pictures import printable_uri, store_picture
 from calibration_lab.files.scaling import opened, scaled
 from calibration_lab.files.services import IMAGES, MAX_BYTES, check_file, store_file
+from tests.support.api import Api
 from tests.support.pictures import picture
 
 # An inch each way, which is 400 pixels.
@@ -141,6 +142,15 @@ def test_one_that_was_stored_whole_is_scaled_for_print_and_not_changed(db):
 def test_a_refusal_names_its_cause(content, cause):
     with translation.override("en"), pytest.raises(ValidationError, match=cause):
         store_picture(content=content, box_mm=BOX)
+
+
+def test_the_api_scales_a_signature_and_tells_the_size_of_one_too_large(lab):
+    api = Api(lab.users["technician"])
+    api.put("me/signature/", picture("JPEG", size=(4000, 3000)), expect=204)
+    assert read(api.get("me/signature/").content).height == 237  # 15 mm at 400 dpi.
+    headers = {"Accept-Language": "en"}
+    refusal = api.put("me/signature/", bytes(MAX_BYTES + 2**20), headers=headers, expect=413)
+    assert refusal["detail"] == "The file is larger than 25 MB: it has 26.0 MB."
 
 
 def test_too_many_bytes_are_told_with_the_limit():

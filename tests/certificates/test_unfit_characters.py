@@ -10,17 +10,22 @@ from budgets.procedures.checks import examine
 from budgets.procedures.exchange import from_toml, to_toml
 from budgets.procedures.versions import create_procedure, import_procedure, save_draft
 from budgets.runs.assembly import assemble
+from budgets.runs.entry import fill_run
 from budgets.runs.models import Run
 from budgets.runs.readiness import problems_of
-from budgets.runs.starting import revise_run
+from budgets.runs.starting import prefill_run, revise_run, start_run
 from calibration_lab.laboratory.models import Laboratory
+from calibration_lab.startup.past import days_ago
 from certificates import printable
 from certificates.demo import issue
 from instruments.customers.models import Customer
 from instruments.equipment.models import Equipment
 from instruments.equipment.services import save_equipment
+from instruments.orders.models import OrderItem
+from instruments.orders.services import receive_order
 from instruments.standards.models import StandardCertificate
 from tests.support.api import Api
+from tests.support.chains import glass_procedure
 from tests.support.pdf import pdf_text
 from tests.support.rule_proofs.steps import small_run
 
@@ -104,6 +109,16 @@ def test_stored_text_blocks_the_run_and_names_the_record_to_mend(lab):
     assert "Run, remarks on the certificate: At position 7 there is a character that no" in found
     assert "Standard's certificate" in found and len(blocks(run)) == 5
     assert "výrobní číslo: Na pozici 3" in "\n".join(blocks(run, "cs"))
+
+
+def test_a_run_starts_from_an_order_that_holds_one_and_is_mended_there(lab):
+    by, glass, procedure = lab.users["technician"], lab.records["glass"], glass_procedure()
+    values = {"customer": glass.customer, "received_on": days_ago(2)}
+    receive_order(by=None, values=values, items=[{"equipment": glass}])
+    OrderItem.objects.update(condition=REVERSED)
+    run = prefill_run(by=by, run=start_run(by=by, equipment=glass, procedure=procedure))
+    assert f"Run, condition on receipt: {SAID}" in " ".join(blocks(run))
+    assert SAID not in " ".join(blocks(fill_run(by=by, run=run, details={"condition": "12345"})))
 
 
 def test_stored_marks_that_change_nothing_do_not_stop_a_certificate(lab):
