@@ -15,6 +15,7 @@ from ..procedures.first_format import stable_dump
 from ..procedures.measurement import Measurement
 from ..procedures.results import Results
 from ..procedures.schema import Schema, Text
+from .layout import Layout
 
 # The kinds of standards and of scope lines are not printed. What they decide is in the results.
 _NOT_IN_THE_FINGERPRINT = {
@@ -140,6 +141,7 @@ class Dossier(Schema):
     # The names of the instrument's channels that have no point, where the procedure is one for
     # a whole instrument.
     uncalibrated_channels: list[str] = []
+    layout: Layout = Layout()
     # Only those that the layout prints.
     own_fields: list[StatedField] = []
     measurement: Measurement

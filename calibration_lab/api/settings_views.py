@@ -33,6 +33,13 @@ class Settings(Endpoint):
         return self.save(record, self.parse(self.serializer_class, request.data, record))
 
 
+def image_response(stored: StoredFile | None, name: str) -> HttpResponse:
+    if stored is None:
+        raise Http404
+    name = f"{name}.{'png' if stored.media_type == PNG else 'jpg'}"
+    return file_response(stored.content, name=name, media_type=stored.media_type)
+
+
 class Image(Endpoint):
     image: ClassVar[str]
 
@@ -46,10 +53,7 @@ class Image(Endpoint):
     @operation("get", response=File(IMAGES))
     def download(self, request: Request) -> HttpResponse:
         """Download the image."""
-        if (stored := self.stored()) is None:
-            raise Http404
-        name = f"{self.image}.{'png' if stored.media_type == PNG else 'jpg'}"
-        return file_response(stored.content, name=name, media_type=stored.media_type)
+        return image_response(self.stored(), self.image)
 
     @operation("put", request=File(IMAGES), response=None)
     def replace(self, request: Request) -> None:

@@ -16,6 +16,7 @@ from calibration_lab.people.access import Permission
 
 from ..documents.certificate import certificate_pdf
 from . import services
+from .layout_api import CertificateLayouts
 from .models import STATEMENTS, Appearance, Signature
 
 
@@ -74,4 +75,9 @@ class OwnSignature(Image):
         services.set_signature(by=self.user, image=content)
 
 
-ROUTES = {"appearance": AppearanceSettings, "appearance/stamp": Stamp, "me/signature": OwnSignature}
+ROUTES = {
+    "appearance": AppearanceSettings,
+    "appearance/stamp": Stamp,
+    "certificate-layouts": CertificateLayouts,
+    "me/signature": OwnSignature,
+}

@@ -1,13 +1,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.utils import timezone
-
-from budgets.procedures.evaluation import evaluate
-from budgets.procedures.library import library_definition
-from budgets.procedures.measurement import Measurement, ScopeLine
-from budgets.runs.assembly import issuer, person
-from budgets.runs.dossier import Dossier, Instrument, Party, Person
+from budgets.intake.own_fields import sample_fields, stated_fields
+from budgets.procedures.definition import Definition
+from budgets.runs.assembly import person
+from budgets.runs.dossier import Dossier, Person
+from budgets.runs.layout import Layout
 from budgets.runs.models import Run
 from calibration_lab.audit.changes import change
 from calibration_lab.database.records import save_record
@@ -15,8 +13,12 @@ from calibration_lab.files.pictures import SIGNATURE_MM, STAMP_MM, store_picture
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
+from ..documents.certificate import certificate_pdf
 from ..snapshot import Snapshot
-from .models import Appearance, Signature
+from ..verification.codes import printed_url
+from .layouts import layout_for
+from .models import Appearance, CertificateLayout, Signature
+from .samples import sample_dossier
 
 
 def update_appearance(
@@ -55,11 +57,14 @@ def signed(signatory: Person) -> Person:
 
 def with_appearance(run: Run | None, dossier: Dossier) -> Dossier:
     appearance = Appearance.current()
+    layout = layout_for(dossier.definition.code, dossier.customer.id if dossier.customer else None)
     own = {"stamp": appearance.stamp_id, "wording": appearance.wording()}
     return dossier.model_copy(
         update={
             "laboratory": dossier.laboratory.model_copy(update=own),
             "calibrated_by": [signed(one) for one in dossier.calibrated_by],
+            "layout": layout.look() if layout else Layout(),
+            "own_fields": stated_fields(run, layout.own_fields) if run and layout else [],
         }
     )
 
@@ -69,27 +74,31 @@ def with_approvers_signature(snapshot: Snapshot) -> Snapshot:
     return snapshot.model_copy(update={"approved_by": approver and signed(approver)})
 
 
-def sample_snapshot(*, by: User, language: str) -> Snapshot:
-    """A worked example under the laboratory's letterhead, marked as a specimen."""
-    definition, laboratory = library_definition("glass-thermometer"), issuer()
-    assert definition.example is not None
-    stated = {name: getattr(definition.example, name) for name in Measurement.model_fields}
-    if laboratory.accreditation_reference:
-        stated["scope"] = [ScopeLine(low="0", high="100", unit="°C", cmc="0.01")]
-    measurement, today = Measurement(**stated), timezone.localdate()
-    dossier = Dossier(
-        run_id=0,
-        document=Run.Document.CERTIFICATE,
-        language=language,
-        laboratory=laboratory.model_copy(update={"is_demo": True}),
-        customer=Party(name="Vzorový zákazník s.r.o.", address="Ukázková 2\n100 00 Vzorov"),
-        instrument=Instrument(id=0, name=definition.title.in_language(language), serial_number="0"),
-        procedure_version=1,
-        definition=definition,
-        calibrated_on=today,
-        calibrated_by=[person(by)],
-        measurement=measurement,
-        results=evaluate(definition, measurement),
+def sample_snapshot(
+    *,
+    by: User,
+    language: str,
+    layout: CertificateLayout | None = None,
+    definition: Definition | None = None,
+    point_count: int = 0,
+) -> Snapshot:
+    """A worked example under the laboratory's letterhead, marked as a specimen.
+
+    Without a `definition` it is a thermometer, which may have any number of points.
+    """
+    dossier = with_appearance(None, sample_dossier(by, language, definition, point_count))
+    if layout := layout or layout_for(dossier.definition.code, None):
+        own = {"layout": layout.look(), "own_fields": sample_fields(layout.own_fields)}
+        dossier = dossier.model_copy(update=own)
+    return Snapshot(
+        **dict(dossier),
+        number="0000",
+        issued_on=dossier.calibrated_on,
+        approved_by=signed(person(by)),
+        verify_url=printed_url("sample"),
     )
-    dossier = with_appearance(None, dossier)
-    return Snapshot(**dict(dossier), number="0000", issued_on=today, approved_by=signed(person(by)))
+
+
+def sample_pdf(**options: Any) -> bytes:
+    """Of `sample_snapshot`, whose arguments it takes."""
+    return certificate_pdf(sample_snapshot(**options))

@@ -19,7 +19,8 @@ from calibration_lab.people.access import Permission, requires, user_of
 from ..documents.certificate import certificate_pdf
 from ..documents.statements import USUAL_WORDING
 from . import services
-from .models import STATEMENTS, Appearance, Signature
+from .layout_words import use_in_words
+from .models import STATEMENTS, Appearance, CertificateLayout, Signature
 
 _TEXTS = [f"{name}_{language}" for name in STATEMENTS for language in reversed(LANGUAGES)]
 
@@ -55,6 +56,9 @@ class AppearanceForm(RecordForm, ImageForm):
             for language in LANGUAGES:
                 usual = worded(template).in_language(language)
                 self.fields[f"{name}_{language}"].widget.attrs.update(placeholder=usual, rows=2)
+        self.fields["item_cs"].help_text = self.fields["reproduction_cs"].help_text = _(
+            "Test reports and samples keep the usual wording."
+        )
 
 
 def _thumbnail(label: Any, file: StoredFile | None) -> str:
@@ -78,7 +82,9 @@ def show(request: HttpRequest) -> HttpResponse:
         template="certificates/appearance.html",
         facts=[(_("Stamp"), _thumbnail(_("Stamp"), appearance.stamp)), *facts(appearance, *_TEXTS)],
         languages=DocumentLanguage.choices,
+        layouts=[(layout, use_in_words(layout)) for layout in CertificateLayout.objects.all()],
         actions=[
+            Action(_("New layout"), reverse("layout_new"), Permission.MANAGE, primary=True),
             Action(
                 _("Logo and accreditation mark"), reverse("laboratory_edit"), Permission.ADMINISTER
             ),

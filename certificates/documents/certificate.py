@@ -1,10 +1,14 @@
 """The certificate's PDF, from its snapshot and nothing else."""
 
+from itertools import takewhile
 from typing import Any
 
 from budgets.engine.messages import N_
 from budgets.procedures.presentation.budgets import budget_headings, budget_tables
-from budgets.procedures.presentation.page import results_context
+from budgets.procedures.presentation.charts import result_charts
+from budgets.procedures.presentation.curves import curve_sections
+from budgets.procedures.presentation.page import advice_context
+from budgets.procedures.presentation.tables import result_tables
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import worded
 from calibration_lab.files.pictures import SIGNATURE_MM, STAMP_MM
@@ -12,11 +16,16 @@ from calibration_lab.pdf import render_pdf
 
 from ..snapshot import Snapshot
 from ..verification.codes import qr_svg
+from .colours import ink
 from .equipment import cited_equipment
 from .facts import general_facts, instrument_facts, method_facts
 from .frame import STYLESHEET, document_html, image
 from .naming import naming, replacement_notice
 from .statements import conformity_statements, uncertainty_statements, wording
+
+_CHART_INCHES = {"full": 1.8, "compact": 1.25}
+_PARTICULARS = {"item", "customer"}
+_OPENING = {*_PARTICULARS, "approval"}
 
 
 def _watermark(snapshot: Snapshot, voice: Voice) -> str:
@@ -25,10 +34,43 @@ def _watermark(snapshot: Snapshot, voice: Voice) -> str:
     return voice.plain(worded(N_("SPECIMEN"))) if snapshot.laboratory.is_demo else ""
 
 
+def _arrangement(snapshot: Snapshot) -> dict[str, Any]:
+    """The sections' templates. A replacement's changes stand after those that open it."""
+    is_compact = snapshot.layout.style == "compact"
+    is_full = not is_compact and snapshot.document != "simplified"
+    order = snapshot.layout.section_order(is_full=is_full)
+    opening = list(takewhile(_OPENING.__contains__, order))
+    paired = 2 if is_compact and set(opening[:2]) == _PARTICULARS else 0
+    templates = [f"certificates/documents/sections/{name}.html" for name in order]
+    return {
+        "is_compact": is_compact,
+        "has_cover": is_full and set(opening) >= _PARTICULARS,
+        "side_by_side": templates[:paired],
+        "opening": templates[paired : len(opening)],
+        "following": templates[len(opening) :],
+    }
+
+
+def _results(snapshot: Snapshot, voice: Voice) -> dict[str, Any]:
+    layout, colour = snapshot.layout, ink(snapshot.layout.colour)
+    shown = (snapshot.definition, snapshot.measurement, snapshot.results, voice)
+    height = _CHART_INCHES[layout.style]
+    return {
+        "tables": result_tables(*shown, columns=layout.columns),
+        "charts": result_charts(*shown, height=height, colour=colour)
+        if layout.prints_charts
+        else [],
+        "curves": curve_sections(
+            *shown[1:], with_charts=layout.prints_curve_charts, height=height + 0.3, colour=colour
+        ),
+        "budgets": budget_tables(*shown) if snapshot.prints_budgets else [],
+        "budget_headings": budget_headings(voice),
+        **advice_context(*shown),
+    }
+
+
 def certificate_html(snapshot: Snapshot) -> str:
     voice, laboratory = Voice.of(snapshot.language), snapshot.laboratory
-    shown = (snapshot.definition, snapshot.measurement, snapshot.results, voice)
-    is_simplified = snapshot.document == "simplified"
     names, equipment = naming(snapshot), cited_equipment(snapshot)
     # One chamber may serve in two roles.
     others = {
@@ -47,7 +89,6 @@ def certificate_html(snapshot: Snapshot) -> str:
         names=names,
         reference=snapshot.number,
         replaces=snapshot.replaces and replacement_notice(snapshot, snapshot.replaces.number),
-        is_simplified=is_simplified,
         watermark=_watermark(snapshot, voice),
         qr=qr_svg(snapshot.verify_url),
         is_accredited=snapshot.is_accredited,
@@ -74,9 +115,8 @@ def certificate_html(snapshot: Snapshot) -> str:
         },
         uncertainty=uncertainty_statements(snapshot),
         conformity=conformity_statements(snapshot),
-        budgets=budget_tables(*shown) if snapshot.prints_budgets else [],
-        budget_headings=budget_headings(voice),
-        **{name: value for name, value in results_context(*shown).items() if name != "voice"},
+        **_results(snapshot, voice),
+        **_arrangement(snapshot),
     )
 
 

@@ -23,6 +23,8 @@ class Column:
     unit: str
     cells: Sequence[Any]
     numeric: bool = True
+    # An `OptionalColumn`, or the meaning of the output whose values it holds.
+    kind: str = ""
 
     @property
     def width(self) -> float:

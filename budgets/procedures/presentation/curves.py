@@ -252,52 +252,62 @@ def _draw_joints(axes: "Axes", curve: FittedCurve) -> None:
         axes.axvline(float(segment.low), color=MUTED, linewidth=0.7, linestyle=":")
 
 
-def _draw_curve(axes: "Axes", curve: FittedCurve) -> None:
+def _draw_curve(axes: "Axes", curve: FittedCurve, colour: str) -> None:
     places = _floats(curve.table or curve.points, "x")
     x = np.linspace(places.min(), places.max(), 150)
     axes.plot(x, curve.value_at(x), color=SERIES[1], linewidth=0.9)
     axes.plot(
-        _floats(curve.points, "x"), _floats(curve.points, "y"), "o", color=ACCENT, markersize=3.5
+        _floats(curve.points, "x"), _floats(curve.points, "y"), "o", color=colour, markersize=3.5
     )
     _draw_joints(axes, curve)
 
 
-def _draw_residuals(axes: "Axes", curve: FittedCurve, voice: Voice) -> None:
+def _draw_residuals(axes: "Axes", curve: FittedCurve, voice: Voice, colour: str) -> None:
     residual, expanded = ("residual", "expanded_uncertainty")
     if curve.equivalent_unit:
         residual, expanded = ("equivalent_residual", "equivalent_uncertainty")
     band, label = _floats(curve.table, expanded), voice.plain(worded(N_("U of the look-up table")))
-    shade: dict[str, Any] = {"color": ACCENT, "alpha": 0.12, "linewidth": 0, "label": label}
+    shade: dict[str, Any] = {"color": colour, "alpha": 0.12, "linewidth": 0, "label": label}
     if curve.table:
         axes.fill_between(_floats(curve.table, "x"), -band, band, **shade)
     axes.axhline(0, color=MUTED, linewidth=0.6)
     x, y, bars = (_floats(curve.points, name) for name in ("x", residual, expanded))
-    axes.errorbar(x, y, bars, fmt="o", color=ACCENT, markersize=3.5, capsize=2, elinewidth=0.8)
+    axes.errorbar(x, y, bars, fmt="o", color=colour, markersize=3.5, capsize=2, elinewidth=0.8)
     _draw_joints(axes, curve)
 
 
-def _charts(curve: FittedCurve, voice: Voice) -> Iterator[SafeString]:
+def _charts(curve: FittedCurve, voice: Voice, height: float, colour: str) -> Iterator[SafeString]:
     chart = partial(
         chart_svg,
         x_label=axis_label(curve.x.label, curve.x.unit, voice),
         language=voice.first,
-        size=(6.7, 2.3),
+        size=(6.7, height),
     )
     if curve.chart != "residuals":
         y_label = axis_label(curve.y.label, curve.y.unit, voice)
         yield chart(
-            partial(_draw_curve, curve=curve), title=voice.plain(curve.label), y_label=y_label
+            partial(_draw_curve, curve=curve, colour=colour),
+            title=voice.plain(curve.label),
+            y_label=y_label,
         )
     if curve.chart != "curve":
         label = worded(N_("Residual"))
         yield chart(
-            partial(_draw_residuals, curve=curve, voice=voice),
+            partial(_draw_residuals, curve=curve, voice=voice, colour=colour),
             title=voice.plain(label),
             y_label=axis_label(label, curve.equivalent_unit or curve.y.unit, voice),
         )
 
 
-def curve_sections(measurement: Measurement, results: Results, voice: Voice) -> list[CurveSection]:
+def curve_sections(
+    measurement: Measurement,
+    results: Results,
+    voice: Voice,
+    *,
+    with_charts: bool = True,
+    height: float = 2.3,
+    colour: str = ACCENT,
+) -> list[CurveSection]:
     return [
         CurveSection(
             title=voice.text(curve_title(curve, measurement, results)),
@@ -308,7 +318,7 @@ def curve_sections(measurement: Measurement, results: Results, voice: Voice) -> 
                 voice.range(curve.low, curve.high, curve.x.unit),
             ),
             coefficients=(_segments if curve.segments else _coefficients)(curve, voice),
-            charts=list(_charts(curve, voice)),
+            charts=list(_charts(curve, voice, height, colour)) if with_charts else [],
             residuals=_residuals(curve, voice),
             look_up=_look_up(curve, voice),
             statistics=_statistics(curve, voice),

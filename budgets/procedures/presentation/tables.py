@@ -1,6 +1,6 @@
 """The tables of results: test by test, one for each channel, stage and series."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
@@ -19,6 +19,7 @@ from ..results import Judgement, PointResult, Results
 from ..schema import Text, worded
 from .columns import NO_FIGURE, OUTSIDE_SCOPE, Column, Table, number_cells
 from .grouping import Group, channel_heading, channel_text, groups, is_plain, listed, point_groups
+from .optional_columns import USUAL_COLUMNS, with_added, without_nominal, without_repeated
 from .reports import report_tables, stated_reports
 from .used import used_by_role
 from .voice import Voice
@@ -69,7 +70,8 @@ def _output_columns(
         for index, point in enumerate(points):
             if outcome := named(definition.outcomes, point.outcome):
                 values[index] = voice.text(outcome.title)
-    columns = [Column(voice.text(output.title), symbol(output.symbol), unit, values)]
+    names = (voice.text(output.title), symbol(output.symbol), unit)
+    columns = [Column(*names, values, kind=output.meaning)]
     if output.uncertainty:
         expanded = number_cells(voice, [f.expanded_uncertainty if f else None for f in figures])
         columns.append(Column(voice.say(N_("Expanded uncertainty")), symbol("U"), unit, expanded))
@@ -89,7 +91,7 @@ def _verdict_columns(
 ) -> list[Column]:
     judgements = [point.judgement or point.outcome_judgement for point in points]
     verdicts = [verdict_html(p.verdict, voice) if p.verdict else NO_FIGURE for p in points]
-    verdict = Column(voice.say(N_("Verdict")), "", "", verdicts, numeric=False)
+    verdict = Column(voice.say(N_("Verdict")), "", "", verdicts, numeric=False, kind="verdict")
     if not any(judgements):
         return [verdict] if any(point.further for point in points) else []
     output = named(definition.outputs, definition.judged_output)
@@ -101,7 +103,8 @@ def _verdict_columns(
         rounded = number_cells(voice, [j.value if j else None for j in judgements])
         columns.append(Column(voice.say(N_("Rounded for the verdict")), sign, unit, rounded))
     limits = aligned([limits_text(j, voice) if j else NO_FIGURE for j in judgements])
-    return [*columns, Column(voice.say(N_("Permitted limits")), sign, unit, limits), verdict]
+    permitted = Column(voice.say(N_("Permitted limits")), sign, unit, limits, kind="limits")
+    return [*columns, permitted, verdict]
 
 
 def _has_limit_column(output: Output, points: list[PointResult]) -> bool:
@@ -142,7 +145,8 @@ def _columns(
 ) -> list[Column]:
     nominal = definition.nominal
     nominals = number_cells(voice, [point.nominal for point in points])
-    columns = [Column(voice.text(nominal.label), symbol(nominal.symbol), points[0].unit, nominals)]
+    names = (voice.text(nominal.label), symbol(nominal.symbol), points[0].unit)
+    columns = [Column(*names, nominals, kind="nominal")]
     if any(point.frequency and definition.frequency not in point.values for point in points):
         hertz = number_cells(voice, [point.frequency for point in points])
         columns.append(Column(voice.say(N_("Frequency")), symbol("f"), "Hz", hertz))
@@ -162,8 +166,8 @@ def _columns(
         columns += _output_columns(definition, output, points, voice)
         factors = _factors(points, output.name)
         if output.name == definition.result or (has_several_factors and any(factors)):
-            heading = voice.say(N_("Coverage factor"))
-            columns.append(Column(heading, symbol("k"), "", number_cells(voice, factors)))
+            heading, cells = voice.say(N_("Coverage factor")), number_cells(voice, factors)
+            columns.append(Column(heading, symbol("k"), "", cells, kind="coverage_factor"))
         columns += _further_columns(output, points, voice)
     return columns + _verdict_columns(definition, points, voice)
 
@@ -263,11 +267,13 @@ def _parts(group: Group, columns: list[Column], voice: Voice) -> list[list[Colum
     return [columns[:at], [*columns[:naming], *frequency, *columns[at:]]]
 
 
-def _tables(group: Group, results: Results, voice: Voice) -> list[Table]:
+def _tables(group: Group, results: Results, voice: Voice, chosen: Collection[str]) -> list[Table]:
     test, points = group.test, group.points
     unit = group.channel_of(points[0]).unit
-    columns = _channel_columns(group, voice) + _columns(test, unit, points, voice)
-    notes = _further_notes(test, points, voice)
+    usual = _channel_columns(group, voice) + _columns(test, unit, points, voice)
+    widened, meanings = with_added(usual, test, points, chosen, voice)
+    columns, repeated = without_repeated(widened, test, points, chosen, voice)
+    notes = [*repeated, *meanings, *_further_notes(test, points, voice)]
     for role, used in used_by_role(group, points):
         if len(set(used)) == 1 or len(columns) >= _FULL:
             notes.append(_used_note(group, role, used, voice))
@@ -284,9 +290,12 @@ def _tables(group: Group, results: Results, voice: Voice) -> list[Table]:
         if any(marks):
             notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
     title = voice.text(group.title)
-    if is_plain(test):
-        return [Table(title, columns + last, points, notes)]
-    *firsts, rest = _parts(group, columns, voice) if _width(columns + last) > _WIDEST else [columns]
+    if is_plain(test) and len(widened) == len(usual):
+        return [Table(title, without_nominal(columns, chosen) + last, points, notes)]
+    is_too_wide = _width(columns + last) > _WIDEST
+    *firsts, rest = (
+        _parts(group, columns, voice) if is_too_wide else [without_nominal(columns, chosen)]
+    )
     tables = [Table(title, part + last, points) for part in firsts]
     tables.append(Table(SafeString("") if firsts else title, rest + last, points, notes))
     return [
@@ -296,7 +305,12 @@ def _tables(group: Group, results: Results, voice: Voice) -> list[Table]:
 
 
 def result_tables(
-    definition: Definition, measurement: Measurement, results: Results, voice: Voice
+    definition: Definition,
+    measurement: Measurement,
+    results: Results,
+    voice: Voice,
+    *,
+    columns: Collection[str] = USUAL_COLUMNS,
 ) -> list[Table]:
     """Each test's tables of points, and then its reports that are not advice."""
     shown, is_marked = (definition, measurement, results), marks_scope(results)
@@ -304,7 +318,7 @@ def result_tables(
     tables = []
     for name, of_test in groupby(point_groups(*shown), lambda group: group.section.name):
         for group in of_test:
-            tables += _tables(group, results, voice)
+            tables += _tables(group, results, voice, columns)
             if any(point.pairings for point in group.points):
                 tables.append(_pairing_table(group.test, group.points, voice))
         own = [one for one in reports if one.section.name == name]
