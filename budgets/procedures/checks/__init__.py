@@ -16,6 +16,7 @@ from .formulas import check_formulas
 from .look_ups import check_tables
 from .mistakes import Mistake, Mistakes
 from .namespace import Namespace
+from .printed_names import unlabelled
 from .several_tests import channel_units, check_tests_together
 from .standards import unused_standards
 from .structure import check_structure
@@ -51,7 +52,7 @@ class Findings:
         """They stop nothing. With a mistake in the model, they would only repeat it."""
         if any({"model", "outputs"} & {*mistake.path[:3]} for mistake in self.mistakes):
             return []
-        return unused_standards(self.definition)
+        return [*unused_standards(self.definition), *unlabelled(self.definition)]
 
     @property
     def is_ready(self) -> bool:
