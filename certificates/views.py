@@ -68,8 +68,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         template="certificates/certificate.html",
         actions=_actions(certificate, pending),
         status=certificate.status_word,
+        record_kind=naming(snapshot).title,
         facts=[
-            (_("Document"), naming(snapshot).title),
             *instrument_facts(snapshot, voice),
             *general_facts(snapshot, voice),
             *facts(certificate, "issued_at"),

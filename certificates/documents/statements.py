@@ -1,4 +1,4 @@
-"""The sentences of a certificate or test report (ISO/IEC 17025, 7.8.2 to 7.8.4, and 7.8.6)."""
+"""The sentences of a certificate or a test report (ISO/IEC 17025, 7.8.2 to 7.8.4 and 7.8.6)."""
 
 from collections.abc import Iterator
 from decimal import Decimal

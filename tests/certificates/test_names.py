@@ -207,7 +207,7 @@ def test_every_page_and_document_of_a_sample_keeps_to_its_names(lab, client_as, 
         assert "vibration-viscosity" not in text
     valid(second.read_snapshot())
     page = client.get(second.get_absolute_url()).text
-    assert lacking(page, "Test report", "Date of test", "Sample identification") == []
+    assert lacking(page, '"kind">Test report<', "Date of test", "Sample identification") == []
     upload = SimpleUploadedFile("copy.pdf", bytes(first.pdf))
     public = strip_tags(client.post(f"/verify/{first.token}/", {"file": upload}).text)
     expected = (f"Test report {first.number}", "Date of test", "but the document is no longer")
