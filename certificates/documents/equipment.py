@@ -15,7 +15,3 @@ def cited_equipment(dossier: Dossier) -> list[tuple[Role, Device]]:
     done = [section.definition for section in sections(definition, measurement, results)]
     roles = [role for role in definition.roles if any(role in test.roles for test in done)]
     return equipment_of_roles(roles, measurement, results.points, cited=counting)
-
-
-def is_traceable(dossier: Dossier) -> bool:
-    return any(device.certificate for _role, device in cited_equipment(dossier))
