@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import change, require_reason
+from calibration_lab.characters import spelled_out
 from calibration_lab.database.records import locked
 from calibration_lab.errors import Conflict
 from calibration_lab.laboratory.models import Laboratory
@@ -86,7 +87,8 @@ def submit_together(*, by: User, runs: Sequence[Run]) -> list[Run]:
             except ValidationError as error:
                 if len(runs) == 1:
                     raise
-                reasons += [f"{run.equipment}: {message}" for message in error.messages]
+                name = spelled_out(str(run.equipment))
+                reasons += [f"{name}: {message}" for message in error.messages]
         if reasons:
             raise ValidationError(reasons)
     return submitted

@@ -187,7 +187,7 @@ class Serializer(serializers.Serializer[Any]):
         method = getattr(self.context.get("request"), "method", "")
         if not isinstance(data, Mapping) or method in ("GET", "HEAD"):
             return data
-        screened, problems = dict(data), {}
+        screened, problems = dict(data), dict[str, str]()
         for key in data:
             if is_screened(field := self.fields[key]):
                 one_line = isinstance(data[key], str) and _is_one_line(field)

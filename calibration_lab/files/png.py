@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator
 
 from PIL import Image
+from PIL.PngImagePlugin import PngImageFile
 
 _FIRST_CHUNK = 8
 _PIECE_BYTES = 64 * 1024
@@ -45,11 +46,11 @@ def _unpacked(content: bytes, size: int) -> Iterator[bytes]:
 
 
 def _layout(image: Image.Image) -> str:
-    return str(getattr(image, "tile", ())[0].args)
+    return str(image.tile[0].args) if isinstance(image, PngImageFile) else ""
 
 
 def can_be_read_in_strips(image: Image.Image) -> bool:
-    return image.format == "PNG" and not image.info.get("interlace") and _layout(image) in _LAYOUTS
+    return not image.info.get("interlace") and _layout(image) in _LAYOUTS
 
 
 def strips(image: Image.Image, content: bytes, rows: int) -> Iterator[Image.Image]:

@@ -49,6 +49,7 @@ def media_type_of(content: bytes) -> str:
             if image.format == "PNG":
                 image.verify()
                 return PNG
+            assert image.fp is not None
             has_end = content.find(b"\xff\xd9", image.fp.tell()) >= 0
             image.draft(None, (1, 1))
             image.load()

@@ -51,8 +51,10 @@ function nameOf(address) {
 function showUnsettled() {
   const notices = [...store.unsent].flatMap(([address, { text, theirs, refusal }]) => {
     if (theirs === undefined && !refusal) return [];
+    // Isolated, a character that changes direction cannot turn the message round too.
     const parts = refusal
-      ? [`“${text}”. ${refusal}`, button(words.discard, () => store.settle(address, false))]
+      ? ["“", element("bdi", { dir: "ltr" }, text), `”. ${refusal}`,
+        button(words.discard, () => store.settle(address, false))]
       : [fill(words.conflict, { theirs, mine: text }),
         button(words.keepMine, () => store.settle(address, true)),
         button(words.takeTheirs, () => store.settle(address, false))];
