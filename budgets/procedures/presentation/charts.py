@@ -1,13 +1,12 @@
 """The results with their U, against the tolerance."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
 
 from django.utils.safestring import SafeString
 
 from calibration_lab.charts import FAIL, MARKERS, MUTED, SERIES, chart_svg
+from calibration_lab.error_bars import Bars, ErrorBars, Line
 from calibration_lab.numbers import labelled
 
 from ...engine.messages import N_
@@ -18,9 +17,6 @@ from ..schema import Text, worded
 from .grouping import Group, frequency_text, listed, point_groups, with_channel
 from .voice import Voice
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 Series = list[tuple[Text, list[PointResult]]]
 
 
@@ -28,8 +24,8 @@ def axis_label(label: Text, unit: str, voice: Voice) -> str:
     return labelled(voice.plain(label), unit)
 
 
-def _draw_limits(axes: "Axes", points: list[PointResult], voice: Voice) -> None:
-    label: str | None = voice.plain(worded(N_("Permitted limits")))
+def _limits(points: list[PointResult], voice: Voice) -> Iterator[Line]:
+    label = voice.plain(worded(N_("Permitted limits")))
     for side in ("lower", "upper"):
         limits = sorted(
             {
@@ -38,35 +34,32 @@ def _draw_limits(axes: "Axes", points: list[PointResult], voice: Voice) -> None:
                 if (limit := getattr(point.judgement, side, None)) is not None
             }
         )
-        style: dict[str, Any] = {"color": FAIL, "linewidth": 0.9, "linestyle": "--", "label": label}
-        if len({limit for _, limit in limits}) == 1 and all(p.judgement for p in points):
-            axes.axhline(limits[0][1], **style)
-        elif limits:
-            axes.plot(*zip(*limits, strict=True), marker="_", **style)
-        label = None if limits else label
+        if limits:
+            is_level = len({limit for _, limit in limits}) == 1 and all(p.judgement for p in points)
+            level = limits[0][1] if is_level else None
+            yield Line(FAIL, limits, level, is_dashed=True, label=label)
+            label = ""
 
 
-def _draw(axes: "Axes", output: Output, series: Series, voice: Voice, colour: str | None) -> None:
+def _plot(output: Output, series: Series, voice: Voice, colour: str | None) -> ErrorBars:
+    def bar(point: PointResult) -> tuple[float, float, float]:
+        figure = point.figures[output.name]
+        return float(point.nominal), float(figure.value), float(figure.expanded_uncertainty or 0)
+
     colours = (colour or SERIES[0], *SERIES[1:])
     everything = [point for _, points in series for point in points]
-    size = 4 if len(everything) <= 40 else 2
-    for index, (title, points) in enumerate(series):
-        figures = [point.figures[output.name] for point in points]
-        axes.errorbar(
-            [float(point.nominal) for point in points],
-            [float(figure.value) for figure in figures],
-            [float(figure.expanded_uncertainty or 0) for figure in figures],
-            fmt=MARKERS[index % len(MARKERS)],
-            color=colours[index % len(colours)],
-            markersize=size,
-            capsize=size - 1,
-            elinewidth=size / 4,
-            label=voice.plain(title) if len(series) > 1 else None,
+    bars = [
+        Bars(
+            [bar(point) for point in points],
+            colours[index % len(colours)],
+            MARKERS[index % len(MARKERS)],
+            label=voice.plain(title) if len(series) > 1 else "",
+            radius=2 if len(everything) <= 40 else 1,
         )
-    if output.meaning in ("error", "correction"):
-        axes.axhline(0, color=MUTED, linewidth=0.6)
-    _draw_limits(axes, everything, voice)
-    axes.margins(y=0.12)
+        for index, (title, points) in enumerate(series)
+    ]
+    zero = [Line(MUTED, level=0)] if output.meaning in ("error", "correction") else []
+    return ErrorBars(bars, [*zero, *_limits(everything, voice)])
 
 
 def _charts_of_test(
@@ -94,7 +87,7 @@ def _charts_of_test(
         name = voice.plain(listed([channel, frequency_text(frequency)]))
         x_label = axis_label(test.nominal.label, first.unit, voice)
         yield chart_svg(
-            partial(_draw, output=output, series=series, voice=voice, colour=colour),
+            _plot(output, series, voice, colour),
             title=voice.plain(output.title),
             x_label=f"{name}: {x_label}" if name else x_label,
             y_label=axis_label(output.title, first.figures[output.name].unit, voice),
