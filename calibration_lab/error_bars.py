@@ -24,6 +24,7 @@ _CORNERS = {
     "*": "0,-1.2 .3,-.4 1.1,-.4 .4,.1 .7,1 0,.5 -.7,1 -.4,.1 -1.1,-.4 -.3,-.4",
 }
 _KEY_WIDTH = 18
+_DASHED, _SOLID = 'stroke-width="0.9" stroke-dasharray="3.3 1.5"', 'stroke-width="0.6"'
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,7 @@ class Line:
     label: str = ""
 
     def _path(self, steps: str, is_dashed: bool) -> str:
-        style = (
-            'stroke-width="0.9" stroke-dasharray="3.3 1.5"' if is_dashed else 'stroke-width="0.6"'
-        )
+        style = _DASHED if is_dashed else _SOLID
         return f'<path d="{steps}" fill="none" stroke="{escape(self.colour)}" {style}/>'
 
     def svg(self, across: Scale, up: Scale, frame: Frame) -> str:
@@ -126,7 +125,7 @@ class ErrorBars:
         corners += [(x, y + side * u) for x, y, u in bars for side in (-1, 1)]
         heights = [y for _x, y in corners]
         heights += [line.level for line in self.lines if line.level is not None]
-        rows = min(max(int((frame.bottom - frame.top) / (2 * frame.font)), 4), 9)
+        rows = min(max(int((frame.bottom - frame.top) / (2 * frame.font)), 5), 9)
         across, x_marks = _axis([x for x, _y in corners], 0.05, frame.left, frame.right, 9)
         up, y_marks = _axis(heights, 0.12, frame.bottom, frame.top, rows)
         scales = frame.svg(

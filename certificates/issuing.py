@@ -124,7 +124,7 @@ def issue_certificate(*, by: User, run: Run) -> Certificate:
         lock_archive()
         now = timezone.now()
         place = next_place(timezone.localdate(now).year)
-        if Certificate.objects.filter(number=place.number).exists():
+        if Certificate._base_manager.filter(number=place.number).exists():
             problem = _("The number %(number)s has been used. Change the pattern in the settings.")
             raise ValidationError(problem % {"number": place.number})
         original, token = _original(run), secrets.token_urlsafe(16)

@@ -7,7 +7,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.models import User
@@ -283,6 +283,10 @@ def with_outcome(dossier: Dossier, run: Run, measurement: Measurement, results: 
     return dossier.model_copy(update=_outcome(run, measurement, results))
 
 
+def _author_of(reading: Reading) -> str:
+    return getattr(reading, "author_name", None) or reading.author.full_name
+
+
 def dossier_from(
     run: Run, measurement: Measurement, results: Results, readings: Sequence[Reading]
 ) -> Dossier:
@@ -308,7 +312,7 @@ def dossier_from(
         readings=[
             RecordedReading(
                 point=reading.step.key,
-                author=reading.author.full_name,
+                author=_author_of(reading),
                 **_copied(reading, "input", "position", "text", "at", "struck_reason", "logged_at"),
             )
             for reading in recorded
@@ -330,12 +334,21 @@ def assemble(run: Run) -> Dossier:
     """From the records as they are now, whatever `run` has cached."""
     related = ("setup__procedure_version", "equipment__customer")
     run = Run.objects.select_related(*related).defer("frozen").get(pk=run.pk)
-    everyones = run.setup.readings.select_related("author", "step")
-    readings = [reading for reading in everyones if reading.run_id in (None, run.pk)]
-    found = evaluated(run, _steps_of(run, readings), partial(evaluate, run.setup.definition))
+    own = run.setup.readings.filter(Q(run=run) | Q(run=None))
+    readings = list(own.annotate(author_name=F("author__full_name")))
+    steps = _steps_of(run, readings)
+    # Joined in the query, each reading would get a step and an author of its own.
+    by_id = {at.step.pk: at.step for at in steps}
+    readings = [reading for reading in readings if reading.step_id in by_id]
+    for reading in readings:
+        reading.step = by_id[reading.step_id]
+    found = evaluated(run, steps, partial(evaluate, run.setup.definition))
     return dossier_from(run, *found, readings)
 
 
 def dossier_of(run: Run) -> Dossier:
     """Frozen once the run has ended, and until then as the records are now."""
-    return Dossier.model_validate(run.frozen) if run.frozen else assemble(run)
+    if not run.frozen:
+        return assemble(run)
+    dumped, dossier = run.just_frozen or (None, None)
+    return dossier if dossier and dumped is run.frozen else Dossier.model_validate(run.frozen)

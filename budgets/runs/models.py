@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.urls import reverse
@@ -226,6 +228,9 @@ class Run(Identified):
     # The dossier, from the moment the run was issued, closed or rejected.
     frozen = models.JSONField(_("frozen record"), null=True, blank=True)
     is_superseded = models.BooleanField(_("replaced or withdrawn"), default=False)
+
+    # `frozen` with the dossier that it was dumped from, for the rules that follow its freezing.
+    just_frozen: tuple[Any, Any] | None = None
 
     class Meta(Identified.Meta):
         verbose_name = _("run")

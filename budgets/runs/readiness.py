@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -57,11 +58,13 @@ def _unusable(ids: tuple[int, ...], day: date, *, is_revision: bool) -> list[Pro
     # A revision restates old work, for which equipment retired since is still the right one.
     usable = [Equipment.Status.IN_USE, *([Equipment.Status.RETIRED] if is_revision else [])]
     found = []
-    for unusable in Equipment.objects.filter(pk__in=ids).exclude(status__in=usable):
+    doubtful = ~Q(status__in=usable) | Q(suspensions__isnull=False)
+    suspects = list(Equipment.objects.filter(doubtful, pk__in=ids).distinct())
+    for unusable in (one for one in suspects if one.status not in usable):
         template = N_("%(equipment)s is suspended or retired, and may not be used.")
         found.append(block("equipment_not_in_use", template, equipment=unusable))
-    for used in Equipment.objects.filter(pk__in=ids, status__in=usable):
-        if suspension_on(used, day):
+    for used in suspects:
+        if used.status in usable and suspension_on(used, day):
             template = N_("%(equipment)s was suspended on the day of the calibration.")
             found.append(block("equipment_not_in_use", template, equipment=used))
     return found

@@ -154,7 +154,8 @@ def approved_dossier(run: Run) -> Dossier:
 
 def finish_run(run: Run, dossier: Dossier, state: str) -> Run:
     """Freezes a locked run as issued or closed. Call it inside `change`."""
-    run = _move(run, state, frozen=dossier.model_dump(mode="json"))
+    frozen = dossier.model_dump(mode="json")
+    run = _move(run, state, frozen=frozen, just_frozen=(frozen, dossier))
     is_revision = run.replaces_id is not None
     note_calibration(equipment=run.equipment, day=dossier.calibrated_on, is_restated=is_revision)
     return run

@@ -71,9 +71,9 @@ def card_properties(dossier: Dossier) -> dict[tuple[int | None, str], dict[str, 
 
 
 def put_on_card(certificate: Certificate) -> None:
-    snapshot, equipment = certificate.read_snapshot(), certificate.equipment
-    if snapshot.customer is not None:
+    if certificate.customer_id is not None:
         return
+    snapshot, equipment = certificate.read_snapshot(), certificate.equipment
     for (channel_id, name), figures in card_properties(snapshot).items():
         # A channel's own property comes before the whole equipment's, however old it is.
         has_own = equipment.properties.filter(name=name, channel=channel_id).exists()

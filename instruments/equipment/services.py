@@ -170,15 +170,15 @@ def note_calibration(*, equipment: Equipment, day: date, is_restated: bool = Fal
 
     One that `is_restated` was known before, so on its old day it ends no extension.
     """
-    stored, recorded = locked(equipment), _recorded_days(equipment)
+    stored = locked(equipment)
     last = stored.last_calibrated
     if last is None or last < day:
-        if last is not None and last not in recorded:
+        if last is not None and last not in _recorded_days(stored):
             stored.calibrated_elsewhere_on = last
         _set_last_calibrated(stored, day)
     elif last == day and not is_restated:
         stored.extended_until = None
-    elif last > day and day not in recorded:
+    elif last > day and day not in _recorded_days(stored):
         stored.calibrated_elsewhere_on = max(day, stored.calibrated_elsewhere_on or day)
     _follow_calibrations(stored)
 
