@@ -117,6 +117,8 @@ def _place(dossier: Dossier, subject: str | int, part: Any, path: Path) -> tuple
             return _record(Equipment, _instrument_name(dossier)), _label(last, Equipment, Channel)
         case "equipment":
             return _record(Equipment, part), _label(last, Equipment, Channel)
+        case "layout":
+            return worded(N_("Layout")), spelled_out(dossier.layout.name)
         case "own_fields":
             return worded(N_("Order") if part.of == "order" else N_("Instrument")), part.label
         case "definition":

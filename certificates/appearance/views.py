@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.procedures.schema import LANGUAGES, worded
 from calibration_lab.files.http import UploadField, file_response
-from calibration_lab.files.models import StoredFile
+from calibration_lab.files.pictures import SIGNATURE_MM, STAMP_MM, printable_uri
 from calibration_lab.files.services import IMAGES, PDF
 from calibration_lab.laboratory.models import DocumentLanguage, Laboratory
 from calibration_lab.pages.forms import RecordForm, form_page
@@ -61,8 +61,8 @@ class AppearanceForm(RecordForm, ImageForm):
         )
 
 
-def _thumbnail(label: Any, file: StoredFile | None) -> str:
-    return thumbnail(file.data_uri(), label) if file else ""
+def _thumbnail(label: Any, sha256: str | None, box_mm: tuple[float, float]) -> str:
+    return thumbnail(printable_uri(sha256, box_mm), label) if sha256 else ""
 
 
 def _sample(request: HttpRequest) -> HttpResponse:
@@ -80,7 +80,10 @@ def show(request: HttpRequest) -> HttpResponse:
         request,
         appearance,
         template="certificates/appearance.html",
-        facts=[(_("Stamp"), _thumbnail(_("Stamp"), appearance.stamp)), *facts(appearance, *_TEXTS)],
+        facts=[
+            (_("Stamp"), _thumbnail(_("Stamp"), appearance.stamp_id, STAMP_MM)),
+            *facts(appearance, *_TEXTS),
+        ],
         languages=DocumentLanguage.choices,
         layouts=[(layout, use_in_words(layout)) for layout in CertificateLayout.objects.all()],
         actions=[
@@ -136,7 +139,9 @@ def signature(request: HttpRequest) -> HttpResponse:
     present = Signature.objects.filter(user=user_of(request)).first()
     about = _("It is printed on the certificates that you calibrate or approve.")
     shown = format_html(
-        "{}<br>{}", about, _thumbnail(_("Signature"), present.image if present else None)
+        "{}<br>{}",
+        about,
+        _thumbnail(_("Signature"), present.image_id if present else None, SIGNATURE_MM),
     )
     return form_page(
         request,
