@@ -33,7 +33,7 @@ def records_with(field: OwnField) -> QuerySet[Any]:
 
 def _labels(before: OwnField, values: Mapping[str, Any]) -> dict[str, str]:
     """One that is left empty is the same as the other."""
-    czech, english = (one_line(values.get(name, getattr(before, name))) for name in _LABELS)
+    czech, english = (one_line(values.get(name, getattr(before, name)), name) for name in _LABELS)
     if not (czech or english):
         raise ValidationError({"label_cs": _("Give the field a label in at least one language.")})
     return {"label_cs": czech or english, "label_en": english or czech}
@@ -55,7 +55,8 @@ def _check_labels(field: OwnField, others: Sequence[OwnField]) -> None:
 
 
 def _choice(line: str, earlier: Sequence[str]) -> str:
-    wordings = list(dict.fromkeys(filter(None, map(one_line, line.split("|")))))
+    parts = one_line(line, "choices").split("|")
+    wordings = list(dict.fromkeys(filter(None, map(str.strip, parts))))
     named = {"text": excerpt(line), "limit": LONGEST_CHOICE}
     if len(wordings) not in (1, 2):
         problem = _("“%(text)s” is not one wording, or a Czech and an English one with | between.")

@@ -9,6 +9,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from calibration_lab.characters import entered_text
 from calibration_lab.database.fields import to_decimal
 from calibration_lab.numbers import canonical
 from calibration_lab.tables.cells import excerpt, listed
@@ -25,8 +26,9 @@ def fields_in_use(of: str) -> list[OwnField]:
     return list(OwnField.objects.filter(of=of, is_active=True))
 
 
-def one_line(text: str) -> str:
-    return " ".join(text.split())
+def one_line(text: str, name: str = "") -> str:
+    """Refuses a character that cannot be printed, under the `name` of a form's field."""
+    return " ".join(entered_text(text, one_line=True, field=name).split())
 
 
 def choice_named(choices: Sequence[str], text: str) -> str | None:

@@ -51,6 +51,7 @@ def test_a_value_is_stored_and_worded_by_its_kind(kind, given, stored, english, 
     [
         ("text", 412, "in quotes"),
         ("text", "x" * 501, "longer than 500"),
+        ("text", "12\u202e345", "U\\+202E"),
         ("number", "12 kg", "not a number"),
         ("number", True, "Give a number"),
         ("number", ["1"], "Give a number"),
