@@ -18,6 +18,7 @@ from ..dcc.source import attachments, open_dcc
 from ..dcc.writing import SNAPSHOT_HASH
 from ..models import Certificate, Withdrawal
 from ..numbering import chain_hash, snapshot_hash
+from ..seals.models import Sealing
 from ..series.models import Continuation
 from ..snapshot import Snapshot
 
@@ -27,7 +28,7 @@ def file_faults(
 ) -> Iterator[Text]:
     """The chain needs no secret, so it alone would not stop someone who mends it after a change.
     But the seal covers the DCC, and the DCC holds the hash of the snapshot."""
-    from ..seals.pades import examine
+    from ..seals.pades import ADDED_TO, examine
 
     pdf, dcc = bytes(certificate.pdf), bytes(certificate.dcc)
     if hashlib.sha256(pdf).hexdigest() != certificate.sha256:
@@ -40,6 +41,15 @@ def file_faults(
         return
     if seal.fingerprint not in keys:
         yield worded(N_("The PDF is sealed with a key that was never this laboratory's."))
+    if seal.stamped_at:
+        sealed_as = Sealing.objects.filter(signature=seal.signature).values_list(
+            "sha256", flat=True
+        )
+        if (original := sealed_as.first()) is None:
+            if seal.archived_until:
+                yield worded(ADDED_TO)
+        elif original != hashlib.sha256(pdf).hexdigest():
+            yield worded(N_("The PDF's time stamps are not those that it was issued with."))
     try:
         is_sealed = dcc in attachments(pdf)
     except ValidationError:

@@ -1,12 +1,17 @@
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.pages.home import Line
+from calibration_lab.pages.parts import notice
 from calibration_lab.pages.slots import add_link, panel
+from calibration_lab.people.access import Permission, may
 
-from .models import SealKey
-from .views import expiry_warning
+from ..models import Certificate
+from .levels import level_of
+from .models import Seal, Sealing, SealKey
+from .views import expiry_warning, weakened_warning
 
 add_link(
     "settings",
@@ -20,7 +25,30 @@ add_link(
 
 @panel("home:blocks", order=1)
 def expiring_key(request: HttpRequest, subject: None) -> str:
-    if (warning := expiry_warning(SealKey.current())) is None:
-        return ""
-    text, tone = warning
-    return Line(text, reverse("seal"), icon="key-round", tone=tone).html()
+    key = SealKey.current()
+    warnings = [warning] if (warning := expiry_warning(key)) else []
+    if key and not key.is_self_signed and (weakened := weakened_warning(Seal.current(), key)):
+        warnings.append((weakened, "warning"))
+    lines = (Line(text, reverse("seal"), icon="key-round", tone=tone) for text, tone in warnings)
+    return "".join(line.html() for line in lines)
+
+
+@panel("certificates.certificate:notices")
+def weakened_seal(request: HttpRequest, certificate: Certificate) -> str:
+    sealing = Sealing.objects.filter(is_weakened=True, sha256=certificate.sha256).first()
+    text = _("This certificate was sealed at B-T instead of B-LTA.")
+    return notice(f"{text} {sealing.worded_reason}") if sealing else ""
+
+
+@panel("certificates.certificate", Permission.SIGNED_IN, order=90)
+def certificates_seal(request: HttpRequest, certificate: Certificate) -> str:
+    if (seal := level_of(certificate)) is None:
+        return notice(_("The PDF or its seal is damaged."), "bad")
+    facts = [
+        (_("Level"), f"PAdES {seal.level.value}"),
+        (_("Key"), seal.key.subject if seal.key else ""),
+        (_("Time stamp"), seal.stamped_at or _("none")),
+        (_("Can be validated until"), seal.verifiable_until),
+    ]
+    context = {"seal": seal, "facts": facts, "is_staff": may(request.user, Permission.READ)}
+    return render_to_string("certificates/proof/seal.html", context)

@@ -2,6 +2,7 @@
 
 import base64
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -69,6 +70,22 @@ def _may_sign(certificate: x509.Certificate) -> bool:
     return usage.digital_signature or usage.content_commitment
 
 
+def require_fit(certificate: x509.Certificate) -> None:
+    try:
+        key, may_sign = certificate.public_key(), _may_sign(certificate)
+    except UnsupportedAlgorithm:
+        key, may_sign = None, True
+    except (ValueError, x509.DuplicateExtension):
+        raise ValidationError(_("The key's certificate is malformed.")) from None
+    shortest = _SHORTEST_RSA if isinstance(key, rsa.RSAPublicKey) else _SHORTEST_CURVE
+    if not isinstance(key, rsa.RSAPublicKey | ec.EllipticCurvePublicKey) or key.key_size < shortest:
+        raise ValidationError(
+            _("The key must be RSA of at least 2048 bits, or an elliptic curve of at least 256.")
+        )
+    if not may_sign:
+        raise ValidationError(_("The key's certificate does not allow signing."))
+
+
 @sensitive_variables()
 def read_pkcs12(content: bytes, password: str) -> KeyPair:
     try:
@@ -80,14 +97,29 @@ def read_pkcs12(content: bytes, password: str) -> KeyPair:
         ) from None
     if key is None or own is None:
         raise ValidationError(_("The file must hold a private key and its certificate."))
-    shortest = _SHORTEST_RSA if isinstance(key, rsa.RSAPrivateKey) else _SHORTEST_CURVE
-    if not isinstance(key, PrivateKey) or key.key_size < shortest:
-        raise ValidationError(
-            _("The key must be RSA of at least 2048 bits, or an elliptic curve of at least 256.")
-        )
-    if not _may_sign(own):
-        raise ValidationError(_("The key's certificate does not allow signing."))
+    require_fit(own)
+    if not isinstance(key, PrivateKey):
+        raise ValidationError(_("The file must hold a private key and its certificate."))
     return KeyPair(key, (own, *others))
+
+
+def read_certificates(content: bytes) -> list[x509.Certificate]:
+    """From PEM, DER or PKCS#7."""
+    from .chains import certificates_in
+
+    if b"PRIVATE KEY-----" in content:
+        raise ValidationError(_("This holds a private key. Give only certificates."))
+    try:
+        found = [x509.load_der_x509_certificate(c.dump()) for c in certificates_in(content)]
+    except (ValueError, x509.InvalidVersion):
+        found = []
+    if not found:
+        raise ValidationError(_("This is not a certificate in PEM, DER or PKCS#7."))
+    return found
+
+
+def as_pem(certificates: Iterable[x509.Certificate]) -> str:
+    return "".join(c.public_bytes(serialization.Encoding.PEM).decode() for c in certificates)
 
 
 def generate_pair(laboratory_name: str) -> KeyPair:

@@ -1,3 +1,4 @@
+from typing import Any
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ValidationError
@@ -6,12 +7,26 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calibration_lab.audit.triggers import audited, never_deleted
+from budgets.procedures.schema import Text
+from calibration_lab.audit.triggers import append_only, audited, never_deleted
 from calibration_lab.database.records import Single
+
+
+class Level(models.TextChoices):
+    """The baseline levels of PAdES (ETSI EN 319 142-1) that a seal can have."""
+
+    BASIC = "B-B", "B-B"
+    STAMPED = "B-T", "B-T"
+    LONG_TERM = "B-LTA", "B-LTA"
 
 
 class Seal(Single):
     """How certificates are sealed. There is at most one."""
+
+    class Fallback(models.TextChoices):
+        UNTIL_REACHED = "until_reached", _("issue with B-T only until B-LTA has worked once")
+        NEVER = "never", _("never issue")
+        ALWAYS = "always", _("always issue, with B-T")
 
     time_stamp_url = models.CharField(
         _("address of the time-stamp authority"),
@@ -27,6 +42,28 @@ class Seal(Single):
         _("user name at the authority"), max_length=200, blank=True
     )
     time_stamp_password = models.BinaryField(_("password at the authority"), null=True)
+    fallback = models.CharField(
+        _("when revocation data cannot be had"),
+        max_length=20,
+        choices=Fallback,
+        default=Fallback.UNTIL_REACHED,
+        db_default=Fallback.UNTIL_REACHED,
+        help_text=_(
+            "A certificate keeps the level that it was issued with. A revoked key always stops "
+            "issuing."
+        ),
+    )
+    ca_certificates = models.TextField(
+        _("certificates of certification authorities"),
+        max_length=100_000,
+        blank=True,
+        default="",
+        db_default="",
+        help_text=_(
+            "In PEM. Only needed for a private authority behind HTTPS, or for an issuer that is "
+            "missing from the key's or the time stamp's chain."
+        ),
+    )
 
     class Meta:
         verbose_name = _("electronic seal")
@@ -39,6 +76,13 @@ class Seal(Single):
     def get_absolute_url(self) -> str:
         return reverse("seal")
 
+    def insists_on_long_term(self, key: "SealKey") -> bool:
+        """By default, a laboratory that has never had B-LTA goes on as before, and one that has it
+        does not lose it to a server's bad hour."""
+        if self.fallback == self.Fallback.UNTIL_REACHED:
+            return key.long_term_authority == self.time_stamp_url
+        return self.fallback == self.Fallback.NEVER
+
     def clean(self) -> None:
         if "@" in urlsplit(self.time_stamp_url.replace("[", "").replace("]", "")).netloc:
             problem = _("Give the user name and password in their own fields, not in the address.")
@@ -47,9 +91,13 @@ class Seal(Single):
             raise ValidationError({"time_stamp_username": _("This cannot contain a colon.")})
 
 
+def _optional_text(label: Any) -> "models.TextField[str, str]":
+    return models.TextField(label, blank=True, default="", db_default="")
+
+
 class SealKey(models.Model):
-    """The key in use has its private part, encrypted. Of an earlier one only the public part is
-    kept, by which the archive recognises its seals."""
+    """The key in use has its private part, encrypted; one on a token has the PIN in its place. Of
+    an earlier one only the public part is kept, by which the archive recognises its seals."""
 
     seal = models.ForeignKey(
         Seal, models.PROTECT, verbose_name=_("electronic seal"), related_name="keys"
@@ -65,6 +113,12 @@ class SealKey(models.Model):
     # PEM: the key's own certificate, then those of its issuers.
     chain = models.TextField()
     private_key = models.BinaryField(_("private key"), null=True)
+    is_on_token = models.BooleanField(_("on a token"), default=False, db_default=False)
+    token_label = _optional_text(_("label of the token"))
+    token_serial = _optional_text(_("serial number of the token"))
+    token_key_id = _optional_text(_("ID of the key on the token"))
+    token_key_label = _optional_text(_("label of the key on the token"))
+    long_term_authority = _optional_text(_("authority with which it has given B-LTA"))
 
     class Meta:
         verbose_name = _("key of the seal")
@@ -82,3 +136,29 @@ class SealKey(models.Model):
     @classmethod
     def current(cls) -> "SealKey | None":
         return cls.objects.filter(private_key__isnull=False).first()
+
+
+class Sealing(models.Model):
+    """How a certificate's seal with a time stamp came out. Anyone can add a time stamp to a PDF or
+    cut one off without breaking the seal, so the archive compares the file with this."""
+
+    key = models.ForeignKey(
+        SealKey, models.PROTECT, verbose_name=_("key of the seal"), related_name="+"
+    )
+    signature = models.CharField(_("SHA-256 of the signature"), max_length=64, db_index=True)
+    sha256 = models.CharField("SHA-256", max_length=64, db_index=True)
+    level = models.CharField(_("level of the seal"), max_length=10, choices=Level)
+    is_weakened = models.BooleanField(_("fell short of B-LTA"))
+    # Why it is not B-LTA, in both languages.
+    reason = models.JSONField(_("reason"))
+
+    class Meta:
+        verbose_name = _("sealing")
+        triggers = [audited("seals.sealing", ignored=["key_id"]), *append_only()]
+
+    def __str__(self) -> str:
+        return f"PAdES {self.level}"
+
+    @property
+    def worded_reason(self) -> str:
+        return str(Text(**self.reason))

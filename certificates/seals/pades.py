@@ -1,48 +1,29 @@
-"""PAdES signatures with pyHanko, which is slow to import: import this module where it is used."""
+"""A PDF's seal, made and examined. pyHanko is slow to import: import this where it is used."""
 
-import asyncio
+import hashlib
 import io
-import logging
-import warnings
-from collections.abc import Coroutine
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, TypeVar
 
-import aiohttp
-from asn1crypto import cms, x509
-from cryptography.hazmat.primitives import hashes
-from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
-from cryptography.hazmat.primitives.serialization import Encoding
+from asn1crypto import x509
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
 
 from budgets.engine.messages import N_
 
+from .failures import SealError
+from .hanko import PdfFileReader, ValidationContext, diff_analysis, validation
+from .hanko import timestamps as timestamps
 from .keys import KeyPair
-
-with warnings.catch_warnings(action="ignore"):  # It imports DSA, which is deprecated.
-    from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-    from pyhanko.pdf_utils.reader import PdfFileReader
-    from pyhanko.sign import fields, signers, timestamps, validation
-    from pyhanko_certvalidator import ValidationContext
-    from pyhanko_certvalidator.registry import SimpleCertificateStore
-
-# What goes wrong reaches the user as a message; pyHanko would log it too, with a traceback.
-for _name in ("pyhanko", "pyhanko_certvalidator"):
-    logging.getLogger(_name).setLevel(logging.CRITICAL)
+from .loop import run as _run
+from .models import Level
+from .signing import Signer, add_signature
+from .time_stamps import Authority as Authority
+from .time_stamps import TimeStamper
 
 T = TypeVar("T")
 TIME_STAMP_TIMEOUT_SECONDS = 15
-_SIGNATURE_BYTES, _TIME_STAMP_BYTES = 3_000, 16_000
-
-
-@dataclass(frozen=True)
-class Authority:
-    url: str
-    username: str = ""
-    password: str = field(default="", repr=False)
+ADDED_TO = N_("Something was added to the PDF after it was sealed.")
 
 
 @dataclass(frozen=True)
@@ -55,132 +36,99 @@ class Finding:
     problem: str
     fingerprint: str = ""
     stamped_at: datetime | None = None
+    # With a document time stamp: when its certificate or that of a CA in the chains expires.
+    archived_until: datetime | None = None
+    # The SHA-256 of the signature's value, which no later revision changes.
+    signature: str = field(default="", compare=False)
+
+    @property
+    def level(self) -> Level:
+        if self.stamped_at is None:
+            return Level.BASIC
+        return Level.LONG_TERM if self.archived_until else Level.STAMPED
 
 
-class _Signer(signers.Signer):
-    """SimpleSigner would parse and check the private key anew for every signature."""
-
-    def __init__(self, pair: KeyPair) -> None:
-        chain = [x509.Certificate.load(c.public_bytes(Encoding.DER)) for c in pair.chain]
-        self._key = pair.private_key
-        self.chain_size = sum(len(certificate.dump()) for certificate in chain)
-        super().__init__(
-            signing_cert=chain[0], cert_registry=SimpleCertificateStore.from_certs(chain[1:])
-        )
-
-    async def signed_attrs(self, *args: Any, **kwargs: Any) -> cms.CMSAttributes:
-        # Built objects are encoded anew at every level that wraps them; loaded ones never are.
-        return cms.CMSAttributes.load((await super().signed_attrs(*args, **kwargs)).dump())
-
-    async def async_sign_raw(
-        self, data: bytes, digest_algorithm: str, dry_run: bool = False
-    ) -> bytes:
-        if isinstance(self._key, rsa.RSAPrivateKey):
-            return self._key.sign(data, padding.PKCS1v15(), hashes.SHA256())
-        return self._key.sign(data, ec.ECDSA(hashes.SHA256()))
+def signer_of(pair: KeyPair) -> Signer:
+    return Signer(pair.chain, lambda algorithm, data: algorithm.sign(pair.private_key, data))
 
 
-class _Update(IncrementalPdfFileWriter):
-    """For an elliptic-curve key pyHanko would declare PDF 2.0, which PDF/A-3 is not. PAdES allows
-    such keys in PDF 1.7 under its own extension."""
-
-    def ensure_output_version(self, version: tuple[int, int]) -> None:
-        super().ensure_output_version(min(version, (1, 7)))
-
-    def register_extension(self, ext: Any) -> None:
-        if ext.base_version <= "/1.7":
-            super().register_extension(ext)
-
-
-class _Unstamped(Exception):
-    pass
-
-
-class _TimeStamper(timestamps.HTTPTimeStamper):
-    async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> Any:
-        try:
-            return await super().async_timestamp(message_digest, md_algorithm)
-        except Exception as error:  # Whatever it answered, it was not a time stamp.
-            raise _Unstamped from (error.__cause__ or error)
-
-
-def _run(coroutine: Coroutine[Any, Any, T]) -> T:
-    """In a thread of its own, because the caller's may already have an event loop."""
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(asyncio.run, coroutine).result()
-
-
-def _unstamped(authority: Authority, cause: BaseException | None) -> ValidationError:
-    # The exception's own text may quote the request, and with it the password.
-    if isinstance(cause, aiohttp.ClientResponseError) and cause.status >= 400:
-        why = _("it answered with HTTP status %(status)s") % {"status": cause.status}
-    elif isinstance(cause, timestamps.TimestampRequestError):
-        why = _("it refused the request")
-    elif isinstance(cause, OSError | aiohttp.ClientConnectionError):
-        why = _("it cannot be reached")
-    else:
-        why = _("its answer is not a valid time stamp")
-    return ValidationError(
-        _(
-            "The time-stamp authority at %(url)s gave no time stamp: %(why)s. Try again later, or "
-            "have an administrator check Settings, Electronic seal."
-        )
-        % {"url": authority.url, "why": why}
-    )
+def stamper_of(authority: Authority) -> TimeStamper:
+    return TimeStamper(authority, TIME_STAMP_TIMEOUT_SECONDS)
 
 
 def sign(pdf: bytes, pair: KeyPair, authority: Authority | None) -> bytes:
     """An invisible PAdES B-B signature as an incremental update; B-T with an authority."""
-    signer, stamper = _Signer(pair), None
-    room = signer.chain_size + _SIGNATURE_BYTES
-    if authority is not None:
-        login = aiohttp.encode_basic_auth(authority.username, authority.password)
-        headers = {"Authorization": login} if authority.username else None
-        stamper = _TimeStamper(authority.url, timeout=TIME_STAMP_TIMEOUT_SECONDS, headers=headers)
-        room += _TIME_STAMP_BYTES
-    metadata = signers.PdfSignatureMetadata(
-        field_name="Seal", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
-    )
-    # With the room given, pyHanko makes no trial signature, which would cost a paid time stamp.
-    signing = signers.PdfSigner(metadata, signer, timestamper=stamper).async_sign_pdf(
-        _Update(io.BytesIO(pdf)), bytes_reserved=2 * room
-    )
     try:
-        sealed: bytes = _run(signing).getvalue()
-    except _Unstamped as error:
-        assert authority is not None
-        raise _unstamped(authority, error.__cause__) from None
-    if authority is not None and examine(sealed).problem:
-        raise _unstamped(authority, None)
-    return sealed
+        return add_signature(pdf, signer_of(pair), stamper_of(authority) if authority else None)
+    except SealError as error:
+        raise ValidationError(str(error.text)) from None
 
 
-async def _status(pdf: bytes) -> Any:
-    signatures = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
-    if not signatures:
-        return None
-    signature = signatures[0]
-    offline = ValidationContext(
-        trust_roots=[signature.signer_cert], moment=signature.self_reported_timestamp
+def _stated(reader: Any) -> Finding:
+    if not (seals := reader.embedded_regular_signatures):
+        return Finding(N_("The PDF has no seal."))
+    seal, stamped_at, archived_until = seals[0], None, None
+    for attribute in seal.signer_info["unsigned_attrs"] or ():
+        if attribute["type"].native == "signature_time_stamp_token":
+            token = attribute["values"][0]["content"]
+            stamped_at = token["encap_content_info"]["content"].parsed["gen_time"].native
+    if (stamps := reader.embedded_timestamp_signatures) and "/DSS" in reader.root:
+        stored = (
+            x509.Certificate.load(s.get_object().data)
+            for s in reader.root["/DSS"].get("/Certs", ())
+        )
+        needed = [stamps[-1].signer_cert, *(issuer for issuer in stored if issuer.ca)]
+        archived_until = min(certificate.not_valid_after for certificate in needed)
+    signature = hashlib.sha256(seal.signer_info["signature"].native).hexdigest()
+    return Finding("", seal.signer_cert.sha256.hex(), stamped_at, archived_until, signature)
+
+
+def describe(pdf: bytes) -> Finding:
+    """What the seal says of itself. Only `examine` finds whether it holds."""
+    try:
+        return _stated(PdfFileReader(io.BytesIO(pdf)))
+    except Exception:  # A changed byte can break the file or its signature in any way.
+        return Finding(N_("The PDF or its seal is damaged."))
+
+
+async def _archive_problem(reader: Any, seal: Any) -> str:
+    """One revision may follow the seal: validation data, under a time stamp of the whole file."""
+    stamps = reader.embedded_timestamp_signatures
+    if len(stamps) != 1 or reader.xrefs.total_revisions != seal.signed_revision + 2:
+        return ADDED_TO
+    status = await validation.async_validate_pdf_timestamp(
+        stamps[0], ValidationContext(trust_roots=[]), skip_diff=True
     )
-    return await validation.async_validate_pdf_signature(
-        signature, offline, ValidationContext(trust_roots=[]), skip_diff=True
+    if not (status.intact and status.valid):
+        return N_("The PDF was changed after it was sealed.")
+    if status.coverage != validation.SignatureCoverageLevel.ENTIRE_FILE:
+        return ADDED_TO
+    changes = seal.evaluate_modifications(diff_analysis.DEFAULT_DIFF_POLICY)
+    level = getattr(changes, "modification_level", None)
+    return "" if level == diff_analysis.ModificationLevel.LTA_UPDATES else ADDED_TO
+
+
+async def _problem(reader: Any, stated: Finding) -> str:
+    seal = reader.embedded_regular_signatures[0]
+    offline = ValidationContext(trust_roots=[seal.signer_cert], moment=seal.self_reported_timestamp)
+    status = await validation.async_validate_pdf_signature(
+        seal, offline, ValidationContext(trust_roots=[]), skip_diff=True
     )
+    if not (status.intact and status.valid):
+        return N_("The PDF was changed after it was sealed.")
+    if (stamp := status.timestamp_validity) and not (stamp.intact and stamp.valid):
+        return N_("The time stamp does not belong to this seal.")
+    if status.coverage == validation.SignatureCoverageLevel.ENTIRE_FILE:
+        return ""
+    return await _archive_problem(reader, seal) if stated.level == Level.LONG_TERM else ADDED_TO
 
 
 def examine(pdf: bytes) -> Finding:
-    """Whether the seal is sound and covers the whole file. Nothing is fetched."""
+    """Whether the seal is sound and nothing has changed since. Nothing is fetched."""
     try:
-        status = _run(_status(pdf))
+        reader = PdfFileReader(io.BytesIO(pdf))
+        if (stated := _stated(reader)).problem:
+            return stated
+        return replace(stated, problem=_run(_problem(reader, stated)))
     except Exception:  # A changed byte can break the file or its signature in any way.
         return Finding(N_("The PDF or its seal is damaged."))
-    if status is None:
-        return Finding(N_("The PDF has no seal."))
-    stamp, problem = status.timestamp_validity, ""
-    if not (status.intact and status.valid):
-        problem = N_("The PDF was changed after it was sealed.")
-    elif status.coverage != validation.SignatureCoverageLevel.ENTIRE_FILE:
-        problem = N_("Something was added to the PDF after it was sealed.")
-    elif stamp and not (stamp.intact and stamp.valid):
-        problem = N_("The time stamp does not belong to this seal.")
-    return Finding(problem, status.signing_cert.sha256.hex(), stamp.timestamp if stamp else None)

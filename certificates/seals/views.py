@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
@@ -18,9 +18,13 @@ from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Action, Status, display, notice, record_page
 from calibration_lab.people.access import Permission, requires, user_of
 
+from ..models import Certificate
 from . import services
-from .forms import KeyForm, TimeStampForm
-from .models import Seal, SealKey
+from .failures import SealError
+from .forms import KeyForm, TimeStampForm, TokenKeyForm
+from .levels import expected_level, last_weakened
+from .models import Seal, Sealing, SealKey
+from .tokens import Token, connected_tokens
 
 _WARNING_PERIOD = timedelta(days=30)
 
@@ -48,6 +52,15 @@ KEYS = Listing[SealKey](
     order="-pk",
 )
 
+WEAKENED = Listing[Certificate](
+    title=_("Certificates that fell short of B-LTA"),
+    columns=[
+        Column(_("Certificate"), lambda c: c.number, link=lambda c: c.get_absolute_url()),
+        Column(_("Date of issue"), lambda c: c.issued_at),
+    ],
+    order="-pk",
+)
+
 
 def expiry_warning(key: SealKey | None) -> tuple[str, str] | None:
     """Its text and its tone."""
@@ -56,6 +69,9 @@ def expiry_warning(key: SealKey | None) -> tuple[str, str] | None:
     if problem := services.key_problem(key):
         stopped = _("No certificate can be issued until an administrator uploads a key.")
         return f"{problem} {stopped}", "bad"
+    if failure := services.known_failure(key):
+        stopped = _("No certificate can be issued until this is put right.")
+        return f"{failure} {stopped}", "bad"
     if key.valid_until - timezone.now() < _WARNING_PERIOD:
         text = _("The seal's key expires on %(day)s. After that no certificate can be issued.")
         return text % {"day": display(key.valid_until)}, "warning"
@@ -67,12 +83,29 @@ def expiry_notice(key: SealKey | None) -> str:
     return notice(*warning) if warning else ""
 
 
+def weakened_warning(seal: Seal, key: SealKey | None) -> str:
+    if (sealing := last_weakened(seal, key)) is None:
+        return ""
+    text = _("The last certificate was sealed at B-T instead of B-LTA.")
+    return f"{text} {sealing.worded_reason}"
+
+
+def _weakened_panel(request: HttpRequest) -> str:
+    files = Sealing.objects.filter(is_weakened=True).values("sha256")
+    if not (rows := Certificate.objects.filter(sha256__in=files)).exists():
+        return ""
+    return WEAKENED.panel(request, rows, title=WEAKENED.title, limit=100)
+
+
 @requires(Permission.READ)
 def detail(request: HttpRequest) -> HttpResponse:
     seal, key = Seal.current(), SealKey.current()
-    notices = [expiry_notice(key)]
+    expected, notices = expected_level(seal, key), [expiry_notice(key)]
+    if weakened := weakened_warning(seal, key):
+        notices.append(notice(weakened))
     actions = [
         Action(_("Upload a key"), reverse("seal_key"), Permission.ADMINISTER, primary=True),
+        Action(_("Use a key on a token"), reverse("seal_token"), Permission.ADMINISTER),
         Action(_("Time stamps"), reverse("seal_time_stamps"), Permission.ADMINISTER),
         Action(_("Try the seal"), reverse("seal_try"), Permission.ADMINISTER, posts=True),
     ]
@@ -96,12 +129,15 @@ def detail(request: HttpRequest) -> HttpResponse:
         seal,
         template="certificates/proof/settings.html",
         notices=notices,
+        introduction=f"{expected.meaning} {expected.reason}",
         facts=[
+            (_("Level of new seals"), f"PAdES {expected.level.value}"),
             (_("Key"), key.subject if key else _("generated with the first certificate")),
+            (_("Token with the key"), str(Token(key.token_label, key.token_serial)) if key else ""),
             (_("Time-stamp authority"), seal.time_stamp_url or _("none")),
             (_("User name at the authority"), seal.time_stamp_username),
         ],
-        sections=[keys],
+        sections=[keys, _weakened_panel(request)],
         actions=actions,
     )
 
@@ -123,7 +159,8 @@ def upload_key(request: HttpRequest) -> HttpResponse:
 
     introduction = _(
         "New certificates are sealed with this key. It is stored encrypted and cannot be "
-        "downloaded. The previous private key is erased; what it sealed stays valid."
+        "downloaded. The previous private key is erased once this one has made a trial seal; what "
+        "it sealed stays valid."
     )
     return form_page(
         request,
@@ -132,6 +169,38 @@ def upload_key(request: HttpRequest) -> HttpResponse:
         title=_("Upload a key"),
         back=reverse("seal"),
         context={"introduction": introduction},
+    )
+
+
+@requires(Permission.ADMINISTER)
+@sensitive_post_parameters()
+def token_key(request: HttpRequest) -> HttpResponse:
+    def save(form: TokenKeyForm) -> str:
+        certificates = form.cleaned_data.pop("certificates") or b""
+        services.use_token_key(by=user_of(request), certificates=certificates, **form.cleaned_data)
+        return reverse("seal")
+
+    title = _("Use a key on a token")
+    try:
+        tokens, problem = connected_tokens(), str(_("No token is connected to the server."))
+    except SealError as error:
+        tokens, problem = [], str(error.text)
+    if not tokens:
+        context = {"title": title, "notices": [notice(problem)], "record": Seal.current()}
+        return render(request, "certificates/proof/settings.html", context)
+    introduction = _(
+        "New certificates are sealed on the token, which must stay connected to the server. The "
+        "previous key is put out of use once this one has made a trial seal, and an uploaded one "
+        "is erased. Use this page also to enter a changed PIN."
+    )
+    return form_page(
+        request,
+        TokenKeyForm,
+        save,
+        title=title,
+        back=reverse("seal"),
+        context={"introduction": introduction},
+        tokens=tokens,
     )
 
 
@@ -171,9 +240,11 @@ def time_stamps(request: HttpRequest) -> HttpResponse:
 @require_POST
 def try_seal(request: HttpRequest) -> HttpResponse:
     try:
-        services.try_sealing()
+        tried = services.try_sealing()
     except ValidationError as error:
         messages.error(request, error.messages[0])
     else:
-        messages.success(request, _("An empty page was sealed and thrown away. The seal works."))
+        works = _("An empty page was sealed and thrown away. The seal works.")
+        tone = messages.WARNING if tried.is_weakened else messages.SUCCESS
+        messages.add_message(request, tone, f"{works} {tried.summary()}")
     return redirect("seal")

@@ -22,7 +22,7 @@ RSA_KEY = rsa.generate_private_key(65537, 2048)
 SIGNING = x509.KeyUsage(True, True, False, False, False, False, False, False, False)
 
 
-def _name(text):
+def named(text):
     return x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, text)])
 
 
@@ -30,7 +30,7 @@ def certify(key, subject, extension, days=(-1, 365)):
     start, end = (datetime.now(UTC) + timedelta(days=day) for day in days)
     serial = x509.random_serial_number()
     builder = x509.CertificateBuilder(
-        _name("Sample CA"), _name(subject), key.public_key(), serial, start, end
+        named("Sample CA"), named(subject), key.public_key(), serial, start, end
     )
     return builder.add_extension(extension, critical=True).sign(AUTHORITY_KEY, hashes.SHA256())
 
