@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import TypeAlias
 
 from asn1crypto import crl, ocsp, x509
 from django.utils import timezone
@@ -14,7 +15,7 @@ from .chains import has_signed, is_root, name_of
 from .failures import SealError, quoted
 from .loop import run
 
-Proof = ocsp.OCSPResponse | crl.CertificateList
+Proof: TypeAlias = ocsp.OCSPResponse | crl.CertificateList
 Chain = Sequence[x509.Certificate]
 
 

@@ -32,9 +32,8 @@ class Mark:
             cursor.execute("SELECT pg_sequence_last_value(%s)", [self.sequence])
             return bool(cursor.fetchone()[0] == _number(subject))
 
-    def lift_from(self, subject: bytes | memoryview) -> None:
-        if self.is_on(subject):
-            self._store(_NOTHING)
+    def lift(self) -> None:
+        self._store(_NOTHING)
 
 
 # On the encrypted PIN, which differs each time that it is entered.

@@ -13,7 +13,7 @@ from django.db import transaction
 from django.views.decorators.debug import sensitive_variables
 
 from budgets.engine.messages import N_
-from budgets.procedures.schema import Text
+from budgets.procedures.schema import Text, worded
 from calibration_lab.database.records import hold_lock
 
 from . import keys, pades
@@ -23,9 +23,9 @@ from .failures import SealError, quoted
 from .levels import obstacle_to_long_term
 from .marks import PIN_REFUSED, REVOKED
 from .models import Level, Seal, SealKey
-from .revocation import Collector
+from .revocation import Collector, forget
 from .signing import Signer, add_evidence, add_signature
-from .time_stamps import Authority
+from .time_stamps import Authority, TimeStamper
 from .tokens import Token, TokenKey, WrongPin
 
 
@@ -86,7 +86,7 @@ def _sparing_the_token(key: SealKey) -> Iterator[None]:
             raise refused from None
 
 
-def _signed(pdf: bytes, key: SealKey, stamper: pades.TimeStamper | None) -> bytes:
+def _signed(pdf: bytes, key: SealKey, stamper: TimeStamper | None) -> bytes:
     with _sparing_the_token(key):
         try:
             signer = _signer(key)
@@ -105,6 +105,8 @@ def _key_evidence(key: SealKey, collector: Collector) -> Evidence:
         "%(why)s Nothing is sealed with a revoked key. An administrator can put another in use in "
         "Settings, Electronic seal."
     )
+    if was_revoked := REVOKED.is_on(mark):
+        forget()  # Another process may have found it out, while this one remembers older proof.
     try:
         evidence = collector.collect(certificates_in(key.chain.encode()))
     except Revoked as error:
@@ -112,11 +114,11 @@ def _key_evidence(key: SealKey, collector: Collector) -> Evidence:
             REVOKED.set_on(mark)
         raise Revoked(template, why=error.text) from None
     except NoEvidence:
-        if REVOKED.is_on(mark):
-            was_revoked = Revoked(N_("The seal's key has been revoked."))
-            raise Revoked(template, why=was_revoked.text) from None
+        if was_revoked:
+            raise Revoked(template, why=worded(N_("The seal's key has been revoked."))) from None
         raise
-    REVOKED.lift_from(mark)
+    if was_revoked:
+        REVOKED.lift()
     require_lasting(evidence)
     return evidence
 
@@ -178,6 +180,8 @@ def _with_time_stamps(pdf: bytes, key: SealKey, seal: Seal) -> Sealed:
     if stamper.chain[0].sha256 != first_unit[0].sha256:
         with suppress(NoEvidence):
             _authority_evidence(stamper.chain, collector)
+    if problem := pades.examine(archived).problem:
+        raise SealError(problem)
     return Sealed(archived, Level.LONG_TERM)
 
 

@@ -106,7 +106,7 @@ def known_failure(key: SealKey) -> str:
     return ""
 
 
-def _install(by: User | None, key: SealKey) -> SealKey:
+def _install(by: User | None, key: SealKey, reason: str = "") -> SealKey:
     """The old key is erased only once the new one has made a seal that holds."""
     from .sealing import try_key
 
@@ -114,7 +114,7 @@ def _install(by: User | None, key: SealKey) -> SealKey:
         raise ValidationError(problem)
     with _as_refusal():
         try_key(_empty_page(), key, Seal.current())
-    with change(by=by):
+    with change(by=by, reason=reason):
         return _put_in_use(key)
 
 
@@ -157,8 +157,7 @@ def use_token_key(
 
 def use_generated_key(*, by: User | None, reason: str) -> SealKey:
     require(by, Permission.ADMINISTER)
-    with change(by=by, reason=require_reason(reason)):
-        return _put_in_use(_generated())
+    return _install(by, _generated(), require_reason(reason))
 
 
 @sensitive_variables()

@@ -63,7 +63,7 @@ def _contents(session: Any) -> Json:
 def _mechanism(offered: set[Any], algorithm: Json, data: bytes) -> tuple[Mechanism, Any, bytes]:
     """With its parameter and its input. Some tokens only take a digest, and some only make it."""
     name, parameter = algorithm["digest"].upper(), None
-    digest = hashlib.new(algorithm["digest"], data).digest()
+    digest = getattr(hashlib, algorithm["digest"])(data).digest()
     if algorithm["kind"] == "ec":
         plain, hashing = Mechanism.ECDSA, Mechanism[f"ECDSA_{name}"]
     elif algorithm["kind"] == "rsassa_pss":

@@ -16,6 +16,7 @@ from certificates.demo import issue
 from certificates.seals import hanko
 from certificates.seals.loop import run
 from certificates.seals.services import set_time_stamping, use_generated_key, use_token_key
+from certificates.verification.services import set_public_address
 
 from .pki import YEAR, sample_pki
 from .runs import glass_run
@@ -26,6 +27,7 @@ from .softhsm import PIN, soft_hsm
 def strongly_sealed_certificates(lab, folder):
     """By their kinds. The laboratory is left with a generated key and no authority."""
     with sample_pki() as pki, soft_hsm(folder) as hsm:
+        set_public_address(by=None, address="https://calibration.example.com")
         hsm.add(pki.seal(key=RSA_KEY))
         use_token_key(by=None, pin=PIN)
         issued = {"token": issue(lab, glass_run(lab))}

@@ -228,6 +228,17 @@ def test_a_revocation_is_remembered_until_the_issuer_takes_it_back(lab, client_a
     assert pades.examine(seal_pdf(pdf)).level == "B-B"
 
 
+def test_proof_that_another_process_remembers_does_not_undo_a_revocation(pki, pdf, monkeypatch):
+    holder = pki.use()
+    seal_pdf(pdf)
+    pki.revoked.add(holder.name)
+    with monkeypatch.context() as elsewhere, pytest.raises(ValidationError, match="was revoked"):
+        elsewhere.setattr(revocation, "_proofs", {})
+        seal_pdf(pdf)
+    with pytest.raises(ValidationError, match="was revoked"):
+        seal_pdf(pdf)
+
+
 def test_pages_and_the_api_say_which_level_a_seal_has_and_will_have(lab, client_as, pki):
     admin, api = client_as(lab.users["admin"]), Api(lab.users["admin"])
     basic = issue(lab, glass_run(lab))
