@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 # The names of a format's fields, with spaces between, by the name of its class.
 FieldTable = Mapping[str, str]
+_NESTED = (dict, list, tuple)
 
 
 def listed_fields(table: FieldTable, model: type[BaseModel]) -> list[str]:
@@ -19,9 +20,14 @@ def listed_fields(table: FieldTable, model: type[BaseModel]) -> list[str]:
 
 def pruned(value: Any, dumped: Any, keeps: Callable[[BaseModel, str], bool]) -> Any:
     """`dumped` is `value` as `model_dump` gave it. `keeps` gets a model and a field's name."""
+    if not isinstance(dumped, _NESTED):
+        return dumped
     if isinstance(value, BaseModel):
-        kept = (name for name in dumped if keeps(value, name))
-        return {name: pruned(getattr(value, name), dumped[name], keeps) for name in kept}
+        return {
+            name: pruned(getattr(value, name), part, keeps) if isinstance(part, _NESTED) else part
+            for name, part in dumped.items()
+            if keeps(value, name)
+        }
     if isinstance(value, dict):
         pairs = zip(value.values(), dumped.items(), strict=True)
         return {key: pruned(item, its_dump, keeps) for item, (key, its_dump) in pairs}

@@ -4,6 +4,7 @@ import base64
 import io
 import re
 import zlib
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from functools import partial
 from html import unescape
@@ -13,7 +14,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from PIL import Image
 
-from calibration_lab.pdf import render_pdf
+from budgets.procedures.evaluation.memory import collector_paused
+from calibration_lab.pdf import is_long, render_pdf
 
 
 def _refuse_empty_boxes(html: str, document: Any) -> None:
@@ -82,6 +84,9 @@ def render_archival(html: str, *stylesheets: str, xml: bytes, xml_name: str, at:
         relationship="Alternative",
     )
     finish = partial(_conform, html)
-    return render_pdf(
-        html, *stylesheets, pdf_variant="pdf/a-3b", attachments=[twin], finisher=finish
-    )
+    # Others wait for the archive meanwhile. A layout that outlives a collection is freed only by a
+    # full one, which takes as long as the render. A long one has too much garbage to keep.
+    with nullcontext() if is_long(html) else collector_paused():
+        return render_pdf(
+            html, *stylesheets, pdf_variant="pdf/a-3b", attachments=[twin], finisher=finish
+        )
