@@ -96,9 +96,11 @@ class MessageItemSerializer(Serializer, serializers.ModelSerializer[Any]):
 
 
 class SendingAttemptSerializer(Serializer, serializers.ModelSerializer[Any]):
+    ended_at = serializers.DateTimeField(source="at")
+
     class Meta:
         model = Attempt
-        fields = ["at", "cause", "detail"]
+        fields = ["ended_at", "cause", "detail"]
 
 
 class MessageSerializer(RecordSerializer):
@@ -122,11 +124,12 @@ class OtherNoticeSerializer(RecordSerializer):
     example = {"certificate": 1, "how": "By telephone, to the metrologist."}
 
     certificate = Reference(queryset=Certificate.objects.all())
+    noted_at = serializers.DateTimeField(source="at", read_only=True)
 
     class Meta:
         model = OtherNotice
-        fields = ["certificate", "how", "noted_by", "at"]
-        read_only_fields = ["noted_by", "at"]
+        fields = ["certificate", "how", "noted_by", "noted_at"]
+        read_only_fields = ["noted_by"]
 
 
 class UntoldSerializer(Serializer):
