@@ -32,7 +32,7 @@ from .differences import differences
 from .documents.certificate import certificate_html
 from .documents.frame import STYLESHEET
 from .models import Certificate
-from .numbering import Place, chain_hash, lock_archive, next_place
+from .numbering import Place, chain_hash, lock_archive, next_place, snapshot_hash
 from .seals.archival import render_archival
 from .seals.services import seal_pdf
 from .snapshot import Replaced, Snapshot
@@ -72,9 +72,9 @@ def preview_document(run: Run) -> Document:
     return Document(certificate_html(preview_snapshot(run)), STYLESHEET, f"preview-{run.pk}.pdf")
 
 
-def _documents(snapshot: Snapshot, at: datetime) -> tuple[bytes, bytes]:
+def _documents(snapshot: Snapshot, digest: str, at: datetime) -> tuple[bytes, bytes]:
     """The sealed PDF, and the DCC that is also inside it."""
-    dcc, name = write_dcc(snapshot), safe_file_name(f"{snapshot.number}.xml")
+    dcc, name = write_dcc(snapshot, digest=digest), safe_file_name(f"{snapshot.number}.xml")
     pdf = render_archival(certificate_html(snapshot), STYLESHEET, xml=dcc, xml_name=name, at=at)
     return seal_pdf(pdf), dcc
 
@@ -82,7 +82,9 @@ def _documents(snapshot: Snapshot, at: datetime) -> tuple[bytes, bytes]:
 def _store(
     run: Run, snapshot: Snapshot, place: Place, at: datetime, original: Certificate | None
 ) -> Certificate:
-    pdf, dcc = _documents(snapshot, at)
+    stored = snapshot.model_dump(mode="json")
+    digest = snapshot_hash(stored)
+    pdf, dcc = _documents(snapshot, digest, at)
     certificate = Certificate(
         run=run,
         number=place.number,
@@ -99,13 +101,13 @@ def _store(
         verdict=snapshot.results.verdict or "",
         verdict_is_partial=snapshot.verdict_is_partial,
         replaces=original,
-        snapshot=snapshot.model_dump(mode="json"),
+        snapshot=stored,
         pdf=pdf,
         sha256=hashlib.sha256(pdf).hexdigest(),
         dcc=dcc,
         token=snapshot.token,
     )
-    certificate.chain_hash = chain_hash(certificate, place.previous_hash)
+    certificate.chain_hash = chain_hash(certificate, place.previous_hash, of_snapshot=digest)
     certificate.save()
     return certificate
 

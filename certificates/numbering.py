@@ -4,7 +4,6 @@ import hashlib
 import json
 from dataclasses import dataclass
 from datetime import UTC
-from functools import lru_cache
 from typing import Any
 
 from django.db.models import Max
@@ -49,18 +48,15 @@ def next_place(year: int) -> Place:
     return Place(position + 1, sequence, number, previous)
 
 
-# Issuing asks twice for the same: for the DCC, and for the chain.
-@lru_cache(maxsize=1)
-def _hash_of_json(text: str) -> str:
-    # jsonb may hand back 1e22 as an integer and -0.0 as 0.0, so all numbers are made alike.
-    return digest(json.loads(text, parse_int=float, parse_float=lambda each: float(each) + 0.0))
-
-
 def snapshot_hash(stored: Any) -> str:
-    return _hash_of_json(json.dumps(stored))
+    # jsonb may hand back 1e22 as an integer and -0.0 as 0.0, so all numbers are made alike.
+    return digest(
+        json.loads(json.dumps(stored), parse_int=float, parse_float=lambda text: float(text) + 0.0)
+    )
 
 
-def chain_hash(certificate: Certificate, previous_hash: str) -> str:
+def chain_hash(certificate: Certificate, previous_hash: str, *, of_snapshot: str = "") -> str:
+    """`of_snapshot` is the hash of its snapshot, for a caller who has it at hand."""
     return digest(
         [
             previous_hash,
@@ -70,6 +66,6 @@ def chain_hash(certificate: Certificate, previous_hash: str) -> str:
             certificate.issued_at.astimezone(UTC).isoformat(timespec="microseconds"),
             certificate.sha256,
             hashlib.sha256(certificate.dcc).hexdigest(),
-            snapshot_hash(certificate.snapshot),
+            of_snapshot or snapshot_hash(certificate.snapshot),
         ]
     )

@@ -43,8 +43,7 @@ def _own_fields(snapshot: Snapshot, words: Words) -> Iterator[Element]:
         yield node("statement", *stated, ref=f"{OWN}{field.of}Field")
 
 
-def _core(snapshot: Snapshot, words: Words) -> Element:
-    digest = snapshot_hash(snapshot.model_dump(mode="json"))
+def _core(snapshot: Snapshot, digest: str, words: Words) -> Element:
     order, address = worded(N_("Order")), worded(N_("Address for verification"))
     identifications = node(
         "identifications",
@@ -215,7 +214,7 @@ def _statements(snapshot: Snapshot, is_traceable: bool, words: Words) -> Iterato
             yield node("statement", *name_and_text, ref=OWN + ref)
 
 
-def _administration(snapshot: Snapshot, results: Element, words: Words) -> Element:
+def _administration(snapshot: Snapshot, digest: str, results: Element, words: Words) -> Element:
     laboratory, performed_by = snapshot.laboratory, naming(snapshot).performed_by
     people = [_person(person, performed_by, words) for person in snapshot.calibrated_by]
     if approver := snapshot.approved_by:
@@ -227,7 +226,7 @@ def _administration(snapshot: Snapshot, results: Element, words: Words) -> Eleme
     return node(
         "administrativeData",
         software("dccSoftware", snapshot, words),
-        _core(snapshot, words),
+        _core(snapshot, digest, words),
         node("items", _item(snapshot, words)),
         node(_LABORATORY, _contact("contact", laboratory, words, *ways)),
         node("respPersons", *people),
@@ -236,11 +235,15 @@ def _administration(snapshot: Snapshot, results: Element, words: Words) -> Eleme
     )
 
 
-def write_dcc(snapshot: Snapshot) -> bytes:
-    """For an issued certificate: a preview has no number, and so no DCC."""
+def write_dcc(snapshot: Snapshot, *, digest: str = "") -> bytes:
+    """For an issued certificate: a preview has no number, and so no DCC.
+
+    `digest` is the snapshot's hash, for a caller who has it at hand.
+    """
+    digest = digest or snapshot_hash(snapshot.model_dump(mode="json"))
     words = Words(tuple(snapshot.language.split("+")))
     results = measurement_results(snapshot, words)
-    administration = _administration(snapshot, results, words)
+    administration = _administration(snapshot, digest, results, words)
     root = node("digitalCalibrationCertificate", administration, results)
     statements = administration[-1]
     statements.extend(unit_statements(root, words))
