@@ -21,7 +21,7 @@ from budgets.runs.demo import example_run, glass_point
 from budgets.runs.models import Run
 from budgets.runs.workflow import submit_run
 from calibration_lab.api.tokens import create_token
-from calibration_lab.models import Printout
+from calibration_lab.files.models import Printout
 from calibration_lab.startup.demo import Demo
 from calibration_lab.startup.jobs import worker_is_running
 from tests.support.installations import Installation, Visitor, until

@@ -23,8 +23,8 @@ from . import __version__
 from .apart import apart
 from .database.records import digest
 from .files.http import file_response
+from .files.models import Printout
 from .files.services import PDF
-from .models import Printout
 from .pdf import is_long, render_long_pdf, render_pdf
 from .startup.jobs import LONG_JOBS, worker_is_running
 

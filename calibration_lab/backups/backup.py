@@ -20,7 +20,7 @@ from . import tables
 from .archive import MANIFEST, SECRET_KEY, Manifest, Table, is_backup, write_table
 
 # Whoever was logged in must log in again after a restore, and printouts are made again.
-_LEFT_OUT = {"django_session", "calibration_lab_printout"}
+_LEFT_OUT = {"django_session", "files_printout"}
 
 
 def _write(archive: zipfile.ZipFile) -> Manifest:

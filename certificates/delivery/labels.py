@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from budgets.engine.messages import N_
 from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.presentation.words import PARTIAL_VERDICTS, VERDICTS
+from calibration_lab.pdf import render_pdf
 from calibration_lab.printing import Document
 
 from ..models import Certificate
@@ -78,4 +79,5 @@ def labels_document(certificates: Sequence[Certificate], stock: Stock, skip: int
 
 
 def labels_pdf(certificates: Sequence[Certificate], stock: Stock, *, skip: int = 0) -> bytes:
-    return labels_document(certificates, stock, skip).pdf()
+    document = labels_document(certificates, stock, skip)
+    return render_pdf(document.html, document.stylesheet)

@@ -12,7 +12,7 @@ from procrastinate.contrib.django.models import ProcrastinateJob
 from budgets.runs.entry import fill_run
 from calibration_lab import pdf, printing
 from calibration_lab.audit.models import AuditEvent
-from calibration_lab.models import Printout
+from calibration_lab.files.models import Printout
 from tests.support.browser import faults_of, log_in
 from tests.support.pdf import pdf_text
 from tests.support.runs import glass_run

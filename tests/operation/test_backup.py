@@ -15,9 +15,8 @@ from instruments.customers.models import Customer
 from tests.support.installations import Installation, Visitor
 
 AWKWARD = "Řehoř \\N \\. \t 5 µΩ\r\n\\"
-# Their rows record the migrations, jobs, restores and archive checks of each installation.
-OWN_TABLES = ("django_", "auth_", "procrastinate_", "backups_", "archive_check")
-OWN_TABLES += ("calibration_lab_printout",)
+# Their rows record the migrations, jobs, restores, archive checks and printouts of each installation.
+OWN_TABLES = ("django_", "auth_", "procrastinate_", "backups_", "archive_check", "files_printout")
 
 
 @pytest.fixture

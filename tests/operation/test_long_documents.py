@@ -82,7 +82,7 @@ def test_approvals_go_on_while_long_documents_stand_still(transactional_db, tmp_
             assert program.get(address).content.startswith(b"%PDF"), address
         bundle = program.get(f"/api/v1/orders/{Order.objects.first().pk}/certificates/")
         assert zipfile.is_zipfile(io.BytesIO(bundle.content))
-        until(lambda: lab.query("SELECT 1 FROM calibration_lab_printout WHERE html = ''"), "a PDF")
+        until(lambda: lab.query("SELECT 1 FROM files_printout WHERE html = ''"), "a PDF")
         assert pdf_text(manager.get(record).content) == pdf_text(download.result().content)
 
         lab.succeed("backup", tmp_path / "later.zip")
