@@ -42,6 +42,12 @@ class Sending(models.Model):
         verbose_name = _("sending")
         triggers = [audited("delivery.sending", ignored=["key"]), *append_only()]
 
+    def __str__(self) -> str:
+        return f"{self.customer} (#{self.pk})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sending", args=[self.pk])
+
 
 class Message(models.Model):
     """One e-mail to one address. `is_open` until it has gone, or someone has dealt with it."""

@@ -9,6 +9,7 @@ urlpatterns = [
     path("orders/<int:pk>/send/", mail.send_order, name="order_send"),
     path("certificates/<int:pk>/send/", mail.send_certificate, name="certificate_send"),
     path("certificates/<int:pk>/told/", mail.other_notice, name="certificate_told"),
+    path("sendings/<int:pk>/", mail.sending_detail, name="sending"),
     path("messages/", mail.message_list, name="messages"),
     path("messages/<int:pk>/", mail.detail, name="message"),
     path("messages/<int:pk>/again/", mail.send_again, name="message_again"),

@@ -18,7 +18,7 @@ from instruments.orders.models import Order
 
 from ...models import Certificate
 from ..bundles import issued_for
-from ..models import Message
+from ..models import Message, Sending
 from . import services
 from .forms import Offer, OtherNoticeForm, SendingForm
 from .listings import MESSAGES, state_word, trouble
@@ -103,6 +103,18 @@ def message_list(request: HttpRequest) -> HttpResponse:
     return MESSAGES.page(request, Message.objects.all())
 
 
+@requires(Permission.READ)
+def sending_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    sending = get_object_or_404(Sending, pk=pk)
+    own = sending.messages.order_by("pk")
+    return record_page(
+        request,
+        sending,
+        facts=facts(sending, "customer", "order", "started_at", "note"),
+        sections=[MESSAGES.panel(request, own, title=MESSAGES.title, limit=own.count())],
+    )
+
+
 def message_actions(message: Message) -> list[Action]:
     def action(label: str, route: str, **options: Any) -> Action:
         return Action(
@@ -137,7 +149,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             *facts(message.sending, "customer", "order"),
             (capfirst(_("sent by")), str(message.sending.started_by)),
             *facts(message.sending, "started_at"),
-            *facts(message, "sent_at", "internet_id"),
+            *facts(message, "sent_at", "internet_id", "sending"),
         ],
         items=items.only("message", "status", "sha256", "certificate__number"),
         trouble=trouble(message) if message.is_open else "",
