@@ -15,7 +15,7 @@ from instruments.customers.models import Customer
 from tests.support.installations import Installation, Visitor
 
 AWKWARD = "Řehoř \\N \\. \t 5 µΩ\r\n\\"
-# Their rows record the migrations, jobs, restores, archive checks and printouts of each installation.
+# Each installation has its own migrations, jobs, restores, archive checks and printouts.
 OWN_TABLES = ("django_", "auth_", "procrastinate_", "backups_", "archive_check", "files_printout")
 
 
