@@ -116,6 +116,8 @@ class Schema(AutoSchema):
             words = ["list" if declared.many else _VERBS[declared.method]]
         elif declared.method == "put":
             words.insert(0, "set")
+        elif declared.method == "delete":
+            words.insert(0, "remove")
         elif declared.path == "<int:pk>/export/":
             words.append("one")
         return re.sub(r"\W", "_", "_".join([self.view.basename, *words]))
