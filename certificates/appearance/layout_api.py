@@ -7,13 +7,14 @@ from rest_framework.request import Request
 
 from calibration_lab.apart import apart
 from calibration_lab.api.operations import File, operation
-from calibration_lab.api.serializers import Id, Link, RecordSerializer, Serializer
+from calibration_lab.api.serializers import Id, Link, RecordSerializer, Reference, Serializer
 from calibration_lab.api.settings_views import image_response
 from calibration_lab.api.views import Register
 from calibration_lab.files.http import file_response
 from calibration_lab.files.services import IMAGES, PDF
 from calibration_lab.laboratory.models import DocumentLanguage, Laboratory
 from calibration_lab.people.access import Permission
+from instruments.customers.models import Customer
 
 from . import layouts
 from .layout_forms import LayoutForm
@@ -27,13 +28,23 @@ def _list(child: Any, about: str) -> serializers.ListField:
     return serializers.ListField(child=child, required=False, max_length=1000, help_text=about)
 
 
+class _CustomerKey(Reference):
+    """A layout lists its customers by their keys."""
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(data).pk
+
+
 class CertificateLayoutSerializer(RecordSerializer):
     """One for a customer comes before one for a procedure, and one for both before either."""
 
     example = {"name": "One page", "style": "compact", "procedures": ["glass-thermometer"]}
 
     procedures = _list(serializers.SlugField(max_length=60), "Their codes. Empty for any.")
-    customers = _list(Id(), "Empty for any.")
+    customers = _list(_CustomerKey(queryset=Customer.objects.all()), "Empty for any.")
     sections = _list(
         serializers.ChoiceField(list(SECTIONS)), "The others follow these, in their usual order."
     )

@@ -139,7 +139,10 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _refusal(request: HttpRequest, *refused: forms.BaseForm) -> HttpResponse:
     problems = [
-        f"{field.label}: {error}" for form in refused for field in form for error in field.errors
+        f"{field.label}: {error.removeprefix(f'{field.label}: ')}"
+        for form in refused
+        for field in form
+        for error in field.errors
     ]
     return render(request, "certificates/layout_preview.html", {"problems": problems})
 

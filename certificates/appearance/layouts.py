@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 
 from budgets.runs.keeping import looked_up
 from calibration_lab.audit.changes import change
+from calibration_lab.characters import Unfit
 from calibration_lab.database.records import hold_lock, save_record
 from calibration_lab.files.pictures import store_picture
+from calibration_lab.glyphs import first_without_a_font
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
 
@@ -66,6 +68,16 @@ def _require_known(values: Mapping[str, Any]) -> None:
                 raise ValidationError({name: _("There is no such record: %(key)s.") % {"key": key}})
 
 
+def require_printable(layout: CertificateLayout) -> None:
+    """A layout that cannot be printed would block every run that it applies to."""
+    for name in ("name", "footer_cs", "footer_en"):
+        text = getattr(layout, name)
+        if (index := first_without_a_font(text)) is not None:
+            raise ValidationError({name: str(Unfit(text, index, has_no_font=True))})
+    if layout.letterhead == layout.Letterhead.PICTURE and not layout.picture_id:
+        raise ValidationError({"letterhead": _("This letterhead needs a picture.")})
+
+
 def save_layout(
     *,
     by: User | None,
@@ -87,8 +99,7 @@ def save_layout(
             stored = store_picture(content=picture, box_mm=LETTERHEAD_MM) if picture else None
             values["picture"] = stored
         layout = save_record(layout or CertificateLayout(), values, version=version)
-        if layout.letterhead == layout.Letterhead.PICTURE and not layout.picture_id:
-            raise ValidationError({"letterhead": _("This letterhead needs a picture.")})
+        require_printable(layout)
         if problem := rivalry(layout):
             raise ValidationError(problem)
     return layout

@@ -11,6 +11,7 @@ from django.db import transaction
 from calibration_lab.files.pictures import store_picture
 
 from ..documents.frame import LETTERHEAD_MM
+from .layouts import require_printable
 from .models import CertificateLayout
 from .services import sample_pdf
 
@@ -31,6 +32,7 @@ def unsaved_pdf(*, layout: CertificateLayout, picture: bytes | None, **options: 
     with transaction.atomic():
         if picture:
             layout.picture = store_picture(content=picture, box_mm=LETTERHEAD_MM)
+        require_printable(layout)
         content = sample_pdf(layout=layout, **options)
         transaction.set_rollback(True)
     return content

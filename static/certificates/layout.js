@@ -57,8 +57,11 @@ function addCustomer(select) {
   select.value = "";
 }
 
+// A file that is out of sight is not sent, as it could be refused.
 function showUpload() {
-  document.getElementById("upload").hidden = form.elements.letterhead.value !== "picture";
+  const isUnused = form.elements.letterhead.value !== "picture";
+  document.getElementById("upload").hidden = isUnused;
+  form.elements.upload.disabled = isUnused;
 }
 
 function followStyle() {

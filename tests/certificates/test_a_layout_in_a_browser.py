@@ -32,6 +32,13 @@ def test_a_compact_layout_gives_a_certificate_of_one_page(live_lab, page):
     expect(page.locator("#pages")).to_contain_text("less than or equal to 30")
     page.get_by_label("Left margin").fill("20")
     page.get_by_label("Letterhead", exact=True).select_option("picture")
+    expect(page.locator("#pages")).to_contain_text("This letterhead needs a picture.")
+    wrong = {"name": "head.png", "mimeType": "image/png", "buffer": b"Not a picture"}
+    page.get_by_label("Picture of the letterhead").set_input_files(wrong)
+    expect(page.locator("#pages")).to_contain_text("PNG, JPEG")
+    page.get_by_label("Letterhead", exact=True).select_option("centred")
+    expect(sheets).to_have_count(1)
+    page.get_by_label("Letterhead", exact=True).select_option("picture")
     banner = {"name": "head.png", "mimeType": "image/png", "buffer": picture(size=(900, 90))}
     page.get_by_label("Picture of the letterhead").set_input_files(banner)
     page.get_by_role("button", name="Move up: Standards and traceability").click()
@@ -41,8 +48,10 @@ def test_a_compact_layout_gives_a_certificate_of_one_page(live_lab, page):
     expect(page.get_by_role("checkbox", name="Vzorová rafinerie a.s.")).to_be_checked()
     expect(sheets).to_have_count(1)
     assert faults_of(page) == []
-    page.screenshot(path="/tmp/w18/look/ed.png", full_page=True)
-    page.evaluate("scrollTo(0,0)")
+    page.set_viewport_size({"width": 768, "height": 1024})
+    page.get_by_label("Left margin").focus()
+    expect(sheets).to_be_in_viewport()
+    assert faults_of(page) == []
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("Indicating thermometer – Vzorová rafinerie a.s.")).to_be_visible()
 

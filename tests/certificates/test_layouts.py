@@ -14,6 +14,7 @@ from certificates.appearance.models import CertificateLayout
 from certificates.appearance.services import sample_snapshot
 from certificates.approval import approve_and_issue
 from certificates.demo import issue
+from instruments.customers.services import save_customer
 from instruments.equipment.own_fields.services import save_own_field
 from instruments.equipment.services import save_equipment
 from tests.support.api import Api
@@ -23,6 +24,7 @@ from tests.support.pictures import picture
 from tests.support.runs import glass_run, submitted
 
 GLASS, VANE = "glass-thermometer", "anemometer"
+NO_FONT = "\U00030edd"  # A rare Chinese character.
 FORM = {"style": "compact", "colour": "#14507a", "letterhead": "logo_left", "is_active": "on"}
 
 
@@ -70,6 +72,8 @@ def test_two_layouts_cannot_claim_the_same_certificates(customers):
         ("margin_left", 90),
         ("margin_top", 0),
         ("letterhead", "picture"),
+        ("footer_cs", f"Telefon {NO_FONT}"),
+        ("name", f"Sample {NO_FONT}"),
     ],
 )
 def test_a_wrong_value_is_refused_at_its_field(db, name, value):
@@ -126,6 +130,8 @@ def test_a_preview_shows_what_was_set_and_saves_nothing(lab, client_as):
     assert page.count("data:image/png") == 1 and "“any” is already used" in page
     assert "Sample bank" in pdf_text(preview(as_pdf="", footer_en="Sample bank", language="en"))
     assert "Left margin (mm)" in preview(margin_left="99").decode()
+    assert preview(footer_en="12\u202e345").decode().count("Foot of the page") == 1
+    assert "no font" in preview(footer_en=NO_FONT).decode()
     assert "#14507a" in preview(colour="blue").decode()
     assert (CertificateLayout.objects.count(), StoredFile.objects.count()) == (1, files)
 
@@ -155,6 +161,9 @@ def test_a_program_keeps_layouts(customers, lab):
     changed = api.patch(url, {"letterhead": "picture", "sections": ["results"]}, expect=200)
     assert given.items() <= changed.items() and api.get(changed["picture"]).content == picture()
     assert page_count(api.get(f"{url}sample/?language=en").content) == 1
+    save_customer(by=None, customer=lab.records["river_board"], values={"external_id": "C-7"})
+    changed = api.patch(url, {"customers": [{"external_id": "C-7"}]}, expect=200)
+    assert changed["customers"] == [customers[1]]
     api.delete(f"{url}picture/", expect=400)
     api.delete(url, expect=204)
     assert not CertificateLayout.objects.exists()

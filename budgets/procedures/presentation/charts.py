@@ -46,7 +46,8 @@ def _plot(output: Output, series: Series, voice: Voice, colour: str | None) -> E
         figure = point.figures[output.name]
         return float(point.nominal), float(figure.value), float(figure.expanded_uncertainty or 0)
 
-    colours = (colour or SERIES[0], *SERIES[1:])
+    # Among several series, a layout's colour could be mistaken for another's.
+    colours = [colour] if colour and len(series) == 1 else SERIES
     everything = [point for _, points in series for point in points]
     bars = [
         Bars(
@@ -107,7 +108,7 @@ def result_charts(
 ) -> list[SafeString]:
     """One for each test, channel and frequency with several results: a lone point shows nothing.
 
-    `height` is in inches, and `colour` is that of the first series.
+    `height` is in inches, and `colour` is that of a chart's only series.
     """
     charts: list[SafeString] = []
     every_group = point_groups(definition, measurement, results)

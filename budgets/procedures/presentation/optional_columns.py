@@ -4,6 +4,7 @@ A column goes only where nothing is lost: its one value then stands under the ta
 are worked out from the printed figures, so that a reader can check them.
 """
 
+import re
 from collections.abc import Collection, Sequence
 from decimal import ROUND_DOWN, ROUND_UP, Decimal
 from typing import Literal
@@ -14,7 +15,7 @@ from calibration_lab.numbers import canonical, with_unit
 
 from ...engine.messages import N_
 from ..definition import Definition, Output, named
-from ..results import PointResult
+from ..results import Figure, PointResult
 from .columns import NO_FIGURE, Column, number_cells
 from .voice import Voice
 
@@ -28,15 +29,34 @@ def _meaning(test: Definition, meaning: str) -> list[Output]:
     return [output for output in test.outputs if output.meaning == meaning]
 
 
-def _corrections(test: Definition, points: Sequence[PointResult]) -> list[str | None]:
-    """Only of an error in the unit of the indication, to which a correction can be added."""
+def _leads_to(reference: Figure, indication: Figure, error: Figure) -> bool:
+    """Whether the indication less the error is the reference value, but for rounding."""
+    true, shown, off = values = [Decimal(one.value) for one in (reference, indication, error)]
+    last_digits = sum(Decimal(1).scaleb(int(value.as_tuple().exponent)) for value in values)
+    return abs(shown - off - true) <= last_digits + Decimal(error.expanded_uncertainty or 0) / 10
+
+
+def _corrections(
+    test: Definition, points: Sequence[PointResult], adjusted: Collection[int]
+) -> list[str | None]:
+    """Only of an error that is the indication less the true value, and that still holds."""
     errors, indications = _meaning(test, "error"), _meaning(test, "indication")
     if len(errors) != 1 or not indications or _meaning(test, "correction"):
         return []
-    pairs = [(p.figures.get(errors[0].name), p.figures.get(indications[0].name)) for p in points]
-    if any(found and (not shown or shown.unit != found.unit) for found, shown in pairs):
-        return []
-    return [canonical(Decimal(e.value).copy_negate()) if e else None for e, _shown in pairs]
+    cells: list[str | None] = []
+    for point in points:
+        error, shown = (point.figures.get(one.name) for one in (errors[0], indications[0]))
+        if not error or (point.stage == "as_found" and point.channel in adjusted):
+            cells.append(None)
+            continue
+        if not (shown and shown.unit == error.unit and error.expanded_uncertainty):
+            return []
+        references = (point.figures.get(one.name) for one in _meaning(test, "reference"))
+        alike = [one for one in references if one and one.unit == error.unit]
+        if alike and not any(_leads_to(one, shown, error) for one in alike):
+            return []
+        cells.append(canonical(Decimal(error.value).copy_negate()))
+    return cells
 
 
 def _share_of_limit(point: PointResult) -> str | None:
@@ -71,10 +91,12 @@ def with_added(
     points: Sequence[PointResult],
     chosen: Collection[str],
     voice: Voice,
+    *,
+    adjusted: Collection[int] = (),
 ) -> tuple[list[Column], list[SafeString]]:
-    """The columns, and notes that say what the added ones mean."""
+    """The columns, and notes that say what the added ones mean. `adjusted` are channels."""
     columns, notes = list(columns), []
-    if "correction" in chosen and any(cells := _corrections(test, points)):
+    if "correction" in chosen and any(cells := _corrections(test, points, adjusted)):
         at = _place(columns, "error")
         label, unit = voice.say(N_("Correction")), columns[at].unit
         columns.insert(at + 1, Column(label, "", unit, number_cells(voice, cells)))
@@ -83,6 +105,9 @@ def with_added(
     if "share_of_limit" in chosen and any(cells := [_share_of_limit(p) for p in points]):
         added = Column(voice.say(N_("Share of the limit")), "", "%", number_cells(voice, cells))
         columns.insert(_place(columns, "verdict"), added)
+        if judged := named(test.outputs, test.judged_output):
+            template = N_("The share of the limit is that of “%(label)s” alone, without its U.")
+            notes.append(voice.say(template, label=judged.title))
     if "ratio" in chosen and any(cells := [_ratio(test, p) for p in points]):
         added = Column(SafeString("TUR"), "", "", number_cells(voice, cells))
         columns.insert(_place(columns, "verdict"), added)
@@ -118,13 +143,25 @@ def without_repeated(
     return [column for column in columns if column.kind not in notes], list(notes.values())
 
 
-def without_nominal(columns: list[Column], chosen: Collection[str]) -> list[Column]:
+def _is_compared_with_nominal(test: Definition) -> bool:
+    """As a pipette or a weight is, whose nominal value takes the place of an indication."""
+    formulas = [
+        test.model,
+        *(str(one.value) for one in test.inputs),
+        *(one.formula for one in test.outputs),
+    ]
+    return not _meaning(test, "indication") and bool(re.search(r"\bnominal\b", " ".join(formulas)))
+
+
+def without_nominal(
+    columns: list[Column], test: Definition, chosen: Collection[str]
+) -> list[Column]:
     """Only where a reference value in the same unit says where each row was measured."""
     unit = columns[_place(columns, "nominal")].unit
     is_told = any(
         column.kind == "reference" and column.unit == unit and NO_FIGURE not in column.cells
         for column in columns
     )
-    if "nominal" in chosen or not is_told:
+    if "nominal" in chosen or not is_told or _is_compared_with_nominal(test):
         return columns
     return [column for column in columns if column.kind != "nominal"]

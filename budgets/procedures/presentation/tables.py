@@ -271,7 +271,8 @@ def _tables(group: Group, results: Results, voice: Voice, chosen: Collection[str
     test, points = group.test, group.points
     unit = group.channel_of(points[0]).unit
     usual = _channel_columns(group, voice) + _columns(test, unit, points, voice)
-    widened, meanings = with_added(usual, test, points, chosen, voice)
+    adjusted = {point.channel for point in results.points if point.stage == "as_left"}
+    widened, meanings = with_added(usual, test, points, chosen, voice, adjusted=adjusted)
     columns, repeated = without_repeated(widened, test, points, chosen, voice)
     notes = [*repeated, *meanings, *_further_notes(test, points, voice)]
     for role, used in used_by_role(group, points):
@@ -291,10 +292,10 @@ def _tables(group: Group, results: Results, voice: Voice, chosen: Collection[str
             notes.append(voice.say(N_("* This result is outside the scope of accreditation.")))
     title = voice.text(group.title)
     if is_plain(test) and len(widened) == len(usual):
-        return [Table(title, without_nominal(columns, chosen) + last, points, notes)]
+        return [Table(title, without_nominal(columns, test, chosen) + last, points, notes)]
     is_too_wide = _width(columns + last) > _WIDEST
     *firsts, rest = (
-        _parts(group, columns, voice) if is_too_wide else [without_nominal(columns, chosen)]
+        _parts(group, columns, voice) if is_too_wide else [without_nominal(columns, test, chosen)]
     )
     tables = [Table(title, part + last, points) for part in firsts]
     tables.append(Table(SafeString("") if firsts else title, rest + last, points, notes))
