@@ -3,11 +3,16 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from instruments.equipment.models import Equipment
 
 from .models import Run
+
+# The runs whose procedure is not one that `calibrates_instrument`. They leave a card's dates alone.
+NO_CALIBRATION = Q(setup__procedure_version__content__contains={"work": "test"}) | Q(
+    setup__procedure_version__content__contains={"item": "sample"}
+)
 
 
 def finished_runs() -> QuerySet[Run]:
@@ -21,4 +26,5 @@ def calibrations_of(equipment: Equipment | int) -> QuerySet[Run]:
 
 
 def calibration_days(equipment: Equipment) -> Iterable[date]:
-    return calibrations_of(equipment).values_list("setup__calibrated_on", flat=True)
+    calibrations = calibrations_of(equipment).exclude(NO_CALIBRATION)
+    return calibrations.values_list("setup__calibrated_on", flat=True)

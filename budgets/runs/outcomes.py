@@ -10,6 +10,7 @@ from instruments.equipment.models import Equipment
 
 from ..procedures.evaluation.stages import overall_verdict
 from ..procedures.results import Results
+from .history import NO_CALIBRATION
 from .models import Run
 
 FAILING = ("fail", "conditional_fail")
@@ -53,5 +54,5 @@ def outcomes_among(runs: QuerySet[Any]) -> list[Outcome]:
 
 def outcomes_if_ever_failed(equipment: Equipment) -> list[Outcome]:
     """None at all for an instrument that never failed, whose results then need not be read."""
-    runs = Run.objects.filter(equipment=equipment)
+    runs = Run.objects.filter(equipment=equipment).exclude(NO_CALIBRATION)
     return outcomes_among(runs) if runs.filter(FAILED_RUN).exists() else []

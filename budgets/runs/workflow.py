@@ -156,8 +156,9 @@ def finish_run(run: Run, dossier: Dossier, state: str) -> Run:
     """Freezes a locked run as issued or closed. Call it inside `change`."""
     frozen = dossier.model_dump(mode="json")
     run = _move(run, state, frozen=frozen, just_frozen=(frozen, dossier))
-    is_revision = run.replaces_id is not None
-    note_calibration(equipment=run.equipment, day=dossier.calibrated_on, is_restated=is_revision)
+    if dossier.definition.calibrates_instrument:
+        day, is_revision = dossier.calibrated_on, run.replaces_id is not None
+        note_calibration(equipment=run.equipment, day=day, is_restated=is_revision)
     return run
 
 

@@ -35,7 +35,8 @@ def _origins(run_id: int) -> dict[int, Origin]:
 
 def _retract(certificate: Certificate) -> None:
     """The due date goes back to that of the last calibration which still counts."""
-    retract_calibration(equipment=certificate.equipment, day=certificate.calibrated_on)
+    if certificate.run.setup.definition.calibrates_instrument:
+        retract_calibration(equipment=certificate.equipment, day=certificate.calibrated_on)
 
 
 def _adopt(certificate: Certificate, replaced: dict[int, Origin]) -> None:
