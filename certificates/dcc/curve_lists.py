@@ -13,6 +13,7 @@ from ..documents.coverage import row_percent
 from ..documents.statements import normal_percent
 from ..snapshot import Snapshot
 from .elements import OWN, Cells, Child, Uncertainties, Words, in_every_language, node, reals
+from .ref_types import COEFFICIENTS
 from .result_lists import difference_to_convert, scope_marks
 from .source import Element
 
@@ -52,7 +53,7 @@ def _coefficients(
         )
         for one in curve.coefficients
     )
-    yield _list(words, N_("Coefficients"), *values, ref="gp_coefficients")
+    yield _list(words, N_("Coefficients"), *values, ref=COEFFICIENTS)
     if len(fitted := [one for one in curve.coefficients if one.correlations]) > 1:
         matrix = (
             _quantity(words, one.name, reals(one.correlations, ""), f"correlation_{one.name}")

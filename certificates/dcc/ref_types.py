@@ -9,6 +9,8 @@ from budgets.procedures.schema import worded
 from .elements import OWN, Words, leaf, node
 from .source import Element
 
+# A word of PTB's examples of good practice, which the common vocabulary lacks.
+COEFFICIENTS = "gp_coefficients"
 _BASIC = "https://digilab.ptb.de/dkd/refType/vocab/index.php?tema=2"
 # Without the prefix. One that ends with an underscore is followed by a name from the procedure.
 _MEANINGS = {
@@ -87,8 +89,23 @@ def _basic(words: Words) -> Element:
     )
 
 
+def _coefficients(words: Words) -> Element:
+    return node(
+        "refTypeDefinition",
+        words("name", COEFFICIENTS),
+        words("description", worded(N_("The coefficients of the equation of a curve."))),
+        leaf("namespace", "gp"),
+        leaf("link", f"urn:calibration-lab:refType:{COEFFICIENTS}"),
+    )
+
+
 def ref_type_definitions(root: Element, words: Words) -> Element:
     """The common vocabulary by its address, and each of our own that occurs in `root`."""
     used = {name for element in root.iter() for name in element.get("refType", "").split()}
     own = sorted(name for name in used if name.startswith(OWN))
-    return node("refTypeDefinitions", _basic(words), *(deepcopy(_own(name, words)) for name in own))
+    return node(
+        "refTypeDefinitions",
+        _basic(words),
+        _coefficients(words) if COEFFICIENTS in used else None,
+        *(deepcopy(_own(name, words)) for name in own),
+    )

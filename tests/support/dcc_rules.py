@@ -110,9 +110,9 @@ def one_content_without_language(root):
 def own_ref_types(root):
     """Each that is used is defined once, with its meaning, and no other is."""
     used = {name for text in _find(root, "//@refType") for name in text.split()}
-    own = "//dcc:refTypeDefinition[dcc:namespace = 'calibrationLab'][dcc:description]"
+    own = "//dcc:refTypeDefinition[dcc:namespace != 'basic'][dcc:description]"
     defined = Counter(_find(root, f"{own}/dcc:name/dcc:content/text()"))
-    return defined != Counter(name for name in used if not name.startswith(("basic_", "gp_")))
+    return defined != Counter(name for name in used if not name.startswith("basic_"))
 
 
 RULES = (
