@@ -7,10 +7,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from budgets.procedures.presentation.words import PARTIAL_VERDICTS, VERDICT_TONES, VERDICTS
+from budgets.runs.history import NO_CALIBRATION
+from budgets.runs.models import Run
 from calibration_lab.pages.forms import DateInput
 from calibration_lab.pages.lists import Column, Listing
 from calibration_lab.pages.parts import Status
 from calibration_lab.people.access import Permission, may
+from instruments.customers.access import visible_to
 
 from .models import STATUSES, Certificate, Withdrawal
 
@@ -66,5 +69,23 @@ CERTIFICATES = replace(
 )
 
 
+_WITH_REPORTS = replace(
+    OF_ONE_CUSTOMER,
+    title=_("Certificates and reports"),
+    columns=[
+        _WHAT[0],
+        replace(_WHAT[1], label=_("Instrument or sample")),
+        replace(_WHAT[2], label=_("Serial number or identification")),
+        replace(_OUTCOME[0], label=_("Date of calibration or test")),
+        *_OUTCOME[1:],
+    ],
+)
+
+
 def certificates_for(request: HttpRequest) -> Listing[Certificate]:
-    return CERTIFICATES if may(request.user, Permission.READ) else OF_ONE_CUSTOMER
+    """A customer who has a test report gets headings that are true of it too."""
+    if may(request.user, Permission.READ):
+        return CERTIFICATES
+    own = visible_to(request.user, Certificate.objects.all())
+    has_reports = own.filter(run__in=Run.objects.filter(NO_CALIBRATION)).exists()
+    return _WITH_REPORTS if has_reports else OF_ONE_CUSTOMER

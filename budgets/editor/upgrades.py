@@ -63,6 +63,7 @@ def _offer(current: ProcedureVersion) -> dict[str, Any]:
     ours, theirs = ({**one, "corrects": []} for one in (current.content, shipped_content(current)))
     return {
         "procedure": procedure,
+        "upgrade": Upgrade(current, faults),
         "faults": faults,
         "obstacle": adoption.obstacle_to_adopting(procedure),
         "has_own_changes": has_own_changes,

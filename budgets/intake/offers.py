@@ -46,6 +46,7 @@ def procedures_in_use() -> Iterator[Method]:
             limit_unit=None if units[1] == CHANNEL else units[1],
             fields=tuple(fields_of(definition)),
             rule=definition.tolerance.rule,
+            is_of_sample=definition.item == "sample",
             test_units=partial(_test_units, definition) if definition.tests else None,
             **point_vocabulary(definition),
         )

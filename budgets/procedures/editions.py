@@ -87,6 +87,11 @@ class Upgrade:
     def has_own_changes(self) -> bool:
         return not is_library_text(self.version)
 
+    @property
+    def brings_test_report(self) -> bool:
+        offered = library_definition(self.version.library_code)
+        return offered.work == "test" and self.version.definition.work != "test"
+
 
 def is_behind(version: ProcedureVersion) -> bool:
     if version.library_code not in library_codes():

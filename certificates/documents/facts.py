@@ -16,6 +16,7 @@ from budgets.procedures.presentation.voice import Voice
 from budgets.procedures.schema import LANGUAGES, Text, joined, worded
 from budgets.runs.dossier import Dossier, Party
 from budgets.runs.readings_view import Facts, value_facts
+from instruments.customers.countries import ends_with_country
 from instruments.equipment.kinds import beyond_the_unit
 
 from . import first_wording
@@ -50,9 +51,9 @@ def country_name(code: str) -> Text:
 def _name_and_address(party: Party, voice: Voice) -> str:
     """The country is the last line, unless the address ends with it already."""
     lines = f"{party.name}\n{party.address}".strip()
-    country = voice.plain(country_name(party.country)) if party.country else ""
-    ending = party.address.strip().rpartition("\n")[2].rpartition(",")[2].strip()
-    return lines if country.casefold() in ("", ending.casefold()) else f"{lines}\n{country}"
+    if not party.country or ends_with_country(party.address, party.country):
+        return lines
+    return f"{lines}\n{voice.plain(country_name(party.country))}"
 
 
 def _customer_numbers(dossier: Dossier) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from calibration_lab.people.access import Permission, may
 from calibration_lab.people.models import Role
 from instruments.due.listings import urgency
 
-from .views import OWN, own_equipment
+from .views import OWN, OWN_SAMPLES, own_equipment, whereabouts
 
 add_link(
     "work",
@@ -27,7 +27,8 @@ add_link(
 def soonest_due(request: HttpRequest, subject: None) -> str:
     if may(request.user, Permission.READ):
         return ""
-    rows = own_equipment(request).exclude(status="retired").order_by("due_on", "pk")
+    instruments = own_equipment(request).filter(is_sample=False)
+    rows = instruments.exclude(status="retired").order_by("due_on", "pk")
     lines = [
         Line(
             one,
@@ -40,3 +41,15 @@ def soonest_due(request: HttpRequest, subject: None) -> str:
     ]
     more = reverse("own_instruments")
     return own_panel(OWN.title, lines, icon="calendar-clock", more=more, empty=OWN.empty)
+
+
+@panel("home:output", Permission.SIGNED_IN, order=25)
+def latest_samples(request: HttpRequest, subject: None) -> str:
+    if may(request.user, Permission.READ):
+        return ""
+    icon, more = "flask-conical", reverse("own_samples")
+    lines = [
+        Line(one, reverse("own_instrument", args=[one.pk]), icon=icon, aside=whereabouts(one))
+        for one in own_equipment(request).filter(is_sample=True).order_by("-pk")[:6]
+    ]
+    return own_panel(OWN_SAMPLES.title, lines, icon=icon, more=more, empty="") if lines else ""

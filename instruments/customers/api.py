@@ -1,6 +1,7 @@
 from typing import Any, ClassVar
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from rest_framework.request import Request
 
@@ -17,6 +18,8 @@ from .access import visible_to
 from .forms import ContactForm, CustomerForm
 from .models import Contact, Customer
 from .views import CUSTOMERS
+
+_NO_COUNTRY = _("Give the country's two-letter code in capitals, such as CZ or SK.")
 
 
 class OwnedByCustomer(Endpoint):
@@ -60,6 +63,7 @@ class CustomerSerializer(RecordSerializer):
     class Meta:
         model = Customer
         fields = [*CustomerForm.Meta.fields, "logins"]
+        extra_kwargs = {"country": {"error_messages": {"invalid_choice": _NO_COUNTRY}}}
 
     def get_logins(self, customer: Customer) -> list[int]:
         return sorted(login.user_id for login in customer.logins.all())

@@ -1,5 +1,6 @@
 """Countries by their codes in ISO 3166-1, with names from Babel."""
 
+import re
 from functools import cache
 
 from babel import Locale
@@ -75,3 +76,9 @@ def country_code(text: str) -> str | None:
     if text.strip().upper() in _AMBIGUOUS:
         return None
     return _codes_by_name().get(fold(text))
+
+
+def ends_with_country(address: str, code: str) -> bool:
+    """By any of its names, on a line of its own or after a comma or a dash."""
+    ending = re.split(r"[\n,]|\s[-–]\s", address.strip())[-1]
+    return country_code(ending) == code

@@ -10,7 +10,7 @@ from calibration_lab.database.records import Identified
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.people.models import User
 
-from .countries import country_choices
+from .countries import country_choices, ends_with_country
 
 
 class Customer(Identified):
@@ -56,6 +56,13 @@ class Customer(Identified):
 
     def get_absolute_url(self) -> str:
         return reverse("customer", args=[self.pk])
+
+    @property
+    def postal_address(self) -> str:
+        """With the country, in the active language."""
+        if not self.country or ends_with_country(self.address, self.country):
+            return self.address
+        return f"{self.address}\n{self.get_country_display()}".strip()
 
 
 class Contact(models.Model):

@@ -65,6 +65,7 @@ class Method:
     point_values: Mapping[str, PointValue] = field(default_factory=dict, kw_only=True)
     frequencies: tuple[str, ...] = field(default=(), kw_only=True)  # Among those values.
     rule: str = field(default="simple", kw_only=True)  # Unless another is agreed.
+    is_of_sample: bool = field(default=False, kw_only=True)
     # What `units` gives, by a channel's unit and kind of quantity, where there are several tests.
     test_units: Callable[[str, str], tuple[str, str]] | None = field(
         default=None, kw_only=True, compare=False

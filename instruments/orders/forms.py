@@ -95,7 +95,10 @@ class OrderForm(WithOwnValues, RecordForm):
 class NewOrderForm(OrderForm):
     """With its customer, who is chosen or named here."""
 
-    _NEW_CUSTOMER = ("name", "address", "registration_number", "contact_person", "email")
+    _NEW_CUSTOMER = (
+        *("name", "address", "country", "registration_number", "vat_number"),
+        *("contact_person", "email"),
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

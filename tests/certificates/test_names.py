@@ -20,7 +20,7 @@ from calibration_lab.errors import dotted
 from certificates.demo import issue
 from certificates.differences import differences
 from certificates.documents import first_wording
-from certificates.documents.certificate import certificate_html
+from certificates.documents.certificate import certificate_html, certificate_pdf
 from certificates.documents.facts import general_facts, procedure_name
 from certificates.documents.naming import rejection_notice, replacement_notice
 from certificates.documents.statements import conformity_statements, wording
@@ -175,11 +175,20 @@ def test_the_customers_country_numbers_and_own_fields_are_stated_everywhere(db):
     }
 
 
-def test_a_country_that_ends_the_address_is_not_repeated():
-    customer = ABROAD | {"address": "Musterweg 1, germany"}
-    snapshot = example_snapshot("glass-thermometer", customer=customer)
-    assert general_facts(snapshot, Voice("en"))[0][1] == "Sample GmbH\nMusterweg 1, germany"
-    assert general_facts(snapshot, Voice("cs", "en"))[0][1].endswith("\nNěmecko / Germany")
+@pytest.mark.parametrize(
+    ("ending", "added"),
+    [
+        (", germany", ""),
+        ("\nDeutschland", ""),
+        (" – SRN\n", ""),
+        ("\nNeustadt", "\nNěmecko / Germany"),
+    ],
+)
+def test_a_country_that_ends_the_address_is_not_repeated(ending, added):
+    address = f"Musterweg 1{ending}"
+    snapshot = example_snapshot("glass-thermometer", customer=ABROAD | {"address": address})
+    stated = general_facts(snapshot, Voice("cs", "en"))[0][1]
+    assert stated == f"Sample GmbH\n{address.strip()}{added}"
 
 
 def test_every_page_and_document_of_a_sample_keeps_to_its_names(lab, client_as, tmp_path):
@@ -212,3 +221,9 @@ def test_every_page_and_document_of_a_sample_keeps_to_its_names(lab, client_as, 
     public = strip_tags(client.post(f"/verify/{first.token}/", {"file": upload}).text)
     expected = (f"Test report {first.number}", "Date of test", "but the document is no longer")
     assert lacking(public, *expected, "This document is no longer valid") == []
+
+
+def test_the_annex_begins_with_a_budget_that_is_longer_than_a_page(db):
+    snapshot = example_snapshot("density-pycnometer", language="cs+en", prints_budgets=True)
+    annex = pdf_text(certificate_pdf(snapshot)).partition("Annex:")[2]
+    assert "pyknometr" in annex.partition("Page")[0]
