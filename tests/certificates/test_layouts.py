@@ -24,7 +24,7 @@ from tests.support.pictures import picture
 from tests.support.runs import glass_run, submitted
 
 GLASS, VANE = "glass-thermometer", "anemometer"
-NO_FONT = "\U00030edd"  # A rare Chinese character.
+NO_FONT = "\u0378"  # Unicode has not assigned it.
 FORM = {"style": "compact", "colour": "#14507a", "letterhead": "logo_left", "is_active": "on"}
 
 
@@ -160,7 +160,8 @@ def test_a_program_keeps_layouts(customers, lab):
     api.put(f"{url}picture/", picture(), content_type="image/png", expect=204)
     changed = api.patch(url, {"letterhead": "picture", "sections": ["results"]}, expect=200)
     assert given.items() <= changed.items() and api.get(changed["picture"]).content == picture()
-    assert page_count(api.get(f"{url}sample/?language=en").content) == 1
+    text = pdf_text(api.get(f"{url}sample/?language=en").content)
+    assert text.index("Results") < text.index("Serial number")
     save_customer(by=None, customer=lab.records["river_board"], values={"external_id": "C-7"})
     changed = api.patch(url, {"customers": [{"external_id": "C-7"}]}, expect=200)
     assert changed["customers"] == [customers[1]]

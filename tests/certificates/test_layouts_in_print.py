@@ -1,9 +1,11 @@
 """What a layout changes on the paper, and what it cannot."""
 
+import io
 import re
 import subprocess
 
 import pytest
+from pypdf import PdfReader
 
 from budgets.procedures.library import library_definition
 from budgets.runs.demo import glass_point
@@ -21,6 +23,7 @@ from tests.support.pdf import pdf_text
 from tests.support.pdfa import breaches
 from tests.support.pictures import picture
 from tests.support.runs import glass_run
+from tests.support.snapshots import example_snapshot
 
 BAREST = {"columns": [], "prints_charts": False, "prints_curve_charts": False}
 
@@ -91,6 +94,33 @@ def test_sections_come_in_the_chosen_order(lab):
     text = printed(snapshot, sections=["conformity", "customer", "results"])
     headings = ["Statement of conformity", "Customer", "Results", "Maker", "Approved by", "Method"]
     assert sorted(headings, key=text.index) == headings
+
+
+def test_the_compact_layout_keeps_the_lines_of_a_deviation():
+    stated = {"layout": {"style": "compact"}, "deviation": "Depths:\n125\n250"}
+    content = certificate_pdf(example_snapshot("glass-thermometer", **stated))
+    left = {word: edge for word, edge, _right in words_of(content)}
+    assert left["125"] == left["250"] == left["Procedure:"]
+
+
+def test_many_channels_start_on_the_first_page_and_take_its_width():
+    def multiply(typed):
+        channel, point = typed["channels"][0], typed["points"][0]
+        typed["channels"] = [
+            {**channel, "channel_name": f"Cold store, rack {n}"} for n in range(40)
+        ]
+        typed["points"] = [{**point, "key": str(n), "channel": n} for n in range(40)]
+
+    look = {"style": "compact", "margin_top": 60, "margin_bottom": 40}
+    snapshot = example_snapshot("data-logger", multiply, layout=look, language="cs+en")
+    first = PdfReader(io.BytesIO(certificate_pdf(snapshot))).pages[0].extract_text()
+    assert len(re.findall(r"rack \d+: \(.*\)", first)) == 40
+
+
+def test_the_names_of_many_signatories_stay_whole():
+    people = [{"id": n, "name": "Bohuslava Ukázková"} for n in range(6)]
+    content = certificate_pdf(example_snapshot("glass-thermometer", calibrated_by=people))
+    assert pdf_text(content).count("Bohuslava") == 6
 
 
 def test_a_column_that_tells_rows_apart_stays(lab):
