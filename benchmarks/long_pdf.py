@@ -98,7 +98,10 @@ def _ratios(lab: Demo, pk: int, url: str) -> tuple[float, dict[str, list[float]]
     """The median seconds of an approval alone, and each one beside a download over that."""
     manager = _with_token(url, lab.users["manager"], may_approve=True)
     program, person = _with_token(url, lab.users["technician"]), Visitor(url).log_in("technician")
-    _approvals(lab, manager)()  # To warm up.
+    # Two at a time, so that each web process has loaded the renderer before any is timed.
+    warming = [_approvals(lab, manager) for _ in range(2)]
+    with ThreadPoolExecutor(2) as both:
+        list(both.map(lambda approve: approve(), warming))
     alone = _approvals(lab, manager)()
     beside = {
         "page": _beside(_approvals(lab, manager), lambda: _by_page(person, pk)),
