@@ -34,6 +34,11 @@ def certificates_in(content: bytes) -> list[x509.Certificate]:
     raise ValueError("not a certificate")
 
 
+def certificates_in_text(text: str) -> list[x509.Certificate]:
+    """From stored PEM, which may be empty."""
+    return certificates_in(text.encode()) if text else []
+
+
 def is_valid_now(certificate: x509.Certificate) -> bool:
     return bool(certificate.not_valid_before <= timezone.now() <= certificate.not_valid_after)
 

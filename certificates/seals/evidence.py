@@ -11,7 +11,7 @@ from django.utils import timezone
 from budgets.engine.messages import N_
 
 from . import hanko
-from .chains import has_signed, is_root, name_of
+from .chains import has_issued, has_signed, is_root, name_of
 from .failures import SealError, quoted
 from .loop import run
 
@@ -86,20 +86,29 @@ def _listed_since(proof: crl.CertificateList, chain: Chain) -> datetime | None:
     return next((entry["revocation_date"].native for entry in own), None)
 
 
-def _responder_needs_proof(proof: ocsp.OCSPResponse, chain: Chain) -> bool:
+def responder_needs_proof(proof: Proof, chain: Chain) -> bool:
     """An issuer's delegate does, unless its certificate exempts it (RFC 6960, 4.2.2.2.1)."""
+    if not isinstance(proof, ocsp.OCSPResponse):
+        return False
     basic = proof.basic_ocsp_response
-    exempt = [delegate for delegate in basic["certs"] if delegate.ocsp_no_check_value is not None]
-    return not any(has_signed(signer, basic, "tbs_response_data") for signer in (chain[1], *exempt))
-
-
-def check_proof(proof: Proof, chain: Chain, lasting: timedelta = timedelta(0)) -> None:
-    """That it shows the first of the chain to be unrevoked. Raises Revoked or UnfitProof."""
-    at, is_list = timezone.now() + lasting, isinstance(proof, crl.CertificateList)
     try:
-        if is_list and not is_root(chain[-1]) and (day := _listed_since(proof, chain)):
-            raise _revoked(chain[0], day)
-        _validate(chain, Evidence(proofs=[proof]), at, with_issuers=False)
+        signers = [one for one in basic["certs"] if has_signed(one, basic, "tbs_response_data")]
+        return not has_signed(chain[1], basic, "tbs_response_data") and any(
+            has_issued(chain[1], signer) and signer.ocsp_no_check_value is None
+            for signer in signers
+        )
+    except ValueError:  # Malformed, so it proves nothing anyway.
+        return False
+
+
+def check_proofs(proofs: list[Proof], chain: Chain, lasting: timedelta = timedelta(0)) -> None:
+    """That they show the first of the chain to be unrevoked. Raises Revoked or UnfitProof."""
+    evidence = Evidence(proofs=proofs)
+    try:
+        for listing in evidence.crls:
+            if not is_root(chain[-1]) and (day := _listed_since(listing, chain)):
+                raise _revoked(chain[0], day)
+        _validate(chain, evidence, timezone.now() + lasting, with_issuers=False)
     except Revoked:
         raise
     except hanko.errors.RevokedError as error:
@@ -109,7 +118,7 @@ def check_proof(proof: Proof, chain: Chain, lasting: timedelta = timedelta(0)) -
     except Exception:  # It is another's data, and may be wrong in any way.
         template = N_("its answer does not cover this certificate, or is not signed by its issuer")
         raise UnfitProof(template) from None
-    if not is_list and _responder_needs_proof(proof, chain):
+    if not evidence.crls and responder_needs_proof(proofs[0], chain):
         raise UnfitProof(N_("the responder's own certificate could not be validated later"))
 
 

@@ -26,9 +26,11 @@ _MEANINGS = {
         "certificate expires."
     ),
     Level.LONG_TERM: gettext_lazy(
-        "The seal carries its chains, revocation data and a time stamp over the whole PDF. It can "
-        "be validated after the key's certificate expires, for as long as the certificates of "
-        "the time-stamp authority and of the certification authorities are valid. To last longer, "
+        "The seal shows that the PDF has not been changed, and a time stamp proves when it was "
+        "made. The PDF also carries proof that the key was valid then, so a reader with long-term "
+        "validation accepts it after the key's certificate expires. That lasts while the "
+        "certificates of the time-stamp authority and of the certification authorities are valid, "
+        "and the reader can learn that the time-stamp authority's is not revoked. To last longer, "
         "a copy needs a new time stamp before then."
     ),
 }
@@ -45,6 +47,8 @@ class SealLevel:
     key: SealKey | None = None
     stamped_at: datetime | None = None
     archived_until: datetime | None = None
+    # B-LTA is only expected: this key and authority have never given it.
+    is_unconfirmed: bool = False
 
     @property
     def meaning(self) -> str:
@@ -111,10 +115,10 @@ def expected_level(seal: Seal, key: SealKey | None) -> SealLevel:
         reason = _(
             "If revocation data cannot be had, a certificate gets B-T, and its page says so."
         )
-    if key.long_term_authority != seal.time_stamp_url:
-        untried = _("This key and authority have not given B-LTA yet: try the seal.")
-        reason = f"{untried} {reason}"
-    return SealLevel(Level.LONG_TERM, reason)
+    if key.long_term_authority == seal.time_stamp_url:
+        return SealLevel(Level.LONG_TERM, reason)
+    untried = _("This key and authority have not given B-LTA yet: try the seal.")
+    return SealLevel(Level.LONG_TERM, f"{untried} {reason}", is_unconfirmed=True)
 
 
 def level_of(certificate: Certificate) -> SealLevel | None:

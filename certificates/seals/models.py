@@ -49,8 +49,8 @@ class Seal(Single):
         default=Fallback.UNTIL_REACHED,
         db_default=Fallback.UNTIL_REACHED,
         help_text=_(
-            "A certificate keeps the level that it was issued with. A revoked key always stops "
-            "issuing."
+            "A certificate keeps the level that it was issued with. A key that is found to be "
+            "revoked stops issuing under any choice."
         ),
     )
     ca_certificates = models.TextField(

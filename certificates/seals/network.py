@@ -40,7 +40,6 @@ class TimedOut(NoAnswer):
 @dataclass(frozen=True)
 class Answer:
     content: bytes
-    media_type: str
 
     @property
     def is_web_page(self) -> bool:
@@ -160,7 +159,7 @@ async def _read(response: aiohttp.ClientResponse, proxy: URL | None, megabytes: 
         content += chunk
         if len(content) > megabytes * _MEGABYTE:
             raise NoAnswer(N_("its answer is larger than %(size)s MB"), size=megabytes)
-    return Answer(bytes(content), response.content_type)
+    return Answer(bytes(content))
 
 
 async def _fetch(

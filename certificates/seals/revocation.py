@@ -15,7 +15,7 @@ from budgets.engine.messages import N_
 from budgets.procedures.schema import Text, joined
 
 from . import hanko
-from .chains import certificates_in, chain_of, has_issued, is_root, name_of
+from .chains import certificates_in, certificates_in_text, chain_of, has_issued, is_root, name_of
 from .evidence import (
     Chain,
     Evidence,
@@ -23,10 +23,11 @@ from .evidence import (
     Proof,
     Revoked,
     UnfitProof,
-    check_proof,
+    check_proofs,
     names_a_source,
     require_valid,
     require_whole,
+    responder_needs_proof,
 )
 from .failures import explained, quoted
 from .network import Answer, NoAnswer, TimedOut, fetch
@@ -44,7 +45,7 @@ _LONGEST_CHAIN = 10
 _UNTIL_STAMPED = LARGEST_CLOCK_DIFFERENCE + timedelta(minutes=1)
 
 # By a certificate's SHA-256: when its proof was fetched, and that proof; its fetched issuers.
-_proofs: dict[bytes, tuple[float, Proof]] = {}
+_proofs: dict[bytes, tuple[float, list[Proof]]] = {}
 _issuers: dict[bytes, list[x509.Certificate]] = {}
 # By address: when it last failed to answer.
 _silences: dict[str, tuple[float, Text]] = {}
@@ -73,12 +74,10 @@ def _unreadable(answer: Answer) -> NoAnswer:
 
 
 class Collector:
-    """Gathers the evidence for one seal. `known` certificates help to complete its chains."""
+    """Gathers the evidence for one seal. The `ca_certificates` help to complete its chains."""
 
-    def __init__(self, ca_certificates: str = "", known: Iterable[x509.Certificate] = ()) -> None:
-        self._ca_certificates, self._known = ca_certificates, list(known)
-        if ca_certificates:
-            self._known += certificates_in(ca_certificates.encode())
+    def __init__(self, ca_certificates: str) -> None:
+        self._ca_certificates, self._known = ca_certificates, certificates_in_text(ca_certificates)
         self._seconds_left = SECONDS_IN_ALL
 
     def _fetch(self, url: str, ocsp_request: bytes | None = None) -> Answer:
@@ -134,30 +133,36 @@ class Collector:
             pass
         raise _unreadable(answer)
 
-    def _fetch_proof(self, chain: Chain) -> Proof:
+    def _fetch_proof(self, chain: Chain) -> list[Proof]:
+        """A responder that needs proof itself gets it from the CRL. Its answer is then kept too,
+        since pyHanko's long-term validation takes no CRL alone from a CA that is not a root."""
         certificate, issuer = chain[:2]
         responders = _over_http(certificate.ocsp_urls)
         sources = [(url, partial(self._ocsp, url, certificate, issuer)) for url in responders]
         sources += [(url, partial(self._crl, url)) for url in _crl_urls(certificate)]
-        causes = []
+        causes: list[Text] = []
+        waiting: list[Proof] = []
         for url, ask in sources:
             try:
                 proof = ask()
-                check_proof(proof, chain)
-                return proof
+                proofs = [*waiting, proof] if isinstance(proof, crl.CertificateList) else [proof]
+                if not is_root(issuer) and responder_needs_proof(proof, chain):
+                    waiting = [proof]
+                check_proofs(proofs, chain)
+                return proofs
             except (NoAnswer, UnfitProof) as error:
                 causes.append(explained("%(url)s: %(why)s", url=quoted(url), why=error.text))
         why = joined(causes, "; ") or explained(N_("it names no address with HTTP"))
         template = N_("No revocation data could be had for “%(name)s” (%(why)s).")
         raise NoEvidence(template, name=name_of(certificate.subject), why=why)
 
-    def _proof(self, chain: Chain) -> Proof:
+    def _proof(self, chain: Chain) -> list[Proof]:
         """For the first of the chain."""
         certificate = chain[0]
         fetched_at, remembered = _proofs.get(certificate.sha256, (0.0, None))
         if remembered is not None:
             try:
-                check_proof(remembered, chain, lasting=_UNTIL_STAMPED)
+                check_proofs(remembered, chain, lasting=_UNTIL_STAMPED)
             except UnfitProof:
                 remembered = None
         if remembered is not None and time.monotonic() - fetched_at < REUSE_SECONDS:
@@ -206,7 +211,7 @@ class Collector:
         for place, certificate in enumerate(chain[:-1]):
             try:
                 if names_a_source(certificate):
-                    evidence.proofs.append(self._proof(chain[place:]))
+                    evidence.proofs += self._proof(chain[place:])
             except NoEvidence as gap:  # One further up may yet turn out to be revoked.
                 gaps.append(gap)
         require_whole(chain)

@@ -17,7 +17,7 @@ from budgets.procedures.schema import Text, worded
 from calibration_lab.database.records import hold_lock
 
 from . import keys, pades
-from .chains import certificates_in
+from .chains import certificates_in_text
 from .evidence import Evidence, NoEvidence, Revoked, require_lasting
 from .failures import SealError, quoted
 from .levels import obstacle_to_long_term
@@ -108,7 +108,7 @@ def _key_evidence(key: SealKey, collector: Collector) -> Evidence:
     if was_revoked := REVOKED.is_on(mark):
         forget()  # Another process may have found it out, while this one remembers older proof.
     try:
-        evidence = collector.collect(certificates_in(key.chain.encode()))
+        evidence = collector.collect(certificates_in_text(key.chain))
     except Revoked as error:
         if key.pk:
             REVOKED.set_on(mark)
@@ -139,11 +139,15 @@ def refuse_if_revoked(key: SealKey, seal: Seal) -> None:
 
 
 def try_key(pdf: bytes, key: SealKey, seal: Seal) -> None:
-    """A real seal, validated. It takes no time stamp, which is not the key's affair."""
+    """A real seal, validated, and the revocation data on which the settings insist. It takes no
+    time stamp, which is not the key's affair."""
     found = pades.examine(_signed(pdf, key, None))
     if found.problem or found.fingerprint != key.fingerprint:
         raise SealError(N_("A trial seal with this key could not be validated."))
-    refuse_if_revoked(key, seal)
+    if seal.time_stamp_url:
+        _evidence_or_shortfall(key, seal, Collector(seal.ca_certificates))
+    else:
+        refuse_if_revoked(key, seal)
 
 
 def _tolerated(gap: NoEvidence, key: SealKey, seal: Seal) -> Text:
@@ -156,16 +160,21 @@ def _tolerated(gap: NoEvidence, key: SealKey, seal: Seal) -> Text:
     raise SealError(template, why=gap.text)
 
 
+def _evidence_or_shortfall(key: SealKey, seal: Seal, collector: Collector) -> tuple[Evidence, Text]:
+    if obstacle_to_long_term(key):
+        return Evidence(), Text()
+    try:
+        return _key_evidence(key, collector), Text()
+    except NoEvidence as gap:
+        return Evidence(), _tolerated(gap, key, seal)
+
+
 def _with_time_stamps(pdf: bytes, key: SealKey, seal: Seal) -> Sealed:
     stamper = pades.stamper_of(_authority(seal))
     collector = Collector(seal.ca_certificates)
-    evidence, obstacle, shortfall = Evidence(), obstacle_to_long_term(key), Text()
+    obstacle = obstacle_to_long_term(key)
     # The key's evidence comes first, so that a seal which must fail costs no time stamp.
-    if not obstacle:
-        try:
-            evidence = _key_evidence(key, collector)
-        except NoEvidence as gap:
-            shortfall = _tolerated(gap, key, seal)
+    evidence, shortfall = _evidence_or_shortfall(key, seal, collector)
     stamped = _signed(pdf, key, stamper)
     first_unit = stamper.chain
     try:

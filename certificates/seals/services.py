@@ -68,8 +68,6 @@ def _described(chain: Sequence[x509.Certificate], secret: bytes, **more: Any) ->
 
 def _put_in_use(key: SealKey) -> SealKey:
     _locked_seal()
-    if same := SealKey.objects.filter(fingerprint=key.fingerprint).first():
-        key.long_term_authority = same.long_term_authority
     SealKey.objects.filter(private_key__isnull=False).update(private_key=None)
     key.save()
     return key
@@ -112,6 +110,8 @@ def _install(by: User | None, key: SealKey, reason: str = "") -> SealKey:
 
     if problem := key_problem(key):
         raise ValidationError(problem)
+    if same := SealKey.objects.filter(fingerprint=key.fingerprint).first():
+        key.long_term_authority = same.long_term_authority
     with _as_refusal():
         try_key(_empty_page(), key, Seal.current())
     with change(by=by, reason=reason):
@@ -140,7 +140,10 @@ def use_token_key(
         raise ValidationError({"pin": _("Give the token's PIN.")})
     supplied = keys.read_certificates(certificates) if certificates else []
     with _as_refusal():
-        found, chain = find_key(find_token(token.strip()), pin, key.strip(), supplied)
+        chosen = find_token(token.strip())
+        on_it = SealKey.objects.filter(token_label=chosen.label, token_serial=chosen.serial)
+        earlier = on_it.filter(is_on_token=True).first()
+        found, chain = find_key(chosen, pin, key.strip(), supplied, earlier)
     keys.require_fit(chain[0])
     described = _described(
         chain,

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from budgets.engine.messages import N_
 
-from .chains import certificates_in, chain_of, name_of
+from .chains import certificates_in_text, chain_of, name_of
 from .failures import SealError, quoted
 from .hanko import ValidationContext, general, timestamps, validate_tst_signed_data
 from .network import Answer, fetch
@@ -27,10 +27,6 @@ class Authority:
     password: str = field(default="", repr=False)
     # PEM. Trusted for TLS, and used to complete chains.
     ca_certificates: str = field(default="", repr=False)
-
-    @property
-    def known_certificates(self) -> list[x509.Certificate]:
-        return certificates_in(self.ca_certificates.encode()) if self.ca_certificates else []
 
 
 class Unstamped(SealError):
@@ -137,7 +133,7 @@ class TimeStamper(timestamps.TimeStamper):
         if not (status["intact"] and status["valid"]):
             raise SealError(N_("its answer is not a valid time stamp: the signature does not hold"))
         sent = general.extract_certificate_info(signed)
-        known = [*sent.other_certs, *self.authority.known_certificates]
+        known = [*sent.other_certs, *certificates_in_text(self.authority.ca_certificates)]
         self.chain = chain_of(sent.signer_cert, known)
         _check_certificates(self.chain)
         _check_time(info)

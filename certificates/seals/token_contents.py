@@ -12,9 +12,10 @@ from django.views.decorators.debug import sensitive_variables
 
 from budgets.engine.messages import N_
 
-from .chains import certificates_in, chain_of, is_valid_now, name_of
+from .chains import certificates_in, certificates_in_text, chain_of, is_valid_now, name_of
 from .failures import SealError, quoted
 from .keys import read_certificates
+from .models import SealKey
 from .tokens import Token, TokenKey, ask
 
 
@@ -72,14 +73,18 @@ def _chosen(candidates: list[_Candidate], name: str) -> _Candidate:
 
 @sensitive_variables()
 def find_key(
-    token: Token, pin: str, name: str, certificates: Sequence[Certificate]
+    token: Token, pin: str, name: str, certificates: Sequence[Certificate], earlier: SealKey | None
 ) -> tuple[TokenKey, list[Certificate]]:
-    """With its chain. A supplied certificate takes the place of those on the token."""
+    """With its chain. A supplied certificate takes the place of those on the token. Those
+    of the key last used on it count as on it, so that a changed PIN needs no file again."""
     supplied = [x509.Certificate.load(c.public_bytes(Encoding.DER)) for c in certificates]
     contents = ask("contents", token, pin=pin)
     if not contents["keys"]:
         raise SealError(N_("The token “%(token)s” has no key that may sign."), token=str(token))
-    stored: dict[bytes, tuple[x509.Certificate, str]] = {}
+    stored: dict[bytes, tuple[x509.Certificate, str | None]] = {}
+    if earlier is not None:
+        for place, link in enumerate(certificates_in_text(earlier.chain)):
+            stored[link.sha256] = link, None if place else earlier.token_key_id
     for item in contents["certificates"]:
         with suppress(ValueError):  # A token may hold other kinds than X.509.
             (certificate,) = certificates_in(bytes.fromhex(item["der"]))

@@ -48,12 +48,8 @@ class Token:
         return quoted(f"{self.label} ({self.serial})" if self.serial else self.label)
 
 
-def module_path() -> str:
-    return os.environ.get(MODULE_VARIABLE, "").strip()
-
-
 def require_module() -> str:
-    if not (path := module_path()):
+    if not (path := os.environ.get(MODULE_VARIABLE, "").strip()):
         template = N_(
             "A key on a token needs the token's PKCS#11 module. The server's operator names it in "
             "the variable %(variable)s."

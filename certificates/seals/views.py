@@ -103,6 +103,10 @@ def detail(request: HttpRequest) -> HttpResponse:
     expected, notices = expected_level(seal, key), [expiry_notice(key)]
     if weakened := weakened_warning(seal, key):
         notices.append(notice(weakened))
+    level, introduction = f"PAdES {expected.level.value}", f"{expected.meaning} {expected.reason}"
+    if expected.is_unconfirmed:
+        level, introduction = _("%(level)s, not confirmed yet") % {"level": level}, ""
+        notices.append(notice(expected.reason))
     actions = [
         Action(_("Upload a key"), reverse("seal_key"), Permission.ADMINISTER, primary=True),
         Action(_("Use a key on a token"), reverse("seal_token"), Permission.ADMINISTER),
@@ -129,9 +133,9 @@ def detail(request: HttpRequest) -> HttpResponse:
         seal,
         template="certificates/proof/settings.html",
         notices=notices,
-        introduction=f"{expected.meaning} {expected.reason}",
+        introduction=introduction,
         facts=[
-            (_("Level of new seals"), f"PAdES {expected.level.value}"),
+            (_("Level of new seals"), level),
             (_("Key"), key.subject if key else _("generated with the first certificate")),
             (_("Token with the key"), str(Token(key.token_label, key.token_serial)) if key else ""),
             (_("Time-stamp authority"), seal.time_stamp_url or _("none")),

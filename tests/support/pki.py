@@ -97,7 +97,7 @@ class Pki:
 
     def __init__(self):
         self.holders, self.revoked, self.faults, self.requests = {}, set(), {}, []
-        self.responder_is_exempt = True
+        self.responder_is_exempt, self.responder_names = True, ()
         self.clock_offset, self.stamp_status = timedelta(0), "granted"
         self.stamp_type, self.stamp_has_chain = "application/timestamp-reply", True
 
@@ -173,7 +173,9 @@ class Pki:
         holder = self.holders[ocsp.load_der_ocsp_request(body).serial_number]
         signing = [x509.ExtendedKeyUsage([ExtendedKeyUsageOID.OCSP_SIGNING]), SIGNING]
         signing += [x509.OCSPNoCheck()] if self.responder_is_exempt else []
-        responder = self.certify("Sample OCSP", issuer, signing, days=(-9, 30), names=())
+        responder = self.certify(
+            "Sample OCSP", issuer, signing, days=(-9, 30), names=self.responder_names
+        )
         since, is_revoked = datetime.now(UTC) - timedelta(minutes=5), holder.name in self.revoked
         builder = ocsp.OCSPResponseBuilder().add_response(
             holder.certificate,

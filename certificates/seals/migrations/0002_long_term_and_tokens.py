@@ -37,7 +37,7 @@ class Migration(migrations.Migration):
                 ],
                 db_default="until_reached",
                 default="until_reached",
-                help_text="A certificate keeps the level that it was issued with. A revoked key always stops issuing.",
+                help_text="A certificate keeps the level that it was issued with. A key that is found to be revoked stops issuing under any choice.",
                 max_length=20,
                 verbose_name="when revocation data cannot be had",
             ),

@@ -60,6 +60,17 @@ def test_the_seal_is_valid_ten_years_on_when_its_key_has_expired(
     assert validated_later(sealed, pki, years=10) == "PASSED"
 
 
+@pytest.mark.parametrize("responder_names", [(), ("crl",)])
+def test_a_responder_that_needs_proof_itself_gets_it_from_the_crl(pki, pdf, responder_names):
+    pki.responder_is_exempt, pki.responder_names = False, responder_names
+    holder = pki.use()
+    assert validated_later(seal_pdf(pdf), pki, years=10) == "PASSED"
+    older = pki.crl(pki.ca)
+    pki.revoked, pki.faults["crl"] = {holder.name}, lambda: (200, {}, older)
+    with pytest.raises(ValidationError, match="was revoked"):
+        try_sealing()
+
+
 def test_with_crls_alone_under_an_issuing_ca_it_validates_as_of_its_time_stamp(pki, pdf):
     """pyHanko's long-term validation finds no CRL of a CA that is not a root. This way it does."""
     pki.use(pki.seal(names=["crl"]))
@@ -193,6 +204,16 @@ def test_once_b_lta_has_worked_nothing_weaker_is_sealed_unless_allowed(pki, pdf)
         seal_pdf(pdf)
 
 
+@pytest.mark.parametrize("fallback", ["until_reached", "never"])
+def test_a_key_with_which_nothing_would_be_issued_leaves_the_old_one_in_use(pki, pdf, fallback):
+    holder = pki.use(fallback=fallback)
+    try_sealing()
+    old, new = SealKey.current(), pki.seal() if fallback == "never" else holder
+    with pytest.raises(ValidationError, match=r"“Sample issuing CA”, which issued .* is missing"):
+        install_key(by=None, content=new.key_file(with_chain=False), password="")
+    assert SealKey.current() == old and pades.examine(seal_pdf(pdf)).level == "B-LTA"
+
+
 @pytest.mark.parametrize(
     ("name", "names"),
     [
@@ -245,7 +266,8 @@ def test_pages_and_the_api_say_which_level_a_seal_has_and_will_have(lab, client_
     assert "need a time-stamp authority" in admin.get("/settings/seal/").text
     assert api.get("seal/level/").json()["level"] == "B-B"
     pki.use()
-    assert "have not given B-LTA yet" in admin.get("/settings/seal/").text
+    page = admin.get("/settings/seal/").text
+    assert "B-LTA, not confirmed yet" in page and "carries proof" not in page
     cut_off(pki)
     assert "PAdES B-T. No revocation data" in admin.post("/settings/seal/try/", follow=True).text
     weak = issue(lab, glass_run(lab))
@@ -254,6 +276,8 @@ def test_pages_and_the_api_say_which_level_a_seal_has_and_will_have(lab, client_
         assert "B-T instead of B-LTA" in page and "HTTP status 503" in page, url
     pki.faults = {}
     assert api.post("seal/trial/", {}, expect=200)["level"] == "B-LTA"
+    page = admin.get("/settings/seal/").text
+    assert "not confirmed" not in page and "carries proof" in page
     strong = issue(lab, glass_run(lab))
     assert "instead of B-LTA" not in admin.get("/").text
     assert weak.number in admin.get("/settings/seal/").text

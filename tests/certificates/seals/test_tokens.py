@@ -86,6 +86,26 @@ def test_a_changed_pin_is_tried_once_although_the_failure_is_rolled_back(
     assert seals_as(holder, pdf)
 
 
+@pytest.mark.parametrize("public", [True, False])
+def test_a_changed_pin_needs_no_file_again(pki, hsm, pdf, public):
+    holder = pki.seal()
+    hsm.add_key(holder.key, public=public)
+    chain = keys.as_pem(holder.chain)
+    use_token_key(by=None, pin=PIN, certificates=chain.encode())
+    with hsm.session() as session:
+        session.set_pin(PIN, "another-pin")
+    assert use_token_key(by=None, pin="another-pin").chain == chain and seals_as(holder, pdf)
+
+
+def test_entering_the_pin_again_never_changes_to_another_key_unasked(pki, hsm):
+    holder = pki.seal()
+    hsm.add_key(holder.key)
+    hsm.add(pki.seal(), "other")
+    use_token_key(by=None, pin=PIN, certificates=holder.pem.encode())
+    with pytest.raises(ValidationError, match="Name one key"):
+        use_token_key(by=None, pin=PIN)
+
+
 def test_among_several_none_is_guessed(lab, pki, hsm, pdf):
     api = Api(lab.users["admin"], may_approve=True)
 
