@@ -139,7 +139,7 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _refusal(request: HttpRequest, *refused: forms.BaseForm) -> HttpResponse:
     problems = [
-        f"{field.label}: {error.removeprefix(f'{field.label}: ')}"
+        f"{field.label}: {str(error).removeprefix(f'{field.label}: ')}"
         for form in refused
         for field in form
         for error in field.errors

@@ -80,7 +80,7 @@ def _results(snapshot: Snapshot, voice: Voice) -> dict[str, Any]:
     }
 
 
-def _signatories(snapshot: Snapshot, voice: Voice) -> list[list[tuple[str, Any, str]]]:
+def _signatories(snapshot: Snapshot, voice: Voice) -> list[list[tuple[Any, ...]]]:
     """In rows, each with a role, a name and the picture of a signature."""
     roles = [
         *((naming(snapshot).performed_by, person) for person in snapshot.calibrated_by),
