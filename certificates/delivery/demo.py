@@ -3,7 +3,8 @@ from calibration_lab.startup.demo import STEPS, Demo
 
 from .bundles import certificates_of
 from .mail.composing import queue_message
-from .mail.services import close_message, plan_sending
+from .mail.planning import plan_sending
+from .mail.services import close_message
 
 
 def cancelled_sending(demo: Demo) -> None:

@@ -11,7 +11,7 @@ from calibration_lab.audit.triggers import append_only, audited, never_deleted
 from calibration_lab.database.fields import search_field
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.people.models import User
-from instruments.customers.models import Customer
+from instruments.customers.models import Customer, named_address
 from instruments.orders.models import Order
 
 from ..models import STATUSES, Certificate
@@ -102,7 +102,7 @@ class Message(models.Model):
 
     @property
     def recipient(self) -> str:
-        return f"{self.name} <{self.email}>" if self.name else self.email
+        return named_address(self.name, self.email)
 
     @property
     def is_stalled(self) -> bool:
@@ -142,6 +142,8 @@ class Cause(models.TextChoices):
     RECIPIENT = "recipient", _("The mail server refused the recipient's address.")
     TOO_LARGE = "too_large", _("The e-mail is too large for the mail server.")
     REFUSED = "refused", _("The mail server refused the e-mail.")
+    DEFERRED = "deferred", _("The mail server put the e-mail off until later.")
+    NO_RELAY = "no_relay", _("The mail server asks for a login or encryption before it sends.")
     UNCONFIRMED = "unconfirmed", _("The mail server got the e-mail, but did not confirm it.")
     INTERRUPTED = "interrupted", _("The worker stopped while it was handing the e-mail over.")
     RESTORED = "restored", _("It was waiting in a restored backup, and may have gone since.")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .models import Contact, Customer
+from .models import Contact, Customer, named_address
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Recipient:
     contact: Contact | None = None
 
     def __str__(self) -> str:
-        return f"{self.name} <{self.email}>" if self.name else self.email
+        return named_address(self.name, self.email)
 
 
 def recipients_of(customer: Customer) -> dict[str, Recipient]:

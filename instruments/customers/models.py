@@ -65,6 +65,10 @@ class Customer(Identified):
         return f"{self.address}\n{self.get_country_display()}".strip()
 
 
+def named_address(name: str, email: str) -> str:
+    return f"{name} <{email}>" if name else email
+
+
 class Contact(models.Model):
     """Someone to write to at a customer's, beside the customer's own contact person."""
 
@@ -99,7 +103,7 @@ class Contact(models.Model):
         triggers = [audited("customers.customer", "customer_id")]
 
     def __str__(self) -> str:
-        return f"{self.name} <{self.email}>" if self.name else self.email
+        return named_address(self.name, self.email)
 
 
 class CustomerLogin(models.Model):

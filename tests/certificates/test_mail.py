@@ -12,13 +12,12 @@ from procrastinate.contrib.django.models import ProcrastinateJob
 
 from calibration_lab.backups.models import Restoration
 from certificates.delivery import tasks
-from certificates.delivery.mail import dispatch, services, smtp
+from certificates.delivery.mail import dispatch, smtp
 from certificates.delivery.mail.composing import Topic, in_parts
 from certificates.delivery.mail.standing import untold
 from certificates.delivery.models import Message
 from instruments.customers.models import Contact
 from instruments.customers.services import remove_contact, save_contact, save_customer
-from instruments.orders.models import Order
 from tests.support.installations import free_port
 from tests.support.mail import (
     JANA,
@@ -26,7 +25,9 @@ from tests.support.mail import (
     build_finished_order,
     files_of,
     mail_server,
+    outcomes,
     replace,
+    send,
     text_of,
     withdraw,
     work,
@@ -44,22 +45,6 @@ def lab(db):
 def mailbox(settings):
     with mail_server(settings) as mailbox:
         yield mailbox
-
-
-def send(lab, **options):
-    order = Order.objects.get(pk=lab.records["order"].pk)
-    usual = {
-        "customer": order.customer,
-        "order": order,
-        "certificates": lab.records["certificates"],
-    }
-    return services.start_sending(by=lab.users["technician"], **usual | options)
-
-
-def outcomes():
-    """Each message's state, and the causes of its attempts."""
-    messages = Message.objects.order_by("pk")
-    return [(one.state, *one.attempts.values_list("cause", flat=True)) for one in messages]
 
 
 def test_each_contact_gets_the_archived_files_in_their_language(lab, mailbox):
@@ -136,7 +121,7 @@ def test_what_changes_before_the_sending_stops_it(lab, mailbox):
     remove_contact(by=None, contact=Contact.objects.get(email=SAM))
     work()
     assert outcomes() == [("failed", "outdated"), ("failed", "not_a_contact")]
-    assert mailbox.envelopes == [] and not untold()
+    assert mailbox.envelopes == []
     with pytest.raises(ValidationError, match=f"{second.number} is now withdrawn"):
         send(lab)
 
@@ -167,7 +152,7 @@ def test_a_temporary_fault_is_tried_again_ever_later_and_then_given_up(lab, mail
         )
         work_later()
     assert waits == sorted(waits) and waits[0] == 1 and sum(waits) == 3 * 24 * 60
-    assert outcomes()[0] == ("sent", "recipient", "") and message.state == "failed"
+    assert outcomes()[0] == ("sent", "deferred", "") and message.state == "failed"
 
 
 def test_a_server_that_is_down_or_wrongly_set(lab, settings):
@@ -244,7 +229,7 @@ def test_one_certificate_above_the_limit_fails_with_that_cause(lab, settings):
 
 
 def test_fifty_certificates_are_divided_beforehand():
-    topics = [Topic(number, [], None, "", 700_000) for number in range(50)]
+    topics = [Topic(number, [], None, {}, 700_000) for number in range(50)]
     assert [len(part) for part in in_parts(topics, 10_000_000)] == [14, 14, 14, 8]
 
 

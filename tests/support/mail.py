@@ -11,11 +11,13 @@ from budgets.intake.models import OrderedRun
 from budgets.runs.demo import example_run
 from budgets.runs.starting import revise_run
 from certificates.delivery.mail.dispatch import attempt, due_messages
+from certificates.delivery.mail.services import start_sending
 from certificates.delivery.models import Message
 from certificates.demo import issue
 from certificates.withdrawals import approve_withdrawal, request_withdrawal
 from instruments.customers.models import Contact
 from instruments.customers.services import save_contact
+from instruments.orders.models import Order
 from instruments.orders.services import receive_order
 from tests.support.installations import free_port
 from tests.support.laboratory import build_laboratory
@@ -67,6 +69,22 @@ def text_of(mail):
     return mail.get_body().get_content().replace("\r\n", "\n")
 
 
+def send(lab, **options):
+    order = Order.objects.get(pk=lab.records["order"].pk)
+    usual = {
+        "customer": order.customer,
+        "order": order,
+        "certificates": lab.records["certificates"],
+    }
+    return start_sending(by=lab.users["technician"], **usual | options)
+
+
+def outcomes():
+    """Each message's state, and the causes of its attempts."""
+    messages = Message.objects.order_by("pk")
+    return [(one.state, *one.attempts.values_list("cause", flat=True)) for one in messages]
+
+
 def work():
     """What the worker would do now."""
     while message := due_messages().first():
@@ -79,8 +97,8 @@ def work_later():
     work()
 
 
-def replace(lab, certificate):
-    run = revise_run(by=lab.users["technician"], run=certificate.run, reason="Překlep v typu")
+def replace(lab, certificate, reason="Překlep v typu"):
+    run = revise_run(by=lab.users["technician"], run=certificate.run, reason=reason)
     return issue(lab, run)
 
 

@@ -16,11 +16,12 @@ from instruments.customers.models import Customer
 from instruments.orders.models import Order
 
 from ...models import Certificate
-from ..bundles import certificates_of
+from ..bundles import issued_for
 from ..models import LONGEST_NOTE, Attempt, Message, MessageItem, OtherNotice, Sending
 from . import services
 from .listings import trouble
-from .standing import untold
+from .planning import plan_sending
+from .standing import latest_versions, order_of, untold, untold_withdrawals
 
 _MOST_CERTIFICATES, _MOST_RECIPIENTS = 1000, 100
 
@@ -34,28 +35,57 @@ def _certificates(help_text: str) -> serializers.ListField:
     )
 
 
-class PlannedSendingSerializer(Serializer):
-    example = {"customer": 1, "order": 1, "note": "The instruments are ready to be collected."}
+def _common_order(certificates: list[Certificate], customer: Customer) -> Order | None:
+    order = order_of(certificates[0]) if certificates else None
+    if order and order.customer == customer and set(certificates) <= set(issued_for(order)):
+        return order
+    return None
 
-    customer = Reference(queryset=Customer.objects.all())
-    order = Reference(queryset=Order.objects.all(), required=False, allow_null=True)
+
+class PlannedSendingSerializer(Serializer):
+    example = {"order": 1, "note": "The instruments are ready to be collected."}
+
+    customer = Reference(
+        queryset=Customer.objects.all(),
+        required=False,
+        help_text="Without it, that of the order or the certificates.",
+    )
+    order = Reference(
+        queryset=Order.objects.all(),
+        required=False,
+        allow_null=True,
+        help_text="Without it, the one that all the certificates belong to, if there is one.",
+    )
     certificates = _certificates(
         "Valid ones, to attach. Without this and `withdrawn`, all that the order has for the "
-        "customer. A replacement also tells of what it replaces."
+        "customer, and its withdrawals that are yet to be told. A replacement also tells of "
+        "what it replaces."
     )
     withdrawn = _certificates("Withdrawn ones, to tell of.")
     recipients = serializers.ListField(
         child=serializers.EmailField(),
         max_length=_MOST_RECIPIENTS,
         required=False,
-        help_text="Addresses of the customer's contacts. Without it, those who get certificates.",
+        help_text="Addresses of the customer's contacts. Without it, those who get certificates, "
+        "and those who got one that is now replaced or withdrawn.",
     )
     note = serializers.CharField(max_length=LONGEST_NOTE, required=False, allow_blank=True)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs.get("order") and not attrs.keys() & {"certificates", "withdrawn"}:
-            valid = certificates_of(attrs["order"])
-            attrs["certificates"] = list(valid.filter(customer=attrs["customer"]))
+        named = [*attrs.get("certificates", ()), *attrs.get("withdrawn", ())]
+        order = attrs.get("order")
+        if order and not attrs.keys() & {"certificates", "withdrawn"}:
+            latest = latest_versions(issued_for(order)).filter(customer=order.customer)
+            attrs["certificates"] = [one for one in latest if one.status == "valid"]
+            attrs["withdrawn"] = untold_withdrawals(latest)
+        if "customer" not in attrs:
+            source = order or next(iter(named), None)
+            if source is None or source.customer is None:
+                required = self.fields["customer"].error_messages["required"]
+                raise serializers.ValidationError({"customer": required})
+            attrs["customer"] = source.customer
+        if "order" not in attrs:
+            attrs["order"] = _common_order(named, attrs["customer"])
         return attrs
 
 
@@ -164,7 +194,7 @@ class Sendings(Records):
         """See who would get what, without sending it."""
         letters = [
             {**vars(one), "file_names": one.file_names, "recipients": [r.email for r in readers]}
-            for one, readers in services.plan_sending(by=self.user, **self.values).letters
+            for one, readers in plan_sending(by=self.user, **self.values).letters
         ]
         return {"letters": letters}
 

@@ -1,15 +1,18 @@
 """Wording e-mails, dividing them by size, and putting them in the queue."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from email.utils import make_msgid, parseaddr
+from itertools import pairwise
 
 from django.conf import settings
 from django.db.models.functions import Length
 from django.utils import timezone, translation
 from django.utils.encoding import punycode
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from budgets.procedures.presentation.variants import is_certificate
 from budgets.procedures.schema import Text
 from calibration_lab.files.http import safe_file_name
 from calibration_lab.laboratory.models import Laboratory
@@ -17,6 +20,7 @@ from calibration_lab.pages.home import joined
 
 from ...documents.naming import naming
 from ...models import Certificate
+from ...snapshot import Snapshot
 from ...verification.codes import printed_url
 from ..models import Message, MessageItem, Sending
 from .standing import earlier_versions
@@ -43,14 +47,15 @@ def file_name(certificate: Certificate) -> str:
 class Topic:
     """A valid certificate, which is attached, or a withdrawn one, with those that it replaced.
 
-    `reason` is that of the withdrawal or the replacement, as the customer's own pages show it.
+    `reasons` say, by number, why each was replaced or withdrawn, as the customer's own pages do.
     """
 
     certificate: Certificate
     earlier: Sequence[Certificate]
     title: Text
-    reason: str
+    reasons: Mapping[str, str]
     size: int
+    is_calibration_certificate: bool = True
 
     @property
     def is_attached(self) -> bool:
@@ -61,16 +66,22 @@ class Topic:
         return [self.certificate, *self.earlier]
 
 
+def _snapshot(certificate: Certificate) -> Snapshot:
+    """Read apart, so that the snapshots of a large order are not all held at once."""
+    return Certificate.objects.get(pk=certificate.pk).read_snapshot()
+
+
 def _topic(certificate: Certificate, size: int) -> Topic:
-    # Read apart, so that the snapshots of a large order are not all held at once.
-    snapshot = Certificate.objects.get(pk=certificate.pk).read_snapshot()
+    snapshot = _snapshot(certificate)
     earlier = [c for c in earlier_versions(certificate) if c.customer_id == certificate.customer_id]
+    reasons = {
+        old.number: _snapshot(new).revision_reason for new, old in pairwise([certificate, *earlier])
+    }
     if certificate.status == "withdrawn":
-        reason, size = certificate.withdrawal.reason, 0
-    else:
-        reason = snapshot.revision_reason if earlier else ""
+        reasons[certificate.number], size = certificate.withdrawal.reason, 0
     size = round(size * _GROWTH) + _CERTIFICATE_BYTES
-    return Topic(certificate, earlier, naming(snapshot).title, reason, size)
+    title, is_usual = naming(snapshot).title, is_certificate(snapshot.definition)
+    return Topic(certificate, earlier, title, reasons, size, is_usual)
 
 
 def topics_of(certificates: Iterable[Certificate]) -> list[Topic]:
@@ -104,36 +115,51 @@ class Draft:
         return [file_name(topic.certificate) for topic in self.topics if topic.is_attached]
 
 
-def _subject(topics: Sequence[Topic], language: str) -> str:
-    first = topics[0]
-    if len(topics) == 1:
-        name = f"{first.title.in_language(language)} {first.certificate.number}"
-        if not first.is_attached:
-            return _("No longer valid: %(document)s") % {"document": name}
-        if first.earlier:
-            return _("%(document)s replaces %(number)s") % {
-                "document": name,
-                "number": first.earlier[0].number,
-            }
-        return name
-    numbers = ", ".join(topic.certificate.number for topic in topics[:_NUMBERS_IN_SUBJECT])
-    if len(topics) > _NUMBERS_IN_SUBJECT:
-        numbers += f", … ({len(topics)})"
-    if any(topic.earlier or not topic.is_attached for topic in topics):
-        return _("Documents %(numbers)s, with a replacement or withdrawal") % {"numbers": numbers}
+def _numbers(certificates: Sequence[Certificate]) -> str:
+    numbers = ", ".join(one.number for one in certificates[:_NUMBERS_IN_SUBJECT])
+    if len(certificates) <= _NUMBERS_IN_SUBJECT:
+        return numbers
+    words = {"numbers": numbers, "count": len(certificates)}
+    return _("%(numbers)s and others (%(count)s in all)") % words
+
+
+def _named(topics: Sequence[Topic], certificates: Sequence[Certificate], language: str) -> str:
+    """The numbers of `certificates`, after the word for what the `topics` are."""
+    numbers = _numbers(certificates)
+    if len(certificates) == 1:
+        return f"{topics[0].title.in_language(language)} {numbers}"
+    if all(topic.is_calibration_certificate for topic in topics):
+        return _("Calibration certificates %(numbers)s") % {"numbers": numbers}
     return _("Documents %(numbers)s") % {"numbers": numbers}
+
+
+def _subject(topics: Sequence[Topic], language: str) -> str:
+    """It names earlier versions too, as the customer may have only the first."""
+    if not any(topic.is_attached for topic in topics):
+        ended = [one for topic in topics for one in topic.versions]
+        return _("No longer valid: %(document)s") % {"document": _named(topics, ended, language)}
+    name = _named(topics, [topic.certificate for topic in topics], language)
+    if not any(topic.reasons for topic in topics):
+        return name
+    if len(topics) > 1:
+        return _("%(documents)s, with a replacement or withdrawal") % {"documents": name}
+    return _("%(document)s replaces %(number)s") % {
+        "document": name,
+        "number": _numbers(topics[0].earlier),
+    }
 
 
 def _entry(topic: Topic, language: str) -> str:
     certificate = topic.certificate
     lines = [joined(certificate.instrument_name, certificate.serial_number)]
-    if topic.is_attached:
-        earlier = _("It replaces %(number)s, which is no longer valid.")
-    else:
-        earlier = _("The earlier %(number)s is not valid either.")
-    lines += [earlier % {"number": one.number} for one in topic.earlier]
-    if topic.reason:
-        lines.append(f"{_('Reason')}: {topic.reason}")
+    for one in topic.versions:
+        if one != certificate:
+            is_direct = topic.is_attached and one == topic.earlier[0]
+            replaced = _("It replaces %(number)s, which is no longer valid.")
+            earlier = _("The earlier %(number)s is not valid either.")
+            lines.append((replaced if is_direct else earlier) % {"number": one.number})
+        if reason := topic.reasons.get(one.number):
+            lines.append(f"{_('Reason')}: {reason}")
     if topic.is_attached and (address := printed_url(certificate.token)):
         lines.append(_("Verify it at %(address)s") % {"address": address})
     heading = f"{topic.title.in_language(language)} {certificate.number}"
@@ -147,10 +173,12 @@ def _lines(*lines: str) -> str:
 def _body(sending: Sending, topics: Sequence[Topic], language: str, *, is_part: bool) -> str:
     paragraphs = [_("Hello,")]
     if withdrawn := [_entry(topic, language) for topic in topics if not topic.is_attached]:
-        paragraphs += [
-            _("We have withdrawn the following. Please no longer rely on it:"),
-            *withdrawn,
-        ]
+        opening = ngettext(
+            "We have withdrawn this document. Please do not rely on it any longer:",
+            "We have withdrawn these documents. Please do not rely on them any longer:",
+            len(withdrawn),
+        )
+        paragraphs += [opening, *withdrawn]
     if attached := [_entry(topic, language) for topic in topics if topic.is_attached]:
         paragraphs += [_("We also attach:") if withdrawn else _("Please find attached:"), *attached]
     if is_part:

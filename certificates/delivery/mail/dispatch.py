@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from email.charset import QP, Charset
+from email.header import Header
 from email.utils import quote
 
 from django import db
@@ -98,7 +99,11 @@ def _content(message: Message) -> bytes:
         if hashlib.sha256(pdf).hexdigest() != item.sha256:
             raise Fault(Cause.DAMAGED, certificate.number)
         mail.attach(file_name(certificate), pdf, PDF)
-    return mail.message().as_bytes(linesep="\r\n")  # type: ignore[call-arg]
+    content = mail.message()
+    # Django leaves no room for the header's name, so that a long subject would begin with a space.
+    charset_name = "us-ascii" if message.subject.isascii() else "utf-8"
+    content.replace_header("Subject", Header(message.subject, charset_name, header_name="Subject"))
+    return content.as_bytes(linesep="\r\n")  # type: ignore[call-arg]
 
 
 def _claim(message: Message) -> bool:

@@ -1,11 +1,12 @@
 """The form that starts a sending, with what is still to be sent already ticked."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
+from django.db.models import Max
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
@@ -17,9 +18,9 @@ from instruments.customers.models import Customer
 from instruments.orders.models import Order
 
 from ...models import Certificate
-from ..models import LONGEST_NOTE, Message
-from .services import usual_language
-from .standing import attached_items, earlier_versions, sent_ids, untold
+from ..models import LONGEST_NOTE, Cause, Message, Sending
+from .planning import usual_addresses, usual_language
+from .standing import earlier_versions, holders_of, sent_ids, untold_withdrawals
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,24 @@ class _Addresses(forms.MultipleChoiceField):
         return True
 
 
+def _addresses(messages: Iterable[Message]) -> list[str]:
+    return [one.email.lower() for one in messages]
+
+
+def _failed_alike(message: Message) -> list[Message]:
+    """With its copies for other recipients that the same fault of the server has stopped."""
+    last = message.attempts.last()
+    if last is None or last.cause in ("", Cause.RECIPIENT):
+        return [message]
+    copies = message.sending.messages.filter(
+        state=Message.State.FAILED,
+        is_open=True,
+        items__certificate__in=message.items.values("certificate"),
+        attempts__cause=last.cause,
+    )
+    return [message, *copies.distinct()]
+
+
 class SendingForm(forms.Form):
     recipients = _Addresses(label=_("Recipients"), required=False)
     certificates = _Certificates(None, label=_("Attachments"), required=False)
@@ -63,13 +82,16 @@ class SendingForm(forms.Form):
         widget=forms.Textarea({"rows": 3}),
     )
     key = forms.CharField(widget=forms.HiddenInput, required=False, initial=secrets.token_hex)
+    seen = forms.IntegerField(widget=forms.HiddenInput, required=False, min_value=0)
 
     def __init__(self, *args: Any, offer: Offer, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.offer = offer
         self._versions = {c.pk: [c, *earlier_versions(c)] for c in offer.certificates}
-        everything = [one for versions in self._versions.values() for one in versions]
-        self._untold = set(untold().filter(pk__in=[one.pk for one in everything]))
+        self.initial["note"] = offer.repeats.sending.note if offer.repeats else ""
+        # The page holds this as `seen`, also after a refusal, which is thus made only once.
+        sendings = Sending.objects.filter(customer=offer.customer)
+        self.last_sending = sendings.aggregate(last=Max("pk", default=0))["last"]
         self._offer_certificates()
         self._offer_recipients()
 
@@ -92,7 +114,7 @@ class SendingForm(forms.Form):
         fields["certificates"].offer(offer.customer, labels)
         fields["withdrawn"].offer(offer.customer, {one.pk: self._label(one) for one in withdrawn})
         new = [one for one in valid if offer.repeats or one.pk not in sent]
-        news = [one for one in withdrawn if self._untold & set(self._versions[one.pk])]
+        news = untold_withdrawals(withdrawn)
         if offer.repeats:
             stated = offer.repeats.items.filter(status="withdrawn")
             told = set(stated.values_list("certificate", flat=True))
@@ -108,23 +130,22 @@ class SendingForm(forms.Form):
             (address, joined(one, DocumentLanguage(one.language or usual).label))
             for address, one in known.items()
         ]
-        held = attached_items().filter(certificate__in=self._untold)
-        holders = {address.lower() for address in held.values_list("message__email", flat=True)}
+        everything = [one for versions in self._versions.values() for one in versions]
         # They were sent what is no longer valid, and cannot be written to.
-        self.former_contacts = sorted(holders - known.keys())
-        ticked = [key for key, one in known.items() if one.gets_certificates or key in holders]
-        if offer.repeats and offer.repeats.email.lower() in known:
-            ticked = [offer.repeats.email.lower()]
-        elif offer.repeats:
-            others = offer.repeats.sending.messages.values_list("email", flat=True)
-            served = set(map(str.lower, others))
-            ticked = [address for address in ticked if address not in served]
-        self.initial["recipients"] = ticked
+        self.former_contacts = sorted(holders_of(everything) - known.keys())
+        ticked = usual_addresses(offer.customer, everything)
+        if failed := offer.repeats:
+            if failed.email.lower() in known:
+                ticked = _addresses(_failed_alike(failed))
+            else:
+                served = _addresses(failed.sending.messages.all())
+                ticked = [address for address in ticked if address not in served]
+        self.initial["recipients"] = [address for address in known if address in ticked]
 
     @property
     def choice(self) -> dict[str, Any]:
         """For the services: what was sent in, or else what is ticked at first."""
-        given = self.cleaned_data if self.is_bound else {**self.initial, "note": ""}
+        given = self.cleaned_data if self.is_bound else self.initial
         chosen = {name: list(given[name]) for name in ("certificates", "withdrawn", "recipients")}
         offer = self.offer
         return {**chosen, "note": given["note"], "customer": offer.customer, "order": offer.order}

@@ -17,7 +17,7 @@ from ...listings import CERTIFICATES
 from ...models import Certificate
 from ..models import Message
 from .listings import MESSAGES, state_word, trouble
-from .standing import in_trouble, messages_about, untold
+from .standing import in_trouble, messages_about, untold, untold_among
 from .views import message_actions
 
 _MOST_NOTICES = 5
@@ -55,7 +55,7 @@ def notices(request: HttpRequest, certificates: Sequence[Certificate]) -> str:
             (one, state_word(one), trouble(one), allowed(request, message_actions(one)))
             for one in failing[:_MOST_NOTICES]
         ],
-        "untold": untold().filter(pk__in=[one.pk for one in certificates]),
+        "untold": untold_among(certificates),
     }
     return render_to_string("certificates/mail/notices.html", context, request)
 

@@ -1,36 +1,28 @@
 """What people do about e-mails to customers. The worker's part is in `dispatch`."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calibration_lab.audit.changes import change, require_reason
-from calibration_lab.configuration.mail import is_sample_address, mail_is_configured
+from calibration_lab.configuration.mail import mail_is_configured
 from calibration_lab.database.records import hold_lock, locked
 from calibration_lab.errors import Conflict
-from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.people.access import Permission, require
 from calibration_lab.people.models import User
-from instruments.customers.contacts import Recipient, recipients_of
 from instruments.customers.models import Customer
 from instruments.orders.models import Order
 
 from ...models import Certificate
-from ..bundles import issued_for
-from ..models import Cause, Message, MessageItem, OtherNotice, Sending
+from ..models import Message, OtherNotice, Sending
 from ..tasks import send_message
-from .composing import USUAL_LIMIT, Draft, Topic, draft, in_parts, queue_message, topics_of
-
-
-@dataclass(frozen=True)
-class Plan:
-    """A sending that is not stored yet, with each text and those who get it."""
-
-    sending: Sending
-    letters: list[tuple[Draft, list[Recipient]]]
+from .composing import queue_message
+from .planning import Plan, plan_sending
+from .standing import messages_about
 
 
 def missing_server() -> str:
@@ -44,120 +36,46 @@ def missing_server() -> str:
     )
 
 
-def _topics(
-    customer: Customer, valid: Collection[Certificate], withdrawn: Collection[Certificate]
-) -> list[Topic]:
-    if not (valid or withdrawn):
-        raise ValidationError({"certificates": _("Choose at least one certificate.")})
-    topics = topics_of([*valid, *withdrawn])
-    now = {topic.certificate.pk: topic.certificate for topic in topics}
-    for field, asked, status in (
-        ("certificates", valid, "valid"),
-        ("withdrawn", withdrawn, "withdrawn"),
-    ):
-        for certificate in (now[one.pk] for one in asked):
-            words = {"number": certificate.number, "status": certificate.status_word}
-            if certificate.customer_id != customer.pk:
-                problem = _("%(number)s was not issued to this customer.")
-                raise ValidationError({field: problem % words})
-            if certificate.status != status:
-                raise Conflict({field: _("%(number)s is now %(status)s. Choose again.") % words})
-    return topics
+def _messages_about(plan: Plan) -> QuerySet[Message]:
+    """Earlier ones to its recipients, about any of its certificates."""
+    messages = messages_about(Certificate.objects.filter(pk__in=plan.statuses))
+    return messages.alias(address=Lower("email")).filter(address__in=plan.addresses)
 
 
-def _recipients(customer: Customer, addresses: Collection[str] | None) -> list[Recipient]:
-    known = recipients_of(customer)
-    if addresses is None:
-        addresses = [address for address, one in known.items() if one.gets_certificates]
-    if not addresses:
-        raise ValidationError({"recipients": _("Choose at least one recipient.")})
-    is_demo = Laboratory.current().is_demo
-    for address in addresses:
-        if address.lower() not in known:
-            problem = _("%(address)s is not among this customer's contacts.")
-            raise ValidationError({"recipients": problem % {"address": address}})
-        if is_demo and not is_sample_address(address):
-            raise ValidationError({"recipients": f"{address}: {Cause.DEMO.label}"})
-    return [known[address] for address in dict.fromkeys(map(str.lower, addresses))]
+def _says_nothing_outdated(message: Message, plan: Plan) -> bool:
+    now = plan.statuses
+    stated = message.items.values_list("certificate", "status")
+    return all(now.get(pk, status) == status for pk, status in stated)
 
 
-def _require_of_order(order: Order, customer: Customer, topics: Sequence[Topic]) -> None:
-    if order.customer_id != customer.pk:
-        raise ValidationError({"order": _("This is another customer's order.")})
-    own = set(issued_for(order).values_list("pk", flat=True))
-    for certificate in (topic.certificate for topic in topics):
-        if certificate.pk not in own:
-            problem = _("%(number)s does not belong to this order.")
-            raise ValidationError({"order": problem % {"number": certificate.number}})
-
-
-def usual_language(customer: Customer, order: Order | None) -> str:
-    chosen = (order.language if order else "") or customer.certificate_language
-    return chosen or Laboratory.current().certificate_language
-
-
-def plan_sending(
-    *,
-    by: User,
-    customer: Customer,
-    order: Order | None = None,
-    certificates: Collection[Certificate] = (),
-    withdrawn: Collection[Certificate] = (),
-    recipients: Collection[str] | None = None,
-    note: str = "",
-) -> Plan:
-    """`certificates` are attached, and must be valid. The `withdrawn` ones are told of.
-
-    `recipients` are addresses of the customer's contacts; None means those who get certificates.
-    """
-    require(by, Permission.EDIT_REGISTERS)
-    customer = Customer.objects.get(pk=customer.pk)
-    topics = _topics(customer, certificates, withdrawn)
-    if order:
-        _require_of_order(order, customer, topics)
-    note = note.replace("\r\n", "\n").strip()
-    sending = Sending(
-        customer=customer, order=order, note=note, started_by=by, started_at=timezone.now()
-    )
-    sending.full_clean()
-    by_language: dict[str, list[Recipient]] = {}
-    usual = usual_language(customer, order)
-    for recipient in _recipients(customer, recipients):
-        by_language.setdefault(recipient.language or usual, []).append(recipient)
-    parts = in_parts(topics, USUAL_LIMIT)
-    letters = [
-        (draft(sending, part, language, is_part=len(parts) > 1), readers)
-        for language, readers in by_language.items()
-        for part in parts
-    ]
-    return Plan(sending, letters)
+def _require_not_just_sent(plan: Plan, seen: int) -> None:
+    later = _messages_about(plan).filter(sending__gt=seen, state__in=Message.MAY_HAVE_ARRIVED)
+    for message in later:
+        if _says_nothing_outdated(message, plan):
+            problem = _(
+                "Since this page was opened, %(user)s has sent some of these certificates to "
+                "%(address)s. Click Send once more if they should go again."
+            )
+            raise Conflict(problem % {"user": message.sending.started_by, "address": message.email})
 
 
 def _take_over_from_earlier(plan: Plan) -> None:
-    """Refuses what is on its way already, and closes the failures that the plan makes good."""
-    stated = {
-        (one.pk, one.status)
-        for written, _readers in plan.letters
-        for topic in written.topics
-        for one in topic.versions
-    }
-    addresses = {one.email.lower() for _written, readers in plan.letters for one in readers}
-    still_open = Message.objects.filter(is_open=True, sending__customer=plan.sending.customer)
-    for message in still_open.select_for_update(no_key=True, of=["self"]).order_by("pk"):
-        if message.email.lower() not in addresses:
-            continue
-        own = set(MessageItem.objects.filter(message=message).values_list("certificate", "status"))
-        if message.state in Message.UNDER_WAY and own & stated:
+    """Refuses what is on its way already, and closes what the plan makes good."""
+    for message in _messages_about(plan).filter(is_open=True).select_for_update(no_key=True):
+        if message.state in Message.UNDER_WAY and _says_nothing_outdated(message, plan):
             problem = _(
                 "An e-mail with some of these certificates is already on its way to %(address)s. "
                 "Wait for it, or cancel it first."
             )
             raise Conflict(problem % {"address": message.email})
-        if message.state in Message.UNSUCCESSFUL and dict(own).keys() <= dict(stated).keys():
+        is_covered = not message.items.exclude(certificate__in=plan.statuses).exists()
+        if is_covered and message.state != Message.State.SENDING:
             _close(message)
 
 
 def _close(message: Message) -> None:
+    if message.state == Message.State.WAITING:
+        message.state = Message.State.CANCELLED
     message.is_open, message.next_attempt_at = False, None
     message.save()
 
@@ -173,10 +91,12 @@ def start_sending(
     note: str = "",
     repeats: Message | None = None,
     key: str = "",
+    seen: int | None = None,
 ) -> Sending:
     """Queues what `plan_sending` shows. `repeats` is a failed message that this one makes good.
 
-    A second call with the same `key` returns the first one's sending.
+    A second call with the same `key` returns the first one's sending. `seen` is the id of the
+    last sending that the caller knows of; what a later one has said is not said again.
     """
     require(by, Permission.EDIT_REGISTERS)
     if problem := missing_server():
@@ -197,6 +117,8 @@ def start_sending(
             note=note,
         )
         _take_over_from_earlier(plan)
+        if seen is not None:
+            _require_not_just_sent(plan, seen)
         if repeats and (repeats := locked(repeats)).state in Message.UNSUCCESSFUL:
             _close(repeats)
         plan.sending.key = key
@@ -228,8 +150,6 @@ def close_message(*, by: User, message: Message, reason: str) -> Message:
         message = locked(message)
         if not message.is_open or message.state == Message.State.SENDING:
             raise Conflict(_("The e-mail has been handed to the mail server, or dealt with."))
-        if message.state == Message.State.WAITING:
-            message.state = Message.State.CANCELLED
         _close(message)
     return message
 

@@ -24,6 +24,10 @@ _PATIENCE_AT_THE_END = 4
 # By the status codes of RFC 3463, or else by the reply's words.
 _TOO_LARGE = re.compile(r"(?i)\b5\.(3\.4|2\.3)\b|\bsize\b|too (big|large|much)")
 _FULL_MAILBOX = re.compile(r"(?i)\b5\.2\.2\b|quota|mailbox (is full|full|size)")
+_NO_RELAY = re.compile(
+    r"(?i)^530|relay(ing)? (access )?(is )?(denied|not (permitted|allowed))|unable to relay"
+    r"|authentication (is )?required"
+)
 
 
 class Fault(Exception):
@@ -40,18 +44,26 @@ def _words(code: int, text: bytes | str) -> str:
     return f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}"
 
 
-def _refusal(cause: Cause, code: int, text: bytes | str) -> Fault:
-    """Only a 5xx reply is final. 552 also stands for a full mailbox, and for blocked content."""
-    words = _words(code, text)
-    if 500 <= code < 600 and _TOO_LARGE.search(words) and not _FULL_MAILBOX.search(words):
+def _refusal(step: Cause, code: int, text: bytes | str) -> Fault:
+    """The cause is the `step` that was refused, unless the reply tells of another.
+
+    Only a 5xx reply is final. 552 also stands for a full mailbox, and for blocked content.
+    """
+    words, is_final = _words(code, text), 500 <= code < 600
+    if _NO_RELAY.search(words):
+        cause = Cause.NO_RELAY
+    elif not is_final:
+        cause = Cause.DEFERRED
+    elif _TOO_LARGE.search(words) and not _FULL_MAILBOX.search(words):
         cause = Cause.TOO_LARGE
-    return Fault(cause, words, is_temporary=not 500 <= code < 600)
+    else:
+        cause = step
+    return Fault(cause, words, is_temporary=not is_final)
 
 
-def _expect(reply: tuple[int, bytes], cause: Cause, *codes: int) -> None:
+def _expect(reply: tuple[int, bytes], step: Cause, *codes: int) -> None:
     if reply[0] not in codes:
-        # 530 asks for a login or for encryption, at whichever step it comes.
-        raise _refusal(Cause.REFUSED if reply[0] == 530 else cause, *reply)
+        raise _refusal(step, *reply)
 
 
 def _fault(error: OSError) -> Fault:

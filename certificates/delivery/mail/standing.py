@@ -1,6 +1,7 @@
 """What a customer has been sent, and what they have yet to be told."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
@@ -13,6 +14,9 @@ from ..models import STALLED_AFTER, Attempt, Message, MessageItem
 
 # A message in one of these states needs no other to say the same.
 _GONE_OR_GOING = (*Message.UNDER_WAY, Message.State.SENT)
+# A certificate that never went by e-mail may never have left the laboratory, or may date from
+# before notices were recorded. Its replacement or withdrawal is listed as work only so long.
+LISTED_FOR = timedelta(days=30)
 
 
 def earlier_versions(certificate: Certificate) -> list[Certificate]:
@@ -54,17 +58,48 @@ def sent_ids(certificates: Iterable[Certificate]) -> set[int]:
     return set(items.values_list("certificate", flat=True))
 
 
-def untold() -> QuerySet[Certificate]:
-    """Replaced or withdrawn since their customer was sent them, who does not know yet."""
+def _untold(wanted: Q) -> QuerySet[Certificate]:
+    """Of versions that followed each other untold, the first stands for those never e-mailed."""
     replaced = Certificate._base_manager.exclude(replaces=None).values("replaces")
     invalid = Withdrawal.objects.values("certificate").union(replaced)
     told = MessageItem.objects.filter(message__state__in=_GONE_OR_GOING).exclude(status="valid")
-    return Certificate.objects.filter(
-        Exists(attached_items().filter(certificate=OuterRef("pk"))),
+    pending = Certificate.objects.filter(
+        wanted,
         ~Exists(told.filter(certificate=OuterRef("pk"))),
         pk__in=invalid,
+        customer__isnull=False,
         other_notice=None,
-    ).order_by("position")
+    )
+    follows_another = Exists(pending.filter(pk=OuterRef("replaces")))
+    return pending.filter(_was_mailed() | ~follows_another).order_by("position")
+
+
+def _was_mailed() -> Q:
+    return Q(Exists(attached_items().filter(certificate=OuterRef("pk"))))
+
+
+def untold_among(certificates: Iterable[Certificate]) -> QuerySet[Certificate]:
+    """Replaced or withdrawn, with no record that their customer was told."""
+    return _untold(Q(pk__in=[one.pk for one in certificates]))
+
+
+def untold() -> QuerySet[Certificate]:
+    """The same in the whole archive, as far as they were e-mailed or ended lately."""
+    since = timezone.now() - LISTED_FOR
+    return _untold(
+        _was_mailed() | Q(withdrawal__at__gt=since) | Q(replacement__issued_at__gt=since)
+    )
+
+
+def holders_of(certificates: Iterable[Certificate]) -> set[str]:
+    """The addresses, in lower case, that got one of these and have yet to be told of its end."""
+    held = attached_items().filter(certificate__in=untold_among(certificates))
+    return {address.lower() for address in held.values_list("message__email", flat=True)}
+
+
+def untold_withdrawals(certificates: Iterable[Certificate]) -> list[Certificate]:
+    withdrawn = [one for one in certificates if one.status == "withdrawn"]
+    return [one for one in withdrawn if untold_among([one, *earlier_versions(one)]).exists()]
 
 
 def in_trouble(messages: QuerySet[Message]) -> QuerySet[Message]:

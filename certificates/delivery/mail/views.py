@@ -14,14 +14,16 @@ from django.views.decorators.http import require_POST
 from calibration_lab.pages.forms import ReasonForm, form_page
 from calibration_lab.pages.parts import Action, facts, record_page
 from calibration_lab.people.access import Permission, requires, user_of
+from instruments.customers.models import Contact
 from instruments.orders.models import Order
 
 from ...models import Certificate
 from ..bundles import issued_for
-from ..models import Message, Sending
+from ..models import Cause, Message, Sending
 from . import services
 from .forms import Offer, OtherNoticeForm, SendingForm
 from .listings import MESSAGES, state_word, trouble
+from .planning import plan_sending
 from .standing import latest_versions, order_of
 
 
@@ -30,7 +32,7 @@ def _preview(request: HttpRequest, offer: Offer) -> dict[str, Any]:
     if form.is_bound and not form.is_valid():
         return {}
     try:
-        return {"letters": services.plan_sending(by=user_of(request), **form.choice).letters}
+        return {"letters": plan_sending(by=user_of(request), **form.choice).letters}
     except ValidationError as error:
         return {"problems": error.messages}
 
@@ -45,7 +47,11 @@ def _sending_page(
 
     def save(form: SendingForm) -> Any:
         services.start_sending(
-            by=user_of(request), repeats=offer.repeats, key=form.sending_key, **form.choice
+            by=user_of(request),
+            repeats=offer.repeats,
+            key=form.sending_key,
+            seen=form.cleaned_data["seen"],
+            **form.choice,
         )
         return source
 
@@ -115,6 +121,13 @@ def sending_detail(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def _refused_contact(message: Message) -> Contact | None:
+    if not any(attempt.cause == Cause.RECIPIENT for attempt in message.attempts.all()):
+        return None
+    contacts = Contact.objects.filter(customer=message.sending.customer_id)
+    return contacts.filter(email__iexact=message.email).first()
+
+
 def message_actions(message: Message) -> list[Action]:
     def action(label: str, route: str, **options: Any) -> Action:
         return Action(
@@ -129,6 +142,9 @@ def message_actions(message: Message) -> list[Action]:
     if message.state == Message.State.SENDING:
         return []
     actions = [action(_("Send again"), "message_again", primary=message.is_open)]
+    if message.is_open and (contact := _refused_contact(message)):
+        url = reverse("contact_edit", args=[contact.pk], query={"next": actions[0].url})
+        actions.append(Action(_("Correct the address"), url, Permission.EDIT_REGISTERS))
     if message.is_open:
         actions.append(action(_("Mark as dealt with"), "message_close"))
     return actions

@@ -128,6 +128,11 @@ class Migration(migrations.Migration):
                             ("recipient", "The mail server refused the recipient's address."),
                             ("too_large", "The e-mail is too large for the mail server."),
                             ("refused", "The mail server refused the e-mail."),
+                            ("deferred", "The mail server put the e-mail off until later."),
+                            (
+                                "no_relay",
+                                "The mail server asks for a login or encryption before it sends.",
+                            ),
                             (
                                 "unconfirmed",
                                 "The mail server got the e-mail, but did not confirm it.",
