@@ -17,6 +17,8 @@ def test_an_order_is_sent_a_failure_mended_and_a_withdrawal_told(page, settings)
         mailbox.refusals[SAM] = "550 5.1.1 No such user"
         page.goto(order.get_absolute_url())
         page.get_by_role("link", name="Send by e-mail").click()
+        # The preview follows the form once the deferred scripts have run.
+        page.wait_for_url("**/send/")
         page.get_by_label("Note to the customer").fill("Ready on Friday.")
         expect(page.locator(".letter", has_text="Ready on Friday.")).to_have_count(2)
         assert faults_of(page) == []
