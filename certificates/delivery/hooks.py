@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration_lab.pages.parts import Action, buttons, display, notice
-from calibration_lab.pages.slots import add_link, panel
+from calibration_lab.pages.slots import panel
 from calibration_lab.people.access import Permission
 from instruments.customers.models import Customer
 from instruments.orders.models import Order
@@ -17,7 +17,10 @@ from .mail.listings import MESSAGES
 from .mail.standing import earlier_versions, messages_about
 from .models import Message, OtherNotice
 
-add_link("registers", MESSAGES.title, "messages", order=15, icon="mail")
+
+@panel("customers:actions")
+def all_messages(request: HttpRequest, subject: None) -> str:
+    return buttons(request, Action(MESSAGES.title, reverse("messages"), own_icon="mail"))
 
 
 def _labels(label: str, ids: Iterable[int]) -> Action:
