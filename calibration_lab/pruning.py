@@ -20,8 +20,6 @@ def listed_fields(table: FieldTable, model: type[BaseModel]) -> list[str]:
 
 def pruned(value: Any, dumped: Any, keeps: Callable[[BaseModel, str], bool]) -> Any:
     """`dumped` is `value` as `model_dump` gave it. `keeps` gets a model and a field's name."""
-    if not isinstance(dumped, _NESTED):
-        return dumped
     if isinstance(value, BaseModel):
         return {
             name: pruned(getattr(value, name), part, keeps) if isinstance(part, _NESTED) else part

@@ -13,11 +13,12 @@ from ..models import Certificate
 
 
 def with_replacements(found: QuerySet[Certificate]) -> QuerySet[Certificate]:
-    ids = latest = set(found.values_list("pk", flat=True))
-    while latest:
-        latest = set(Certificate.objects.filter(replaces__in=latest).values_list("pk", flat=True))
-        ids = ids | latest
-    return Certificate.objects.filter(pk__in=ids)
+    replacements = dict(found.values_list("pk", "replacement"))
+    while later := set(replacements.values()) - {None, *replacements}:
+        replacements.update(
+            Certificate.objects.filter(pk__in=later).values_list("pk", "replacement")
+        )
+    return Certificate.objects.filter(pk__in=list(replacements))
 
 
 def issued_for(order: Order) -> QuerySet[Certificate]:

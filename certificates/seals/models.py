@@ -154,7 +154,7 @@ class Sealing(models.Model):
 
     class Meta:
         verbose_name = _("sealing")
-        triggers = [audited("seals.sealing", ignored=["key_id"]), *append_only()]
+        triggers = append_only()
 
     def __str__(self) -> str:
         return f"PAdES {self.level}"

@@ -32,7 +32,7 @@ def test_every_index_is_one_that_its_model_would_make(db):
                 cursor.execute(f"DROP INDEX {name}")
             for statement in editor._model_indexes_sql(model):
                 editor.execute(statement, params=None)
-            searching = re.compile(rf"search_pieces\({COLUMN}\)")
+            searching = re.compile(rf"search_pieces\(\w*{COLUMN}\)")
             assert definitions(cursor, table) == [d for d in migrated if not searching.search(d)]
 
 

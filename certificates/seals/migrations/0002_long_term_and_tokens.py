@@ -128,20 +128,6 @@ class Migration(migrations.Migration):
         pgtrigger.migrations.AddTrigger(
             model_name="sealing",
             trigger=pgtrigger.compiler.Trigger(
-                name="audited",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="PERFORM audit_row_change(TG_TABLE_NAME, TG_OP, to_jsonb(OLD), to_jsonb(NEW), 'seals.sealing', 'id', '{}', '{id,search_text,key_id}'); RETURN NULL;",
-                    hash="f55075a5ab10c272d3e2003a88fe9b791699606e",
-                    operation="INSERT OR UPDATE OR DELETE",
-                    pgid="pgtrigger_audited_d0e78",
-                    table="seals_sealing",
-                    when="AFTER",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="sealing",
-            trigger=pgtrigger.compiler.Trigger(
                 name="append_only",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="RAISE EXCEPTION 'pgtrigger: Cannot update or delete rows from % table', TG_TABLE_NAME;",
