@@ -12,7 +12,7 @@ from typing import Any
 
 from .harness import best_times, run, start_django
 
-ROUNDS = 15
+ROUNDS = 30
 POINTS = 10
 
 

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from budgets.runs.assembly import assemble, person
 from budgets.runs.dossier import Dossier
+from budgets.runs.keeping import LookUps, keeping
 from budgets.runs.models import Run
 from budgets.runs.workflow import approved_dossier, finish_run, locked_run, mark_superseded
 from budgets.software import software_versions
@@ -74,8 +75,10 @@ def preview_document(run: Run) -> Document:
 
 def _documents(snapshot: Snapshot, digest: str, at: datetime) -> tuple[bytes, bytes]:
     """The sealed PDF, and the DCC that is also inside it."""
-    dcc, name = write_dcc(snapshot, digest=digest), safe_file_name(f"{snapshot.number}.xml")
-    pdf = render_archival(certificate_html(snapshot), STYLESHEET, xml=dcc, xml_name=name, at=at)
+    with keeping(LookUps(), {}):
+        dcc, html = write_dcc(snapshot, digest=digest), certificate_html(snapshot)
+    name = safe_file_name(f"{snapshot.number}.xml")
+    pdf = render_archival(html, STYLESHEET, xml=dcc, xml_name=name, at=at)
     return seal_pdf(pdf), dcc
 
 

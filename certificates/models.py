@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from budgets.runs.models import Run
 from calibration_lab.audit.triggers import append_only, audited
-from calibration_lab.database.fields import search_field
+from calibration_lab.database.fields import LargeJSONField, search_field
 from calibration_lab.pages.parts import Status
 from calibration_lab.people.models import User
 from instruments.customers.models import Customer
@@ -86,7 +86,7 @@ class Certificate(models.Model):
         blank=True,
         related_name="replacement",
     )
-    snapshot = models.JSONField(_("snapshot"))
+    snapshot = LargeJSONField(_("snapshot"))
     pdf = models.BinaryField("PDF")
     sha256 = models.CharField("SHA-256", max_length=64)
     dcc = models.BinaryField("DCC", blank=True)
@@ -109,9 +109,7 @@ class Certificate(models.Model):
             models.Index(fields=["sha256"], name="list_certificate_sha256"),
         ]
         triggers = [
-            audited(
-                "certificates.certificate", hidden=["token"], ignored=["snapshot", "pdf", "dcc"]
-            ),
+            audited("certificates.certificate", hidden=["token"], large=["snapshot", "pdf", "dcc"]),
             _REPLACEMENT_AUDITED,
             *append_only(),
         ]

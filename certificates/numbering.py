@@ -7,6 +7,7 @@ from datetime import UTC
 from typing import Any
 
 from django.db.models import Max
+from pydantic_core import to_json
 
 from calibration_lab.database.records import digest, hold_lock
 from calibration_lab.laboratory.models import Laboratory
@@ -51,7 +52,7 @@ def next_place(year: int) -> Place:
 def snapshot_hash(stored: Any) -> str:
     # jsonb may hand back 1e22 as an integer and -0.0 as 0.0, so all numbers are made alike.
     return digest(
-        json.loads(json.dumps(stored), parse_int=float, parse_float=lambda text: float(text) + 0.0)
+        json.loads(to_json(stored), parse_int=float, parse_float=lambda text: float(text) + 0.0)
     )
 
 

@@ -50,6 +50,8 @@ _WAYS_TO_MEND = {
 
 
 def _unfit(text: str, *, needs_fonts: bool) -> Unfit | None:
+    if text.isascii() and text.isprintable():
+        return None
     if unfit := misprinted(text):
         return unfit
     index = first_without_a_font(text) if needs_fonts and not text.isascii() else None

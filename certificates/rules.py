@@ -99,16 +99,16 @@ AMEND_MEASUREMENT.register(scope_of_the_day)
 AMEND_DOSSIER.register(with_appearance)
 
 # 7. The dossier is checked, as often: `problems_of`. Advice is only worked out to be shown.
-CHECKS.register(departures_from_the_order)
 CHECKS.register(accreditation_is_stated)
 CHECKS.register(unauthorised_hands)
-CHECKS.register(overdue_checks)
 CHECKS.register(undecided_withdrawal)
 CHECKS.register(broken_chain)
 CHECKS.register(usable_as_standard)
-CHECKS.register(doubts_in_the_chain)
 CHECKS.register(doubts_about_logs)
 CHECKS.register(unfit_characters)
+ADVICE.register(departures_from_the_order)
+ADVICE.register(overdue_checks)
+ADVICE.register(doubts_in_the_chain)
 ADVICE.register(disagreements)
 
 # 8. The snapshot is made, to be sealed or previewed: `issue_certificate` and `preview_snapshot`.

@@ -44,7 +44,7 @@ def _item_for(run: Run) -> OrderItem | None:
 
 
 def follow_run(run: Run) -> None:
-    item = item_of(run.pk)
+    item = OrderItem.objects.filter(ordered_runs__run=run.pk).only("pk").first()
     if item is None and run.state in Run.OPEN and (item := _item_for(run)):
         OrderedRun.objects.create(item=item, run=run)
     if item is None:

@@ -1,7 +1,8 @@
 """Lets the code that assembles and checks a run skip what it has done before for the run's page.
 
-All of it does nothing outside `keeping`, which only that page uses: submitting, approving and
-issuing work everything out afresh. What is kept is shared, so nobody may change it.
+All of it does nothing outside `keeping`. Only that page keeps anything between requests:
+submitting, approving and issuing work everything out afresh. What is kept is shared, so nobody may
+change it.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping

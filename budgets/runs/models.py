@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calibration_lab.audit.triggers import audited, never_deleted, never_truncated
+from calibration_lab.database.fields import LargeJSONField
 from calibration_lab.database.records import Identified
 from calibration_lab.laboratory.models import DocumentLanguage
 from calibration_lab.pages.parts import Status
@@ -226,7 +227,7 @@ class Run(Identified):
     approved_at = models.DateTimeField(_("approved on"), null=True, blank=True)
     fingerprint = models.CharField(_("fingerprint"), max_length=64, blank=True)
     # The dossier, from the moment the run was issued, closed or rejected.
-    frozen = models.JSONField(_("frozen record"), null=True, blank=True)
+    frozen = LargeJSONField(_("frozen record"), null=True, blank=True)
     is_superseded = models.BooleanField(_("replaced or withdrawn"), default=False)
 
     # `frozen` with the dossier that it was dumped from, for the rules that follow its freezing.

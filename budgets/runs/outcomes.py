@@ -54,5 +54,5 @@ def outcomes_among(runs: QuerySet[Any]) -> list[Outcome]:
 
 def outcomes_if_ever_failed(equipment: Equipment) -> list[Outcome]:
     """None at all for an instrument that never failed, whose results then need not be read."""
-    runs = Run.objects.filter(equipment=equipment).exclude(NO_CALIBRATION)
-    return outcomes_among(runs) if runs.filter(FAILED_RUN).exists() else []
+    runs = Run.objects.filter(equipment=equipment)
+    return outcomes_among(runs.exclude(NO_CALIBRATION)) if runs.filter(FAILED_RUN).exists() else []

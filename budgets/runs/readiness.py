@@ -59,7 +59,8 @@ def _unusable(ids: tuple[int, ...], day: date, *, is_revision: bool) -> list[Pro
     usable = [Equipment.Status.IN_USE, *([Equipment.Status.RETIRED] if is_revision else [])]
     found = []
     doubtful = ~Q(status__in=usable) | Q(suspensions__isnull=False)
-    suspects = list(Equipment.objects.filter(doubtful, pk__in=ids).distinct())
+    doubted = set(Equipment.objects.filter(doubtful, pk__in=ids).values_list("pk", flat=True))
+    suspects = list(Equipment.objects.filter(pk__in=doubted).order_by("pk")) if doubted else []
     for unusable in (one for one in suspects if one.status not in usable):
         template = N_("%(equipment)s is suspended or retired, and may not be used.")
         found.append(block("equipment_not_in_use", template, equipment=unusable))
@@ -94,6 +95,10 @@ def _document(run: Run, dossier: Dossier) -> Iterator[Problem]:
     if dossier.customer is not None and run.document == Run.Document.SIMPLIFIED:
         template = N_("A simplified certificate is only for the laboratory's own equipment.")
         yield block("document", template)
+
+
+def _oversights(run: Run, dossier: Dossier) -> Iterator[Problem]:
+    """Only warnings."""
     evaluated = [bool(p.figures or p.outcome) for p in dossier.results.points if not p.is_side]
     if run.is_accredited and evaluated and all(evaluated) and not dossier.is_accredited:
         text = worded(N_("No result is inside the accredited scope, so no mark will be printed."))
@@ -149,7 +154,9 @@ def problems_of(run: Run, dossier: Dossier, *, with_advice: bool = True) -> list
         found = [*stray_problems(dossier), *found]
         found += [*_inspection(dossier), *_dates(dossier), *_equipment(run, dossier)]
         found += [*_document(run, dossier), *clashing_units(run, dossier)]
-        found += [*revision_problems(run, dossier), *_known_faults(run)]
+        found += revision_problems(run, dossier)
+        if with_advice:
+            found += [*_oversights(run, dossier), *_known_faults(run)]
         # The order, scope, authorisations, traceability and recalls: see `certificates/rules.py`.
         for check in (*CHECKS, *ADVICE) if with_advice else CHECKS:
             found += check(run, dossier)

@@ -11,6 +11,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Count, F, Func, Q, QuerySet, Value
 from django.utils.translation import gettext as _
+from psycopg.types.json import Jsonb
+from pydantic_core import to_json
 
 from ..characters import entered_text
 from ..numbers import canonical, format_number, parse_number
@@ -56,6 +58,17 @@ class NumberField(models.Field[Any, Any]):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"form_class": NumberFormField, **kwargs})
+
+
+class LargeJSONField(models.JSONField):
+    """Written several times faster. To migrations it is the plain field, as its column is."""
+
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> Jsonb:
+        return Jsonb(value, dumps=to_json)
+
+    def deconstruct(self) -> Any:
+        name, _path, args, kwargs = super().deconstruct()
+        return name, "django.db.models.JSONField", args, kwargs
 
 
 class LinesFormField(forms.Field):

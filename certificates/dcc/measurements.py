@@ -9,7 +9,6 @@ from budgets.engine.quantity_kinds import certain_kind
 from budgets.engine.units import compatible, listed_unit
 from budgets.procedures.definition import Condition, Definition, Parameter
 from budgets.procedures.evaluation.kinds import kinds_text
-from budgets.procedures.evaluation.reach import counting_keys
 from budgets.procedures.measurement import Device, Stage
 from budgets.procedures.natures import nature_of
 from budgets.procedures.presentation.curves import curve_title
@@ -19,6 +18,7 @@ from budgets.procedures.presentation.used import equipment_of_roles
 from budgets.procedures.schema import Text, worded
 from budgets.procedures.single_tests import single_tests
 
+from ..documents.equipment import counting_keys_of
 from ..documents.facts import document_followed, named_kind, procedure_name, temperature_scale
 from ..documents.statements import uncertainty_statements
 from ..snapshot import Snapshot
@@ -224,7 +224,7 @@ def measurement_results(snapshot: Snapshot, words: Words) -> Element:
     for result in _results(snapshot, words):
         by_channel.setdefault(result.channel, []).append(result)
     methods = _methods(snapshot, words)
-    counting = counting_keys(snapshot.definition, snapshot.measurement, snapshot.results)
+    counting = counting_keys_of(snapshot)
     return node(
         "measurementResults",
         *(

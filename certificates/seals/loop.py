@@ -19,6 +19,14 @@ def _complete(coroutine: Coroutine[Any, Any, T]) -> T:
 
 
 def run(coroutine: Coroutine[Any, Any, T]) -> T:
-    """In a thread of its own, because the caller's may already have an event loop."""
+    """In a thread of its own if the caller's already has an event loop."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        has_loop = False
+    else:
+        has_loop = True
+    if not has_loop:
+        return _complete(coroutine)
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(_complete, coroutine).result()
