@@ -74,14 +74,16 @@ def _answers(listener: socket.socket) -> bool:
         connection.close()
 
 
-def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+def _stop(children: list[subprocess.Popen[bytes]], patience: float = 15) -> None:
     for child in children:
         child.terminate()
     for child in children:
         try:
-            child.wait(15)
+            child.wait(patience)
         except subprocess.TimeoutExpired:
             os.killpg(child.pid, signal.SIGKILL)
+            # Until it is gone it counts as a user of the embedded database, which would stay up.
+            child.wait()
 
 
 def serve(
