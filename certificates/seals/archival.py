@@ -43,8 +43,6 @@ def _conform(html: str, document: Any, pdf: Any) -> None:
     import pydyf
 
     _refuse_empty_boxes(html, document)
-    # The seal names its own producer in the XMP, with which this entry would disagree.
-    del pdf.info["Producer"]
     if "AF" in pdf.catalog:
         pdf.catalog["AF"] = pydyf.Array(dict.fromkeys(pdf.catalog["AF"]))
     for item in pdf.objects:

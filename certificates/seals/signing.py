@@ -75,6 +75,9 @@ class _Update(hanko.IncrementalPdfFileWriter):
     def ensure_output_version(self, version: tuple[int, int]) -> None:
         super().ensure_output_version(min(version, (1, 7)))
 
+    def _update_meta(self) -> None:
+        """The metadata stay as they were written: a seal changes nothing that they tell of."""
+
     def register_extension(self, ext: Any) -> None:
         if ext.base_version <= "/1.7":
             super().register_extension(ext)
