@@ -14,7 +14,6 @@ from calibration_lab.files.services import PDF
 from calibration_lab.laboratory.models import DocumentLanguage, Laboratory
 from calibration_lab.people.access import Permission
 
-from ..documents.certificate import certificate_pdf
 from . import services
 from .layout_api import CertificateLayouts
 from .models import STATEMENTS, Appearance, Signature
@@ -49,7 +48,7 @@ class AppearanceSettings(Settings):
     def sample(self, request: Request) -> HttpResponse:
         """Download a specimen certificate under the laboratory's letterhead."""
         language = self.query.get("language") or Laboratory.current().certificate_language
-        content = certificate_pdf(services.sample_snapshot(by=self.user, language=language))
+        content = services.sample_pdf(by=self.user, language=language)
         return file_response(content, name="sample.pdf", media_type=PDF)
 
 

@@ -26,14 +26,8 @@ def _ticks(label: Any, **options: Any) -> forms.TypedMultipleChoiceField:
     )
 
 
-def _keys(texts: Any) -> list[int]:
+def keys_among(texts: Any) -> list[int]:
     return [int(text) for text in map(str, texts or ()) if text.isdecimal() and len(text) <= 18]
-
-
-class SectionsField(forms.MultipleChoiceField):
-    """In the order in which they were sent, and empty while that is the usual one."""
-
-    widget = forms.MultipleHiddenInput
 
 
 class LayoutForm(RecordForm):
@@ -54,7 +48,10 @@ class LayoutForm(RecordForm):
             "carry it."
         ),
     )
-    sections = SectionsField(choices=list(SECTIONS.items()), required=False)
+    # In the order in which they were sent, and empty while that is the usual one.
+    sections = forms.MultipleChoiceField(
+        choices=list(SECTIONS.items()), required=False, widget=forms.MultipleHiddenInput
+    )
     columns = _ticks(
         _("Columns"),
         choices=list(COLUMNS.items()),
@@ -85,10 +82,10 @@ class LayoutForm(RecordForm):
         offered = Q(is_active=True) | Q(code__in=self["procedures"].value() or ())
         procedures = Procedure.objects.filter(offered).order_by(ShownTitle())
         fields["procedures"].choices = [(one.code, str(one)) for one in procedures]
-        customers = Customer.objects.filter(pk__in=_keys(self["customers"].value()))
+        customers = Customer.objects.filter(pk__in=keys_among(self["customers"].value()))
         fields["customers"].choices = [(one.pk, str(one)) for one in customers.order_by("name")]
         own = OwnField.objects.filter(
-            Q(is_active=True) | Q(pk__in=_keys(self["own_fields"].value()))
+            Q(is_active=True) | Q(pk__in=keys_among(self["own_fields"].value()))
         )
         fields["own_fields"].choices = [(one.pk, f"{one} ({one.get_of_display()})") for one in own]
         for name, (least, most) in MARGIN_LIMITS.items():

@@ -20,7 +20,7 @@ from calibration_lab.pages.parts import Action, facts, record_page, thumbnail
 from calibration_lab.people.access import Permission, requires, user_of
 
 from . import layouts
-from .layout_forms import LayoutForm, SampleForm
+from .layout_forms import LayoutForm, SampleForm, keys_among
 from .layout_words import in_words, use_in_words
 from .models import MARGIN_LIMITS, CertificateLayout
 from .previews import unsaved_pages, unsaved_pdf
@@ -31,7 +31,7 @@ from .services import sample_pdf
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     layout = get_object_or_404(CertificateLayout, pk=pk)
     look = layout.look()
-    margins = [getattr(look, name) for name in MARGIN_LIMITS]
+    as_printed = CertificateLayout(**{name: getattr(look, name) for name in MARGIN_LIMITS})
     picture = layout.picture if look.picture else None
     return record_page(
         request,
@@ -42,7 +42,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             *facts(layout, "style", "colour", "letterhead"),
             (_("Picture"), picture and thumbnail(picture.data_uri(), _("Picture"))),
             *facts(layout, "footer_cs", "footer_en"),
-            *zip((label for label, _given in facts(layout, *MARGIN_LIMITS)), margins, strict=True),
+            *facts(as_printed, *MARGIN_LIMITS),
             (
                 _("Order of sections"),
                 in_words("sections", look.section_order(is_full=look.style == "full")),
@@ -149,8 +149,8 @@ def _refusal(request: HttpRequest, *refused: forms.BaseForm) -> HttpResponse:
 
 def _as_edited(request: HttpRequest, form: LayoutForm) -> CertificateLayout:
     layout = CertificateLayout(**form.values)
-    if (key := request.POST.get("source", "")).isdecimal() and len(key) <= 18:
-        source = get_object_or_404(CertificateLayout, pk=key)
+    if keys := keys_among([request.POST.get("source")]):
+        source = get_object_or_404(CertificateLayout, pk=keys[0])
         layout.picture_id = source.picture_id
         layout.pk = None if "is_copy" in request.POST else source.pk
     layout.clean_fields(exclude=["name"])

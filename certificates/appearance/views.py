@@ -16,7 +16,6 @@ from calibration_lab.pages.forms import RecordForm, form_page
 from calibration_lab.pages.parts import Action, facts, record_page, thumbnail
 from calibration_lab.people.access import Permission, requires, user_of
 
-from ..documents.certificate import certificate_pdf
 from ..documents.statements import USUAL_WORDING
 from . import services
 from .layout_words import use_in_words
@@ -69,7 +68,7 @@ def _sample(request: HttpRequest) -> HttpResponse:
     language = request.GET.get("language", "")
     if language not in DocumentLanguage.values:
         language = Laboratory.current().certificate_language
-    content = certificate_pdf(services.sample_snapshot(by=user_of(request), language=language))
+    content = services.sample_pdf(by=user_of(request), language=language)
     return file_response(content, name="sample.pdf", media_type=PDF, inline=True)
 
 
