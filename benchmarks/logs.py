@@ -4,6 +4,7 @@ The logs have 12,500 rows and then 50,000, each time in a new installation. Memo
 /proc, so this needs Linux.
 """
 
+import sys
 import time
 from collections.abc import Callable
 from datetime import datetime
@@ -11,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from lxml import html
 from scipy.signal import lfilter
 
@@ -57,8 +57,9 @@ def _check(pk: int) -> None:
 
 def _usage(server: Any) -> tuple[float, float]:
     """The CPU time of the web process and the worker, and the sum of their peak memory in MB."""
-    family = psutil.Process(server.pid).children(recursive=True)
-    family = [one for one in family if one.name() != "postgres"]
+    from tests.support.installations import descendants
+
+    family = descendants(server, sys.executable)
     peaks = 0.0
     for one in family:
         status = Path(f"/proc/{one.pid}/status").read_text().splitlines()

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import django
-import psutil
 
 os.environ.pop("DATABASE_URL", None)
 os.environ["DJANGO_SETTINGS_MODULE"] = "calibration_lab.settings"
@@ -24,7 +23,7 @@ from budgets.runs.workflow import submit_run
 from calibration_lab.database.embedded import embedded_server
 from calibration_lab.people.models import User
 from calibration_lab.startup.demo import PASSWORD, Demo
-from tests.support.installations import Installation, Visitor
+from tests.support.installations import Installation, Visitor, descendants
 
 Approval = tuple[int, str]
 
@@ -69,6 +68,4 @@ def approve(manager: Visitor, approval: Approval) -> None:
 
 def web_megabytes(server: Any) -> float:
     """The resident memory of the largest web process, shared pages included."""
-    children = psutil.Process(server.pid).children(recursive=True)
-    web = [child for child in children if "gunicorn" in child.cmdline()]
-    return max(child.memory_info().rss for child in web) / 1e6
+    return max(web.memory_info().rss for web in descendants(server, "gunicorn")) / 1e6

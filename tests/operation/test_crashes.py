@@ -12,7 +12,13 @@ from django.core.management import call_command
 from budgets.runs.assembly import assemble
 from calibration_lab.secret_key import secret_key
 from calibration_lab.startup.demo import PASSWORD
-from tests.support.installations import Installation, Visitor, kill_with_children, until
+from tests.support.installations import (
+    Installation,
+    Visitor,
+    descendants,
+    kill_with_children,
+    until,
+)
 from tests.support.pdf import pdf_text
 from tests.support.runs import glass_run, submitted
 
@@ -96,7 +102,7 @@ def test_killing_the_web_server_the_database_and_the_worker_loses_nothing(prepar
         with gate_closed(lab) as reached:
             unanswered = background.submit(approve, manager, **waiting[1])
             reached()
-            [web] = [child for child in server.children() if "gunicorn" in child.cmdline()]
+            [web] = set(server.children()) & set(descendants(server, "gunicorn"))
             kill_with_children(web)
         assert isinstance(unanswered.exception(), requests.ConnectionError)
         acknowledged.append(acknowledged_pdf(manager, waiting[2]))

@@ -1,8 +1,10 @@
 """Documents on a real server, where helper processes make them."""
 
 import io
+import os
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -19,7 +21,7 @@ from calibration_lab.startup.demo import build_demo
 from certificates.models import Certificate
 from instruments.orders.models import Order
 from tests.operation.test_crashes import acknowledged_pdf, approve_in_batch, await_jobs
-from tests.support.installations import Installation, Visitor, is_gone, until
+from tests.support.installations import Installation, Visitor, descendants, is_gone, until
 from tests.support.pdf import pdf_text
 from tests.support.prebuilt import prebuilt
 from tests.support.runs import glass_run, submitted
@@ -28,8 +30,14 @@ pytestmark = pytest.mark.installation
 
 
 def helpers_of(server):
-    family = psutil.Process(server.pid).children(recursive=True)
-    return [one for one in family if "calibration_lab.apart" in " ".join(one.cmdline())]
+    """Each leads a process group. That tells it from a program that it is just starting, which
+    shows the helper's command line for a moment."""
+    helpers = []
+    for one in descendants(server, "calibration_lab.apart"):
+        with suppress(ProcessLookupError):
+            if os.getpgid(one.pid) == one.pid:
+                helpers.append(one)
+    return helpers
 
 
 def short_documents():
@@ -64,9 +72,10 @@ def test_approvals_go_on_while_long_documents_stand_still(transactional_db, tmp_
 
         def both_are_stopped():
             for helper in helpers_of(server):
-                if helper.nice() > psutil.Process().nice():
-                    helper.suspend()
-                    stopped.add(helper)
+                with suppress(psutil.NoSuchProcess):
+                    if helper.nice() > psutil.Process().nice():
+                        helper.suspend()
+                        stopped.add(helper)
             return len(stopped) == 2
 
         try:

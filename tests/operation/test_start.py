@@ -3,6 +3,7 @@ import shutil
 import signal
 import socket
 import stat
+import sys
 
 import psutil
 import pytest
@@ -11,6 +12,7 @@ from tests.support.installations import (
     ROOT,
     Installation,
     Visitor,
+    descendants,
     is_gone,
     kill_with_children,
     until,
@@ -38,11 +40,12 @@ def test_an_empty_laboratory_through_its_first_run_crashes_and_ctrl_c():
         assert visitor.get(link).status_code == 404
         assert "URLconf" not in visitor.get("/nowhere/").text
 
-        orphans = psutil.Process(server.pid).children(recursive=True)
+        orphans = descendants(server, sys.executable)
+        assert orphans
         server.kill()
         server = lab.start()
         assert "Vzorová laboratoř" in visitor.get("/").text
-        until(lambda: all(is_gone(p) or p.name() == "postgres" for p in orphans), "the orphans")
+        until(lambda: all(map(is_gone, orphans)), "the orphans")
 
         postmaster = lab.server.postmaster()
         kill_with_children(psutil.Process(server.pid))

@@ -46,6 +46,17 @@ def is_gone(process):
         return True
 
 
+def descendants(process, named=""):
+    """The living ones whose command line holds `named`. Any may end while they are being listed:
+    importing WeasyPrint alone runs dozens of short programs that search for its libraries."""
+    found = []
+    for one in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            if (command := one.cmdline()) and named in " ".join(command):
+                found.append(one)
+    return found
+
+
 def kill_with_children(process):
     """As a power cut would: none of them gets to tidy up."""
     with suppress(psutil.NoSuchProcess):
