@@ -175,12 +175,12 @@ def all_tidied(value: Any, *, one_line: bool = False) -> Any:
     return [all_tidied(inner) for inner in value] if isinstance(value, list) else value
 
 
-def refusals_in(value: Any, *, one_line: bool = False, stored: Any = None) -> dict[str, str]:
+def refusals_in(value: Any, *, stored: Any = None) -> dict[str, str]:
     """By place, for nested data. What is `stored` already passes, so that it can be mended bit by
     bit."""
     known = {text for _path, text in texts_in(stored)}
     return {
         spelled_out(dotted(path)): str(unfit)
         for path, text in texts_in(value)
-        if text not in known and (unfit := first_unfit(text, one_line=one_line))
+        if text not in known and (unfit := first_unfit(text))
     }

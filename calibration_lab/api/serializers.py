@@ -19,8 +19,6 @@ from ..people.access import Permission, may
 from .addresses import address, record_address
 
 LARGEST_ID = 2**63 - 1
-# A longer column may be one for sentences.
-_LONGEST_LINE = 300
 
 
 class Number(serializers.Field[Decimal, Any, str, Any]):
@@ -146,15 +144,6 @@ def is_screened(field: Any) -> bool:
     return not isinstance(getattr(field, "child", field), Reference | serializers.BaseSerializer)
 
 
-def _is_one_line(field: Any) -> bool:
-    model = getattr(getattr(field.parent, "Meta", None), "model", None)
-    return model is not None and any(
-        column.name == field.source and 0 < (column.max_length or 0) <= _LONGEST_LINE
-        for column in model._meta.concrete_fields
-        if isinstance(column, models.CharField)
-    )
-
-
 def is_for_customer(field: Any) -> bool:
     """Whether the answer goes to someone who may not read all records."""
     request = field.context.get("request")
@@ -189,11 +178,10 @@ class Serializer(serializers.Serializer[Any]):
             return data
         screened, problems = dict(data), dict[str, str]()
         for key in data:
-            if is_screened(field := self.fields[key]):
-                one_line = isinstance(data[key], str) and _is_one_line(field)
-                screened[key] = all_tidied(data[key], one_line=one_line)
+            if is_screened(self.fields[key]):
+                screened[key] = all_tidied(data[key])
                 stored = getattr(self.instance, key, None)
-                problems |= refusals_in({key: screened[key]}, one_line=one_line, stored=stored)
+                problems |= refusals_in({key: screened[key]}, stored=stored)
         if problems:
             raise serializers.ValidationError(problems)
         return screened

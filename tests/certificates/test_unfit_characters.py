@@ -53,7 +53,6 @@ def test_the_api_refuses_a_new_one_and_still_finds_and_edits_an_old_record(lab):
     api, path = Api(lab.users["technician"]), f"equipment/{lab.records['glass'].pk}/"
     [error] = api.patch(path, {"serial_number": REVERSED}, expect=400)["errors"]
     assert error["field"] == "serial_number" and SAID in error["detail"]
-    api.patch(path, {"serial_number": "12\n345"}, expect=400)
     store_serial_number(lab, REVERSED)
     assert len(api.all(f"equipment/?q={REVERSED}")) == 1
     api.patch(path, {"name": "Vzor", "serial_number": REVERSED}, expect=200)
@@ -126,6 +125,14 @@ def test_stored_marks_that_change_nothing_do_not_stop_a_certificate(lab):
     Run.objects.filter(pk=(run := small_run(lab)).pk).update(remarks="a\x85\u2066b\u2069\ufeff")
     text = pdf_text(issue(lab, run).pdf)
     assert "12345" in "".join(filter(str.isprintable, text))
+
+
+@pytest.mark.parametrize("serial_number", ["SN 12\t345", "SN 12\r\n345", "SN 12\v345"])
+def test_the_api_keeps_a_tab_or_line_break_and_it_prints_as_a_space(lab, serial_number):
+    api, path = Api(lab.users["technician"]), f"equipment/{lab.records['glass'].pk}/"
+    saved = api.patch(path, {"serial_number": serial_number}, expect=200)
+    assert saved["serial_number"] == serial_number
+    assert "SN 12 345" in pdf_text(issue(lab, small_run(lab)).pdf)
 
 
 def test_a_certificate_that_was_sealed_wrongly_can_be_replaced(lab, monkeypatch):
