@@ -14,6 +14,5 @@ if "PYTEST_XDIST_WORKER" not in os.environ:
 from calibration_lab.settings import *  # noqa: F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-DATABASES["default"]["CONN_MAX_AGE"] = 0  # noqa: F405
 DATABASES["default"]["OPTIONS"] = {"options": "-c synchronous_commit=off"}  # noqa: F405
 WHITENOISE_AUTOREFRESH = True
