@@ -90,6 +90,11 @@ def spelled_out(text: str) -> str:
     return _UNFIT.sub(lambda found: f"[{_code(found[0])}]", text)
 
 
+def flattened(text: str) -> str:
+    """Fit for a header or a message: no line break, and no other control character."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
 def with_stand_ins(text: str, stand_in: str) -> str:
     return _UNFIT.sub(stand_in, without_idle_marks(text))
 

@@ -14,6 +14,7 @@ from tests.support.dcc_examples import dcc_example  # noqa: F401
 from tests.support.editions import ship  # noqa: F401
 from tests.support.installations import copy_migrated_cluster
 from tests.support.laboratory import build_laboratory
+from tests.support.mail import mailbox  # noqa: F401
 from tests.support.network import network  # noqa: F401
 from tests.support.prebuilt import prebuilt
 

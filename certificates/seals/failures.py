@@ -5,6 +5,7 @@ from datetime import datetime
 from django.utils.functional import lazy
 
 from budgets.procedures.schema import Text, worded
+from calibration_lab.characters import flattened
 from calibration_lab.pages.parts import display
 
 _displayed = lazy(display, str)
@@ -27,5 +28,4 @@ def explained(template: str, /, **params: object) -> Text:
 
 def quoted(foreign: object) -> str:
     """What a server, a token or a library said, as one short line."""
-    printable = "".join(sign if sign.isprintable() else " " for sign in str(foreign))
-    return " ".join(printable.split())[:_LONGEST_QUOTATION]
+    return flattened(str(foreign))[:_LONGEST_QUOTATION]

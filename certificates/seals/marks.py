@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 from django.db import connection
 
+from .models import SealKey
+
 _NOTHING = 1
 
 
@@ -40,3 +42,7 @@ class Mark:
 PIN_REFUSED = Mark("seals_refused_pin")
 # On the fingerprint of the key's certificate.
 REVOKED = Mark("seals_revoked_key")
+
+
+def was_found_revoked(key: SealKey) -> bool:
+    return not key.is_self_signed and REVOKED.is_on(key.fingerprint.encode())

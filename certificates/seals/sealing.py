@@ -21,7 +21,7 @@ from .chains import certificates_in_text
 from .evidence import Evidence, NoEvidence, Revoked, require_lasting
 from .failures import SealError, quoted
 from .levels import obstacle_to_long_term
-from .marks import PIN_REFUSED, REVOKED
+from .marks import PIN_REFUSED, REVOKED, was_found_revoked
 from .models import Level, Seal, SealKey
 from .revocation import Collector, forget
 from .signing import Signer, add_evidence, add_signature
@@ -198,6 +198,6 @@ def make_seal(pdf: bytes, key: SealKey, seal: Seal) -> Sealed:
     """Raises SealError. Without an authority, a key in good standing needs no network."""
     if seal.time_stamp_url:
         return _with_time_stamps(pdf, key, seal)
-    if not key.is_self_signed and REVOKED.is_on(key.fingerprint.encode()):
+    if was_found_revoked(key):
         refuse_if_revoked(key, seal)
     return Sealed(_signed(pdf, key, None), Level.BASIC)

@@ -21,7 +21,7 @@ from calibration_lab.people.models import User
 from . import keys
 from .failures import SealError
 from .levels import SealLevel, expected_level
-from .marks import PIN_REFUSED, REVOKED
+from .marks import PIN_REFUSED, was_found_revoked
 from .models import Level, Seal, Sealing, SealKey
 from .tokens import find_token, require_module
 
@@ -99,7 +99,7 @@ def known_failure(key: SealKey) -> str:
             return str(error.text)
         if PIN_REFUSED.is_on(key.private_key or b""):
             return _("The token refused the stored PIN.")
-    if not key.is_self_signed and REVOKED.is_on(key.fingerprint.encode()):
+    if was_found_revoked(key):
         return _("The seal's key has been revoked.")
     return ""
 

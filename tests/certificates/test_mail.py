@@ -41,12 +41,6 @@ def lab(db):
     return prebuilt(build_finished_order)
 
 
-@pytest.fixture
-def mailbox(settings):
-    with mail_server(settings) as mailbox:
-        yield mailbox
-
-
 def test_each_contact_gets_the_archived_files_in_their_language(lab, mailbox):
     send(lab, note="Přístroje <b>čekají</b>.\r\n.\r\nKonec")
     for job in ProcrastinateJob.objects.filter(task_name="delivery.send_message"):

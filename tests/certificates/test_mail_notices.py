@@ -13,7 +13,6 @@ from tests.support.mail import (
     JANA,
     SAM,
     build_finished_order,
-    mail_server,
     outcomes,
     replace,
     send,
@@ -30,12 +29,6 @@ ACCOUNTS = "uctarna@example.com"
 @pytest.fixture
 def lab(db):
     return prebuilt(build_finished_order)
-
-
-@pytest.fixture
-def mailbox(settings):
-    with mail_server(settings) as mailbox:
-        yield mailbox
 
 
 def seen_on(page):

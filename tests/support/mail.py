@@ -4,6 +4,7 @@ import email
 import email.policy
 from contextlib import contextmanager
 
+import pytest
 from aiosmtpd.controller import Controller
 from django.utils import timezone
 
@@ -59,6 +60,12 @@ def mail_server(settings, **options):
         yield mailbox
     finally:
         controller.stop()
+
+
+@pytest.fixture
+def mailbox(settings):
+    with mail_server(settings) as mailbox:
+        yield mailbox
 
 
 def files_of(mail):

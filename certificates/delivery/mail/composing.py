@@ -14,6 +14,7 @@ from django.utils.translation import ngettext
 
 from budgets.procedures.presentation.variants import is_certificate
 from budgets.procedures.schema import Text
+from calibration_lab.characters import flattened
 from calibration_lab.files.http import safe_file_name
 from calibration_lab.laboratory.models import Laboratory
 from calibration_lab.pages.home import joined
@@ -34,13 +35,8 @@ _MESSAGE_BYTES, _CERTIFICATE_BYTES = 20_000, 2000
 _NUMBERS_IN_SUBJECT = 3
 
 
-def one_line(text: str) -> str:
-    """Fit for a header: no line break, and no other control character."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
-
-
 def file_name(certificate: Certificate) -> str:
-    return f"{safe_file_name(one_line(certificate.number))}.pdf"
+    return f"{safe_file_name(flattened(certificate.number))}.pdf"
 
 
 @dataclass(frozen=True)
@@ -163,7 +159,7 @@ def _entry(topic: Topic, language: str) -> str:
     if topic.is_attached and (address := printed_url(certificate.token)):
         lines.append(_("Verify it at %(address)s") % {"address": address})
     heading = f"{topic.title.in_language(language)} {certificate.number}"
-    return "\n  ".join(one_line(line) for line in (heading, *lines) if line)
+    return "\n  ".join(flattened(line) for line in (heading, *lines) if line)
 
 
 def _lines(*lines: str) -> str:
@@ -209,7 +205,7 @@ def draft(sending: Sending, topics: Sequence[Topic], language: str, *, is_part: 
     subject = " / ".join(subjects)
     if sending.order:
         subject = f"{sending.order.number}: {subject}"
-    return Draft(language, one_line(subject), "\n\n* * *\n\n".join(bodies) + "\n", topics)
+    return Draft(language, flattened(subject), "\n\n* * *\n\n".join(bodies) + "\n", topics)
 
 
 def queue_message(sending: Sending, written: Draft, *, name: str, email: str) -> Message:
@@ -217,7 +213,7 @@ def queue_message(sending: Sending, written: Draft, *, name: str, email: str) ->
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     message = Message.objects.create(
         sending=sending,
-        name=one_line(name),
+        name=flattened(name),
         email=email,
         language=written.language,
         subject=written.subject,

@@ -20,6 +20,7 @@ from django.utils import timezone
 
 from calibration_lab.audit.changes import change
 from calibration_lab.backups.models import Restoration
+from calibration_lab.characters import flattened
 from calibration_lab.configuration.mail import is_sample_address, mail_is_configured
 from calibration_lab.database.records import locked
 from calibration_lab.files.services import PDF
@@ -30,7 +31,7 @@ from instruments.customers.models import Customer
 from ...models import Certificate
 from ..models import Attempt, Cause, Message
 from . import smtp
-from .composing import draft, file_name, in_parts, one_line, queue_message, topics_of
+from .composing import draft, file_name, in_parts, queue_message, topics_of
 from .smtp import Fault
 
 logger = logging.getLogger(__name__)
@@ -127,7 +128,7 @@ def _send(message: Message) -> str | None:
 
 
 def _note_attempt(message: Message, cause: str, detail: str) -> None:
-    detail = one_line(detail)[:_LONGEST_DETAIL]
+    detail = flattened(detail)[:_LONGEST_DETAIL]
     Attempt.objects.create(message=message, at=timezone.now(), cause=cause, detail=detail)
 
 
