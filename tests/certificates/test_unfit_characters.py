@@ -128,7 +128,7 @@ def test_stored_marks_that_change_nothing_do_not_stop_a_certificate(lab):
 
 
 @pytest.mark.parametrize("serial_number", ["SN 12\t345", "SN 12\r\n345", "SN 12\v345"])
-def test_the_api_keeps_a_tab_or_line_break_and_it_prints_as_a_space(lab, serial_number):
+def test_the_api_keeps_a_tab_or_line_break_and_it_parts_the_printed_words(lab, serial_number):
     api, path = Api(lab.users["technician"]), f"equipment/{lab.records['glass'].pk}/"
     saved = api.patch(path, {"serial_number": serial_number}, expect=200)
     assert saved["serial_number"] == serial_number
